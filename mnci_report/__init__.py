@@ -10,17 +10,22 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from mnci_report.errors import InputError
+    from mnci_report.base.errors import InputError
     from mnci_report.rbridge.check import crosscheck
-    from mnci_report.stats.coverage import coverage
-    from mnci_report.stats.groups import compare_groups
-    from mnci_report.stats.homogeneity import homogeneity, strongest_contrast
-    from mnci_report.stats.items import compare_items, joint_level
-    from mnci_report.stats.one_sample import differences, linear_functions, log_contrasts, ratios
-    from mnci_report.stats.planning import length_ratio, qh_error_bound, sample_size
-    from mnci_report.stats.proportions import proportions
-    from mnci_report.stats.ranking import ranking
-    from mnci_report.stats.simulation import item_coverage, simulate_items
+    from mnci_report.stats.analyses.coverage import coverage
+    from mnci_report.stats.analyses.groups import compare_groups
+    from mnci_report.stats.analyses.homogeneity import homogeneity, strongest_contrast
+    from mnci_report.stats.analyses.items import compare_items, joint_level
+    from mnci_report.stats.analyses.one_sample import (
+        differences,
+        linear_functions,
+        log_contrasts,
+        ratios,
+    )
+    from mnci_report.stats.analyses.planning import length_ratio, qh_error_bound, sample_size
+    from mnci_report.stats.analyses.proportions import proportions
+    from mnci_report.stats.analyses.ranking import ranking
+    from mnci_report.stats.analyses.simulation import item_coverage, simulate_items
     from mnci_report.study.run import build, tabulate
 
 __all__ = [
@@ -49,17 +54,17 @@ __all__ = [
 
 # Imported on first use, so that a command pays only for what it needs.
 _HOMES = {
-    "errors": ("InputError",),
+    "base.errors": ("InputError",),
     "rbridge.check": ("crosscheck",),
-    "stats.coverage": ("coverage",),
-    "stats.groups": ("compare_groups",),
-    "stats.homogeneity": ("homogeneity", "strongest_contrast"),
-    "stats.items": ("compare_items", "joint_level"),
-    "stats.one_sample": ("differences", "linear_functions", "log_contrasts", "ratios"),
-    "stats.planning": ("length_ratio", "qh_error_bound", "sample_size"),
-    "stats.proportions": ("proportions",),
-    "stats.ranking": ("ranking",),
-    "stats.simulation": ("item_coverage", "simulate_items"),
+    "stats.analyses.coverage": ("coverage",),
+    "stats.analyses.groups": ("compare_groups",),
+    "stats.analyses.homogeneity": ("homogeneity", "strongest_contrast"),
+    "stats.analyses.items": ("compare_items", "joint_level"),
+    "stats.analyses.one_sample": ("differences", "linear_functions", "log_contrasts", "ratios"),
+    "stats.analyses.planning": ("length_ratio", "qh_error_bound", "sample_size"),
+    "stats.analyses.proportions": ("proportions",),
+    "stats.analyses.ranking": ("ranking",),
+    "stats.analyses.simulation": ("item_coverage", "simulate_items"),
     "study.run": ("build", "tabulate"),
 }
 

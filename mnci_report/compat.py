@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mnci_report.data.coerce import Counts, as_one_sample
-from mnci_report.data.model import Floats
-from mnci_report.errors import InputError, suggestion
-from mnci_report.stats.proportions import proportions
+from mnci_report.base.errors import InputError, suggestion
+from mnci_report.model.coerce import Counts, as_one_sample
+from mnci_report.model.observed import Floats
+from mnci_report.stats.analyses.proportions import proportions
 
 if TYPE_CHECKING:
     import pandas as pd

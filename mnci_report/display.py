@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from mnci_report.render.formats import to_html_fragment, to_text
+from mnci_report.document.model import Block, Document
+from mnci_report.document.style import Style
+from mnci_report.render.outputs import to_html_fragment, to_text
 from mnci_report.stats import results
 from mnci_report.tables import contrasts, distributions, figures, homogeneity, planning, ticks
-from mnci_report.tables.model import Block, Document
 from mnci_report.tables.rankings import ranking_tables
-from mnci_report.tables.style import Style
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,7 +24,7 @@ def as_html(result: results.Result) -> str:
 
 
 def as_figure(result: results.Intervals) -> "Figure":
-    from mnci_report.render.figures import draw
+    from mnci_report.render.plots.figures import draw
 
     match result:
         case results.Proportions():

@@ -26,7 +26,7 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
 from mnci_report import doctor  # noqa: E402
-from mnci_report.rbridge.session import R_CODE, find_rscript  # noqa: E402
+from mnci_report.rbridge.process.session import R_CODE, find_rscript  # noqa: E402
 
 VENV = ROOT / ".venv"
 VENV_PYTHON = VENV / "bin" / "python"

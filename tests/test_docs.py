@@ -11,7 +11,7 @@ from typing import get_args
 import pytest
 
 import mnci_report as mnci
-from mnci_report.stats.methods import METHODS
+from mnci_report.stats.kernel.methods import METHODS
 from mnci_report.study.spec import Study, TableName
 from tests.conftest import ROOT
 

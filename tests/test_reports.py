@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import mnci_report as mnci
-from mnci_report.rbridge.verdicts import CrossCheck
+from mnci_report.model.verdicts import CrossCheck
 from tests.conftest import ROOT, program
 
 STUDIES = sorted(path.parent.name for path in ROOT.glob("reports/*/study.toml"))

@@ -8,7 +8,7 @@ import tarfile
 
 import pytest
 
-from mnci_report import doctor
+from mnci_report.cli import doctor
 from tests.conftest import ROOT, program
 from tests.rbridge.examples import hide_r, script_on_path
 

@@ -4,7 +4,7 @@ import argparse
 from typing import Any, NoReturn
 
 from mnci_report import __version__
-from mnci_report.errors import InputError
+from mnci_report.base.errors import InputError
 
 _SOURCE = "a study.toml, a data file, a result JSON, - for standard input, or counts: 5 11 19"
 

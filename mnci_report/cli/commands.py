@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mnci_report.errors import InputError
-from mnci_report.render.formats import latex_preamble, to_text
-from mnci_report.tables.model import Block, Document
+from mnci_report.base.errors import InputError
+from mnci_report.document.model import Block, Document
+from mnci_report.render.outputs import latex_preamble, to_text
 
 if TYPE_CHECKING:
     from mnci_report.stats.results import Result
@@ -22,7 +22,7 @@ _QUICK = {"method", "level", "alternative", "shares", "style", "percent", "digit
 
 
 def demo(given: Given) -> int:
-    from mnci_report.resources import packaged
+    from mnci_report.base.resources import packaged
 
     study = packaged("reports") / "florida" / "study.toml"
     folder = f"{given.pop('output')}/"
@@ -44,10 +44,10 @@ def build(given: Given) -> int:
 
 
 def intervals(given: Given) -> int:
-    from mnci_report.stats.proportions import proportions
+    from mnci_report.document.style import Style
+    from mnci_report.stats.analyses.proportions import proportions
     from mnci_report.study.level import typed_level
     from mnci_report.tables.distributions import proportion_table
-    from mnci_report.tables.style import Style
 
     form, source = given.pop("format"), _source(given["source"])
     if isinstance(source, str) or not given.keys() <= _QUICK | {"source"}:
@@ -72,8 +72,8 @@ def intervals(given: Given) -> int:
 def check(given: Given) -> int:
     import msgspec
 
+    from mnci_report.document.style import Style
     from mnci_report.tables.checks import check_block
-    from mnci_report.tables.style import Style
 
     form, strict = given.pop("format"), given.pop("strict", False)
     report = _report(given | {"check": True, "outputs": []})
@@ -120,7 +120,7 @@ def init(given: Given) -> int:
 
 
 def doctor(_given: Given) -> int:
-    from mnci_report.doctor import examine
+    from mnci_report.cli.doctor import examine
 
     findings = examine()
     width = max(len(finding.name) for finding in findings)
@@ -206,7 +206,7 @@ def _print(
 
         print(json.dumps(rows, indent=1, ensure_ascii=False))
     else:
-        from mnci_report.render.csv import to_csv
+        from mnci_report.render.formats.csv import to_csv
 
         sys.stdout.write(to_csv(*rectangular(rows)))
 

@@ -4,8 +4,8 @@ import os
 import sys
 from collections.abc import Sequence
 
+from mnci_report.base.errors import InputError
 from mnci_report.cli.arguments import parser
-from mnci_report.errors import InputError
 
 BAD_INPUT = 2
 _INTERRUPTED, _PIPE_CLOSED = 130, 141

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any, cast, get_args
 
-from mnci_report.errors import InputError, choose
-from mnci_report.rbridge.plan import Results, checks_of
-from mnci_report.rbridge.references import REFERENCE_FILES, Check, Reference
-from mnci_report.rbridge.session import Call, Reply, Route, ask, one_line
-from mnci_report.rbridge.verdicts import Comparison, CrossCheck
+from mnci_report.base.errors import InputError, choose
+from mnci_report.model.verdicts import Comparison, CrossCheck
+from mnci_report.rbridge.checks.plan import Results, checks_of
+from mnci_report.rbridge.checks.references import REFERENCE_FILES, Check, Reference
+from mnci_report.rbridge.process.session import Call, Reply, Route, ask, one_line
 
 # Base R goes first, so that a package that crashes or hangs costs only what comes after it.
 _PACKAGE_ORDER = ("boot", "mvtnorm", "multcomp", "survey", "DescTools", "MultinomialCI")

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from mnci_report import __version__
-from mnci_report.rbridge.plan import Results, checks_of
-from mnci_report.rbridge.references import REFERENCE_FILES, Data
-from mnci_report.rbridge.wire import Matrix, Value, r_text
-from mnci_report.resources import packaged
+from mnci_report.base.resources import packaged
+from mnci_report.rbridge.checks.plan import Results, checks_of
+from mnci_report.rbridge.checks.references import REFERENCE_FILES, Data
+from mnci_report.rbridge.process.wire import Matrix, Value, r_text
 
 _WIDTH = 96
 _ESCAPES = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}

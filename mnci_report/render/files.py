@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from mnci_report.errors import InputError
+from mnci_report.base.errors import InputError
 
 
 def sidecar(path: Path, block_id: str, page: int, suffix: str) -> Path:

@@ -7,8 +7,8 @@ from typing import Any, Literal, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mnci_report.data.model import Floats
-from mnci_report.errors import InputError, choose, quoted, suggestion
+from mnci_report.base.errors import InputError, choose, quoted, suggestion
+from mnci_report.model.observed import Floats
 
 Alternative = Literal["two-sided", "greater", "less"]
 Rng = int | np.random.Generator | None

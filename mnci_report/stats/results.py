@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from mnci_report.data.model import Flags, Floats, Tally, Ticks
-from mnci_report.stats.coefficients import Coefficients
+from mnci_report.model.observed import Flags, Floats, Tally, Ticks
+from mnci_report.stats.kernel.coefficients import Coefficients
 from mnci_report.stats.options import Alternative
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ class Proportions(Intervals):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Worked out when first read, since exact coverage costs more than the limits do."""
-        from mnci_report.stats.cautions import proportion_warnings
+        from mnci_report.stats.analyses.cautions import proportion_warnings
 
         return proportion_warnings(self)
 

@@ -6,20 +6,21 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from mnci_report.data.model import Dataset, Tally, Ticks
-from mnci_report.errors import InputError
-from mnci_report.stats import one_sample, results
-from mnci_report.stats.cautions import observed_coverage
-from mnci_report.stats.coefficients import written_vector
-from mnci_report.stats.coverage import coverage
-from mnci_report.stats.estimates import refuse_weights
-from mnci_report.stats.groups import compare_groups, group_pairs
-from mnci_report.stats.homogeneity import homogeneity, strongest_contrast
-from mnci_report.stats.items import compare_items, joint_level
-from mnci_report.stats.methods import method_named
-from mnci_report.stats.planning import sample_size
-from mnci_report.stats.proportions import proportions
-from mnci_report.stats.ranking import ranking
+from mnci_report.base.errors import InputError
+from mnci_report.model.observed import Dataset, Tally, Ticks
+from mnci_report.stats import results
+from mnci_report.stats.analyses import one_sample
+from mnci_report.stats.analyses.cautions import observed_coverage
+from mnci_report.stats.analyses.coverage import coverage
+from mnci_report.stats.analyses.groups import compare_groups, group_pairs
+from mnci_report.stats.analyses.homogeneity import homogeneity, strongest_contrast
+from mnci_report.stats.analyses.items import compare_items, joint_level
+from mnci_report.stats.analyses.planning import sample_size
+from mnci_report.stats.analyses.proportions import proportions
+from mnci_report.stats.analyses.ranking import ranking
+from mnci_report.stats.kernel.coefficients import written_vector
+from mnci_report.stats.kernel.methods import method_named
+from mnci_report.stats.variance.estimates import refuse_weights
 from mnci_report.study.load import placed
 from mnci_report.study.prepare import item_keys
 from mnci_report.study.spec import Contrast, Study, TableName

@@ -4,8 +4,10 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from mnci_report.errors import InputError, quoted
-from mnci_report.stats.items import ITEM_METHODS
+from mnci_report.base.errors import InputError, quoted
+from mnci_report.document.model import Block, Table, Text, text
+from mnci_report.document.style import Style
+from mnci_report.stats.analyses.items import ITEM_METHODS
 from mnci_report.stats.results import Contrasts
 from mnci_report.study.analyses import Analyses
 from mnci_report.study.prepare import group_labels
@@ -20,10 +22,8 @@ from mnci_report.tables import (
     planning,
     ticks,
 )
-from mnci_report.tables.model import Block, Table, Text, text
 from mnci_report.tables.parts import batches, numbered_id
 from mnci_report.tables.rankings import ranking_tables
-from mnci_report.tables.style import Style
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """A confidence level as people type it."""
 
-from mnci_report.errors import InputError
+from mnci_report.base.errors import InputError
 from mnci_report.stats.options import checked_level
 
 

@@ -11,9 +11,9 @@ from typing import Any
 import msgspec
 from msgspec import inspect
 
-from mnci_report.errors import InputError, choose, suggestion
-from mnci_report.stats.items import ITEM_METHODS
-from mnci_report.stats.methods import method_named
+from mnci_report.base.errors import InputError, choose, suggestion
+from mnci_report.stats.analyses.items import ITEM_METHODS
+from mnci_report.stats.kernel.methods import method_named
 from mnci_report.study.level import typed_level
 from mnci_report.study.spec import FORMAT_VERSION, Study
 

@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from mnci_report.errors import InputError, suggestion
-from mnci_report.render.formats import SUFFIXES
+from mnci_report.base.errors import InputError, suggestion
+from mnci_report.render.outputs import SUFFIXES
 
 _SUFFIXES = (*SUFFIXES, ".csv", ".json", ".bib", ".R")
 _IN_A_FOLDER = ("report.html", "report.tex")

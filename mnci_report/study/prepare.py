@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from typing import TypeVar
 
-from mnci_report.data.labels import label_key
-from mnci_report.data.model import Dataset, Tally
-from mnci_report.data.options import ReadOptions
-from mnci_report.data.recode import recode_categories, recode_groups, relabel_ticks
-from mnci_report.errors import InputError, suggestion
+from mnci_report.base.errors import InputError, suggestion
+from mnci_report.model.labels import label_key
+from mnci_report.model.observed import Dataset, Tally
+from mnci_report.model.recode import recode_categories, recode_groups, relabel_ticks
+from mnci_report.read.options import ReadOptions
 from mnci_report.study.load import placed
 from mnci_report.study.spec import Item, Recoding, Study
 

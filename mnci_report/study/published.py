@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from mnci_report.data.model import Tally
-from mnci_report.errors import InputError
-from mnci_report.stats.coefficients import position
-from mnci_report.stats.estimates import cell_proportions
+from mnci_report.base.errors import InputError
+from mnci_report.document.model import Cell, Column, Section, Span, Table, Text, text
+from mnci_report.document.style import Style, label_cell, stub
+from mnci_report.model.observed import Tally
+from mnci_report.stats.kernel.coefficients import position
+from mnci_report.stats.variance.estimates import cell_proportions
 from mnci_report.study.analyses import Analyses
 from mnci_report.study.load import placed
 from mnci_report.study.spec import Published
-from mnci_report.tables.model import Cell, Column, Section, Span, Table, Text, text
 from mnci_report.tables.parts import X2, Y2, Footnotes, pair_label
-from mnci_report.tables.style import Style, label_cell, stub
 
 _NAMES: dict[str, str | Text] = {
     "count": "Count",

@@ -10,8 +10,8 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from mnci_report.data.model import Dataset, Tally, Ticks, Weights
-from mnci_report.errors import InputError
+from mnci_report.base.errors import InputError
+from mnci_report.model.observed import Dataset, Tally, Ticks, Weights
 from mnci_report.study.load import read_text
 from mnci_report.study.spec import Study
 

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import msgspec
 
-from mnci_report.data.model import Dataset
-from mnci_report.rbridge.verdicts import CrossCheck
-from mnci_report.render import formats
-from mnci_report.render.csv import to_csv
+from mnci_report.document.model import Block, Document, Prose, Span, Table, plain, text
+from mnci_report.model.observed import Dataset
+from mnci_report.model.verdicts import CrossCheck
+from mnci_report.render import outputs
 from mnci_report.render.files import write_all
+from mnci_report.render.outputs.csv import to_csv
 from mnci_report.stats.results import Result
 from mnci_report.study import record
 from mnci_report.study.contents import style_of
@@ -21,7 +22,6 @@ from mnci_report.study.outputs import output_paths
 from mnci_report.study.spec import Study
 from mnci_report.tables.bibliography import SOURCES, bibtex
 from mnci_report.tables.checks import check_block, check_statement
-from mnci_report.tables.model import Block, Document, Prose, Span, Table, plain, text
 from mnci_report.tables.paragraph import MethodsParagraph
 from mnci_report.tables.parts import typeset
 from mnci_report.tables.tidy import records, rectangular
@@ -77,10 +77,10 @@ class Report:
         return pd.DataFrame(self._rows())
 
     def __repr__(self) -> str:
-        return formats.to_text(self._document).rstrip()
+        return outputs.to_text(self._document).rstrip()
 
     def _repr_html_(self) -> str:
-        return formats.to_html_fragment(self._document)
+        return outputs.to_html_fragment(self._document)
 
     def _files(self, path: Path) -> dict[Path, bytes]:
         study = self._study
@@ -99,7 +99,7 @@ class Report:
                 found = [result for each in self.results.values() for result in each]
                 return {path: verification_script(found, title=study.title).encode()}
         templates = Path(study.templates) if study.templates else None
-        return formats.render(
+        return outputs.render(
             self._document, path, layout=study.layout, templates=templates, engine=study.engine
         )
 

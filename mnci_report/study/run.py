@@ -11,11 +11,11 @@ import numpy
 import scipy
 
 from mnci_report import __version__
-from mnci_report.data.model import Dataset, Tally
-from mnci_report.data.options import ReadOptions
-from mnci_report.data.read import read
-from mnci_report.errors import InputError, quoted
-from mnci_report.rbridge.verdicts import CrossCheck
+from mnci_report.base.errors import InputError, quoted
+from mnci_report.model.observed import Dataset, Tally
+from mnci_report.model.verdicts import CrossCheck
+from mnci_report.read.dataset import read
+from mnci_report.read.options import ReadOptions
 from mnci_report.study import contents
 from mnci_report.study.analyses import Analyses
 from mnci_report.study.load import overlaid, placed, read_study_file, to_study

@@ -7,8 +7,8 @@ from typing import Any, get_args
 
 import jinja2
 
-from mnci_report.data.describe import describe
-from mnci_report.resources import packaged
+from mnci_report.base.resources import packaged
+from mnci_report.read.describe import describe
 from mnci_report.study.load import to_study
 from mnci_report.study.prepare import group_labels, read_options
 from mnci_report.study.run import open_source

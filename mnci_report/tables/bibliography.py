@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from mnci_report.tables.model import Text, text
+from mnci_report.document.model import Text, text
+from mnci_report.document.style import italic
 from mnci_report.tables.parts import listed
-from mnci_report.tables.style import italic
 
 _JASA = "Journal of the American Statistical Association"
 _ANNALS = "Annals of Mathematical Statistics"

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from mnci_report.rbridge.verdicts import Comparison, CrossCheck
-from mnci_report.tables.model import Cell, Column, Prose, Section, Span, Table, Text, text
+from mnci_report.document.model import Cell, Column, Prose, Section, Span, Table, Text, text
+from mnci_report.document.style import DASH, Style, label_cell, stub
+from mnci_report.model.verdicts import Comparison, CrossCheck
 from mnci_report.tables.parts import Footnotes, listed
-from mnci_report.tables.style import DASH, Style, label_cell, stub
 
 _TITLE = "Cross-check against R"
 _RETYPED = "†"

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mnci_report.stats.linear import row_labels
+from mnci_report.document.model import Cell, Table, Text
+from mnci_report.document.style import Style, label_cell, stub
+from mnci_report.stats.analyses.linear import row_labels
 from mnci_report.stats.results import Contrasts
 from mnci_report.tables import notes
-from mnci_report.tables.model import Cell, Table, Text
 from mnci_report.tables.parts import (
     ITEMS_ACROSS,
     batches,
@@ -23,7 +24,6 @@ from mnci_report.tables.parts import (
     subject,
     titled,
 )
-from mnci_report.tables.style import Style, label_cell, stub
 
 # kind: the caption's start, the stub's header, the estimate's header
 _WORDING = {

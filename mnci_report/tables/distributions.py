@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from mnci_report.data.model import ONLY_GROUP, Tally
-from mnci_report.stats.estimates import cell_proportions, kish_sizes
-from mnci_report.stats.ranking import letter
+from mnci_report.document.model import Cell, Column, Section, Table, Text, text
+from mnci_report.document.style import NOT_ESTIMABLE, Style, label_cell, stub
+from mnci_report.model.observed import ONLY_GROUP, Tally
+from mnci_report.stats.analyses.ranking import letter
 from mnci_report.stats.results import Contrasts, Proportions
+from mnci_report.stats.variance.estimates import cell_proportions, kish_sizes
 from mnci_report.tables import notes
-from mnci_report.tables.model import Cell, Column, Section, Table, Text, text
 from mnci_report.tables.parts import N, sections, side_by_side, titled
-from mnci_report.tables.style import NOT_ESTIMABLE, Style, label_cell, stub
 
 _LOW_BASE = "†"
 _MOST_GROUPS_APART = 7

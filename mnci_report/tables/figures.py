@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mnci_report.data.model import Floats
-from mnci_report.stats.linear import row_labels
+from mnci_report.document.model import Figure, Panel, Series, text
+from mnci_report.document.style import Style
+from mnci_report.model.observed import Floats
+from mnci_report.stats.analyses.linear import row_labels
 from mnci_report.stats.results import Comparisons, Contrasts, ItemIntervals, Proportions
 from mnci_report.tables import notes
 from mnci_report.tables.contrasts import caption
-from mnci_report.tables.model import Figure, Panel, Series, text
 from mnci_report.tables.parts import on_proportion_scale, subject, titled
-from mnci_report.tables.style import Style
 from mnci_report.tables.ticks import ITEM_METHOD_TITLES, Sort, item_order
 
 _FILLED = text("A filled marker means that the interval excludes the line of no difference.")

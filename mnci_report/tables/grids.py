@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from mnci_report.document.model import Cell, Column, Section, Spanner, Table, Text, text
+from mnci_report.document.style import Style, italic, label_cell, stub
 from mnci_report.stats.results import Contrasts, Homogeneity
 from mnci_report.tables import notes
 from mnci_report.tables.contrasts import pairs_of
-from mnci_report.tables.model import Cell, Column, Section, Spanner, Table, Text, text
 from mnci_report.tables.parts import Y2, batches, numbered_id, pair_label, side_by_side, typeset
-from mnci_report.tables.style import Style, italic, label_cell, stub
 
 # style: the mark within the whole family, the mark within the pair only
 _MARKS = {"florida": ("x", "(x)"), "apa": ("*", "†"), "medical": ("*", "†")}

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from mnci_report.stats.critical import scheffe
+from mnci_report.document.model import Cell, Column, Prose, Section, Span, Table, Text, text
+from mnci_report.document.style import Style, italic, label_cell, stub
+from mnci_report.stats.kernel.critical import scheffe
 from mnci_report.stats.results import Homogeneity, StrongestContrast
 from mnci_report.tables import notes
-from mnci_report.tables.model import Cell, Column, Prose, Section, Span, Table, Text, text
 from mnci_report.tables.parts import (
     ITEMS_ACROSS,
     X2,
@@ -26,7 +27,6 @@ from mnci_report.tables.parts import (
     titled,
     typeset,
 )
-from mnci_report.tables.style import Style, italic, label_cell, stub
 
 _F, _DF = text(italic("F")), text(italic("df"))
 _SIGNIFICANT = "*"

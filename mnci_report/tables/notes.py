@@ -5,14 +5,14 @@ from textwrap import shorten
 
 import numpy as np
 
-from mnci_report.data.model import Floats, Tally
-from mnci_report.stats.critical import MAX_T_DRAWS
-from mnci_report.stats.methods import METHODS
-from mnci_report.stats.planning import qh_error_bound
+from mnci_report.document.model import Text, text
+from mnci_report.document.style import Style
+from mnci_report.model.observed import Floats, Tally
+from mnci_report.stats.analyses.planning import qh_error_bound
+from mnci_report.stats.kernel.critical import MAX_T_DRAWS
+from mnci_report.stats.kernel.methods import METHODS
 from mnci_report.stats.results import Contrasts, Intervals, Proportions
-from mnci_report.tables.model import Text, text
 from mnci_report.tables.parts import EXCLUDES_NULL, listed, subject, typeset
-from mnci_report.tables.style import Style
 
 ADJUSTMENT_TITLES = {"bonferroni": "Bonferroni", "scheffe": "Scheffé", "max-t": "max-t"}
 _MOST_LISTED_VALUES = 12

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from mnci_report.document.style import Style
 from mnci_report.stats import results
-from mnci_report.stats.items import ADJUSTED_METHODS
-from mnci_report.stats.methods import METHODS
+from mnci_report.stats.analyses.items import ADJUSTED_METHODS
+from mnci_report.stats.kernel.methods import METHODS
 from mnci_report.tables import notes
 from mnci_report.tables.bibliography import SOURCES
 from mnci_report.tables.parts import listed
-from mnci_report.tables.style import Style
 
 _ORDER = (
     results.Proportions,

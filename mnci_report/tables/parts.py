@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from mnci_report.data.model import ONLY_GROUP, Tally
-from mnci_report.stats.ranking import letter
+from mnci_report.document.model import Cell, Column, Section, Span, Spanner, Text, text
+from mnci_report.document.style import Style, italic
+from mnci_report.model.observed import ONLY_GROUP, Tally
+from mnci_report.stats.analyses.ranking import letter
 from mnci_report.stats.results import Comparisons, Contrasts
-from mnci_report.tables.model import Cell, Column, Section, Span, Spanner, Text, text
-from mnci_report.tables.style import Style, italic
 
 T = TypeVar("T")
 

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from mnci_report.data.model import Floats
-from mnci_report.stats.methods import METHODS
-from mnci_report.stats.planning import length_ratio
+from mnci_report.document.model import Cell, Column, Section, Table, Text, text
+from mnci_report.document.style import DASH, Style, label_cell, stub
+from mnci_report.model.observed import Floats
+from mnci_report.stats.analyses.planning import length_ratio
+from mnci_report.stats.kernel.methods import METHODS
 from mnci_report.stats.results import Coverage, Proportions, SampleSize
 from mnci_report.tables import notes
-from mnci_report.tables.model import Cell, Column, Section, Table, Text, text
 from mnci_report.tables.parts import (
     N,
     numbered_id,
@@ -18,7 +19,6 @@ from mnci_report.tables.parts import (
     titled,
     typeset,
 )
-from mnci_report.tables.style import DASH, Style, label_cell, stub
 
 _NOT_SIMULTANEOUS = "†"
 _MOST_LISTED_PROPORTIONS = 12

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
+from mnci_report.document.model import Cell, Column, Section, Table, text
+from mnci_report.document.style import Style, label_cell, stub
 from mnci_report.stats.results import Ranking
 from mnci_report.tables import notes
-from mnci_report.tables.model import Cell, Column, Section, Table, text
 from mnci_report.tables.parts import numbered_id, side_by_side, subject, titled
-from mnci_report.tables.style import Style, label_cell, stub
 
 _MOST_ACROSS = 14
 

@@ -6,12 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from mnci_report.data.model import Ticks
-from mnci_report.stats.items import ADJUSTED_METHODS, at_critical_value
+from mnci_report.document.model import Cell, Column, Section, Table, Text, text
+from mnci_report.document.style import NOT_ESTIMABLE, Style, label_cell, stub
+from mnci_report.model.observed import Ticks
+from mnci_report.stats.analyses.items import ADJUSTED_METHODS, at_critical_value
 from mnci_report.stats.results import ItemIntervals, JointLevel
 from mnci_report.tables import notes
 from mnci_report.tables.distributions import count_with_share, sized
-from mnci_report.tables.model import Cell, Column, Section, Table, Text, text
 from mnci_report.tables.parts import (
     N,
     comparison_cells,
@@ -20,7 +21,6 @@ from mnci_report.tables.parts import (
     side_by_side,
     titled,
 )
-from mnci_report.tables.style import NOT_ESTIMABLE, Style, label_cell, stub
 
 Sort = Literal["file", "frequency", "difference", "label"]
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from mnci_report.data.model import Tally
+from mnci_report.model.observed import Tally
 from mnci_report.stats import results
-from mnci_report.stats.estimates import effective_counts
+from mnci_report.stats.variance.estimates import effective_counts
 
 Columns = dict[str, list[Any]]
 

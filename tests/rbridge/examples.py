@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import mnci_report as mnci
-from mnci_report.data.model import Tally, Weights
-from mnci_report.doctor import ask_about, examine_rpy2
-from mnci_report.stats.methods import METHODS
+from mnci_report.cli.doctor import ask_about, examine_rpy2
+from mnci_report.model.observed import Tally, Weights
+from mnci_report.stats.kernel.methods import METHODS
 from tests.conftest import lacking, program
 
 COUNTS = {"a": 91, "b": 49, "c": 37, "d": 43}

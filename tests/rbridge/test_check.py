@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 
 import mnci_report as mnci
-from mnci_report.rbridge.one_sample import BY_METHOD
-from mnci_report.rbridge.plan import CHECKS, checks_of
+from mnci_report.rbridge.checks.one_sample import BY_METHOD
+from mnci_report.rbridge.checks.plan import CHECKS, checks_of
 from mnci_report.stats import results
-from mnci_report.stats.methods import METHODS
+from mnci_report.stats.kernel.methods import METHODS
 from tests.rbridge.examples import (
     COUNTS,
     SPARSE,

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import mnci_report as mnci
-from mnci_report.data.model import Tally, Ticks
-from mnci_report.rbridge.references import REFERENCE_FILES
+from mnci_report.model.observed import Tally, Ticks
+from mnci_report.rbridge.checks.references import REFERENCE_FILES
 from mnci_report.rbridge.script import _DEFINITION, verification_script
 from tests.conftest import ROOT
 from tests.rbridge.examples import (

@@ -17,9 +17,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mnci_report as mnci
-from mnci_report.rbridge import check, session, wire
-from mnci_report.rbridge.session import ask
-from mnci_report.rbridge.verdicts import Comparison, CrossCheck
+from mnci_report.model.verdicts import Comparison, CrossCheck
+from mnci_report.rbridge import check
+from mnci_report.rbridge.process import session, wire
+from mnci_report.rbridge.process.session import ask
 from tests.conftest import ROOT, program
 from tests.rbridge.examples import (
     COUNTS,

@@ -10,7 +10,7 @@ import lxml.html
 from markdown_it import MarkdownIt
 
 from mnci_report.render.files import write_all
-from mnci_report.render.formats import render
+from mnci_report.render.outputs import render
 from tests.conftest import program
 
 

@@ -1,6 +1,6 @@
 """Documents with the shapes and the labels that are hard to set."""
 
-from mnci_report.tables.model import (
+from mnci_report.document.model import (
     Cell,
     Column,
     Document,

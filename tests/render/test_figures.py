@@ -7,11 +7,11 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from mnci_report.errors import InputError
-from mnci_report.render.figure_layout import sheets
-from mnci_report.render.figures import draw
-from mnci_report.render.images import pages
-from mnci_report.tables.model import Document, Figure, Panel, Series
+from mnci_report.base.errors import InputError
+from mnci_report.document.model import Document, Figure, Panel, Series
+from mnci_report.render.plots.figures import draw
+from mnci_report.render.plots.images import pages
+from mnci_report.render.plots.pages import sheets
 from tests.render import samples
 
 

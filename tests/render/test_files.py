@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mnci_report.errors import InputError
-from mnci_report.render.csv import to_csv
+from mnci_report.base.errors import InputError
 from mnci_report.render.files import sidecar, write_all
+from mnci_report.render.formats.csv import to_csv
 
 
 def contents(folder):

@@ -11,9 +11,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mnci_report.errors import InputError
-from mnci_report.render.formats import SUFFIXES, render, to_text
-from mnci_report.tables.model import Document, Prose, Section, Span, plain, text
+from mnci_report.base.errors import InputError
+from mnci_report.document.model import Document, Prose, Section, Span, plain, text
+from mnci_report.render.outputs import SUFFIXES, render, to_text
 from tests.conftest import ROOT, program
 from tests.render import readers, samples
 from tests.render.readers import rendered

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-from mnci_report.render.formats import render, to_html_fragment
-from mnci_report.tables.model import Document
+from mnci_report.document.model import Document
+from mnci_report.render.outputs import render, to_html_fragment
 from tests.conftest import program
 from tests.render import samples
 from tests.render.readers import pdf_pages, pdf_words, rendered

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from mnci_report.errors import InputError
-from mnci_report.render import pdf, tex_escape, tex_fonts
-from mnci_report.render.formats import latex_preamble, render, to_latex_fragment
-from mnci_report.tables.model import Document, Prose, text
+from mnci_report.base.errors import InputError
+from mnci_report.document.model import Document, Prose, text
+from mnci_report.render.formats import pdf, tex_escape, tex_fonts
+from mnci_report.render.outputs import latex_preamble, render, to_latex_fragment
 from tests.conftest import program
 from tests.render import samples
 from tests.render.readers import compile_tex, pdf_pages, pdf_words, rendered, run, saved, squeezed

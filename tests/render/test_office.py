@@ -5,7 +5,7 @@ import re
 import openpyxl
 import pytest
 
-from mnci_report.tables.model import Column, Document, Section, Table, text
+from mnci_report.document.model import Column, Document, Section, Table, text
 from tests.render import samples
 from tests.render.readers import (
     pdf_pages,

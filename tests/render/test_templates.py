@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from mnci_report.errors import InputError
-from mnci_report.resources import packaged
-from mnci_report.tables.model import Document
+from mnci_report.base.errors import InputError
+from mnci_report.base.resources import packaged
+from mnci_report.document.model import Document
 from tests.conftest import ROOT
 from tests.render import samples
 from tests.render.readers import rendered

@@ -5,8 +5,8 @@ from dataclasses import replace
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mnci_report.render.formats import to_text
-from mnci_report.tables.model import Column, Document, Section, Spanner, Table, text
+from mnci_report.document.model import Column, Document, Section, Spanner, Table, text
+from mnci_report.render.outputs import to_text
 from tests.render import samples
 
 

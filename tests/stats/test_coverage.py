@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import mnci_report as mnci
-from mnci_report.stats.methods import METHODS
+from mnci_report.stats.kernel.methods import METHODS
 
 TABLED = ("qh", "goodman", "goodman-wald", "wilson", "fs", "clopper-pearson")
 

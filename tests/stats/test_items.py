@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import mnci_report as mnci
-from mnci_report.stats.resampling import Patterns, Resampler, uniform_indices
+from mnci_report.stats.kernel.resampling import Patterns, Resampler, uniform_indices
 
 
 @pytest.fixture

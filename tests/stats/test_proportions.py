@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import mnci_report as mnci
-from mnci_report.stats.methods import METHODS
+from mnci_report.stats.kernel.methods import METHODS
 from tests.examples import MACHINES, REFERENCE, florida, samples
 
 SIDES = st.sampled_from(["two-sided", "greater", "less"])

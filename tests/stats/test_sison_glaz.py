@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import mnci_report as mnci
-from mnci_report.stats import poisson, sison_glaz
+from mnci_report.stats.kernel import poisson, sison_glaz
 
 
 def coverage_by_summation(counts, c):

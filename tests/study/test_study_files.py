@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 import mnci_report as mnci
-from mnci_report.data.options import ReadOptions
-from mnci_report.stats.items import ITEM_METHODS
-from mnci_report.stats.linear import ADJUSTMENTS
+from mnci_report.read.options import ReadOptions
+from mnci_report.stats.analyses.items import ITEM_METHODS
+from mnci_report.stats.analyses.linear import ADJUSTMENTS
 from mnci_report.study.spec import Study
 from tests.examples import FLORIDA_CSV, TRIAL_CSV
 

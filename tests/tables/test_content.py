@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mnci_report as mnci
-from mnci_report.rbridge.verdicts import Comparison, CrossCheck
+from mnci_report.document.model import Prose, Table, plain
+from mnci_report.document.style import Style
+from mnci_report.model.verdicts import Comparison, CrossCheck
 from mnci_report.tables.checks import check_block, check_statement
-from mnci_report.tables.model import Prose, Table, plain
-from mnci_report.tables.style import Style
 from tests.examples import FLORIDA_STUDY, GROUPS, REFERENCE, TRIAL_CSV, florida, tables
 
 

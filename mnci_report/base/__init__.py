@@ -1,0 +1,1 @@
+"""Errors, progress and packaged resources."""

@@ -1,0 +1,1 @@
+"""Tables, figures and themes, in no particular format."""

@@ -1,0 +1,1 @@
+"""What was observed: tallies, yes/no answers and survey designs."""

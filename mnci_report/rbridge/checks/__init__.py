@@ -1,0 +1,1 @@
+"""What R is asked to recompute for each kind of result."""

@@ -1,0 +1,163 @@
+"""Checks of proportions, and of what is built on them: ranking, coverage and sample size."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mnci_report.rbridge.checks.references import (
+    Check,
+    Reference,
+    formula,
+    matrix,
+    numbers,
+    our_values,
+    simulation,
+    tally_data,
+    titled,
+)
+from mnci_report.stats.analyses.ranking import letter
+from mnci_report.stats.kernel.methods import METHODS
+from mnci_report.stats.results import Coverage, Proportions, Ranking, SampleSize
+
+_SCORE = Reference("score_by_prop_test", "stats::prop.test")
+_WALD = Reference("wald_by_prop_test", "stats::prop.test")
+_EXACT = Reference("exact_by_binom_test", "stats::binom.test")
+_FORMULA = formula("limits_by_formula")
+_SUMMED = formula("sison_glaz_by_summation")
+_DESCTOOLS = Reference("limits_by_multinom_ci", "DescTools::MultinomCI")
+_MULTINOMIALCI = Reference("limits_by_multinomial_ci", "MultinomialCI::multinomialCI")
+
+BY_METHOD = {
+    "goodman": (_SCORE, _DESCTOOLS),
+    "qh": (_SCORE, _DESCTOOLS),
+    "wilson": (_SCORE, _DESCTOOLS),
+    "gold": (_WALD,),
+    "goodman-wald": (_WALD,),
+    "wald": (_WALD, _DESCTOOLS),
+    "waldcc": (_FORMULA, _DESCTOOLS),
+    "fs": (_FORMULA, _DESCTOOLS),
+    "fitzpatrick-scott": (_FORMULA,),
+    "sisonglaz": (_SUMMED, _DESCTOOLS, _MULTINOMIALCI),
+    "cplus1": (_SUMMED, _DESCTOOLS),
+    "clopper-pearson": (_EXACT,),
+    "blaker": (_FORMULA, Reference("blaker_by_binom_ci", "DescTools::BinomCI")),
+}
+
+
+def proportion_checks(result: Proportions) -> Iterator[Check]:
+    tally = result.tally
+    k, n_groups = tally.counts.shape
+    labels = list(tally.categories)
+    if n_groups > 1:
+        labels = [f"{group}: {category}" for group in tally.groups for category in labels]
+    estimate, lower, upper = (cells.ravel("F") for cells in result.by_group())
+    critical = result.critical_value
+    if np.ndim(critical):
+        # One for each group (Sison-Glaz), or for each category (unequal shares).
+        critical = np.repeat(critical, k) if result.shares is None else np.tile(critical, n_groups)
+    yield Check(
+        subject=tally.title,
+        quantity=_named(result, "limits"),
+        qualifier=", ".join(tally.groups),
+        given={"tally": tally_data(tally), **_options(result)},
+        ours=our_values(
+            labels,
+            {"estimate": estimate, "lower": lower, "upper": upper, "critical_value": critical},
+        ),
+        references=_proportion_references(result),
+    )
+
+
+def ranking_checks(result: Ranking) -> Iterator[Check]:
+    limits = result.intervals
+    yield from proportion_checks(limits)
+    names = [letter(position) for position in range(len(result.runs))]
+    runs, letters = [], []
+    for category in result.order:
+        runs.append(_span([category in run for run in result.runs]))
+        written = result.letters[category]
+        # Past z, letters are doubled and so are set apart by spaces.
+        held = set(written.split() if len(names[-1]) > 1 else written)
+        letters.append([*_span([name in held for name in names])[:2], len(held)])
+    columns = ("first_run", "last_run", "runs", "first_letter", "last_letter", "letters")
+    three = ("estimate", "lower", "upper")
+    yield Check(
+        subject=limits.tally.title,
+        quantity=_named(limits, "ranking"),
+        qualifier=", ".join(limits.tally.groups),
+        given={"limits": matrix(np.hstack(limits.by_group()), limits.tally.categories, three)},
+        ours=our_values(
+            result.order,
+            {"rank": np.arange(len(runs)) + 1}
+            | dict(zip(columns, np.hstack([runs, letters]).T, strict=True)),
+        ),
+        references=[formula("ranking_by_overlap")],
+    )
+
+
+def coverage_checks(result: Coverage) -> Iterator[Check]:
+    exact, simulated = formula("coverage_by_convolution"), simulation("coverage_by_simulation")
+    yield Check(
+        subject=result.subject,
+        quantity=_named(result, "coverage"),
+        qualifier=f"n = {result.n:,}",
+        given={
+            "probabilities": numbers(result.probabilities),
+            "n": result.n,
+            "draws": result.n_resamples or None,
+            **_options(result),
+        },
+        ours=our_values(
+            [""], {"probability": [result.probability], "standard_error": [result.standard_error]}
+        ),
+        references=[exact if result.exact else simulated],
+    )
+
+
+def sample_size_checks(result: SampleSize) -> Iterator[Check]:
+    yield Check(
+        subject=result.subject,
+        quantity=titled(f"{METHODS[result.method].title} sample size", result.confidence_level),
+        qualifier=f"±{result.half_width:g}",
+        given={
+            "half_width": result.half_width,
+            "method": result.method,
+            "level": result.confidence_level,
+            "probabilities": numbers(result.probabilities),
+            "k": result.n_categories,
+            "claimed": result.n,
+        },
+        ours=our_values([""], {"n": [result.n]}),
+        references=[formula("sample_size_by_search")],
+    )
+
+
+def _proportion_references(result: Proportions) -> Sequence[Reference]:
+    if result.tally.weights:
+        return _FORMULA, Reference("limits_by_survey", "survey::svymean")
+    if result.method == "blaker" and result.alternative != "two-sided":
+        return (_EXACT,)
+    if result.method == "goodman" and result.shares is not None:
+        return (_SCORE,)
+    return BY_METHOD[result.method]
+
+
+def _options(result: Proportions | Coverage) -> dict[str, str | float | list[float] | None]:
+    return {
+        "method": result.method,
+        "level": result.confidence_level,
+        "alternative": result.alternative,
+        "shares": numbers(result.shares),
+    }
+
+
+def _named(result: Proportions | Coverage, what: str) -> str:
+    shares = "" if result.shares is None else "unequal shares"
+    name = f"{METHODS[result.method].title} {what}"
+    return titled(name, result.confidence_level, result.alternative, shares)
+
+
+def _span(member: Sequence[bool]) -> list[int]:
+    """The first and last place that is true, counted from 1, and how many are."""
+    places = [place for place, found in enumerate(member, 1) if found] or [0]
+    return [places[0], places[-1], sum(member)]

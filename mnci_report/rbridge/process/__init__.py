@@ -1,0 +1,1 @@
+"""Start R, and exchange values with it."""

@@ -1,0 +1,167 @@
+"""What Arrow reads in pieces: Parquet, and the regular rows of large text files."""
+
+import json
+from collections.abc import Callable, Generator, Iterator, Sequence
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from mnci_report.base.progress import progress
+from mnci_report.model.labels import Cell, cell_of, is_blank, text_of
+from mnci_report.model.observed import Flags
+from mnci_report.read.table.layout import Layout, reads_as_note
+from mnci_report.read.table.source import SAMPLE_ROWS, Coded, Column, Piece, Source
+
+BLOCK_BYTES = 1 << 20
+_PARQUET_ROWS = 100_000
+
+
+def regular_pieces(
+    path: Path,
+    separator: str,
+    layout: Layout,
+    header_lines: int,
+    positions: Sequence[int],
+    reach: Callable[[int], None],
+) -> Generator[Piece, None, int | None]:
+    """Yield pieces of a UTF-8 file. Return None at its end, or else the last row dealt with."""
+    done = layout.header_end
+    # Whether a row is empty, or only lacks these answers, can be told only from all its cells.
+    for read in (sorted(set(positions)), range(len(layout.columns))):
+        wide = len(read) == len(layout.columns)
+        start = layout.header_end
+        try:
+            batches = _batches(path, separator, layout, header_lines, read)
+            for index, batch in enumerate(batches):
+                rows = np.arange(start + 1, start + 1 + len(batch))
+                start += len(batch)
+                if start <= done:
+                    continue
+                piece = Piece(rows, {j: _coded_text(batch.column(k)) for k, j in enumerate(read)})
+                piece = piece.where(rows > done) if rows[0] <= done else piece
+                bare = _blank_in(piece, [j for j in read if j])
+                if bare.any() and not wide:
+                    break
+                if _holds_header(piece, layout) or _holds_note(piece, bare, done):
+                    return done
+                empty = bare & _blank_in(piece, [0]) if bare.any() else bare
+                piece = Piece(piece.rows, {j: piece.columns[j] for j in positions})
+                piece = piece.where(~empty) if empty.any() else piece
+                if len(piece.rows):
+                    yield piece
+                    done = int(piece.rows[-1])
+                reach((index + 1) * BLOCK_BYTES)
+            else:
+                return None
+        except pa.ArrowInvalid:
+            break
+    return done
+
+
+def _batches(
+    path: Path, separator: str, layout: Layout, header_lines: int, read: Sequence[int]
+) -> Iterator[Any]:
+    from pyarrow import csv
+
+    names = [str(j - layout.left) for j in range(layout.width)]
+    wanted = [str(j) for j in read]
+    with csv.open_csv(
+        str(path),
+        csv.ReadOptions(
+            column_names=names, skip_rows=header_lines, block_size=BLOCK_BYTES, use_threads=False
+        ),
+        csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False),
+        csv.ConvertOptions(
+            include_columns=wanted,
+            column_types=dict.fromkeys(wanted, pa.dictionary(pa.int32(), pa.string())),
+        ),
+    ) as reader:
+        yield from reader
+
+
+def _coded_text(array: Any) -> Coded:
+    return Coded(np.from_dlpack(array.indices).astype(np.int64), array.dictionary.to_pylist())
+
+
+def _blank_in(piece: Piece, positions: Sequence[int]) -> Flags:
+    """The rows that are blank in all of these columns."""
+    blank = np.ones(len(piece.rows), dtype=np.bool_)
+    for coded in sorted((piece.columns[j] for j in positions), key=lambda c: len(c.values)):
+        used = (
+            np.unique(coded.codes[blank]) if len(coded.values) > 100 else range(len(coded.values))
+        )
+        flags = np.zeros(len(coded.values), dtype=np.bool_)
+        flags[[code for code in used if is_blank(coded.values[code])]] = True
+        blank &= flags[coded.codes]
+        if not blank.any():
+            break
+    return blank
+
+
+def _holds_header(piece: Piece, layout: Layout) -> bool:
+    return all(layout.columns[j].name in coded.values for j, coded in piece.columns.items())
+
+
+def _holds_note(piece: Piece, bare: Flags, done: int) -> bool:
+    """Whether a row with only its first cell filled reads as a note, or follows an empty row."""
+    if not bare.any():
+        return False
+    cells = piece.columns[0].where(bare).cells()
+    texts = dict(zip(piece.rows[bare].tolist(), map(text_of, cells), strict=True))
+    if piece.rows[0] > done + 1:
+        texts[int(piece.rows[0]) - 1] = ""
+    return any(
+        text and (reads_as_note(text) or texts.get(row - 1) == "") for row, text in texts.items()
+    )
+
+
+def open_parquet(path: Path) -> Source:
+    from pyarrow import parquet
+
+    def batches(names: Sequence[str], size: int) -> Iterator[Any]:
+        with parquet.ParquetFile(path, pre_buffer=False, buffer_size=BLOCK_BYTES) as file:
+            yield from file.iter_batches(size, columns=list(names), use_threads=False)
+
+    schema = parquet.read_schema(path)
+    index = json.loads((schema.metadata or {}).get(b"pandas", b"{}")).get("index_columns", [])
+    flat = [field.name for field in schema if not pa.types.is_nested(field.type)]
+    names = sorted(flat, key=lambda name: name not in index)
+
+    def sample(position: int) -> list[Cell]:
+        cells = (_cells(batch.column(0)) for batch in batches([names[position]], SAMPLE_ROWS))
+        return list(islice(chain.from_iterable(cells), SAMPLE_ROWS))
+
+    def column(name: str) -> Column:
+        # A pandas categorical or an R factor keeps its levels, in order, as the dictionary.
+        factor = pa.types.is_dictionary(schema.field(name).type)
+        first = next(batches([name], SAMPLE_ROWS), None) if factor else None
+        levels = [] if first is None else _cells(first.column(0).dictionary)
+        shown = "" if name.startswith("__index_level_") else name
+        return Column(shown, declared={level: text_of(level) for level in levels})
+
+    def pieces(positions: Sequence[int]) -> Iterator[Piece]:
+        start = 1
+        with progress("Reading", parquet.read_metadata(path).num_rows, " rows") as advance:
+            for batch in batches([names[j] for j in dict.fromkeys(positions)], _PARQUET_ROWS):
+                columns = {j: _coded(batch.column(names[j])) for j in positions}
+                yield Piece(np.arange(start, start + len(batch)), columns)
+                start += len(batch)
+                advance(len(batch))
+
+    return Source(list(map(column, names)), pieces, sample)
+
+
+def _cells(array: Any) -> list[Cell]:
+    return list(map(cell_of, array.to_pylist()))
+
+
+def _coded(array: Any) -> Coded:
+    if pa.types.is_dictionary(array.type):
+        array = array.dictionary_decode()
+    if pa.types.is_null(array.type):
+        return Coded.of([None] * len(array))
+    encoded = array.dictionary_encode(null_encoding="encode")
+    return Coded(np.from_dlpack(encoded.indices).astype(np.int64), _cells(encoded.dictionary))

@@ -1,0 +1,301 @@
+"""Tell respondents, long counts and crosstabs apart, and refuse options that do not fit."""
+
+from collections.abc import Sequence
+from math import prod
+
+from mnci_report.base.errors import InputError, quoted
+from mnci_report.model.labels import is_named, is_total, text_of
+from mnci_report.read.options import ReadOptions
+from mnci_report.read.shapes.crosstab import stub_width
+from mnci_report.read.shapes.long import label_columns
+from mnci_report.read.table import roles
+from mnci_report.read.table.answers import Reading
+from mnci_report.read.table.numerals import any_number_in, is_figure
+from mnci_report.read.table.source import Source
+
+_NAMES = {"respondents": "one row a respondent", "long": "long counts", "crosstab": "a crosstab"}
+_REMARKS = {"remark", "remarks", "comment", "comments", "note", "notes", "description"}
+_FEW_LABEL_COLUMNS = 4
+_MOST_CROSSED_COLUMNS = 12
+_MOST_NUMBERED_CATEGORIES = 20
+
+
+def shape_of(source: Source, reading: Reading) -> tuple[str, Source]:
+    """The shape, and the source with its columns as that shape's reader expects them."""
+    options = reading.options
+    table = source if source.shape else _as_table(source, options)
+    if options.shape:
+        shape: str = options.shape
+    else:
+        shape = source.shape or _recognise(table, reading)
+    _refuse_unusable(shape, options)
+    if shape == "respondents":
+        return shape, source
+    if len(table.columns) < len(source.columns):
+        remarks = [column.name for column in source.columns if column not in table.columns]
+        reading.say(f"Left out {quoted(remarks)}, in which there are no counts.")
+    return shape, table
+
+
+def _as_table(source: Source, options: ReadOptions) -> Source:
+    """Without any column of remarks, and with a lone column of labels moved to the front."""
+    asked = {source.find(name) for name in (*options.items, *options.by)}
+    order = [
+        j
+        for j in range(len(source.columns))
+        if j in asked or not j or not _holds_remarks(source, j)
+    ]
+    first = source.sample(0)
+    if (
+        source.stubs is None
+        and len(first) <= roles.MOST_GUESSED_ANSWERS
+        and roles.is_numeric(first)
+    ):
+        words = [
+            j for j in order if roles.answered(source.sample(j)) and not _could_be_counts(source, j)
+        ]
+        numbering = roles.labels_rows(source.columns[0], first)
+        if len(words) == 1 and not _repeats(source, words[0]) and not numbering:
+            order.sort(key=lambda j: j not in words)
+    return source if order == list(range(len(source.columns))) else source.rearranged(order)
+
+
+def _holds_remarks(source: Source, position: int) -> bool:
+    name = source.columns[position].name
+    return is_named(name, {"p-value", "pvalue"}) or (
+        is_named(name, _REMARKS) and not _could_be_counts(source, position)
+    )
+
+
+def count_column(source: Source, options: ReadOptions) -> int:
+    if options.count:
+        return source.position(options.count, "--count")
+    candidates = _named_counts(source, options) or [
+        j for j in label_columns(source, -1) if roles.is_numeric(source.sample(j))
+    ]
+    if len(candidates) != 1:
+        raise InputError("name the column of counts with --count")
+    return candidates[0]
+
+
+def _refuse_unusable(shape: str, options: ReadOptions) -> None:
+    given = {
+        "--weight": (options.weight, ["respondents"]),
+        "--ticks": (options.ticks, ["respondents"]),
+        "--count": (options.count, ["long"]),
+        "--by": (options.by, ["respondents", "long"]),
+        "--groups-in": (options.groups_in != "columns", ["crosstab"]),
+    }
+    for flag, (value, shapes) in given.items():
+        if value and shape not in shapes:
+            cure = (
+                ""
+                if options.shape or options.count
+                else f"; if they are not, give --shape {shapes[0]}"
+            )
+            if flag == "--by" and shape == "crosstab":
+                cure = f", whose groups are its columns or, with --groups-in rows, its rows{cure}"
+            raise InputError(
+                f"{flag} cannot be used with these data, read as {_NAMES[shape]}{cure}"
+            )
+
+
+def _recognise(source: Source, reading: Reading) -> str:
+    options = reading.options
+    if options.count:
+        return "long"
+    if not source.sample(0):
+        raise InputError("there is a header but no rows of data")
+    counts = _named_counts(source, options)
+    if len(counts) == 1 and len(source.columns) > 1 and not _is_row_total(source, counts[0]):
+        return _with_count_column(source, counts[0], reading)
+    wide = len(source.columns) > _MOST_CROSSED_COLUMNS
+    if options.ticks or (wide and _asks_for_answers(source, options)) or _has_identifier(source):
+        return "respondents"
+    if not wide and (last := _last_after_crossed_labels(source)) is not None:
+        return _one_number(source, last, options)
+    return _crosstab_or_respondents(source, options)
+
+
+def _crosstab_or_respondents(source: Source, options: ReadOptions) -> str:
+    stubs = stub_width(source)
+    figures = [j for j in range(stubs, len(source.columns)) if roles.answered(source.sample(j))]
+    numeric = [j for j in figures if _could_be_counts(source, j)]
+    if not numeric:
+        return "respondents"
+    if numeric != figures:
+        return _mixed(source, numeric, options)
+    if options.groups_in == "rows" or stubs == 0:
+        return "crosstab"
+    if _distinct_share(source, stubs, figures) < (1 if stubs > 1 or options.by else 0.75):
+        return _unlabelled(source, figures, options)
+    if stubs > 1 and len(figures) == 1:
+        return _one_number(source, figures[0], options)
+    if _has_totals(source, stubs):
+        return "crosstab"
+    weight = source.find(options.weight) if options.weight else None
+    if weight is not None and roles.looks_like_weight(
+        source.columns[weight], source.sample(weight)
+    ):
+        return "respondents"
+    if _asks_for_answers(source, options):
+        return "respondents"
+    return _labelled(source, figures, options)
+
+
+def _named_counts(source: Source, options: ReadOptions) -> list[int]:
+    asked = {source.find(name) for name in (*options.items, *options.by, *options.ticks)}
+    return [
+        j
+        for j, column in enumerate(source.columns)
+        if roles.has_count_name(column) and j not in asked and _could_be_counts(source, j)
+    ]
+
+
+def _could_be_counts(source: Source, j: int) -> bool:
+    return not source.columns[j].declared and roles.is_numeric(source.sample(j))
+
+
+def _has_identifier(source: Source) -> bool:
+    columns = enumerate(source.columns)
+    return any(roles.is_identifier(column, source.sample(j), first=not j) for j, column in columns)
+
+
+def _is_row_total(source: Source, count: int) -> bool:
+    """A crosstab's last column may be called N."""
+    parts = [j for j in label_columns(source, count)[1:] if _could_be_counts(source, j)]
+    rows = zip(*map(source.sample, [count, *parts]), strict=True)
+    return len(parts) > 1 and all(
+        any_number_in(total) == sum(any_number_in(cell) or 0 for cell in cells)
+        for total, *cells in rows
+    )
+
+
+def _with_count_column(source: Source, count: int, reading: Reading) -> str:
+    """A column called "n" or "frequency" may also be a question."""
+    name = source.columns[count].name
+    labels = [list(map(text_of, source.sample(j))) for j in label_columns(source, count)]
+    rows = [row for row in zip(*labels, strict=True) if all(row)]
+    crossed = len(labels) <= _FEW_LABEL_COLUMNS or 4 * len(rows) >= prod(map(len, map(set, labels)))
+    if len(set(rows)) == len(rows) and crossed:
+        return "long"
+    if not _has_identifier(source):
+        raise _count_or_person(name)
+    reading.say(f"Each row is one person; if {name!r} holds counts, give --count {name!r}.")
+    return "respondents"
+
+
+def _last_after_crossed_labels(source: Source) -> int | None:
+    """A last column of numbers, after others that list nearly every combination just once."""
+    *positions, last = label_columns(source, -1) or [0]
+    if len(positions) < 2 or not _could_be_counts(source, last):
+        return None
+    labels = [list(map(text_of, source.sample(j))) for j in positions]
+    rows, levels = len(labels[0]), [len(set(texts)) for texts in labels]
+    crossed = len(set(zip(*labels, strict=True))) == rows >= 0.75 * prod(levels)
+    return last if crossed and max(levels) < rows else None
+
+
+def _count_or_person(name: str) -> InputError:
+    return InputError(
+        f"each row could be one person, or as many as {name!r} says; give --count {name!r} if it "
+        "holds counts, or else --shape respondents"
+    )
+
+
+def _one_number(source: Source, position: int, options: ReadOptions) -> str:
+    """Several columns of labels that never repeat, and one of numbers with an unfamiliar name."""
+    name = source.columns[position].name
+    used = (*options.items, *options.by, options.weight or "")
+    whole = all((any_number_in(cell) or 0) % 1 == 0 for cell in source.sample(position))
+    if not whole or any(given and source.find(given) == position for given in used):
+        return "respondents"
+    if is_named(name, {"total", "number", "cases", "people", "respondents"}):
+        return "long"
+    raise _count_or_person(name)
+
+
+def _has_totals(source: Source, stubs: int) -> bool:
+    sides = [text_of(cell) for j in range(stubs) for cell in source.sample(j)]
+    labels = roles.answered(source.sample(stubs - 1))
+    column = (
+        is_total(source.columns[-1].name)
+        and len(set(labels)) == len(labels) <= roles.MOST_GUESSED_ANSWERS
+    )
+    figures = range(stubs, len(source.columns))
+    coded = roles.look_like_codes([source.sample(j) for j in figures], fewest=roles.FEW_ROWS + 1)
+    return not coded and (column or any(map(is_total, sides)))
+
+
+def _distinct_share(source: Source, stubs: int, figures: Sequence[int]) -> float:
+    """How many of the rows of figures have a label of their own, within their section."""
+    keys: list[tuple[object, ...]] = []
+    section, outer = 0, [""] * (stubs - 1)
+    sides = zip(*(map(text_of, source.sample(j)) for j in range(stubs)), strict=True)
+    for side, *cells in zip(sides, *map(source.sample, figures), strict=True):
+        if keys and not any(side):
+            continue
+        if any(map(is_figure, cells)):
+            # An outer label is written once, and holds until a label to its left changes.
+            start = next((k for k, label in enumerate(side) if label), 0)
+            outer = [*outer[:start], *side[start:-1]]
+            keys.append((section, *outer, side[-1]))
+        else:
+            section += 1
+    labelled = keys and 2 * section <= len(keys) and 3 * len(keys) >= len(source.sample(0))
+    return len(set(keys)) / len(keys) if labelled else 0
+
+
+def _mixed(source: Source, numeric: list[int], options: ReadOptions) -> str:
+    """Words among the numbers: people, unless it is a small table with some slip in it."""
+    first = source.sample(0)
+    small = len(first) <= roles.FEW_ROWS and not roles.is_numeric(first) and not _repeats(source, 0)
+    coded = roles.look_like_codes([source.sample(j) for j in numeric])
+    if small and len(numeric) > 1 and not coded and not (options.by or options.items):
+        raise _table_or_people(source)
+    return "respondents"
+
+
+def _unlabelled(source: Source, figures: list[int], options: ReadOptions) -> str:
+    """The first column repeats itself, so it cannot label the rows of a crosstab."""
+    samples = [source.sample(j) for j in (0, *figures)]
+    asked = options.by or options.items or options.weight
+    few = len(samples[0]) <= roles.FEW_ROWS and roles.is_numeric(samples[0])
+    if few and not asked and not roles.look_like_codes(samples):
+        raise _table_or_people(source)
+    return "respondents"
+
+
+def _labelled(source: Source, figures: list[int], options: ReadOptions) -> str:
+    """Every row has its own label, which may be a category or may be a person's name."""
+    first = source.sample(0)
+    numbered, many = roles.is_numeric(first), len(first) > roles.MOST_GUESSED_ANSWERS
+    samples = [source.sample(j) for j in figures]
+    if roles.look_like_codes(samples, fewest=4 if numbered else roles.FEW_ROWS + 1):
+        serial = many and all(any(map(str.isdigit, text)) for text in roles.answered(first))
+        if (numbered and len(first) > _MOST_NUMBERED_CATEGORIES) or serial or options.weight:
+            return "respondents"
+        raise _table_or_people(source)
+    unsure = numbered and source.stubs is None and not roles.labels_rows(source.columns[0], first)
+    if unsure or (many and any(roles.look_like_codes([cells]) for cells in samples)):
+        raise _table_or_people(source)
+    return "crosstab"
+
+
+def _asks_for_answers(source: Source, options: ReadOptions) -> bool:
+    """Whether --by or --item names a column whose values recur."""
+    asked = map(source.find, (*options.by, *options.items))
+    return any(j is not None and _repeats(source, j) for j in asked)
+
+
+def _repeats(source: Source, position: int) -> bool:
+    texts = roles.answered(source.sample(position))
+    return len(set(texts)) <= 0.75 * len(texts)
+
+
+def _table_or_people(source: Source) -> InputError:
+    names = quoted((column.name for column in source.columns if column.name), 4)
+    return InputError(
+        f"the numbers under {names} could be counts or people's answers; give --shape crosstab "
+        "if the first column holds the categories, or --shape respondents"
+    )

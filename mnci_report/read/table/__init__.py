@@ -1,0 +1,1 @@
+"""What the file formats and the layouts share."""

@@ -1,0 +1,125 @@
+"""Counts and weights as people write them, with any decimal and thousands mark."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from mnci_report.base.errors import InputError
+from mnci_report.model.labels import Cell, is_blank, plain_text, text_of
+from mnci_report.model.limits import MOST_PEOPLE
+from mnci_report.model.observed import Floats
+
+
+def _numeral(decimal: str, thousands: str) -> re.Pattern[str]:
+    # The groups of two are India's: 12,34,567.
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{thousands} ']\d{{3}})+|(?:[{thousands}]\d\d)+,\d{{3}})"
+    fraction = rf"[{decimal}]\d*"
+    return re.compile(rf"[-+]?(?:(?:{grouped}|\d+)(?:{fraction})?|{fraction}\d)(?:[eE][-+]?\d+)?")
+
+
+_NUMERALS = {".": _numeral(".", ","), ",": _numeral(",", ".")}
+_OTHER = {".": ",", ",": "."}
+_PERCENT = r"[<>]? ?\d+(?:[.,·]\d+)? ?"
+_COUNT_WITH_PERCENT = re.compile(
+    rf"([^(%]+?) ?\( ?{_PERCENT}%? ?\)|{_PERCENT}% ?\((?:n ?= ?)?(.+)\)"
+)
+
+
+def number_in(cell: Cell, decimal: str) -> float | None:
+    if not isinstance(cell, str):
+        return None if cell is None or not math.isfinite(cell) else float(cell)
+    text = plain_text(cell).replace("−", "-")
+    if not _NUMERALS[decimal].fullmatch(text):
+        return None
+    number = float(re.sub(f"[{_OTHER[decimal]} ']", "", text).replace(",", "."))
+    return number if math.isfinite(number) else None
+
+
+def any_number_in(cell: Cell) -> float | None:
+    """A cell's value under either convention, for telling numbers from words."""
+    number = number_in(cell, ".")
+    return number_in(cell, ",") if number is None else number
+
+
+def without_percentage(cell: Cell) -> Cell:
+    """The count in "120 (45%)" or "45% (120)"; any other cell as it is."""
+    found = isinstance(cell, str) and "(" in cell and _COUNT_WITH_PERCENT.fullmatch(text_of(cell))
+    return found[1] or found[2] if found else cell
+
+
+def is_percentage(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(re.fullmatch(f"{_PERCENT}%", text_of(cell)))
+
+
+def is_figure(cell: Cell) -> bool:
+    """Whether a cell holds a number, a percentage or both."""
+    return any_number_in(without_percentage(cell)) is not None or is_percentage(cell)
+
+
+def decimal_mark(
+    cells: Iterable[Cell], separator: str, say: Callable[[str], None], *, whole: bool
+) -> str:
+    """Tell the decimal mark from the numbers themselves. `whole` is for counts."""
+    doubtful: list[str] = []
+    plain = False
+    for cell in cells:
+        point, comma = number_in(cell, "."), number_in(cell, ",")
+        if point == comma:
+            plain = plain or bool(point)
+        elif point is None or comma is None:
+            return "," if point is None else "."
+        else:
+            doubtful.append(text_of(cell))
+    if not doubtful:
+        return "," if separator == ";" else "."
+    mark = "," if "," in doubtful[0] else "."
+    if not whole:
+        # Where every weight has the mark, the two readings differ only in scale.
+        if not plain or (mark == "." and separator != ";"):
+            return mark
+    elif plain or not all(text.endswith("000") for text in doubtful):
+        if mark == "," or separator == ";":
+            say(f"Read {doubtful[0]!r} as {doubtful[0].replace(mark, '')}; see --decimal.")
+            return _OTHER[mark]
+    elif mark == separator:
+        return _OTHER[mark]
+    raise InputError(
+        f"{doubtful[0]!r} could be {number_in(doubtful[0], mark):g} or "
+        f"{number_in(doubtful[0], _OTHER[mark]):g}; say which mark is the decimal one with "
+        "--decimal . or --decimal ,"
+    )
+
+
+def numbers_in(cells: Sequence[Cell], decimal: str) -> Floats:
+    """Many cells at once, with NaN for those that hold no number."""
+    if decimal == ".":
+        try:
+            return np.array(cells, dtype=np.float64)
+        except ValueError:
+            pass
+    return np.array([number_in(cell, decimal) for cell in cells], dtype=np.float64)
+
+
+def fault_in(cell: Cell, decimal: str, what: str) -> str | None:
+    """Why a cell cannot be a "count" or a "weight", if it cannot."""
+    number, text = number_in(cell, decimal), text_of(cell)
+    if is_blank(cell):
+        return f"the {what} is missing" + ("; write 0 for nobody" if what == "count" else "")
+    if is_percentage(cell):
+        return f"{text} is a percentage, where a {what} is needed"
+    if number is None and any_number_in(cell) is not None:
+        return f"{text!r} is not a number with {decimal!r} as the decimal mark; see --decimal"
+    if number is None:
+        return f"the {what} {text!r} is not a number"
+    if number < 0:
+        return f"the {what} {text} is negative"
+    if what == "count" and not number.is_integer():
+        return (
+            f"the count {text} is not a whole number; percentages, proportions or weighted "
+            "totals in place of counts are the likely cause"
+        )
+    if number > MOST_PEOPLE:
+        return f"the {what} {text} is over the limit of {MOST_PEOPLE:,}"
+    return None

@@ -1,0 +1,152 @@
+"""What a column probably is, from its name and its first values."""
+
+import re
+from collections.abc import Sequence
+
+from mnci_report.model.labels import Cell, is_named, label_key, text_of
+from mnci_report.read.table.numerals import any_number_in, is_figure, is_percentage
+from mnci_report.read.table.source import SAMPLE_ROWS, Column
+
+UNNAMED_ITEM = "Response"
+FEW_ROWS = 12
+"""Up to this many rows are likelier to be categories than people."""
+MOST_GUESSED_ANSWERS = 60
+_MOST_GUESSED_NUMBERS = 20
+
+COUNT_NAMES = {"count", "counts", "n", "freq", "frequency", "frequencies", "n(%)", "anzahl"}
+COUNT_NAMES |= {"häufigkeit", "effectif", "effectifs", "frecuencia", "aantal", "antal"}
+ITEM_NAMES = {"item", "question", "variable", "characteristic", "frage", "pregunta"}
+CATEGORY_NAMES = {"category", "answer", "response", "level", "option", "choice", "outcome"}
+CATEGORY_NAMES |= {"value", "kategorie", "antwort", "catégorie", "réponse", "respuesta"}
+GROUP_NAMES = {"group", "arm", "treatment", "cohort", "sample", "gruppe", "groupe", "grupo"}
+
+_IDENTIFIER = re.compile(
+    r"(?i:(?:.*[ _.-])?(?:id|uuid|identifier)|id[ _.].*)|.*[a-z]I[Dd]"
+    r"|(?i:(?:resp(?:ondent)?|participant|subject|u?subj|patient|case|record)[ _.]?(?:id|no))"
+)
+# These may also name a group or an answer.
+_FIRST_COLUMN_IDENTIFIER = re.compile(
+    r"#|no\.?|nr\.?|obs|row|index|serial"
+    r"|respondent|participant|subject|patient|person|case|record",
+    re.IGNORECASE,
+)
+_WEIGHT = re.compile(
+    r"weight|wgh?t|gewicht|poids|ponder|(?<![a-z])(?:peso|pond|wt|vikt|waga)(?![a-z])"
+    r"|^wt(?:ss|int|mec)|wt\d*$",
+    re.IGNORECASE,
+)
+_PERCENT = re.compile(
+    r"^%(?!\d)|(?<![\d ]) ?%\)?$|^(?:valid |cumulative |cum\.? |row |col(?:umn)? )?"
+    r"(?:per ?cent(?:age)?|pct|prop(?:ortion)?|share|prozent|anteil|pourcentage|porcentaje)$"
+    r"|[ _(](?:percent|pct)\)?$",
+    re.IGNORECASE,
+)
+_MOMENT = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T,].*)?|\d\d:\d\d:\d\d\S*")
+_WRITE_IN = re.compile(r"_TEXT$|(?i:please specify\)\]?$)")
+_SURVEY_BOOKKEEPING = {"status", "progress", "finished", "duration(inseconds)", "userlanguage"}
+_SURVEY_BOOKKEEPING |= {"distributionchannel"}
+
+
+def answered(cells: Sequence[Cell]) -> list[str]:
+    return list(filter(None, map(text_of, cells)))
+
+
+def is_numeric(cells: Sequence[Cell]) -> bool:
+    """Whether most cells are figures: one slip of the keyboard does not make a column of words."""
+    texts = [text for text in answered(cells) if any(map(str.isalnum, text))]
+    distinct = {text: is_figure(text) for text in set(texts)}
+    return 2 * sum(distinct[text] for text in texts) > len(texts)
+
+
+def look_like_codes(samples: Sequence[Sequence[Cell]], fewest: int = 0) -> bool:
+    """Whether columns of numbers repeat a few small values, as answers do and counts seldom do."""
+    coded = 0
+    for cells in samples:
+        texts = answered(cells)
+        numbers = [any_number_in(text) or 0 for text in set(texts)]
+        if len(texts) > FEW_ROWS:
+            coded += len(numbers) <= len(texts) / 2 and len(numbers) <= _MOST_GUESSED_NUMBERS
+        else:
+            coded += len(numbers) < len(texts) and max(numbers) <= 7
+    return len(samples[0]) >= fewest and 2 * coded >= len(samples)
+
+
+def labels_rows(column: Column, cells: Sequence[Cell]) -> bool:
+    """Whether a first column of numbers names the rows, rather than being one more of counts."""
+    if not column.name or is_named(column.name, CATEGORY_NAMES):
+        return True
+    numbers = list(map(any_number_in, cells))
+    return any(numbers == list(range(start, start + len(cells))) for start in (0, 1))
+
+
+def has_count_name(column: Column) -> bool:
+    return is_named(column.name, COUNT_NAMES)
+
+
+def is_identifier(column: Column, cells: Sequence[Cell], *, first: bool) -> bool:
+    named = _IDENTIFIER.fullmatch(column.name) or (
+        first
+        and _FIRST_COLUMN_IDENTIFIER.fullmatch(column.name)
+        and all(any(map(str.isdigit, text)) for text in answered(cells))
+    )
+    texts = answered(cells) if named else []
+    return 2 * len(set(texts)) > len(texts) > 1
+
+
+def has_percent_name(name: str) -> bool:
+    return bool(_PERCENT.search(name)) and not re.search(r"\b(?:n|no\.?) ?\(%\)$", name, re.I)
+
+
+def holds_percentages(column: Column, cells: Sequence[Cell]) -> bool:
+    texts = answered(cells)
+    if texts and 2 * sum(map(is_percentage, texts)) > len(texts):
+        return True
+    name = column.heading[-1] if column.heading else column.name
+    return has_percent_name(name) and is_numeric(cells) and not any("(" in text for text in texts)
+
+
+def is_row_numbering(column: Column, cells: Sequence[Cell]) -> bool:
+    """The unnamed first column that R and pandas write."""
+    texts = answered(cells)
+    unnamed = column.name.casefold() in ("", "unnamed: 0", "...1")
+    return unnamed and len(set(texts)) == len(cells) and all(map(str.isdigit, texts))
+
+
+def looks_like_weight(column: Column, cells: Sequence[Cell]) -> bool:
+    if column.declared or not (_WEIGHT.search(column.name) or is_named(column.name, {"w"})):
+        return False
+    return is_numeric(cells)
+
+
+def why_not_an_item(column: Column, cells: Sequence[Cell], names: Sequence[str]) -> str | None:
+    """What a column seems to be instead, or None. `names` are those of all the columns."""
+    texts = answered([cell for cell in cells if not column.declares_missing(cell)])
+    distinct = set(map(label_key, set(texts)))
+    if looks_like_weight(column, cells):
+        return "a weight"
+    if "ResponseId" in names and is_named(column.name, _SURVEY_BOOKKEEPING):
+        return "the survey's bookkeeping"
+    if column.declared and set(map(text_of, column.declared)).issuperset(texts):
+        many = len(column.declared) > MOST_GUESSED_ANSWERS
+        return "too many different answers" if many else None
+    if not texts:
+        # A file sorted by wave may have a column's first answers far down.
+        return None if len(cells) >= SAMPLE_ROWS // 4 and column.name else "no answers"
+    if not column.name and not is_row_numbering(column, cells):
+        return "no name"
+    first = column.name == names[0]
+    if is_row_numbering(column, cells) or is_identifier(column, cells, first=first):
+        return "an identifier"
+    if all(map(_MOMENT.fullmatch, set(texts))):
+        return "dates or times"
+    if _WRITE_IN.search(column.name) and len(distinct) > 2:
+        return "free text or an identifier"
+    if len(distinct) == len(texts) > 4:
+        return "no answer occurs twice"
+    if is_numeric(texts):
+        fractions = sum(bool((any_number_in(text) or 0) % 1) for text in distinct)
+        if len(distinct) > _MOST_GUESSED_NUMBERS or fractions > 5:
+            return "a measurement or identifier"
+    if len(distinct) > MOST_GUESSED_ANSWERS or len(distinct) > max(10, 0.6 * len(texts)):
+        return "free text or an identifier"
+    return None

@@ -1,0 +1,203 @@
+"""What every format is turned into: named columns that can be read in pieces."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from itertools import islice
+
+import numpy as np
+
+from mnci_report.base.errors import InputError, suggestion
+from mnci_report.model.labels import Cell, cell_of, is_total, name_key, text_of
+from mnci_report.model.observed import Flags, Integers
+
+SAMPLE_ROWS = 2_000
+_PIECE_ROWS = 5_000
+
+Row = tuple[int, Sequence[Cell]]
+"""A row's number, as a spreadsheet would show it, and its cells."""
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    label: str = ""
+    declared: Mapping[Cell, str] = field(default_factory=dict)
+    """The codes that the file declares, in their order, with their labels."""
+    missing_codes: frozenset[Cell] = frozenset()
+    missing_ranges: tuple[tuple[float, float], ...] = ()
+    heading: tuple[str, ...] = ()
+    """The header cells from the top down, where there are several rows of them."""
+
+    def declares_missing(self, code: Cell) -> bool:
+        if code in self.missing_codes:
+            return True
+        return isinstance(code, int | float) and any(
+            low <= code <= high for low, high in self.missing_ranges
+        )
+
+
+@dataclass(frozen=True)
+class Coded:
+    """A column's distinct values in order of appearance, and which of them each row holds."""
+
+    codes: Integers
+    values: Sequence[Cell]
+
+    @classmethod
+    def of(cls, cells: Iterable[Cell]) -> "Coded":
+        seen: dict[Cell, int] = {}
+        codes = [seen.setdefault(cell, len(seen)) for cell in cells]
+        return cls(np.array(codes, dtype=np.int64), list(seen))
+
+    def where(self, chosen: Flags) -> "Coded":
+        codes = self.codes[chosen]
+        used, first = np.unique(codes, return_index=True)
+        used = used[np.argsort(first)]
+        renumbered = np.zeros(len(self.values), dtype=np.int64)
+        renumbered[used] = np.arange(len(used))
+        return Coded(renumbered[codes], [self.values[code] for code in used.tolist()])
+
+    def cells(self) -> list[Cell]:
+        return [self.values[code] for code in self.codes.tolist()]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Some rows of the columns that were asked for, by position."""
+
+    rows: Integers
+    columns: Mapping[int, Coded]
+
+    def where(self, chosen: Flags) -> "Piece":
+        return Piece(self.rows[chosen], {j: c.where(chosen) for j, c in self.columns.items()})
+
+    def first_row(self, position: int, code: int) -> int:
+        return int(self.rows[np.argmax(self.columns[position].codes == code)])
+
+
+@dataclass(frozen=True)
+class Source:
+    columns: Sequence[Column]
+    pieces: Callable[[Sequence[int]], Iterator[Piece]]
+    sample: Callable[[int], Sequence[Cell]]
+    """A column's first SAMPLE_ROWS cells, from which shapes and roles are recognised."""
+    shape: str | None = None
+    """The shape, where the source's type settles it."""
+    stubs: int | None = None
+    """How many columns hold a crosstab's row labels, where that is known."""
+    separator: str = ""
+    title: str = ""
+    last_row: Row | None = None
+    place: str = ""
+    """Which sheet or object this is, in a file that has several."""
+    messages: Sequence[str] = ()
+
+    def find(self, name: str) -> int | None:
+        """The position of the column with this name, or else this label."""
+        names = [column.name for column in self.columns]
+        for wanted, spellings in (
+            (name, names),
+            (name_key(name), map(name_key, names)),
+            (name_key(name), (name_key(column.label) or None for column in self.columns)),
+        ):
+            found = [j for j, spelling in enumerate(spellings) if spelling == wanted]
+            if len(found) > 1:
+                places = " and ".join(str(j + 1) for j in found[:2])
+                raise InputError(f"columns {places} are both called {name!r}; rename one")
+            if found:
+                return found[0]
+        return None
+
+    def position(self, name: str, flag: str) -> int:
+        found = self.find(name)
+        if found is None:
+            known = [column.name for column in self.columns if column.name]
+            raise InputError(f"there is no column {name!r} for {flag}; {suggestion(name, known)}")
+        return found
+
+    def matching(self, patterns: Sequence[str], flag: str, taken: Sequence[int]) -> list[int]:
+        """The columns that some names or wildcards pick. A wildcard passes over those `taken`."""
+        positions = []
+        for pattern in patterns:
+            found = []
+            if self.find(pattern) is None and ("*" in pattern or "?" in pattern):
+                # Brackets are literal: Google Forms and LimeSurvey put them in names.
+                wanted = pattern.casefold().strip().replace("[", "[[]")
+                names = (column.name.casefold() for column in self.columns)
+                found = [j for j, name in enumerate(names) if name and fnmatchcase(name, wanted)]
+                found = [j for j in found if j not in taken]
+            found = found or [self.position(pattern, flag)]
+            if found[0] in taken:
+                raise InputError(f"column {pattern!r} is given to {flag} and to another option")
+            positions += found
+        return list(dict.fromkeys(positions))
+
+    def rearranged(self, order: Sequence[int]) -> "Source":
+        """Only these columns, in this order."""
+
+        def pieces(positions: Sequence[int]) -> Iterator[Piece]:
+            for piece in self.pieces([order[j] for j in positions]):
+                yield Piece(piece.rows, {j: piece.columns[order[j]] for j in positions})
+
+        last = self.last_row and (self.last_row[0], [self.last_row[1][j] for j in order])
+        return replace(
+            self,
+            columns=[self.columns[j] for j in order],
+            pieces=pieces,
+            sample=lambda j: self.sample(order[j]),
+            last_row=last,
+        )
+
+    def closing_total(self) -> Row | None:
+        """The last row, if it alone is labelled as a total."""
+        if self.last_row is None or len(self.columns) == 1:
+            return None
+        label = self.last_row[1][0]
+        return (
+            self.last_row if is_total(text_of(label)) and label not in self.sample(0)[:-1] else None
+        )
+
+    def pieces_without(self, row: Row | None, positions: Sequence[int]) -> Iterator[Piece]:
+        for piece in self.pieces(positions):
+            kept = piece.where(piece.rows != row[0]) if row else piece
+            if len(kept.rows):
+                yield kept
+
+    def names(self, positions: Iterable[int]) -> list[str]:
+        return [self.columns[j].name for j in positions]
+
+
+def pieces_of_rows(rows: Iterable[Row], positions: Sequence[int]) -> Iterator[Piece]:
+    """Gather rows, which must all be of full width, into pieces."""
+    remaining = iter(rows)
+    while batch := list(islice(remaining, _PIECE_ROWS)):
+        yield Piece(
+            np.array([number for number, _ in batch], dtype=np.int64),
+            {j: Coded.of(cells[j] for _, cells in batch) for j in positions},
+        )
+
+
+def source_of_columns(
+    columns: Sequence[Column], size: int, coded: Callable[[int, slice], Coded]
+) -> Source:
+    """For data held in memory. `coded` gives some rows of the column at a position."""
+
+    def pieces(positions: Sequence[int]) -> Iterator[Piece]:
+        if size:
+            yield Piece(np.arange(1, size + 1), {j: coded(j, slice(size)) for j in positions})
+
+    return Source(columns, pieces, lambda j: coded(j, slice(SAMPLE_ROWS)).cells())
+
+
+def source_of_lists(columns: Sequence[Column], lists: Sequence[Sequence[object]]) -> Source:
+    size = len(lists[0]) if lists else 0
+    return source_of_columns(columns, size, lambda j, rows: Coded.of(map(cell_of, lists[j][rows])))
+
+
+def crosstab_of_lists(
+    corner: str, down: Sequence[object], groups: Sequence[str], counts: Sequence[Sequence[object]]
+) -> Source:
+    """`counts` has a list for each group."""
+    source = source_of_lists([Column(name) for name in (corner, *groups)], [down, *counts])
+    return replace(source, shape="crosstab", stubs=1)

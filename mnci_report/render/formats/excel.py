@@ -1,0 +1,279 @@
+"""Excel: a sheet for each table, with numbers as numbers and labels never as formulas."""
+
+import io
+import math
+import re
+from datetime import UTC, datetime
+from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
+from typing import Any
+
+import xlsxwriter
+
+from mnci_report.base.errors import InputError
+from mnci_report.document.model import Cell, Document, Figure, Prose, Span, Table, Text, plain, text
+from mnci_report.render.layout.align import is_numeric
+from mnci_report.render.layout.grid import body_rows, ends_in_bar, has_column_headers, spanner_rows
+from mnci_report.render.layout.measure import width, wrap
+from mnci_report.render.layout.prepare import Numbered, is_a4, numbered
+
+Look = dict[str, Any]
+
+_POINTS = 11
+_LINE_POINTS = 14.5
+_TALLEST_ROW = 409
+_MOST_COLUMNS = 16_384
+# Excel measures a column in digits, of about this many ems.
+_DIGIT = 0.46
+_WIDEST_COLUMN = 24.0
+_NARROWEST_TABLE = 34.0
+_PORTRAIT = 52.0
+_LANDSCAPE = 90.0
+_NUMBER = re.compile(r"([−+-]?)(\d{1,3}(?:G\d{3})+|\d*)(?:D(\d+))?(\s?%)?")
+
+
+def to_xlsx(document: Document) -> bytes:
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as workbook:
+        # A fixed date makes the bytes repeatable.
+        workbook.set_properties(
+            {"title": document.title, "created": datetime(2000, 1, 1, tzinfo=UTC)}
+        )
+        items = numbered(document)
+        formats: dict[str, Any] = {}
+        for item in items:
+            if isinstance(item.block, Table):
+                _table(_Sheet(workbook, formats, document, item.label), item.block, item.label)
+            elif isinstance(item.block, Figure):
+                _figure(_Sheet(workbook, formats, document, item.label), item.block, item.label)
+        if prose := [item for item in items if isinstance(item.block, Prose)]:
+            _prose(_Sheet(workbook, formats, document, "Text"), prose)
+    return buffer.getvalue()
+
+
+class _Sheet:
+    """A worksheet that is filled from the top, a row at a time."""
+
+    def __init__(
+        self, workbook: Any, formats: dict[str, Any], document: Document, name: str
+    ) -> None:
+        self.document = document
+        self.worksheet = workbook.add_worksheet(name)
+        self.worksheet.hide_gridlines(2)
+        self.worksheet.set_paper(9 if is_a4(document) else 1)
+        self.worksheet.fit_to_pages(1, 0)
+        self.worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        self.row = 0
+        self.widths: list[float] = []
+        self._workbook = workbook
+        self._formats = formats
+        self._lines = 1
+
+    def set_widths(self, widths: list[float]) -> None:
+        self.widths = widths
+        for place, ems in enumerate(widths):
+            self.worksheet.set_column(place, place, round(ems / _DIGIT, 1))
+
+    def write(self, spans: Text, start: int, stop: int, look: Look) -> None:
+        spans = tuple(span for span in spans if span.text)
+        look = {"text_wrap": True, "valign": "top", **look}
+        if stop - start > 1:
+            self.worksheet.merge_range(self.row, start, self.row, stop - 1, "", self._format(look))
+        fonts = [_font(span, look) for span in spans]
+        if not spans:
+            self.worksheet.write_blank(self.row, start, None, self._format(look))
+        elif all(font == fonts[0] for font in fonts):
+            self._write_string(start, plain(spans), self._format(look | fonts[0]))
+        else:
+            runs = [x for s, f in zip(spans, fonts, strict=True) for x in (self._format(f), s.text)]
+            self.worksheet.write_rich_string(self.row, start, *runs, self._format(look))
+        room = sum(self.widths[start:stop]) - look.get("indent", 0)
+        self._lines = max(self._lines, len(wrap(plain(spans), room, "arial")))
+
+    def _write_string(self, place: int, string: str, cell_format: Any) -> None:
+        # XlsxWriter would take such a string for its own rich-text XML, and not escape it.
+        if string.startswith("<r>") and string.endswith("</r>"):
+            font = self._format({})
+            runs = (font, string[0], font, string[1:])
+            self.worksheet.write_rich_string(self.row, place, *runs, cell_format)
+        else:
+            self.worksheet.write_string(self.row, place, string, cell_format)
+
+    def write_number(self, value: float, place: int, look: Look) -> None:
+        self.worksheet.write_number(self.row, place, value, self._format({"valign": "top", **look}))
+
+    def end_row(self) -> None:
+        # Excel does not grow a row for merged cells.
+        self.worksheet.set_row(self.row, min(self._lines * _LINE_POINTS + 2, _TALLEST_ROW))
+        self.row += 1
+        self._lines = 1
+
+    def across(self, spans: Text, look: Look) -> None:
+        self.write(spans, 0, len(self.widths), look)
+        self.end_row()
+
+    def caption(self, label: str, caption: Text) -> None:
+        if self.document.style == "medical":
+            self.across(text(f"{label}. ", caption), {"bold": True})
+            return
+        is_apa = self.document.style == "apa"
+        self.across(text(label), {"bold": True} if is_apa else {"align": "center"})
+        self.across(caption, {"italic": True} if is_apa else {"align": "center"})
+
+    def _format(self, look: Look) -> Any:
+        face = "Arial" if self.document.style == "medical" else "Times New Roman"
+        size = _POINTS - 1 if face == "Arial" else _POINTS
+        key = repr(sorted(look.items()))
+        if key not in self._formats:
+            self._formats[key] = self._workbook.add_format(
+                {"font_name": face, "font_size": size, **look}
+            )
+        return self._formats[key]
+
+
+def _font(span: Span, look: Look) -> Look:
+    return {
+        "bold": span.bold or look.get("bold", False),
+        "italic": span.italic != look.get("italic", False),
+        "font_script": ("", "sup", "sub").index(span.script),
+    }
+
+
+def _table(sheet: _Sheet, table: Table, label: str) -> None:
+    if len(table.columns) > _MOST_COLUMNS:
+        raise InputError(f"{label} has more than the {_MOST_COLUMNS:,} columns that Excel allows")
+    sheet.set_widths(_widths(table))
+    sheet.caption(label, table.caption)
+    first = sheet.row
+    _header(sheet, table)
+    if sheet.row > first:
+        sheet.worksheet.repeat_rows(first, sheet.row - 1)
+    _body(sheet, table)
+    for note in table.notes:
+        sheet.across(note, {})
+    if (ems := sum(sheet.widths)) > _PORTRAIT:
+        sheet.worksheet.set_landscape()
+        sheet.worksheet.fit_to_pages(math.ceil(ems / _LANDSCAPE), 0)
+    if ems > _LANDSCAPE and table.stub:
+        sheet.worksheet.repeat_columns(0, table.stub - 1)
+
+
+def _widths(table: Table) -> list[float]:
+    rows = body_rows(table)
+    widths = []
+    for place, column in enumerate(table.columns):
+        cells = (width(text(row[place].text, row[place].mark), "arial") for row in rows)
+        header = min(width(column.header, "arial", bold=True), _WIDEST_COLUMN / 2)
+        air = 0.4 if column.align == "center" else 1.5
+        widths.append(min(max([1.3, header, *cells]), _WIDEST_COLUMN) + air)
+    for spanner in (spanner for row in table.spanners for spanner in row):
+        wanted = min(width(spanner.text, "arial", bold=True) + 1, _WIDEST_COLUMN / 2)
+        short = max(wanted - sum(widths[spanner.start : spanner.stop]), 0)
+        for place in range(spanner.start, spanner.stop):
+            widths[place] += short / (spanner.stop - spanner.start)
+    short = max(_NARROWEST_TABLE - sum(widths), 0)
+    return [ems + short / len(widths) for ems in widths]
+
+
+def _alignment(table: Table, place: int) -> str:
+    """Columns of single numbers are set flush right, which lines up equal decimals."""
+    align = table.columns[place].align
+    if align == "decimal":
+        return "right"
+    return "center" if align == "center" else "left"
+
+
+def _header(sheet: _Sheet, table: Table) -> None:
+    look: Look = {"bold": sheet.document.style == "medical", "valign": "bottom", "top": 1}
+    # White sides part the rules under neighbouring spanners.
+    ruled = {"bottom": 1, "left": 5, "right": 5, "left_color": "white", "right_color": "white"}
+    for headings in spanner_rows(table):
+        for heading in headings:
+            own = look | {"align": "center"} | (ruled if heading.ruled else {})
+            sheet.write(heading.text, heading.start, heading.stop, own)
+        sheet.end_row()
+        look |= {"top": 0}
+    if has_column_headers(table):
+        for place, column in enumerate(table.columns):
+            own = look | {"align": _alignment(table, place), "bottom": 1}
+            sheet.write(column.header, place, place + 1, own)
+        sheet.end_row()
+        sheet.worksheet.freeze_panes(sheet.row, table.stub)
+
+
+def _body(sheet: _Sheet, table: Table) -> None:
+    first = sheet.row
+    last = first + sum(len(s.rows) + bool(s.heading) for s in table.sections) - 1
+    last += ends_in_bar(table)
+    style = sheet.document.style
+
+    def rules() -> Look:
+        is_top = sheet.row == first and not has_column_headers(table)
+        return {"top": int(is_top), "bottom": int(sheet.row == last)}
+
+    for section in table.sections:
+        if section.heading:
+            emphasis = {"bold": style == "medical", "italic": style == "florida"}
+            sheet.across(section.heading, rules() | emphasis)
+        for row in section.rows:
+            for place, cell in enumerate(row):
+                look = rules() | {"align": _alignment(table, place)}
+                if place == 0 and section.heading and look["align"] == "left":
+                    look["indent"] = 1
+                _cell(sheet, cell, place, look | ({"bottom": 5} if cell.underscored else {}))
+            sheet.end_row()
+    if ends_in_bar(table):
+        sheet.across((), rules())
+
+
+def _cell(sheet: _Sheet, cell: Cell, place: int, look: Look) -> None:
+    if cell.value is not None and math.isfinite(cell.value) and is_numeric(cell):
+        pattern = _pattern(plain(cell.text), cell.value, sheet.document.decimal_mark, cell.mark)
+        sheet.write_number(cell.value, place, look | {"num_format": pattern})
+    else:
+        sheet.write(text(cell.text, Span(cell.mark, script="sup")), place, place + 1, look)
+
+
+def _pattern(shown: str, value: float, decimal_mark: str, mark: str) -> str:
+    """A number format under which the unrounded value reads as it does in every other format."""
+    marked = _literal(f" {mark}") if mark else ""
+    groups = ",\u00a0\u2009\u202f" if decimal_mark == "." else ".\u00a0\u2009\u202f"
+    neutral = shown.translate(str.maketrans(groups + decimal_mark, "GGGGD"))
+    if (found := _NUMBER.fullmatch(neutral)) and (found[2] or found[3]):
+        sign, whole, decimals, percent = found.groups("")
+        digits = Decimal(f"{'-' if sign in ('−', '-') else ''}0{whole.replace('G', '')}.{decimals}")
+        # Excel keeps 15 digits, and rounds halves away from zero.
+        kept = Decimal(f"{value:.15g}")
+        if kept.quantize(digits, ROUND_HALF_UP, Context(prec=MAX_PREC)) == digits:
+            body = "#,##0" if "G" in whole else "0" if whole else "#"
+            body += ("." + "0" * len(decimals) if decimals else "") + _literal(percent) + marked
+            minus = _literal("" if digits == 0 and not sign else "−")
+            return f"{_literal('+') if sign == '+' else ''}{body};{minus}{body}"
+    # Such as ">99", or a limit that was rounded away from zero to keep its sign.
+    return ";".join([_literal(shown) + marked] * 2)
+
+
+def _literal(string: str) -> str:
+    return '"' + string.replace('"', '"\\""') + '"' if string else ""
+
+
+def _figure(sheet: _Sheet, figure: Figure, label: str) -> None:
+    from mnci_report.render.plots.images import pages, png_inches
+
+    sheet.set_widths([_PORTRAIT - 8])
+    sheet.caption(label, figure.caption)
+    for png in pages(figure, sheet.document, "png"):
+        options = {"image_data": io.BytesIO(png), "description": plain(figure.caption)}
+        sheet.worksheet.insert_image(sheet.row, 0, f"{figure.id}.png", options)
+        sheet.row += math.ceil(png_inches(png) * 72 / 15) + 1
+    for note in figure.notes:
+        sheet.across(note, {})
+
+
+def _prose(sheet: _Sheet, items: list[Numbered]) -> None:
+    sheet.set_widths([_PORTRAIT - 8])
+    for block in (item.block for item in items if isinstance(item.block, Prose)):
+        if block.heading:
+            sheet.across(text(block.heading), {"bold": True})
+        for paragraph in block.paragraphs:
+            sheet.across(paragraph, {})
+        sheet.end_row()

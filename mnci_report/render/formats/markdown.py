@@ -1,0 +1,137 @@
+"""Markdown with pipe tables, as GitHub, Pandoc and Quarto read it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+
+from mnci_report.document.model import Cell, Document, Figure, Span, Table, Text, plain, text
+from mnci_report.render.files import sidecar
+from mnci_report.render.layout.measure import string_width
+from mnci_report.render.layout.prepare import numbered
+
+# Inline markup, with the dollars, carets, tildes and citations of Pandoc, and its smart dashes.
+_MARKUP = re.compile(r"[\\`*_{}<>|~^$@#&]|\[|(?<=\])[(:]|(?<=-)-|(?<=\.)\.")
+_BLOCK_START = re.compile(r"^(\d+|[A-Za-z]|[ivxIVX]+)?([.)](?= |$))|^()([-+=:(])")
+_RULES = {"left": (":", "-"), "prose": (":", "-"), "center": (":", ":"), "decimal": ("-", ":")}
+_BAR = "━━━"
+_WIDEST_PADDING = 40
+# A spanner over more columns than this is named only in the first of them.
+_MOST_REPEATS = 4
+
+
+def to_markdown(document: Document, path: Path) -> dict[Path, bytes]:
+    files: dict[Path, bytes] = {}
+    chunks = [
+        document.title and f"# {_escaped(document.title)}",
+        _paragraph(text(document.subtitle)),
+    ]
+    for item in numbered(document):
+        block = item.block
+        if isinstance(block, Table):
+            chunks += [*_caption(item.label, block.caption, document.style), _table(block)]
+            chunks += map(_paragraph, block.notes)
+        elif isinstance(block, Figure):
+            images = _images(block, document, path)
+            files |= images
+            chunks += _caption(item.label, block.caption, document.style)
+            chunks += [f"![{item.label}]({image.name})" for image in images]
+            chunks += map(_paragraph, block.notes)
+        else:
+            chunks.append(block.heading and f"## {_escaped(block.heading)}")
+            chunks += map(_paragraph, block.paragraphs)
+    return {path: ("\n\n".join(filter(None, chunks)) + "\n").encode(), **files}
+
+
+def _images(figure: Figure, document: Document, path: Path) -> dict[Path, bytes]:
+    from mnci_report.render.plots.images import pages
+
+    drawn = pages(figure, document, "png")
+    return {sidecar(path, figure.id, page, ".png"): png for page, png in enumerate(drawn)}
+
+
+def _caption(label: str, caption: Text, style: str) -> list[str]:
+    if style == "apa":
+        return [f"**{label}**", _paragraph(tuple(replace(s, italic=not s.italic) for s in caption))]
+    return [f"**{label}.** {_inline(caption)}"]
+
+
+def _escaped(string: str) -> str:
+    return _MARKUP.sub(r"\\\g<0>", string)
+
+
+def _paragraph(spans: Text) -> str:
+    return _BLOCK_START.sub(lambda m: f"{m[1] or ''}\\{m[2] or m[4]}", _inline(spans).strip())
+
+
+def _inline(spans: Text) -> str:
+    runs = groupby(spans, key=lambda span: (span.bold, span.italic, span.script))
+    pieces = [(style, plain(tuple(run))) for style, run in runs]
+    written = ""
+    for place, ((bold, italic, script), string) in enumerate(pieces):
+        core = string.strip()
+        before, _, after = string.partition(core) if core else (string, "", "")
+        inner = f"<{script}>{_escaped(core)}</{script}>" if script and core else _escaped(core)
+        following = after + "".join(later for _, later in pieces[place + 1 : place + 2])
+        if core and (bold or italic):
+            inner = _emphasised(inner, written + before, following, bold=bold, italic=italic)
+        written += before + inner + after
+    return written
+
+
+def _emphasised(inner: str, before: str, after: str, *, bold: bool, italic: bool) -> str:
+    """Stars where Markdown is sure to read them as emphasis, and tags where it is not."""
+    opens = not before.strip() or before[-1].isspace() or (inner[0].isalnum() and before[-1] != "*")
+    closes = not after or after[0].isspace() or inner[-1].isalnum()
+    if opens and closes:
+        stars = "*" * (2 * bold + italic)
+        return stars + inner + stars
+    inner = f"<i>{inner}</i>" if italic else inner
+    return f"<b>{inner}</b>" if bold else inner
+
+
+def _table(table: Table) -> str:
+    rows = [[_header(table, place) for place in range(len(table.columns))]]
+    for section in table.sections:
+        if section.heading:
+            heading = _inline(tuple(replace(span, bold=True) for span in section.heading))
+            rows.append([heading, *[""] * (len(table.columns) - 1)])
+        rows += [[_cell(cell) for cell in row] for row in section.rows]
+    widths = [
+        min(max(3, *map(_width, column)), _WIDEST_PADDING) for column in zip(*rows, strict=True)
+    ]
+    ends = [_RULES[column.align] for column in table.columns]
+    rows.insert(1, [a + "-" * (width - 2) + z for (a, z), width in zip(ends, widths, strict=True)])
+    return "\n".join(_line(row, widths, table) for row in rows)
+
+
+def _header(table: Table, place: int) -> str:
+    """A pipe table has one header row, so a column's header takes in its spanners."""
+    above = [
+        spanner.text
+        for row in table.spanners
+        for spanner in row
+        if place == spanner.start
+        or (spanner.start < place < spanner.stop <= spanner.start + _MOST_REPEATS)
+    ]
+    return ": ".join(map(_inline, filter(None, [*above, table.columns[place].header])))
+
+
+def _cell(cell: Cell) -> str:
+    content = _inline(text(cell.text, Span(cell.mark, script="sup")))
+    if cell.underscored:
+        return f"<ins>{content}</ins>" if content else _BAR
+    return content
+
+
+def _width(string: str) -> int:
+    return int(string_width(string, "terminal"))
+
+
+def _line(cells: Sequence[str], widths: Sequence[int], table: Table) -> str:
+    padded = []
+    for cell, width, column in zip(cells, widths, table.columns, strict=True):
+        fill = " " * (width - _width(cell))
+        padded.append(fill + cell if column.align == "decimal" else cell + fill)
+    return f"| {' | '.join(padded)} |"

@@ -1,0 +1,164 @@
+"""Plain text, aligned for a terminal."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate, pairwise, zip_longest
+
+from mnci_report.document.model import Cell, Document, Prose, Span, Table, Text, plain
+from mnci_report.render.layout.align import Blank, aligned, is_numeric, split_trailing_blank
+from mnci_report.render.layout.fit import Page, Part, Setting, fit
+from mnci_report.render.layout.grid import bars, has_column_headers, spanner_rows
+from mnci_report.render.layout.measure import string_width, wrap
+from mnci_report.render.layout.prepare import numbered
+
+_WIDTH = 100
+_NARROWEST_PARAGRAPH = 72
+_PAGE = Page("terminal", (Setting(1, _WIDTH + 2, 2), Setting(1, _WIDTH + 1, 1)), stretch=False)
+_SCRIPTS = {
+    "sup": ("^", dict(zip("0123456789+−-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻", strict=True))),
+    "sub": ("_", dict(zip("0123456789+−-", "₀₁₂₃₄₅₆₇₈₉₊₋₋", strict=True))),
+}
+
+
+def to_text(document: Document) -> str:
+    chunks = [[line for s in (document.title, document.subtitle) if s for line in _wrapped(s)]]
+    for item in numbered(document):
+        block = item.block
+        if isinstance(block, Table):
+            parts = fit(aligned(_flat_table(block), document.decimal_mark), _PAGE)
+            chunks += [_part(part, item.label) for part in parts]
+        elif isinstance(block, Prose):
+            chunks.append(_wrapped(block.heading) if block.heading else [])
+            chunks += [_wrapped(flat(paragraph)) for paragraph in block.paragraphs]
+        else:
+            chunks.append(_wrapped(f"{item.label}. {flat(block.caption)} (not drawn in text)"))
+    return "\n\n".join("\n".join(map(str.rstrip, lines)) for lines in chunks if lines) + "\n"
+
+
+def flat(spans: Text) -> str:
+    """Text with no styles: raised and lowered runs become ² and ₁, or ^a and _ij."""
+    return "".join(map(_flat_span, spans))
+
+
+def _flat_span(span: Span) -> str:
+    if isinstance(span, Blank):
+        return " " * len(span.like)
+    if not span.script:
+        return span.text
+    sign, small = _SCRIPTS[span.script]
+    if all(char in small for char in span.text):
+        return "".join(small[char] for char in span.text)
+    return sign + (span.text if span.text.isalnum() or len(span.text) == 1 else f"({span.text})")
+
+
+def _flat_table(table: Table) -> Table:
+    """Flatten scripts before measuring, since they change the number of characters."""
+
+    def level(spans: Text) -> Text:
+        return tuple(Span(_flat_span(span)) if span.script else span for span in spans)
+
+    def cells(row: tuple[Cell, ...]) -> tuple[Cell, ...]:
+        return tuple(replace(cell, text=level(cell.text)) for cell in row)
+
+    return replace(
+        table,
+        columns=tuple(replace(column, header=level(column.header)) for column in table.columns),
+        spanners=tuple(tuple(replace(s, text=level(s.text)) for s in r) for r in table.spanners),
+        sections=tuple(replace(s, rows=tuple(map(cells, s.rows))) for s in table.sections),
+    )
+
+
+def _wrapped(string: str, room: int = _WIDTH) -> list[str]:
+    return wrap(string, room, "terminal")
+
+
+def _part(part: Part, label: str) -> list[str]:
+    edges = [math.floor(edge + 0.499) for edge in accumulate(part.widths, initial=0.0)]
+    widths = tuple(float(right - left) for left, right in pairwise(edges))
+    part = replace(part, widths=widths)
+    table, across = part.table, int(part.room(0, len(widths)))
+    paragraph = max(across, _NARROWEST_PARAGRAPH)
+    title = f"{label} (continued)" if part.continued else f"{label}. {flat(table.caption)}"
+    rule = "─" * across
+    lines = [*_wrapped(title, paragraph), rule]
+    if header := list(_header(part)):
+        lines += [*header, rule]
+    for section in table.sections:
+        if section.heading:
+            lines += _wrapped(flat(section.heading), paragraph)
+        for row in section.rows:
+            lines += _row(part, row, indent=2 if section.heading else 0)
+    return [*lines, rule, *(s for note in table.notes for s in _wrapped(flat(note), paragraph))]
+
+
+def _header(part: Part) -> Iterator[str]:
+    for headings in spanner_rows(part.table):
+        rooms = [int(part.room(heading.start, heading.stop)) for heading in headings]
+        pairs = list(zip(headings, rooms, strict=True))
+        boxes = [_box(plain(heading.text), room, centred=True) for heading, room in pairs]
+        yield from _side_by_side(boxes, rooms, part, from_bottom=True)
+        if any(heading.ruled for heading in headings):
+            rules = [[("─" if heading.ruled else " ") * room] for heading, room in pairs]
+            yield from _side_by_side(rules, rooms, part)
+    if has_column_headers(part.table):
+        boxes = [
+            _box(plain(column.header), room, centred=column.align in ("center", "decimal"))
+            for column, room in zip(part.table.columns, _rooms(part), strict=True)
+        ]
+        yield from _side_by_side(boxes, _rooms(part), part, from_bottom=True)
+
+
+def _rooms(part: Part) -> list[int]:
+    return [int(width - part.gap) for width in part.widths]
+
+
+def _row(part: Part, row: Sequence[Cell], indent: int) -> Iterator[str]:
+    rooms = _rooms(part)
+    boxes = [
+        _cell(part, place, cell, rooms[place], indent if place == 0 else 0)
+        for place, cell in enumerate(row)
+    ]
+    lines = list(_side_by_side(boxes, rooms, part))
+    runs = bars(row)
+    bar_line = ""
+    for start, stop in runs:
+        bar_line = bar_line.ljust(int(sum(part.widths[:start]))) + "━" * int(part.room(start, stop))
+    if not runs or any(cell.text for cell in row):
+        yield from lines
+    if runs:
+        yield bar_line
+
+
+def _cell(part: Part, place: int, cell: Cell, room: int, indent: int) -> list[str]:
+    align = part.table.columns[place].align
+    spans, trailing = split_trailing_blank(cell.text)
+    string = flat(spans) + (f" {cell.mark}" if cell.mark else "")
+    if align == "decimal" and is_numeric(cell):
+        mark = part.marks[place]
+        full = len(trailing) + string_width(flat(spans) + (f" {mark}" if mark else ""), "terminal")
+        return [_filled(" " * int((room - full + 1) // 2) + string, room)]
+    lines = _box(string, room - indent, centred=align in ("center", "decimal"))
+    return [" " * indent + line for line in lines]
+
+
+def _box(string: str, room: int, *, centred: bool) -> list[str]:
+    lines = _wrapped(string, room)
+    if centred:
+        lines = [" " * int((room - string_width(s, "terminal") + 1) // 2) + s for s in lines]
+    return [_filled(line, room) for line in lines]
+
+
+def _filled(line: str, room: int) -> str:
+    return line + " " * int(room - string_width(line, "terminal"))
+
+
+def _side_by_side(
+    boxes: list[list[str]], rooms: list[int], part: Part, *, from_bottom: bool = False
+) -> Iterator[str]:
+    if from_bottom:
+        height = max(map(len, boxes))
+        boxes = [[""] * (height - len(box)) + box for box in boxes]
+    for pieces in zip_longest(*boxes, fillvalue=""):
+        filled = (piece or " " * room for piece, room in zip(pieces, rooms, strict=True))
+        yield (" " * int(part.gap)).join(filled)

@@ -1,0 +1,1 @@
+"""Measure, align and fit tables, for every format."""

@@ -1,0 +1,272 @@
+"""Fit a table to a page: wrap its text, then reduce its type, then split its columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from math import fsum
+
+from mnci_report.document.model import Cell, Table, Text
+from mnci_report.render.layout.align import blanks, is_numeric
+from mnci_report.render.layout.grid import body_rows, with_columns
+from mnci_report.render.layout.measure import (
+    WRAPPING_WASTE,
+    Font,
+    longest_word,
+    mark_width,
+    string_width,
+    width,
+)
+from mnci_report.render.layout.paging import Paging, paging
+
+INDENT = 1.0
+"""Ems by which the rows under a section heading are set in."""
+
+PRINTED = ((10, 1.2), (9, 1.0), (9, 0.7), (9, 0.3), (8, 0.7), (8, 0.3))
+"""The sizes in points, and gaps in ems, to try on paper."""
+
+_HEADER_LINES = 3
+_WRAPPED_CHARACTERS = {"left": 24, "prose": 26, "center": 14, "decimal": 14}
+_LEAST_SHARE = 0.62
+_NEARLY_FULL = 0.85
+_GRID_CHARACTERS = 4
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A type size, with the page's width and the gap between columns in ems of that size."""
+
+    size: float
+    room: float
+    gap: float
+
+
+@dataclass(frozen=True)
+class Page:
+    font: Font
+    settings: tuple[Setting, ...]
+    """From the most generous to the tightest."""
+    bold_headers: bool = False
+    spread: float = 1.0
+    """The share of the room that a table may take without needing to."""
+    stretch: bool = True
+    """Whether a narrow table is widened to carry its caption and notes."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """The stub and as many other columns as fit across a page. The last part has the notes."""
+
+    table: Table
+    widths: tuple[float, ...]
+    """Of each column in ems, with half a gap on either side."""
+    gap: float
+    size: float
+    marks: tuple[str, ...]
+    """The widest mark in each column."""
+    continued: bool
+    paging: Paging
+
+    @property
+    def width(self) -> float:
+        return fsum(self.widths)
+
+    def room(self, start: int, stop: int) -> float:
+        """The width left for text that runs across these columns."""
+        return fsum(self.widths[start:stop]) - self.gap
+
+
+@dataclass(frozen=True)
+class _Need:
+    least: float
+    """The width below which a column would overflow, or wrap into too many lines."""
+    body: float
+    """The width at which no cell wraps."""
+    whole: float
+    """The width at which its header does not wrap either."""
+    mark: str
+
+
+def fit(table: Table, page: Page) -> list[Part]:
+    """Lay out an aligned table as one part, or as several where it is too wide for one."""
+    needs = _evened(table, [_need(table, place, page) for place in range(len(table.columns))], page)
+    setting, groups = _arrangement(table, needs, page)
+    if len(groups) == 1:
+        return [_part(table, needs, _widths(table, needs, page, setting), page, setting)]
+    pieces = [(with_columns(table, kept), [needs[place] for place in kept]) for kept in groups]
+    natural = [_widths(piece, own, page, setting) for piece, own in pieces]
+    widest = max(map(sum, natural))
+    parts = []
+    for index, ((piece, own), widths) in enumerate(zip(pieces, natural, strict=True)):
+        noted = piece if index == len(pieces) - 1 else replace(piece, notes=())
+        even = _widened(piece, widths, widest) if page.stretch else widths
+        parts.append(replace(_part(noted, own, even, page, setting), continued=index > 0))
+    return parts
+
+
+def _part(
+    table: Table, needs: Sequence[_Need], widths: list[float], page: Page, setting: Setting
+) -> Part:
+    marks = tuple(need.mark for need in needs)
+    breaks = paging(table, widths, setting.gap, page.font)
+    return Part(table, tuple(widths), setting.gap, setting.size, marks, False, breaks)
+
+
+def cell_width(cell: Cell, font: Font) -> float:
+    """The width of a cell's text and blanks, without its mark."""
+    return width(cell.text, font) + string_width(blanks(cell.text), font)
+
+
+def _need(table: Table, place: int, page: Page) -> _Need:
+    column, font = table.columns[place], page.font
+    cells = {row[place] for row in body_rows(table)}
+    mark = max(sorted({c.mark for c in cells}), key=lambda m: mark_width(m, font), default="")
+    extra = mark_width(mark, font)
+    if place == 0 and any(section.heading for section in table.sections):
+        extra += 2 if font == "terminal" else INDENT
+    comfortable = string_width("n" * _WRAPPED_CHARACTERS[column.align], font)
+    least = body = string_width("0", font)
+    for cell in cells:
+        full = cell_width(cell, font)
+        body = max(body, full)
+        if full > comfortable and not (column.align == "decimal" and is_numeric(cell)):
+            full = max(comfortable, longest_word(cell.text, font))
+        least = max(least, full)
+    least = max(least + extra, _wrapped_header(column.header, page))
+    body = max(least, body + extra)
+    return _Need(least, body, max(body, width(column.header, font, bold=page.bold_headers)), mark)
+
+
+def _evened(table: Table, needs: list[_Need], page: Page) -> list[_Need]:
+    """Give the narrow centred columns of a grid one width, whatever marks each happens to hold."""
+    narrow = string_width("n" * _GRID_CHARACTERS, page.font)
+    pairs = enumerate(zip(table.columns, needs, strict=True))
+    grid = {i for i, (column, need) in pairs if column.align == "center" and need.whole <= narrow}
+    even = max((needs[place].whole for place in grid), default=0)
+    return [_Need(even, even, even, n.mark) if i in grid else n for i, n in enumerate(needs)]
+
+
+def _wrapped_header(header: Text, page: Page) -> float:
+    share = width(header, page.font, bold=page.bold_headers) * WRAPPING_WASTE / _HEADER_LINES
+    comfortable = string_width("n" * _WRAPPED_CHARACTERS["center"], page.font)
+    return max(longest_word(header, page.font, bold=page.bold_headers), min(share, comfortable))
+
+
+def _least_widths(table: Table, needs: Sequence[_Need], page: Page, gap: float) -> list[float]:
+    widths = [need.least + gap for need in needs]
+    for spanners in reversed(table.spanners):
+        for spanner in spanners:
+            places = range(spanner.start, spanner.stop)
+            least = _wrapped_header(spanner.text, page) + max(gap, 1)
+            short = least - fsum(widths[place] for place in places)
+            for place in places:
+                widths[place] += max(short, 0) / len(places)
+    return widths
+
+
+def _arrangement(
+    table: Table, needs: Sequence[_Need], page: Page
+) -> tuple[Setting, list[list[int]]]:
+    """The most generous setting that fits; failing that, the fewest parts of readable size."""
+    every = list(range(len(needs)))
+    for setting in page.settings:
+        if fsum(_least_widths(table, needs, page, setting.gap)) <= setting.room:
+            return setting, [every]
+    splits = [(setting, _split(table, needs, page, setting)) for setting in page.settings[:3]]
+    return min(splits, key=lambda split: len(split[1]))
+
+
+def _split(table: Table, needs: Sequence[_Need], page: Page, setting: Setting) -> list[list[int]]:
+    widths = _least_widths(table, needs, page, setting.gap)
+    stub = list(range(table.stub))
+    room = setting.room - fsum(widths[: table.stub])
+    return [stub + g for g in _groups(table, table.stub, len(widths), 0, widths, room)] or [stub]
+
+
+def _groups(
+    table: Table, start: int, stop: int, level: int, widths: Sequence[float], room: float
+) -> list[list[int]]:
+    """Runs of columns that fit the room, cut between spanners wherever that can be done."""
+    if level == len(table.spanners):
+        return _packed_evenly([[place] for place in range(start, stop)], widths, room)
+    inner = {place for s in table.spanners[level] for place in range(s.start + 1, s.stop)}
+    edges = [start, *(place for place in range(start + 1, stop) if place not in inner), stop]
+    units = []
+    for left, right in pairwise(edges):
+        if fsum(widths[left:right]) <= room:
+            units.append(list(range(left, right)))
+        else:
+            units += _groups(table, left, right, level + 1, widths, room)
+    return _packed_evenly(units, widths, room)
+
+
+def _packed_evenly(units: list[list[int]], widths: Sequence[float], room: float) -> list[list[int]]:
+    """Narrow the room for as long as that costs no further part, to make the parts alike."""
+    groups = _packed(units, widths, room)
+    while room > 0 and len(tighter := _packed(units, widths, room - 0.5)) == len(groups):
+        groups, room = tighter, room - 0.5
+    return groups
+
+
+def _packed(units: list[list[int]], widths: Sequence[float], room: float) -> list[list[int]]:
+    groups: list[list[int]] = []
+    for unit in units:
+        if groups and fsum(widths[place] for place in groups[-1] + unit) <= room:
+            groups[-1] = groups[-1] + unit
+        else:
+            groups.append(unit)
+    return groups
+
+
+def _widths(table: Table, needs: Sequence[_Need], page: Page, setting: Setting) -> list[float]:
+    """Spend the spare width on unwrapping cells, then headers, then on air between columns."""
+    gap, room = setting.gap, setting.room * page.spread
+    widths = _least_widths(table, needs, page, gap)
+    if fsum(widths) > setting.room:
+        return _squeezed(table, widths, setting.room)
+    widths = _grown(widths, [need.body + gap for need in needs], room)
+    widths = _grown(widths, [need.whole + gap for need in needs], room)
+    # Unwrapping only some spanners would make like columns unlike.
+    if fsum(unwrapped := _under_whole_spanners(table, widths, page, gap)) <= room:
+        widths = unwrapped
+    if not page.stretch:
+        return widths
+    airy = fsum(widths) + gap * len(widths) / 2
+    words = fsum(width(spans, page.font) for spans in (table.caption, *table.notes))
+    target = max(airy, room * _LEAST_SHARE, min(room, words / 5))
+    return _widened(table, widths, room if target > room * _NEARLY_FULL else target)
+
+
+def _widened(table: Table, widths: list[float], target: float) -> list[float]:
+    spare = max(target - fsum(widths), 0)
+    prose = [place for place, column in enumerate(table.columns) if column.align == "prose"]
+    takers = prose or range(len(widths))
+    return [w + spare / len(takers) * (place in takers) for place, w in enumerate(widths)]
+
+
+def _under_whole_spanners(table: Table, widths: list[float], page: Page, gap: float) -> list[float]:
+    wanted = list(widths)
+    for spanner in (spanner for row in reversed(table.spanners) for spanner in row):
+        places = range(spanner.start, spanner.stop)
+        whole = width(spanner.text, page.font, bold=page.bold_headers) + max(gap, 1)
+        short = max(whole - fsum(wanted[place] for place in places), 0)
+        for place in places:
+            wanted[place] += short / len(places)
+    return wanted
+
+
+def _grown(widths: list[float], wanted: list[float], room: float) -> list[float]:
+    """Share out the spare room, meeting small wants in full before large ones."""
+    grown = list(widths)
+    places = sorted(range(len(widths)), key=lambda place: wanted[place] - widths[place])
+    for served, place in enumerate(places):
+        share = (room - fsum(grown)) / (len(places) - served)
+        grown[place] += max(min(wanted[place] - widths[place], share), 0)
+    return grown
+
+
+def _squeezed(table: Table, widths: list[float], room: float) -> list[float]:
+    """Where a stub leaves no room for even one column, its text must wrap harder."""
+    wrapping = [place for place, column in enumerate(table.columns) if column.align != "decimal"]
+    theirs = fsum(widths[place] for place in wrapping)
+    scale = max(1 - (fsum(widths) - room) / theirs, 0.5) if theirs else 1
+    return [w * scale if place in wrapping else w for place, w in enumerate(widths)]

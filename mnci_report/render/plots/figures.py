@@ -1,0 +1,173 @@
+"""Draw intervals with Matplotlib, without pyplot and whatever the user's settings."""
+
+import io
+import math
+from contextlib import AbstractContextManager
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.figure
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from mnci_report.document.model import Figure, Panel, Series
+from mnci_report.render.layout.prepare import printable
+from mnci_report.render.plots import pages as layout
+from mnci_report.render.plots.axis import Axis, shared_axis
+from mnci_report.render.plots.fonts import BUNDLED, families
+
+# Okabe and Ito's colours, less the yellow, ordered so that neighbours differ in grey too.
+# Seven colours and twelve shapes give 84 series a look of their own.
+_COLOURS = ("#0072b2", "#e69f00", "#000000", "#56b4e9", "#d55e00", "#009e73", "#cc79a7")
+_MARKERS = "os^DvPX<>p*h"
+_MARKER_POINTS = {"s": 3.8, "D": 3.4, "*": 6.0, "o": 4.2}
+_LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+class _Drawing(matplotlib.figure.Figure):
+    def _repr_png_(self) -> bytes:
+        """Lets a notebook show the figure although pyplot has never been imported."""
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=130)
+        return buffer.getvalue()
+
+
+def draw(figure: Figure, *, decimal_mark: str = ".") -> matplotlib.figure.Figure:
+    """Draw every panel on one figure, as tall as it needs to be."""
+    figure = printable(figure)
+    with settings(families(figure)):
+        return draw_sheet(figure, layout.sheets(figure)[0], decimal_mark)
+
+
+def settings(fonts: list[str]) -> AbstractContextManager[None]:
+    """Matplotlib's defaults and ours, in force only inside the `with` block."""
+    ours: dict[Any, Any] = {
+        "font.family": fonts,
+        "font.size": layout.POINTS,
+        "axes.linewidth": 0.6,
+        "svg.fonttype": "none",
+        # Publishers prefer TrueType, which Matplotlib cannot make of every other font.
+        "pdf.fonttype": 42 if fonts == [BUNDLED] else 3,
+    }
+    return mpl.style.context(["default", ours])
+
+
+def draw_sheet(figure: Figure, sheet: layout.Sheet, decimal_mark: str) -> matplotlib.figure.Figure:
+    drawing = _Drawing(figsize=(layout.WIDTH, sheet.height), facecolor="white")
+    axis, names = shared_axis(figure), layout.series_names(figure)
+    top = sheet.height - sheet.legend_height
+    for band in sheet.bands:
+        top -= band.height
+        for place, panel in enumerate(band.panels):
+            axes = _add_axes(drawing, sheet, band, place, top + layout.AXIS)
+            _scale(axes, axis, band, decimal_mark, labelled=place == 0)
+            if figure.reference is not None:
+                axes.axvline(figure.reference, color="0.25", linewidth=0.7, zorder=1.5)
+            _panel(axes, panel, band.rows, axis, names)
+    middle = (sheet.left + layout.WIDTH - layout.RIGHT_MARGIN) / 2 / layout.WIDTH
+    drawing.supxlabel(
+        sheet.axis_label, x=middle, y=0.04 / sheet.height, size=layout.POINTS, **_LITERAL
+    )
+    if sheet.legend:
+        _legend(drawing, sheet)
+    return drawing
+
+
+def _add_axes(
+    drawing: matplotlib.figure.Figure,
+    sheet: layout.Sheet,
+    band: layout.Band,
+    place: int,
+    bottom: float,
+) -> Axes:
+    left = sheet.left + place * (band.panel_width + layout.GUTTER)
+    across = (left / layout.WIDTH, band.panel_width / layout.WIDTH)
+    down = (bottom / sheet.height, band.pitch * len(band.rows) / sheet.height)
+    axes = drawing.add_axes((across[0], down[0], across[1], down[1]))
+    title = band.titles[place]
+    axes.set_title(title, loc="left", y=1, pad=4, size=layout.POINTS, weight="bold", **_LITERAL)
+    for side in ("top", "right", "left"):
+        axes.spines[side].set_visible(False)
+    return axes
+
+
+def _scale(axes: Axes, axis: Axis, band: layout.Band, decimal_mark: str, *, labelled: bool) -> None:
+    if axis.logarithmic:
+        axes.set_xscale("log")
+        axes.minorticks_off()
+    ticks = axis.ticks(band.panel_width, decimal_mark)
+    axes.set_xticks(list(ticks), list(ticks.values()), **_LITERAL)
+    axes.set_xlim(axis.low, axis.high)
+    axes.set_yticks(band.rows if labelled else [], band.labels if labelled else [], **_LITERAL)
+    axes.set_ylim(band.rows.stop - 0.5, band.rows.start - 0.5)
+    axes.tick_params(axis="x", width=0.6, length=3, labelsize=layout.POINTS - 0.5)
+    axes.tick_params(axis="y", length=0, pad=5, labelsize=layout.POINTS)
+    axes.grid(axis="x", color="0.85", linewidth=0.4)
+    axes.set_axisbelow(True)
+    for row in band.rows[::2]:
+        axes.axhspan(row - 0.5, row + 0.5, color="0.955", linewidth=0, zorder=0)
+
+
+def _look(index: int) -> dict[str, Any]:
+    marker = _MARKERS[index % len(_MARKERS)]
+    return {
+        "color": _COLOURS[index % len(_COLOURS)],
+        "marker": marker,
+        "markersize": _MARKER_POINTS.get(marker, 4.6),
+        "markeredgewidth": 0.7,
+    }
+
+
+def _panel(axes: Axes, panel: Panel, rows: range, axis: Axis, names: list[str]) -> None:
+    count = len(panel.series)
+    for place, series in enumerate(panel.series):
+        offset = (place - (count - 1) / 2) / (count + 0.8)
+        shown = [row for row in rows if row < len(series.estimate)]
+        look = _look(names.index(series.name))
+        _whiskers(axes, series, shown, offset, axis, look["color"])
+        hollow = {row for row, is_open in enumerate(series.hollow) if is_open}
+        held = [row for row in shown if axis.holds(series.estimate[row])]
+        for face, is_open in ((look["color"], False), ("white", True)):
+            if chosen := [row for row in held if (row in hollow) == is_open]:
+                xs, ys = [series.estimate[r] for r in chosen], [r + offset for r in chosen]
+                axes.plot(xs, ys, linestyle="", markerfacecolor=face, zorder=3, **look)
+
+
+def _whiskers(
+    axes: Axes, series: Series, rows: list[int], offset: float, axis: Axis, colour: str
+) -> None:
+    """An unbounded interval runs to the edge and ends in an arrowhead."""
+    xs: list[float] = []
+    ys: list[float] = []
+    for row in rows:
+        lower, upper, y = series.lower[row], series.upper[row], row + offset
+        if math.isnan(lower) or math.isnan(upper):
+            continue
+        xs += [*(min(max(limit, axis.low), axis.high) for limit in (lower, upper)), math.nan]
+        ys += [y, y, math.nan]
+        for is_open, edge, head in (
+            (lower < axis.low, axis.low, 4),
+            (upper > axis.high, axis.high, 5),
+        ):
+            if is_open:
+                axes.plot(edge, y, marker=head, markersize=4, color=colour, clip_on=False)
+    axes.plot(xs, ys, color=colour, linewidth=1.1, solid_capstyle="butt")
+
+
+def _legend(drawing: matplotlib.figure.Figure, sheet: layout.Sheet) -> None:
+    # Matplotlib fills a legend by columns; this order makes it read across.
+    order = sorted(range(len(sheet.legend)), key=lambda index: index % sheet.legend_columns)
+    legend = drawing.legend(
+        [Line2D([], [], linewidth=1.1, **_look(index)) for index in order],
+        [""] * len(order),
+        loc="upper center",
+        ncols=sheet.legend_columns,
+        frameon=False,
+        borderaxespad=0,
+        columnspacing=1.5,
+        handletextpad=0.5,
+        handlelength=1.8,
+    )
+    for label, index in zip(legend.get_texts(), order, strict=True):
+        label.set(text=sheet.legend[index], **_LITERAL)

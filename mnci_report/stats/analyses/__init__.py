@@ -1,0 +1,1 @@
+"""The public analyses, each of which returns a frozen result."""

@@ -1,0 +1,121 @@
+"""Sample size, and Goodman's comparison of his intervals with Quesenberry and Hurst's."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from mnci_report.base.errors import InputError
+from mnci_report.model.coerce import Counts, as_probabilities
+from mnci_report.model.observed import Flags, Floats
+from mnci_report.stats.analyses.proportions import whole_sample_limits
+from mnci_report.stats.kernel import critical
+from mnci_report.stats.kernel.binomial import first_true
+from mnci_report.stats.kernel.methods import Method, bounded, method_named
+from mnci_report.stats.options import checked_level, checked_whole
+from mnci_report.stats.results import SampleSize
+
+_NARROWEST = 1e-6
+
+
+def sample_size(
+    half_width: float,
+    *,
+    probabilities: Counts | None = None,
+    n_categories: int | None = None,
+    method: str | None = None,
+    confidence_level: float = 0.95,
+) -> SampleSize:
+    """The smallest n at which no interval is wider than twice `half_width`.
+
+    With expected `probabilities`, or with `n_categories` and the worst case of one half, it is
+    for `method` (by default Goodman's). With neither it is Thompson's (1987) bound, which holds
+    for any number of categories. Exact and Sison-Glaz widths fall in small steps, so their n is
+    right to within those steps.
+
+    >>> sample_size(0.05).n
+    510
+    """
+    level = checked_level(confidence_level)
+    if not isinstance(half_width, int | float) or not _NARROWEST <= half_width < 0.5:
+        raise InputError(
+            f"the half-width must be a proportion from {_NARROWEST:f} to just under 0.5, "
+            f"such as 0.05 for 5 points, not {half_width!r}"
+        )
+    expected, k = None, None
+    if probabilities is not None:
+        if n_categories is not None:
+            raise InputError("give the expected proportions or the number of categories, not both")
+        expected, _ = as_probabilities(probabilities)
+    elif n_categories is not None:
+        k = checked_whole("the number of categories", n_categories, least=2, most=10**6)
+    unspecified = expected is None and k is None
+    chosen = method_named(method or ("fitzpatrick-scott" if unspecified else "goodman"))
+    if chosen.name == "fitzpatrick-scott":
+        n = math.ceil((critical.fitzpatrick_scott(1 - level) / half_width) ** 2)
+    elif expected is not None:
+        n = _smallest(chosen, expected, len(expected), half_width, level)
+    elif k is not None and chosen.formula:
+        n = _smallest(chosen, np.array([0.5]), k, half_width, level)
+    else:
+        needed = " or the number of categories" if chosen.formula else ""
+        raise InputError(f"method {chosen.name!r} needs the expected proportions{needed}")
+    return SampleSize(
+        n=n,
+        half_width=half_width,
+        method=chosen.name,
+        confidence_level=level,
+        probabilities=expected,
+        n_categories=k,
+    )
+
+
+def qh_error_bound(n_categories: int, *, confidence_level: float = 0.95) -> float:
+    """k·P(χ²₁ > A): the large-sample error of Quesenberry-Hurst is at most this (Goodman, §2).
+
+    >>> round(qh_error_bound(10, confidence_level=0.9), 5)
+    0.00127
+    """
+    k = checked_whole("the number of categories", n_categories, least=2)
+    alpha = 1 - checked_level(confidence_level)
+    return min(alpha, float(2 * k * special.ndtr(-critical.scheffe(alpha, k - 1))))
+
+
+def length_ratio(n_categories: int, *, confidence_level: float = 0.95) -> float:
+    """√(B/A): Goodman's length over Quesenberry and Hurst's, in large samples (Goodman, §4).
+
+    >>> round(length_ratio(10, confidence_level=0.9), 2)
+    0.67
+    """
+    k = checked_whole("the number of categories", n_categories, least=2)
+    alpha = 1 - checked_level(confidence_level)
+    return float(critical.bonferroni(alpha, k)) / critical.scheffe(alpha, k - 1)
+
+
+def _smallest(method: Method, expected: Floats, k: int, half_width: float, level: float) -> int:
+    z = method.critical_value(level, "two-sided", k)
+
+    def narrow_enough(sizes: Floats) -> Flags:
+        n = sizes[0]
+        x = n * expected if method.formula and not method.guaranteed else _whole(expected, n)
+        if method.formula:
+            limits = method.limits(x, n, z, "two-sided")
+        else:
+            x = x[:, None]
+            limits, _ = whole_sample_limits(method, x.astype(np.int64), level, "two-sided")
+        lower, upper = bounded(limits, x / n, "two-sided")
+        return np.array([(upper - lower).max() <= 2 * half_width])
+
+    # Searched downwards: Wald limits are also narrow, and useless, in the tiniest samples.
+    enough = np.array([math.ceil((float(critical.bonferroni(1 - level, k)) / half_width) ** 2)])
+    enough = enough.astype(np.float64)
+    while not narrow_enough(enough)[0]:
+        enough *= 2
+    while enough[0] > 1 and narrow_enough(enough // 2)[0]:
+        enough //= 2
+    return int(first_true(narrow_enough, enough // 2, enough)[0])
+
+
+def _whole(expected: Floats, n: float) -> Floats:
+    """Whole counts near n·expected that keep its total."""
+    return np.diff(np.round(n * np.cumsum(expected)), prepend=0)

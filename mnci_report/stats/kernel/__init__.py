@@ -1,0 +1,1 @@
+"""Formulas, which know nothing of labels or of the sample's design."""

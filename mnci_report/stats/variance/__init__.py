@@ -1,0 +1,1 @@
+"""How the sample was drawn. Nothing else in the package knows it."""

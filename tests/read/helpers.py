@@ -1,0 +1,56 @@
+import csv
+
+import pytest
+
+from mnci_report.base.errors import InputError
+from mnci_report.read.dataset import read
+from mnci_report.read.options import ReadOptions
+from tests.conftest import ROOT
+
+FLORIDA = ROOT / "reports/florida/florida.csv"
+
+
+def options(**given):
+    """ReadOptions, with a lone name standing for a tuple of one."""
+    for name in ("items", "by", "ticks", "missing_codes"):
+        if isinstance(given.get(name), str):
+            given[name] = (given[name],)
+    return ReadOptions(**given)
+
+
+def load(source, **given):
+    return read(source, options(**given))
+
+
+def table(dataset, index=0):
+    """A tally as {group: {category: count}}."""
+    tally = dataset.tallies[index]
+    return {
+        group: dict(zip(tally.categories, column, strict=True))
+        for group, column in zip(tally.groups, tally.counts.T.tolist(), strict=True)
+    }
+
+
+def refusal(source, **given):
+    with pytest.raises(InputError) as caught:
+        load(source, **given)
+    assert "\n" not in str(caught.value)
+    return str(caught.value)
+
+
+def said(dataset, words):
+    return any(words in message for message in dataset.messages)
+
+
+def florida():
+    """{item: {group: {category: count}}}, read without the code under test."""
+    items = {}
+    with FLORIDA.open(newline="") as file:
+        for row in csv.DictReader(file):
+            groups = items.setdefault(row["item"], {})
+            groups.setdefault(row["group"], {})[row["category"]] = int(row["count"])
+    return items
+
+
+def tables(dataset):
+    return {tally.title: table(dataset, i) for i, tally in enumerate(dataset.tallies)}
