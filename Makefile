@@ -23,6 +23,7 @@ lint:
 	@$(PREPARE) lint
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
+	.venv/bin/lint-imports
 	.venv/bin/mypy
 
 bench:

@@ -1,13 +1,47 @@
 """The error that bad input raises, and help in wording it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from difflib import get_close_matches
+
+from mnci_report.base.phrases import Option, Phrase
 
 _MOST_LISTED = 16
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message is one line: the place, the cause and the cure."""
+    """Input that cannot be used. The message gives the place, the cause and the remedy.
+
+    Parameters
+    ----------
+    *parts : str or Option
+        The message, in pieces. An option reads as a keyword in Python, and as a flag on the
+        command line.
+
+    Attributes
+    ----------
+    options : tuple of str
+        The options that the message names, as keys of a study file.
+    """
+
+    def __init__(self, *parts: str | Option | Phrase) -> None:
+        self.phrase = Phrase(*(p if isinstance(p, Option | Phrase) else str(p) for p in parts))
+        self.options = tuple(part.key for part in self.phrase.parts if isinstance(part, Option))
+        self.places: tuple[str, ...] = ()
+        super().__init__(str(self.phrase))
+
+
+@contextmanager
+def errors_in(place: object) -> Iterator[None]:
+    """Put a file or a question at the start of any error raised inside, once."""
+    try:
+        yield
+    except InputError as error:
+        if not place or str(place) in error.places:
+            raise
+        located = InputError(f"{place}: ", error.phrase)
+        located.places = (str(place), *error.places)
+        raise located from None
 
 
 def quoted(names: Iterable[object], most: int = _MOST_LISTED) -> str:

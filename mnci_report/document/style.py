@@ -3,17 +3,17 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import Decimal
 from typing import Literal
 
 from mnci_report.document.model import Cell, Column, Span, Text, text
+from mnci_report.words.numbers import rounded
 
 StyleName = Literal["florida", "apa", "medical"]
 
 NOT_ESTIMABLE = Cell(text("Not estimable"))
 DASH = Cell(text("—"))
 _MOST_DIGITS = 16
-_ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)
 
 
 def italic(letters: str) -> Span:
@@ -63,7 +63,7 @@ class Style:
         return replace(self, percent=True) if self.percent is None else self
 
     def count(self, value: float) -> Cell:
-        return _number(self.whole(int(_rounded(value, 0))), value)
+        return _number(self.whole(int(rounded(value, 0))), value)
 
     def whole(self, count: int) -> str:
         """For running text. Under a decimal comma, thousands are set off by a thin space."""
@@ -77,7 +77,7 @@ class Style:
         if math.isnan(value):
             return DASH
         digits, whole = self._digits, Decimal(int(self.unit))
-        shown, step, sign = _rounded(value * self.unit, digits), Decimal(1).scaleb(-digits), ""
+        shown, step, sign = rounded(value * self.unit, digits), Decimal(1).scaleb(-digits), ""
         if shown == 0 and value > 0:
             shown, sign = step, "<"
         elif shown == whole and value < 1:
@@ -139,9 +139,9 @@ class Style:
             return DASH
         if math.isinf(value):
             return Cell(text("∞" if value > 0 else "−∞"))
-        while value != clear_of and _rounded(value, digits) == clear_of and digits < _MOST_DIGITS:
+        while value != clear_of and rounded(value, digits) == clear_of and digits < _MOST_DIGITS:
             digits += 1
-        return _number(self._written(_rounded(value, digits), bounded), value)
+        return _number(self._written(rounded(value, digits), bounded), value)
 
     def _written(self, shown: Decimal, bounded: bool) -> str:
         written = f"{abs(shown):f}"
@@ -150,14 +150,6 @@ class Style:
         if self.decimal_comma:
             written = written.replace(".", ",")
         return "−" + written if shown < 0 else written
-
-
-def _rounded(value: float, digits: int) -> Decimal:
-    """Halves go away from zero, even where binary arithmetic left them a hair short."""
-    exact = (
-        Decimal(f"{value:.14g}") if abs(value) < 10.0 ** (12 - digits) else Decimal(float(value))
-    )
-    return exact.quantize(Decimal(1).scaleb(-digits), context=_ROUNDING)
 
 
 def _number(shown: str, value: float) -> Cell:

@@ -5,7 +5,8 @@ from dataclasses import replace
 from mnci_report.base.errors import InputError, quoted, suggestion
 from mnci_report.model.observed import Dataset
 from mnci_report.read.files.opening import opened
-from mnci_report.read.options import NO_SEPARATOR, ReadOptions
+from mnci_report.read.files.options import NO_SEPARATOR
+from mnci_report.read.options import ReadOptions
 from mnci_report.read.shapes.crosstab import read_crosstab
 from mnci_report.read.shapes.long import read_long
 from mnci_report.read.shapes.recognition import count_column, shape_of

@@ -1,35 +1,35 @@
-"""What to read from a source, and how."""
+"""What to read from a source, and how. Each field is a study key, a keyword and a flag."""
 
 from dataclasses import dataclass
 from typing import Literal
 
-NO_SEPARATOR = "none"
-"""The tick separator that keeps every cell whole."""
+from mnci_report.base.options import option
+from mnci_report.read.files.options import FileOptions, TickOptions
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions:
-    """Each field is a study-file key and a flag (`items` is `--item`). None means "work it out"."""
+class ReadOptions(TickOptions, FileOptions):
+    """Reading"""
 
-    items: tuple[str, ...] = ()
-    by: tuple[str, ...] = ()
-    count: str | None = None
-    weight: str | None = None
-    shape: Literal["respondents", "long", "crosstab"] | None = None
-    groups_in: Literal["columns", "rows"] = "columns"
-    """Where a crosstab has its groups."""
-    sheet: str | None = None
-    """A workbook's sheet, or an object in an .RData file."""
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: Literal[".", ","] | None = None
-    missing: Literal["omit", "category"] = "omit"
-    missing_codes: tuple[str, ...] = ()
-    """Labels or codes that mean "no answer", besides blanks and what the file declares."""
-    keep_case: bool = False
-    """Keep labels that differ only in case apart, as the genotypes AA, Aa and aa need."""
-    ticks: tuple[str, ...] = ()
-    """Yes/no columns (wildcards allowed), or one column of separated ticks."""
-    tick_separator: str | None = None
-    blank: Literal["no", "skip"] | None = None
-    """By default "no" for a cell of separated ticks and "skip" for yes/no columns."""
+    items: tuple[str, ...] = option(
+        (),
+        "A question to analyse. By default, every column that looks like one.",
+        flag="--item",
+        metavar="COLUMN",
+    )
+    by: tuple[str, ...] = option((), "A column that defines the groups.", metavar="COLUMN")
+    count: str | None = option(None, "How many people each row stands for.", metavar="COLUMN")
+    weight: str | None = option(None, "The survey weights.", metavar="COLUMN")
+    shape: Literal["respondents", "long", "crosstab"] | None = option(
+        None, "How the table is laid out. By default this is recognised."
+    )
+    groups_in: Literal["columns", "rows"] = option("columns", "Where a crosstab has its groups.")
+    missing: Literal["omit", "category"] = option(
+        "omit", "Whether missing answers are excluded or form a category."
+    )
+    missing_codes: tuple[str, ...] = option(
+        (), "A label or code that means no answer.", flag="--missing-code", metavar="CODE"
+    )
+    keep_case: bool = option(
+        False, "Keep apart labels that differ only in case, such as AA and Aa."
+    )

@@ -14,7 +14,7 @@ from mnci_report.model.observed import Dataset
 from mnci_report.model.verdicts import CrossCheck
 from mnci_report.render import outputs
 from mnci_report.render.files import write_all
-from mnci_report.render.outputs.csv import to_csv
+from mnci_report.render.formats.csv import to_csv
 from mnci_report.stats.results import Result
 from mnci_report.study import record
 from mnci_report.study.contents import style_of

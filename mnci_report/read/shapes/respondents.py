@@ -7,7 +7,7 @@ import numpy as np
 from mnci_report.base.errors import InputError, quoted
 from mnci_report.model.labels import text_of
 from mnci_report.model.observed import Dataset, Floats, Tally
-from mnci_report.read.options import NO_SEPARATOR
+from mnci_report.read.files.options import NO_SEPARATOR
 from mnci_report.read.shapes.counting import Amounts, Totals, fault_in_tally
 from mnci_report.read.shapes.ticks import TickReader, separator_of_ticks
 from mnci_report.read.table.answers import Answers, Grouping, Reading

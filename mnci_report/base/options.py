@@ -1,0 +1,29 @@
+"""An option is declared once, as a field of a dataclass. Its flag, help and checks follow."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Declaration:
+    help: str
+    """One or two full sentences, for `--help`, the starter study file and the manual."""
+    flag: str | None = ""
+    """Where it is not the key with hyphens. None is for a key that only a study file can hold."""
+    metavar: str | tuple[str, ...] = "NAME"
+    nargs: int | Literal["+"] | None = None
+    """How many words follow the flag. Without it, the flag of a tuple repeats."""
+    choices: Callable[[], Iterable[str]] | None = None
+    """The names in a registry. A short fixed list belongs in the field's type, as a Literal."""
+    bounds: tuple[float, float] | None = None
+    path: bool = False
+    """Whether it names a file, which a study file gives relative to its own folder."""
+
+
+def option(default: Any, help: str, **details: Any) -> Any:
+    """Declare an option. `details` are the other fields of `Declaration`."""
+    metadata = {"declaration": Declaration(help=help, **details)}
+    if isinstance(default, dict):
+        return field(default_factory=dict, metadata=metadata)
+    return field(default=default, metadata=metadata)

@@ -1,0 +1,1 @@
+"""Every sentence that a report prints, as a message with parameters."""

@@ -1,0 +1,109 @@
+"""Messages become sentences, from the catalogue or from a user's own wording.
+
+An entry of `catalogue/TOPIC.toml` is the text that a report prints, or a table with `text` and
+`advice`. Advice is for the author alone: it may name options, and no report prints it.
+
+    {label}                  text, exactly as given
+    {n} {z:.2} {level:%}     numbers, in the forms of `numbers.written`
+    {n:person|people}        "1 person", "3 people"; {n:?is|are} gives the word alone
+    {names}                  a list: "a, b and c"; {names:;} uses semicolons
+    {names:quoted}           in quotation marks, and cut short if it is long
+    {option:method=blaker}   a keyword in Python, and a flag on the command line
+    *p*                      italics
+"""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from string import Formatter
+from typing import Any
+
+from mnci_report.base.phrases import Option, Spelling, as_keyword
+from mnci_report.words.message import Message, message
+from mnci_report.words.numbers import written
+
+CATALOGUE = Path(__file__).with_name("catalogue")
+_MOST_QUOTED = 6
+
+Run = tuple[str, bool]
+"""Some text, and whether it is in italics."""
+
+
+@cache
+def topic(name: str) -> dict[str, dict[str, str]]:
+    """The entries of one file of the catalogue, each with its text, its advice or both."""
+    entries = tomllib.loads((CATALOGUE / f"{name}.toml").read_text(encoding="utf-8"))
+    return {key: {"text": e} if isinstance(e, str) else e for key, e in entries.items()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wording:
+    """How messages are put into words for one reader."""
+
+    own: Mapping[str, str] = field(default_factory=dict)
+    """A user's printed text, by message identifier."""
+    decimal_comma: bool = False
+    spelling: Spelling = as_keyword
+
+    def runs(self, said: Message) -> list[Run]:
+        """What a report prints, which is nothing for a message that is only advice."""
+        return list(self._filled(self.own.get(said.id, _entry(said).get("text", "")), said))
+
+    def text(self, said: Message) -> str:
+        return "".join(words for words, _ in self.runs(said))
+
+    def for_author(self, said: Message) -> str:
+        """The printed text, then the advice."""
+        advice = "".join(words for words, _ in self._filled(_entry(said).get("advice", ""), said))
+        return " ".join(filter(None, (self.text(said), advice)))
+
+    def _filled(self, template: str, said: Message) -> Iterator[Run]:
+        # Only the template is searched for markup, so a user's label is never read as any.
+        values, italic = dict(said.parameters), False
+        for literal, name, form, _ in Formatter().parse(template):
+            for i, words in enumerate(literal.split("*")):
+                italic ^= i > 0
+                yield words, italic
+            if name == "option" and form:
+                key, _, value = form.partition("=")
+                yield self.spelling(Option(key, value or None)), False
+            elif name is not None:
+                yield from ((w, own or italic) for w, own in self._value(values[name], form or ""))
+
+    def _value(self, value: Any, form: str) -> list[Run]:
+        if "|" in form:
+            count = len(value) if isinstance(value, tuple) else value
+            word = form.removeprefix("?").split("|")[int(count != 1)]
+            return [(word if form[0] == "?" else f"{self._number(count, '')} {word}", False)]
+        if isinstance(value, tuple):
+            return self._listed(value, form)
+        if isinstance(value, Message):
+            return self.runs(value)
+        if isinstance(value, Option):
+            return [(self.spelling(value), False)]
+        if form == "quoted":
+            return self.runs(message("grammar.quoted", label=str(value)))
+        return [(value if isinstance(value, str) else self._number(value, form), False)]
+
+    def _listed(self, values: tuple[Any, ...], form: str) -> list[Run]:
+        shown = values[:_MOST_QUOTED] if form == "quoted" else values
+        parts = [self._value(value, form.removesuffix(";")) for value in shown]
+        if len(shown) < len(values):
+            parts.append(self.runs(message("grammar.more", count=len(values) - len(shown))))
+        between = last = "; "
+        if not form.endswith(";"):
+            between, last = self.text(message("grammar.comma")), self.text(message("grammar.and"))
+        runs: list[Run] = []
+        for i, part in enumerate(parts):
+            runs += [(last if i == len(parts) - 1 else between, False), *part] if i else part
+        return runs
+
+    def _number(self, value: float, form: str) -> str:
+        return written(value, form, decimal_comma=self.decimal_comma)
+
+
+def _entry(said: Message) -> dict[str, str]:
+    name, _, key = said.id.partition(".")
+    return topic(name)[key]
