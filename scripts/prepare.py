@@ -25,7 +25,7 @@ if sys.version_info < (3, 11):  # noqa: UP036
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from mnci_report import doctor  # noqa: E402
+from mnci_report.cli import doctor  # noqa: E402
 from mnci_report.rbridge.process.session import R_CODE, find_rscript  # noqa: E402
 
 VENV = ROOT / ".venv"

@@ -31,5 +31,5 @@ class ReadOptions(TickOptions, FileOptions):
         (), "A label or code that means no answer.", flag="--missing-code", metavar="CODE"
     )
     keep_case: bool = option(
-        False, "Keep apart labels that differ only in case, such as AA and Aa."
+        False, "Keep apart labels that differ only in case, as AA and Aa do."
     )
