@@ -3,8 +3,11 @@
 Every string here is plain text. Emphasis is data on a `Span`, never markup.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+from mnci_report.document.themes import DEFAULT_THEME, THEMES, Theme
+from mnci_report.words.wording import Wording
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,14 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Footnote:
+    """What a mark in a table means."""
+
+    mark: str
+    text: Text
+
+
+@dataclass(frozen=True)
 class Table:
     id: str
     """Lower-case letters, digits and hyphens; unique in its document."""
@@ -85,8 +96,10 @@ class Table:
     stub: int = 1
     """How many leading columns name the row. They repeat when a wide table is split."""
     notes: tuple[Text, ...] = ()
+    """General notes, about the whole table."""
     warnings: tuple[Text, ...] = ()
-    """Cautions about the numbers, printed after the notes."""
+    """Cautions about the numbers, printed last."""
+    footnotes: tuple[Footnote, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -141,5 +154,11 @@ class Document:
     blocks: tuple[Block, ...]
     title: str = ""
     subtitle: str = ""
-    style: Literal["florida", "apa", "medical"] = "florida"
+    style: str = DEFAULT_THEME
     decimal_mark: Literal[".", ","] = "."
+    wording: Wording = field(default_factory=Wording)
+    """For the few words that a format adds, such as "Table" and "continued"."""
+
+    @property
+    def theme(self) -> Theme:
+        return THEMES[self.style]

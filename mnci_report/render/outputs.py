@@ -1,22 +1,21 @@
 """Turn a document into the bytes of its files. A format's libraries load only when it is used."""
 
 from pathlib import Path
-from typing import Literal
 
 from mnci_report.base.errors import InputError, suggestion
 from mnci_report.document.model import Document
 from mnci_report.render.layout.prepare import numbered, printable
 
-Layout = Literal["document", "tables", "bare"]
-
 SUFFIXES = (".html", ".htm", ".tex", ".pdf", ".docx", ".xlsx", ".md", ".txt")
+LAYOUTS = ("document", "tables", "bare")
+ENGINES = ("pdflatex", "xelatex", "lualatex")
 
 
 def render(
     document: Document,
     path: Path,
     *,
-    layout: Layout = "document",
+    layout: str = "document",
     templates: Path | None = None,
     engine: str | None = None,
 ) -> dict[Path, bytes]:
@@ -83,9 +82,7 @@ def latex_preamble(document: Document | None = None) -> str:
     return latex.preamble(printable(document))
 
 
-def _html(
-    document: Document, path: Path, layout: Layout, templates: Path | None
-) -> dict[Path, bytes]:
+def _html(document: Document, path: Path, layout: str, templates: Path | None) -> dict[Path, bytes]:
     from mnci_report.render.formats import html
 
     if layout == "document":

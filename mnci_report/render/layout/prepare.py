@@ -42,6 +42,11 @@ def numbered(document: Document) -> list[Numbered]:
 
 def _with_styled_notes(block: Table | Figure, style: str) -> Table | Figure:
     notes = tuple(filter(None, block.notes))
+    if isinstance(block, Table):
+        notes += tuple(
+            text(Span(note.mark, script="sup" if note.mark.isalnum() else ""), " ", note.text)
+            for note in block.footnotes
+        )
     if style == "apa":
         notes = _apa_notes(notes)
     if isinstance(block, Figure):
