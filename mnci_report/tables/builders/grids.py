@@ -11,7 +11,7 @@ from mnci_report.document.model import Cell, Column, Section, Spanner, Table, Te
 from mnci_report.document.style import Style, italic, label_cell, stub
 from mnci_report.stats.results import Contrasts, Homogeneity
 from mnci_report.tables import notes
-from mnci_report.tables.contrasts import pairs_of
+from mnci_report.tables.builders.contrasts import pairs_of
 from mnci_report.tables.parts import Y2, batches, numbered_id, pair_label, side_by_side, typeset
 
 # style: the mark within the whole family, the mark within the pair only

@@ -12,7 +12,7 @@ from mnci_report.model.observed import Ticks
 from mnci_report.stats.analyses.items import ADJUSTED_METHODS, at_critical_value
 from mnci_report.stats.results import ItemIntervals, JointLevel
 from mnci_report.tables import notes
-from mnci_report.tables.distributions import count_with_share, sized
+from mnci_report.tables.builders.distributions import count_with_share, sized
 from mnci_report.tables.parts import (
     N,
     comparison_cells,
