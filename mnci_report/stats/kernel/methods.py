@@ -1,20 +1,25 @@
-"""The one-sample methods. Nearly all are a per-cell formula at a critical value."""
+"""The registry of methods for proportions. Nearly all are a formula at a critical value."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
 
 import numpy as np
 from scipy import special
 
-from mnci_report.base.errors import InputError, choose
-from mnci_report.model.observed import Floats
-from mnci_report.stats.kernel import binomial, critical
-from mnci_report.stats.options import Alternative, sidedness
+from mnci_report.base.errors import InputError, choose, quoted
+from mnci_report.base.phrases import Option
+from mnci_report.model.observed import Floats, Integers
+from mnci_report.stats.kernel import binomial, critical, sison_glaz
+from mnci_report.stats.options import Alternative, checked_alternative, checked_level, sidedness
 
 Limits = tuple[Floats, Floats]
 # (x, n, critical value) -> unclipped limits
 Formula = Callable[[Floats, Any, Any], Limits]
+Standing = Literal["proved", "verified", "simulated", "asymptotic"]
+Multiplier = Literal["chi-squared", "scheffe", "exact", "half-width", "sison-glaz"]
+
+DEFAULT_METHOD = "goodman"
 
 
 def score(x: Floats, n: Any, z: Any) -> Limits:
@@ -40,6 +45,10 @@ def _equal_width(x: Floats, n: Any, d: Any) -> Limits:
     return x / n - d / np.sqrt(n), x / n + d / np.sqrt(n)
 
 
+def _widest_wald(x: Floats, n: Any, z: Any) -> Limits:
+    return _equal_width(x, n, z / 2)
+
+
 def _exact(limits: Callable[[Floats, Floats, Floats], Limits]) -> Formula:
     def formula(x: Floats, n: Any, z: Any) -> Limits:
         cells = np.array(np.broadcast_arrays(x, n, special.ndtr(-z)))
@@ -52,108 +61,167 @@ def _exact(limits: Callable[[Floats, Floats, Floats], Limits]) -> Formula:
     return formula
 
 
-def _all_functions(alpha: float, k: int) -> float:
-    return critical.scheffe(alpha, k - 1)
+@dataclass(frozen=True)
+class Entry:
+    """What every method declares, whatever it estimates."""
 
+    name: str
+    title: str
+    sources: tuple[str, ...] = ()
+    """Keys of the bibliography."""
+    _: KW_ONLY
+    standing: Standing = "asymptotic"
+    """What its level rests on, for unweighted counts."""
+    needs_counts: bool = False
+    """Whether it needs whole counts, and so refuses weights and designs."""
+    remark: str = ""
+    """The identifier of a message that the methods text adds."""
 
-def _each_alone(alpha: float, _k: int) -> float:
-    return float(critical.bonferroni(alpha))
+    @property
+    def source(self) -> str:
+        return self.sources[0] if self.sources else ""
 
 
 @dataclass(frozen=True)
-class Method:
-    name: str
-    title: str
-    formula: Formula | None
+class Method(Entry):
+    """A method for the proportions of one sample."""
+
+    formula: Formula | None = None
     """None where each limit depends on the whole sample, as Sison and Glaz's do."""
-    critical: Callable[[float, int], float]
-    """From α and the number of categories."""
-    source: str
-    """A key of the bibliography."""
+    multiplier: Multiplier = "chi-squared"
+    """How its critical value is found, and so how a report describes it."""
+    _: KW_ONLY
     simultaneous: bool = True
-    guaranteed: bool = False
-    """Whether coverage is at least the level at every n."""
-    weighted: bool = True
-    """Whether it can be applied to an effective sample size."""
+    one_sided: str = ""
+    """The method that gives its one-sided limits, if that is another."""
+    margins: Callable[[Floats, Floats], Limits] = lambda c, gamma: (c, c + 2 * gamma)
+    """Without a formula: how far the limits lie from each count, given Sison and Glaz's c and γ."""
+
+    @property
+    def guaranteed(self) -> bool:
+        return self.standing == "proved"
+
+    @property
+    def weighted(self) -> bool:
+        return not self.needs_counts
 
     @property
     def splits_alpha(self) -> bool:
-        return self.critical is critical.bonferroni
+        return self.simultaneous and self.multiplier in ("chi-squared", "exact")
+
+    @property
+    def worst_case(self) -> bool:
+        """Whether its sample size holds for any proportions and any number of categories."""
+        return self.multiplier == "half-width"
+
+    @property
+    def sizing_source(self) -> str:
+        return "thompson1987" if self.worst_case else self.source
+
+    def for_side(self, alternative: Alternative) -> "Method":
+        return METHODS[self.one_sided] if self.one_sided and alternative != "two-sided" else self
 
     def critical_value(
         self, level: float, alternative: Alternative, k: int, shares: Floats | None = None
     ) -> float | Floats:
         """One-sided limits follow DescTools in doubling α."""
-        if shares is None:
-            return float(self.critical((1 - level) * sidedness(alternative), k))
-        if not self.splits_alpha:
-            able = ", ".join(name for name, method in METHODS.items() if method.splits_alpha)
-            raise InputError(f"method {self.name!r} does not share out α; shares need {able}")
-        each: Floats = critical.bonferroni(shares * sidedness(alternative))
-        return each
+        alpha = (1 - level) * sidedness(alternative)
+        if shares is not None and not self.splits_alpha:
+            able = quoted(name for name, method in METHODS.items() if method.splits_alpha)
+            raise InputError(
+                Option("shares"),
+                f" cannot be used with method {self.name!r}, which does not divide α among the "
+                f"categories; use one of {able}",
+            )
+        if shares is not None:
+            each: Floats = critical.bonferroni(shares * sidedness(alternative))
+            return each
+        if self.multiplier == "scheffe":
+            return critical.scheffe(alpha, k - 1)
+        if self.multiplier == "half-width":
+            return critical.fitzpatrick_scott(alpha)
+        return float(critical.bonferroni(alpha, k if self.simultaneous else 1))
 
     def limits(self, x: Floats, n: Any, z: Any, alternative: Alternative) -> Limits:
-        assert self.formula
-        one_sided_blaker = self.name == "blaker" and alternative != "two-sided"
-        formula = _CLOPPER_PEARSON if one_sided_blaker else self.formula
+        formula = self.for_side(alternative).formula
+        assert formula
         return formula(x, n, z)
 
+    def sample_limits(
+        self, counts: Integers, level: float, alternative: Alternative
+    ) -> tuple[Limits, Floats]:
+        """Unclipped Sison-Glaz limits for each column, and each column's c."""
+        alpha, n = (1 - level) * sidedness(alternative), counts.sum(axis=0)
+        c, gamma = np.transpose(
+            [sison_glaz.constants(x, alpha) if x.any() else (np.nan, np.nan) for x in counts.T]
+        )
+        below, above = self.margins(c, gamma)
+        return ((counts - below) / n, (counts + above) / n), c
 
-_CLOPPER_PEARSON = _exact(binomial.clopper_pearson)
 
 METHODS = {
     method.name: method
     for method in (
-        Method("goodman", "Goodman", score, critical.bonferroni, "goodman1965"),
-        Method("qh", "Quesenberry–Hurst", score, _all_functions, "quesenberry1964"),
-        Method("gold", "Gold", _wald, _all_functions, "gold1963"),
-        Method("goodman-wald", "Goodman–Wald", _wald, critical.bonferroni, "goodman1965"),
-        Method("sisonglaz", "Sison–Glaz", None, _each_alone, "sison1995", weighted=False),
-        Method("cplus1", "Sison–Glaz c + 1", None, _each_alone, "sison1995", weighted=False),
+        Method("goodman", "Goodman", ("goodman1965",), score),
+        Method("qh", "Quesenberry–Hurst", ("quesenberry1964",), score, "scheffe"),
+        Method("gold", "Gold", ("gold1963",), _wald, "scheffe"),
+        Method("goodman-wald", "Goodman–Wald", ("goodman1965",), _wald),
+        Method("sisonglaz", "Sison–Glaz", ("sison1995",), None, "sison-glaz", needs_counts=True),
+        Method(
+            "cplus1",
+            "Sison–Glaz c + 1",
+            ("sison1995",),
+            multiplier="sison-glaz",
+            needs_counts=True,
+            margins=lambda c, _gamma: (c + 1, c + 1),
+        ),
         Method(
             "fitzpatrick-scott",
             "Fitzpatrick–Scott",
+            ("fitzpatrick1987",),
             _equal_width,
-            lambda alpha, _k: critical.fitzpatrick_scott(alpha),
-            "fitzpatrick1987",
+            "half-width",
         ),
         Method(
             "clopper-pearson",
             "Clopper–Pearson",
-            _CLOPPER_PEARSON,
-            critical.bonferroni,
-            "clopper1934",
-            guaranteed=True,
+            ("clopper1934",),
+            _exact(binomial.clopper_pearson),
+            "exact",
+            standing="proved",
         ),
         Method(
             "blaker",
             "Blaker",
+            ("blaker2000",),
             _exact(binomial.blaker),
-            critical.bonferroni,
-            "blaker2000",
-            guaranteed=True,
-            weighted=False,
+            "exact",
+            standing="proved",
+            needs_counts=True,
+            one_sided="clopper-pearson",
         ),
-        Method("wilson", "Wilson", score, _each_alone, "wilson1927", simultaneous=False),
-        Method("wald", "Wald", _wald, _each_alone, "", simultaneous=False),
-        Method("waldcc", "Corrected Wald", _wald_corrected, _each_alone, "", simultaneous=False),
-        Method(
-            "fs",
-            "Equal-width",
-            lambda x, n, z: _equal_width(x, n, z / 2),
-            _each_alone,
-            "fitzpatrick1987",
-            simultaneous=False,
-        ),
+        Method("wilson", "Wilson", ("wilson1927",), score, simultaneous=False),
+        Method("wald", "Wald", (), _wald, simultaneous=False),
+        Method("waldcc", "Corrected Wald", (), _wald_corrected, simultaneous=False),
+        Method("fs", "Equal-width", ("fitzpatrick1987",), _widest_wald, simultaneous=False),
     )
 }
 
 
 def method_named(name: str) -> Method:
-    """Any spelling that DescTools, statsmodels or the papers use."""
+    """Find a method by any spelling that DescTools, statsmodels or the papers use."""
     if not (isinstance(name, str) and name in METHODS):
         name = choose("method", name, METHODS, {"quesenberry-hurst": "qh", "sison": "sisonglaz"})
     return METHODS[name]
+
+
+def checked_method(
+    method: str, confidence_level: float, alternative: str
+) -> tuple[Method, float, Alternative]:
+    level, side = checked_level(confidence_level), checked_alternative(alternative)
+    if level == 0.5 and side != "two-sided":
+        raise InputError("one-sided limits need a confidence level above 0.5")
+    return method_named(method), level, side
 
 
 def bounded(limits: Limits, estimate: Floats, alternative: Alternative) -> Limits:

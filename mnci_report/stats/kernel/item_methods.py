@@ -1,0 +1,67 @@
+"""The registry of methods for yes/no items."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from mnci_report.base.errors import choose
+from mnci_report.stats.kernel import critical
+from mnci_report.stats.kernel.methods import Entry
+
+DEFAULT_ITEM_METHOD = "bootstrap-adjusted"
+_PAPERS = ("jeong",)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ItemMethod(Entry):
+    """A standard error, and a critical value by which to multiply it."""
+
+    critical: Callable[[float, int, int], float] | None = None
+    """From α, the size of the family and the number of sides. None where it is resampled."""
+    added: int = 0
+    """Yeses, and noes, added to each group in its standard error."""
+    widened: bool = False
+    """Whether one limit moves out by the shift that those additions give the estimate."""
+
+    @property
+    def resampled(self) -> bool:
+        return self.critical is None
+
+    @property
+    def baseline(self) -> bool:
+        return self.critical is not None
+
+
+def _bonferroni(alpha: float, size: int, sides: int) -> float:
+    return float(critical.normal_point(alpha / (sides * size)))
+
+
+ITEM_METHODS = {
+    method.name: method
+    for method in (
+        ItemMethod(
+            "bootstrap-adjusted",
+            "Adjusted bootstrap",
+            _PAPERS,
+            needs_counts=True,
+            remark="variants.bootstrap-adjusted",
+            added=1,
+        ),
+        ItemMethod(
+            "bootstrap-widened",
+            "Widened bootstrap",
+            _PAPERS,
+            standing="simulated",
+            needs_counts=True,
+            remark="variants.bootstrap-widened",
+            added=1,
+            widened=True,
+        ),
+        ItemMethod("bootstrap", "Bootstrap", _PAPERS, needs_counts=True),
+        ItemMethod("bonferroni", "Bonferroni", critical=_bonferroni),
+        ItemMethod("sidak", "Šidák", critical=critical.sidak),
+    )
+}
+
+
+def item_method_named(name: str) -> ItemMethod:
+    return ITEM_METHODS[choose("method for yes/no items", name, ITEM_METHODS, {"šidák": "sidak"})]
