@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from types import MappingProxyType
 from typing import Any, TypeVar
 
@@ -11,25 +12,20 @@ from numpy.typing import NDArray
 
 from mnci_report.base.errors import InputError, suggestion
 from mnci_report.model.labels import label_key
-from mnci_report.model.observed import Dataset, Tally, Ticks, Weights
+from mnci_report.model.observed import Dataset, Tally, Ticks
 
 _Number = TypeVar("_Number", np.int64, np.float64)
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 
 
 @dataclass(frozen=True)
-class _Plan:
+class _Regrouping:
     labels: tuple[str, ...]
     members: list[list[int]]
     """For each new label, the old positions that it gathers."""
 
     def add(self, array: NDArray[_Number], axis: int) -> NDArray[_Number]:
         return np.stack([array.take(old, axis).sum(axis) for old in self.members], axis)
-
-    def add_weights(self, weights: Weights | None, axis: int) -> Weights | None:
-        return weights and replace(
-            weights, sums=self.add(weights.sums, axis), squares=self.add(weights.squares, axis)
-        )
 
 
 def recode_categories(
@@ -40,14 +36,14 @@ def recode_categories(
     order: Sequence[str] = (),
 ) -> Tally:
     """Merge, then order, then relabel. A merged category stands where its first member stood."""
-    plan = _plan(tally.categories, f"category of {tally.name!r}", merge, labels, order)
-    if len(plan.labels) < 2 <= len(tally.categories):
-        raise InputError(f"merge leaves {tally.name!r} with only one category")
+    regrouping = _regrouping(tally.categories, f"category of {tally.name!r}", merge, labels, order)
+    if len(regrouping.labels) < 2 <= len(tally.categories):
+        raise InputError(f"merge leaves {tally.name!r} with only one category; keep at least two")
     return replace(
         tally,
-        counts=plan.add(tally.counts, 0),
-        categories=plan.labels,
-        weights=plan.add_weights(tally.weights, 0),
+        counts=regrouping.add(tally.counts, 0),
+        categories=regrouping.labels,
+        weights=tally.weights and tally.weights.map(partial(regrouping.add, axis=0)),
     )
 
 
@@ -60,41 +56,45 @@ def recode_groups(
 ) -> Dataset:
     """Merge, then order, then relabel the groups of every tally and of the ticks."""
     ticks = dataset.ticks
-    plan = _plan(
+    regrouping = _regrouping(
         ticks.groups if ticks else dataset.tallies[0].groups, "group", merge, labels, order
     )
     tallies = tuple(
         replace(
             tally,
-            counts=plan.add(tally.counts, 1),
-            groups=plan.labels,
-            missing=None if tally.missing is None else plan.add(tally.missing, 0),
-            weights=plan.add_weights(tally.weights, 1),
+            counts=regrouping.add(tally.counts, 1),
+            groups=regrouping.labels,
+            missing=None if tally.missing is None else regrouping.add(tally.missing, 0),
+            weights=tally.weights and tally.weights.map(partial(regrouping.add, axis=1)),
         )
         for tally in dataset.tallies
     )
     if ticks:
-        responses = tuple(np.vstack([ticks.responses[j] for j in old]) for old in plan.members)
-        blanks = ticks.blanks and tuple(sum(ticks.blanks[j] for j in old) for old in plan.members)
-        ticks = replace(ticks, responses=responses, groups=plan.labels, blanks=blanks)
+        responses = tuple(
+            np.vstack([ticks.responses[j] for j in old]) for old in regrouping.members
+        )
+        blanks = ticks.blanks and tuple(
+            sum(ticks.blanks[j] for j in old) for old in regrouping.members
+        )
+        ticks = replace(ticks, responses=responses, groups=regrouping.labels, blanks=blanks)
     return replace(dataset, tallies=tallies, ticks=ticks)
 
 
 def relabel_ticks(ticks: Ticks, labels: Mapping[str, str]) -> Ticks:
-    renamed = _renamed(ticks.items, "yes/no item", labels, cure="give each its own label")
+    renamed = _renamed(ticks.items, "yes/no item", labels, remedy="give each its own label")
     return replace(ticks, items=tuple(renamed))
 
 
-def _plan(
+def _regrouping(
     names: Sequence[str],
     what: str,
     merge: Mapping[str, Sequence[str]],
     labels: Mapping[str, str],
     order: Sequence[str],
-) -> _Plan:
+) -> _Regrouping:
     merged = _merged(names, what, merge)
     old = list(merged)
-    new = _renamed(old, what, labels, cure="to combine them, use merge")
+    new = _renamed(old, what, labels, remedy="to combine them, use merge")
     # An order given wholly in the new labels is read so, even where they are also old ones.
     first, second = (new, old) if set(order) <= set(new) else (old, new)
     listed = [_find(name, [*first, *second], what) % len(old) for name in order]
@@ -102,7 +102,7 @@ def _plan(
         if times > 1:
             raise InputError(f"order lists the {what} {new[place]!r} twice")
     places = listed + sorted(set(range(len(old))) - set(listed))
-    return _Plan(tuple(new[i] for i in places), [merged[old[i]] for i in places])
+    return _Regrouping(tuple(new[i] for i in places), [merged[old[i]] for i in places])
 
 
 def _merged(
@@ -121,7 +121,7 @@ def _merged(
     return merged
 
 
-def _renamed(names: Sequence[str], what: str, labels: Mapping[str, str], cure: str) -> list[str]:
+def _renamed(names: Sequence[str], what: str, labels: Mapping[str, str], remedy: str) -> list[str]:
     renamed = list(names)
     for name, label in labels.items():
         renamed[_find(name, names, what)] = label
@@ -130,7 +130,7 @@ def _renamed(names: Sequence[str], what: str, labels: Mapping[str, str], cure: s
             first, second, *_ = (
                 old for old, new in zip(names, renamed, strict=True) if new == label
             )
-            raise InputError(f"{first!r} and {second!r} would both be labelled {label!r}; {cure}")
+            raise InputError(f"{first!r} and {second!r} would both be labelled {label!r}; {remedy}")
     return renamed
 
 

@@ -1,10 +1,11 @@
-"""Running totals of one item by group, for respondents and long counts alike."""
+"""Running totals of one question by group, for respondents and long counts alike."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from mnci_report.base.errors import InputError
+from mnci_report.base.errors import InputError, errors_in
+from mnci_report.base.phrases import Option, Phrase
 from mnci_report.model.labels import NO_ANSWER
 from mnci_report.model.limits import MOST_CATEGORIES, MOST_PEOPLE
 from mnci_report.model.observed import Floats, Integers, Tally, Weights
@@ -19,12 +20,10 @@ class Amounts:
     def __init__(self, source: Source, position: int, what: str, reading: Reading) -> None:
         self.column, self.position, self.what = source.columns[position], position, what
         sample = map(without_percentage, source.sample(position))
-        try:
+        with errors_in(f"column {self.column.name!r}"):
             self.decimal = reading.options.decimal or decimal_mark(
                 sample, source.separator, reading.say, whole=what == "count"
             )
-        except InputError as error:
-            raise InputError(f"column {self.column.name!r}: {error}") from None
 
     def of(self, piece: Piece) -> Floats:
         coded = piece.columns[self.position]
@@ -34,14 +33,14 @@ class Amounts:
         if self.column.missing_codes or self.column.missing_ranges:
             cells = [None if self.column.declares_missing(cell) else cell for cell in cells]
         numbers = numbers_in(cells, self.decimal)
-        sound = (numbers >= 0) & (numbers <= MOST_PEOPLE)
+        valid = (numbers >= 0) & (numbers <= MOST_PEOPLE)
         if self.what == "count":
-            sound &= numbers == np.floor(numbers)
-        if not sound.all():
-            code = int(np.argmin(sound))
+            valid &= numbers == np.floor(numbers)
+        if not valid.all():
+            code = int(np.argmin(valid))
             raise InputError(
-                f"row {piece.first_row(self.position, code)}, column {self.column.name!r}: "
-                f"{fault_in(cells[code], self.decimal, self.what)}"
+                f"row {piece.first_row(self.position, code)}, column {self.column.name!r}: ",
+                fault_in(cells[code], self.decimal, self.what) or "",
             )
         return numbers[coded.codes]
 
@@ -107,12 +106,13 @@ def _with_no_answer(labels: tuple[str, ...], sums: Floats) -> tuple[str, ...]:
     return labels
 
 
-def fault_in_tally(tally: Tally, reading: Reading) -> str | None:
+def fault_in_tally(tally: Tally, reading: Reading) -> Phrase | str | None:
     """Why nothing can be estimated from a tally, if that is so."""
     if not tally.categories:
         return "has no answers"
     if len(tally.categories) == 1:
-        merged = tally.categories[0] in reading.merged_by_case
-        cure = "; --keep-case keeps its spellings apart" if merged else ""
-        return f"has only one category, {tally.categories[0]!r}{cure}"
+        fault = f"has only one category, {tally.categories[0]!r}"
+        if tally.categories[0] in reading.merged_by_case:
+            return Phrase(fault, "; ", Option("keep_case", True), " keeps its spellings apart")
+        return fault
     return None if tally.counts.any() else "has only counts of zero"
