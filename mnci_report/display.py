@@ -8,8 +8,10 @@ from mnci_report.render.outputs import to_html_fragment, to_text
 from mnci_report.stats import results
 from mnci_report.tables import contrasts, distributions, figures, homogeneity, planning, ticks
 from mnci_report.tables.rankings import ranking_tables
+from mnci_report.tables.tidy import tidy
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 _MOST_SHOWN = 2000
@@ -21,6 +23,12 @@ def as_text(result: results.Result) -> str:
 
 def as_html(result: results.Result) -> str:
     return _too_long(result) or to_html_fragment(_document(result))
+
+
+def as_frame(result: results.Result) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(tidy(result))
 
 
 def as_figure(result: results.Intervals) -> "Figure":

@@ -7,13 +7,17 @@ from decimal import Decimal
 from typing import Literal
 
 from mnci_report.document.model import Cell, Column, Span, Text, text
-from mnci_report.words.numbers import rounded
+from mnci_report.words.numbers import rounded as _rounded
 
 StyleName = Literal["florida", "apa", "medical"]
 
 NOT_ESTIMABLE = Cell(text("Not estimable"))
 DASH = Cell(text("—"))
 _MOST_DIGITS = 16
+
+
+def rounded(value: float, digits: int) -> Decimal:
+    return Decimal(f"{_rounded(value, digits):.{digits}f}")
 
 
 def italic(letters: str) -> Span:

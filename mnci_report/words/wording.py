@@ -8,14 +8,20 @@ An entry of `catalogue/TOPIC.toml` is the text that a report prints, or a table 
     {n:person|people}        "1 person", "3 people"; {n:?is|are} gives the word alone
     {names}                  a list: "a, b and c"; {names:;} uses semicolons
     {names:quoted}           in quotation marks, and cut short if it is long
+    {values:.2range}         numbers as "1.96", "1.96 and 2.39" or "1.96 to 2.58"
     {option:method=blaker}   a keyword in Python, and a flag on the command line
-    *p*                      italics
+    *p*                      italics; \\* is an asterisk
+    *n*~=~{n}                spaces at which no line may break; \\~ is a tilde
 """
 
+import math
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from string import Formatter
 from typing import Any
@@ -26,6 +32,7 @@ from mnci_report.words.numbers import written
 
 CATALOGUE = Path(__file__).with_name("catalogue")
 _MOST_QUOTED = 6
+_ITALICS, _TIE, _ESCAPED = (re.compile(p) for p in (r"(?<!\\)\*", r"(?<!\\)~", r"\\([*~])"))
 
 Run = tuple[str, bool]
 """Some text, and whether it is in italics."""
@@ -36,6 +43,30 @@ def topic(name: str) -> dict[str, dict[str, str]]:
     """The entries of one file of the catalogue, each with its text, its advice or both."""
     entries = tomllib.loads((CATALOGUE / f"{name}.toml").read_text(encoding="utf-8"))
     return {key: {"text": e} if isinstance(e, str) else e for key, e in entries.items()}
+
+
+def entry(identifier: str) -> dict[str, str]:
+    name, _, key = identifier.partition(".")
+    return topic(name)[key]
+
+
+def known(identifier: str) -> bool:
+    name, _, key = identifier.partition(".")
+    return key in topic(name)
+
+
+@cache
+def parsed(template: str) -> tuple[tuple[str, str | None, str, bool], ...]:
+    """Each piece of a template: its words, or else a value's name and form; and its italics."""
+    pieces: list[tuple[str, str | None, str, bool]] = []
+    italic = False
+    for literal, name, form, _ in Formatter().parse(template):
+        for i, words in enumerate(_ITALICS.split(literal)):
+            italic ^= i > 0
+            pieces.append((_ESCAPED.sub(r"\1", _TIE.sub("\u00a0", words)), None, "", italic))
+        if name is not None:
+            pieces.append(("", name, form or "", italic))
+    return tuple(pieces)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,34 +80,37 @@ class Wording:
 
     def runs(self, said: Message) -> list[Run]:
         """What a report prints, which is nothing for a message that is only advice."""
-        return list(self._filled(self.own.get(said.id, _entry(said).get("text", "")), said))
+        runs = self._filled(self.own.get(said.id, entry(said.id).get("text", "")), said)
+        alike = groupby(filter(itemgetter(0), runs), itemgetter(1))
+        return [("".join(words for words, _ in run), italic) for italic, run in alike]
 
     def text(self, said: Message) -> str:
         return "".join(words for words, _ in self.runs(said))
 
     def for_author(self, said: Message) -> str:
         """The printed text, then the advice."""
-        advice = "".join(words for words, _ in self._filled(_entry(said).get("advice", ""), said))
+        advice = "".join(w for w, _ in self._filled(entry(said.id).get("advice", ""), said))
         return " ".join(filter(None, (self.text(said), advice)))
 
     def _filled(self, template: str, said: Message) -> Iterator[Run]:
         # Only the template is searched for markup, so a user's label is never read as any.
-        values, italic = dict(said.parameters), False
-        for literal, name, form, _ in Formatter().parse(template):
-            for i, words in enumerate(literal.split("*")):
-                italic ^= i > 0
+        values = dict(said.parameters)
+        for words, name, form, italic in parsed(template):
+            if name is None:
                 yield words, italic
-            if name == "option" and form:
+            elif name == "option" and form:
                 key, _, value = form.partition("=")
                 yield self.spelling(Option(key, value or None)), False
-            elif name is not None:
-                yield from ((w, own or italic) for w, own in self._value(values[name], form or ""))
+            else:
+                yield from ((w, own or italic) for w, own in self._value(values[name], form))
 
     def _value(self, value: Any, form: str) -> list[Run]:
         if "|" in form:
             count = len(value) if isinstance(value, tuple) else value
             word = form.removeprefix("?").split("|")[int(count != 1)]
             return [(word if form[0] == "?" else f"{self._number(count, '')} {word}", False)]
+        if form.endswith("range"):
+            return self._range(value, form.removesuffix("range"))
         if isinstance(value, tuple):
             return self._listed(value, form)
         if isinstance(value, Message):
@@ -100,10 +134,12 @@ class Wording:
             runs += [(last if i == len(parts) - 1 else between, False), *part] if i else part
         return runs
 
+    def _range(self, values: tuple[float, ...], form: str) -> list[Run]:
+        ordered = sorted(value for value in values if not math.isnan(value)) or [math.nan]
+        shown = tuple(dict.fromkeys(self._number(value, form) for value in ordered))
+        if len(shown) > 2:
+            return self.runs(message("grammar.range", least=shown[0], most=shown[-1]))
+        return self._listed(shown, "")
+
     def _number(self, value: float, form: str) -> str:
         return written(value, form, decimal_comma=self.decimal_comma)
-
-
-def _entry(said: Message) -> dict[str, str]:
-    name, _, key = said.id.partition(".")
-    return topic(name)[key]

@@ -16,6 +16,11 @@ def reworded(template, decimal_comma=False, **values):
         ("{x}", np.int64(12345), "12,345"),
         ("{x:.2}", -0.001, "0.00"),
         ("{x:.0%}", 0.125, "13%"),
+        ("{x:.0%}", 0.996, ">99%"),
+        ("{x:.1%}", 0.0004, "<0.1%"),
+        ("{x:.2range}", (2.394, 1.96, 2.391), "1.96 and 2.39"),
+        ("{x:range}", (9, 3, float("nan"), 5), "3 to 9"),
+        (r"n~=~{x}\*\~", 3, "n\u00a0=\u00a03*~"),
         ("{x:%}", 0.95, "95%"),
         ("{x:3g}", 0.0123456, "0.0123"),
         ("{x:person|people}", 1, "1 person"),
@@ -37,8 +42,4 @@ def test_a_decimal_comma_leaves_labels_alone():
 
 def test_a_label_is_never_markup():
     wording, said = reworded("*p* for {label}", label="*a* {b}")
-    assert [run for run in wording.runs(said) if run[0]] == [
-        ("p", True),
-        (" for ", False),
-        ("*a* {b}", False),
-    ]
+    assert wording.runs(said) == [("p", True), (" for *a* {b}", False)]
