@@ -1,16 +1,15 @@
-"""Read a study's data, and apply its labels, orders and merges."""
+"""Apply a study's labels, orders and merges to its data."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from typing import TypeVar
 
-from mnci_report.base.errors import InputError, suggestion
+from mnci_report.base.errors import InputError, errors_in, suggestion
 from mnci_report.model.labels import label_key
 from mnci_report.model.observed import Dataset, Tally
 from mnci_report.model.recode import recode_categories, recode_groups, relabel_ticks
 from mnci_report.read.options import ReadOptions
-from mnci_report.study.load import placed
-from mnci_report.study.spec import Item, Recoding, Study
+from mnci_report.study.spec import Item, Study
 
 T = TypeVar("T")
 
@@ -26,16 +25,16 @@ def recoded(dataset: Dataset, study: Study) -> Dataset:
     _refuse_unknown("labels", study.labels, [*names, *tick_names])
     groups = study.groups
     if groups.merge or groups.order or groups.labels:
-        with placed("groups"):
+        with errors_in("groups"):
             dataset = recode_groups(
                 dataset, merge=groups.merge, labels=groups.labels, order=groups.order
             )
     ticks = dataset.ticks
     if ticks:
-        with placed("labels"):
+        with errors_in("labels"):
             labels = {name: entry(study.labels, name) or name for name in tick_names}
             ticks = relabel_ticks(ticks, labels)
-    tallies = _titled_apart([_recoded_item(tally, study) for tally in dataset.tallies])
+    tallies = _with_distinct_titles([_recoded_question(tally, study) for tally in dataset.tallies])
     dataset = replace(dataset, tallies=tallies, ticks=ticks)
     _refuse_unknown("groups.meanings", groups.meanings, group_labels(dataset))
     return dataset
@@ -56,21 +55,18 @@ def item_keys(study: Study, tally: Tally) -> Item:
     return entry(study.item, tally.name) or Item()
 
 
-def _recoded_item(tally: Tally, study: Study) -> Tally:
-    steps: tuple[tuple[str, Recoding], ...] = (
-        ("categories", study.categories),
-        (f"item.{tally.name}", item_keys(study, tally)),
-    )
-    for place, step in steps:
+def _recoded_question(tally: Tally, study: Study) -> Tally:
+    steps = {"categories": study.categories, f"item.{tally.name}": item_keys(study, tally)}
+    for place, step in steps.items():
         if step.merge or step.order or step.labels:
-            with placed(place):
+            with errors_in(place):
                 tally = recode_categories(
                     tally, merge=step.merge, labels=step.labels, order=step.order
                 )
     return replace(tally, label=entry(study.labels, tally.name) or tally.label)
 
 
-def _titled_apart(tallies: list[Tally]) -> tuple[Tally, ...]:
+def _with_distinct_titles(tallies: list[Tally]) -> tuple[Tally, ...]:
     """Survey files often give several questions one label; tables and checks go by title."""
     titles = [tally.title for tally in tallies]
     return tuple(

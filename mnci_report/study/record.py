@@ -87,21 +87,14 @@ def _same(before: Any, now: Any) -> bool:
 
 
 def _stored_tally(tally: Tally) -> dict[str, Any]:
-    weights = tally.weights
-    return {
-        "name": tally.name,
-        "label": tally.label,
-        "categories": list(tally.categories),
-        "groups": list(tally.groups),
-        "counts": tally.counts.tolist(),
-        "missing": [0] * len(tally.groups) if tally.missing is None else tally.missing.tolist(),
-        "weights": weights
-        and {
-            "sums": weights.sums.tolist(),
-            "squares": weights.squares.tolist(),
-            "respondents": int(weights.respondents),
-        },
-    }
+    parts = ("name", "label", "categories", "groups", "counts", "missing", "weights")
+    known = {"missing": [0] * len(tally.groups)} if tally.missing is None else {}
+    return _plain({part: getattr(tally, part) for part in parts} | known)
+
+
+def _plain(parts: dict[str, Any]) -> dict[str, Any]:
+    """The same values as JSON would give them back."""
+    return dict(json.loads(msgspec.json.encode(parts, enc_hook=lambda array: array.tolist())))
 
 
 def _tally(item: dict[str, Any]) -> Tally:
