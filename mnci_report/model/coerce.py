@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias, overload
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,8 +15,8 @@ Counts: TypeAlias = ArrayLike | Mapping[Any, Any] | Tally
 Responses: TypeAlias = ArrayLike | Mapping[Any, Any] | Ticks
 
 _TOTAL_LABELS = ("all", "total", "totals", "sum")
-_ANSWERS = {"1": True, "yes": True, "y": True, "true": True}
-_ANSWERS |= {"0": False, "no": False, "n": False, "false": False}
+_YES = ["1", "1.0", "yes", "y", "true"]
+_NO = ["0", "0.0", "no", "n", "false"]
 
 
 class _Numbered(Sequence[str]):
@@ -28,11 +28,7 @@ class _Numbered(Sequence[str]):
     def __len__(self) -> int:
         return len(self._numbers)
 
-    @overload
-    def __getitem__(self, index: int) -> str: ...
-    @overload
-    def __getitem__(self, index: slice) -> tuple[str, ...]: ...
-    def __getitem__(self, index: int | slice) -> str | tuple[str, ...]:
+    def __getitem__(self, index: Any) -> Any:
         chosen = self._numbers[index]
         return tuple(map(str, chosen)) if isinstance(chosen, range) else str(chosen)
 
@@ -84,8 +80,8 @@ def as_probabilities(probabilities: Counts) -> tuple[Floats, Sequence[str]]:
         raise InputError(f"the proportion for {categories[i]!r} is {values[i]:g}")
     total = float(values.sum())
     if abs(total - 1) > 1e-3:
-        cure = "; divide percentages by 100" if abs(total - 100) < 1 else ""
-        raise InputError(f"the proportions must sum to 1, not {total:g}{cure}")
+        remedy = "; divide percentages by 100" if abs(total - 100) < 1 else ""
+        raise InputError(f"the proportions must sum to 1, not {total:g}{remedy}")
     return values / total, categories
 
 
@@ -218,14 +214,10 @@ def _yes_or_no(cells: NDArray[Any], items: Sequence[str], group: str) -> Flags:
         yes, known = cells == 1, (cells == 1) | (cells == 0)
     else:
         words = np.char.lower(np.char.strip(cells.astype(str)))
-        words = np.where(words == "1.0", "1", np.where(words == "0.0", "0", words))
-        yes = np.isin(words, [word for word, meaning in _ANSWERS.items() if meaning])
-        known = np.isin(words, list(_ANSWERS))
+        yes, known = np.isin(words, _YES), np.isin(words, _YES + _NO)
     for row, column in np.argwhere(~known)[:1].tolist():
         raise InputError(
             f"group {group!r}, respondent {row + 1}, item {items[column]!r}: "
-            f"{str(cells[row, column])!r} is neither yes nor no; for missing answers use "
-            "build(..., ticks=..., blank=...)"
+            f"{str(cells[row, column])!r} is neither yes nor no; to read missing answers, use build"
         )
-    flags: Flags = yes
-    return flags
+    return np.asarray(yes, dtype=np.bool_)

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from mnci_report.base.errors import InputError, quoted, suggestion
+from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option
 from mnci_report.model.observed import Dataset
 from mnci_report.read.files.opening import opened
-from mnci_report.read.files.options import NO_SEPARATOR
-from mnci_report.read.options import ReadOptions
+from mnci_report.read.options import AS_RESPONDENTS, ReadOptions
 from mnci_report.read.shapes.crosstab import read_crosstab
 from mnci_report.read.shapes.long import read_long
 from mnci_report.read.shapes.recognition import count_column, shape_of
@@ -14,27 +14,21 @@ from mnci_report.read.shapes.respondents import read_respondents
 from mnci_report.read.table.answers import Reading
 from mnci_report.read.table.roles import FEW_ROWS
 from mnci_report.read.table.source import Source
+from mnci_report.words.message import message
 
 DEFAULTS = ReadOptions()
-
-_CHOICES = {
-    "shape": ("respondents", "long", "crosstab"),
-    "groups_in": ("columns", "rows"),
-    "decimal": (".", ","),
-    "missing": ("omit", "category"),
-    "blank": ("no", "skip"),
-}
 
 
 def read(source: object, options: ReadOptions = DEFAULTS) -> Dataset:
     """Read a path, "-" for standard input, a DataFrame, a Series, a dict, a list or an array."""
-    _check(options)
+    if options.weight and options.ticks:
+        raise InputError(Option("weight"), " cannot be used with yes/no items")
     with opened(source, options) as table:
-        return dataset_of(table, options)
+        return dataset_of(table, Reading(options))
 
 
-def dataset_of(source: Source, options: ReadOptions) -> Dataset:
-    reading = Reading(options)
+def dataset_of(source: Source, reading: Reading) -> Dataset:
+    options = reading.options
     shape, source = shape_of(source, reading)
     if shape == "long":
         dataset = read_long(source, count_column(source, options), reading)
@@ -43,17 +37,15 @@ def dataset_of(source: Source, options: ReadOptions) -> Dataset:
     else:
         dataset = read_respondents(source, reading)
     if options.blank and not dataset.ticks:
-        raise InputError("--blank is for yes/no items; name their columns with --ticks")
+        raise InputError(Option("blank"), " is for yes/no items; name them with ", Option("ticks"))
     if dataset.ungrouped:
-        reading.say(f"Left out {dataset.ungrouped:,} whose group is missing.")
+        reading.say(message("reading.ungrouped", people=dataset.ungrouped))
     for label, names in sorted(reading.like_missing.items()):
-        reading.say(
-            f"{label!r} is read as a label in {quoted(dict.fromkeys(names), 5)}; "
-            f"--missing-code={label} would leave it out."
-        )
-    if unmet := [code for code in options.missing_codes if code not in reading.missing_codes_met]:
-        reading.say(f"No answer matches --missing-code {quoted(unmet)}.")
-    return replace(dataset, messages=(*reading.messages, *source.messages))
+        code = Option("missing_codes", label)
+        reading.say(message("reading.like-missing", label=label, columns=tuple(names), code=code))
+    if unmet := tuple(c for c in options.missing_codes if c not in reading.missing_codes_met):
+        reading.say(message("reading.unmatched-codes", codes=unmet))
+    return replace(dataset, messages=tuple(dict.fromkeys([*reading.messages, *source.messages])))
 
 
 def _crosstab(source: Source, reading: Reading) -> Dataset:
@@ -62,21 +54,4 @@ def _crosstab(source: Source, reading: Reading) -> Dataset:
     except InputError as error:
         if reading.options.shape or source.shape or len(source.sample(0)) <= FEW_ROWS:
             raise
-        raise InputError(f"{error}; if this is no crosstab, give --shape respondents") from None
-
-
-def _check(options: ReadOptions) -> None:
-    """Refuse what could not be honoured for any data."""
-    for name, choices in _CHOICES.items():
-        if (value := getattr(options, name)) not in (None, *choices):
-            flag = name.replace("_", "-")
-            raise InputError(f"--{flag} cannot be {value!r}; {suggestion(value, choices)}")
-    if options.weight and options.ticks:
-        raise InputError("--weight cannot be used with --ticks: yes/no items are never weighted")
-    if options.ticks and not options.items and options.missing == "category":
-        raise InputError("--missing category does not apply to --ticks; use --blank")
-    splitting = options.tick_separator not in (None, NO_SEPARATOR)
-    if options.ticks and options.tick_separator == NO_SEPARATOR:
-        raise InputError("--tick-separator none keeps cells whole, so name the column with --item")
-    if splitting and not (options.ticks and options.tick_separator):
-        raise InputError("--tick-separator needs a separator, and a column named with --ticks")
+        raise InputError(error.phrase, "; if this is no crosstab, give ", AS_RESPONDENTS) from None

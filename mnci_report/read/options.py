@@ -4,7 +4,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mnci_report.base.options import option
+from mnci_report.base.phrases import Option
 from mnci_report.read.files.options import FileOptions, TickOptions
+
+AS_CROSSTAB = Option("shape", "crosstab")
+AS_RESPONDENTS = Option("shape", "respondents")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +34,4 @@ class ReadOptions(TickOptions, FileOptions):
     missing_codes: tuple[str, ...] = option(
         (), "A label or code that means no answer.", flag="--missing-code", metavar="CODE"
     )
-    keep_case: bool = option(
-        False, "Keep apart labels that differ only in case, as AA and Aa do."
-    )
+    keep_case: bool = option(False, "Keep apart labels that differ only in case, as AA and Aa do.")

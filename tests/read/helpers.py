@@ -1,10 +1,12 @@
 import csv
+from dataclasses import fields
 
 import pytest
 
 from mnci_report.base.errors import InputError
 from mnci_report.read.dataset import read
 from mnci_report.read.options import ReadOptions
+from mnci_report.words.wording import Wording
 from tests.conftest import ROOT
 
 FLORIDA = ROOT / "reports/florida/florida.csv"
@@ -35,11 +37,24 @@ def refusal(source, **given):
     with pytest.raises(InputError) as caught:
         load(source, **given)
     assert "\n" not in str(caught.value)
-    return str(caught.value)
+    return caught.value.phrase.spelled(as_flag)
+
+
+def as_flag(option):
+    """An option as the command line spells it."""
+    (field,) = (field for field in fields(ReadOptions) if field.name == option.key)
+    flag = field.metadata["declaration"].flag or "--" + option.key.replace("_", "-")
+    return flag if option.value in (None, True) else f"{flag} {option.value}"
+
+
+def remarks(dataset):
+    """All that the terminal shows."""
+    wording = Wording(spelling=as_flag)
+    return [m if isinstance(m, str) else wording.for_author(m) for m in dataset.messages]
 
 
 def said(dataset, words):
-    return any(words in message for message in dataset.messages)
+    return any(words in message for message in remarks(dataset))
 
 
 def florida():

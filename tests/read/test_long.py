@@ -24,7 +24,7 @@ def test_florida(given):
 def test_florida_under_other_names(write):
     path = write(FLORIDA.read_text().replace("item,category,group,count", "topic,code,who,pupils"))
     assert tables(load(path, by="who", count="pupils")) == florida()
-    assert "--count 'pupils'" in refusal(path, by="who")
+    assert "--count pupils" in refusal(path, by="who")
     assert "--by" in refusal(path, count="pupils")
 
 
@@ -64,7 +64,7 @@ def test_group_written_only_on_its_first_row(write):
 def test_other_columns_are_summed_over_and_said_to_be(write):
     data = load(write(HAIR), items="Hair", by="Sex")
     assert table(data) == {"M": {"Red": 5, "Black": 25}, "F": {"Red": 7, "Black": 27}}
-    assert said(data, "Added up the counts over 'Eye'")
+    assert said(data, "Counts are summed over “Eye”")
     assert "--item" in refusal(write(HAIR))
 
 

@@ -22,8 +22,8 @@ def test_none_and_na_are_labels(write):
     assert table(data) == {"EU": {"Catholic": 1, "None": 1}, "NA": {"Catholic": 1, "None": 2}}
     assert data.tallies[0].missing.tolist() == [1, 0]
     assert data.shape == "respondents"
-    assert data.messages[0].startswith("Read as one row a respondent")
-    assert said(data, "--missing-code=NA")
+    assert data.messages[0].id == "reading.respondents"
+    assert said(data, "--missing-code NA")
 
 
 def test_na_is_missing_where_r_wrote_it_bare(write):
@@ -50,7 +50,7 @@ def test_unnamed_weight_is_pointed_out(write):
     data = load(write(FRENCH), by="Région")
     assert [tally.name for tally in data.tallies] == ["Réponse"]
     assert data.tallies[0].weights is None
-    assert said(data, "If 'Poids' is a survey weight")
+    assert said(data, "If “Poids” is a survey weight")
 
 
 def test_zero_weight_adds_nobody_but_is_a_row_of_the_file(write):
@@ -89,7 +89,7 @@ def test_spellings_merge_under_the_commonest(write):
     path = write("q\nyes\nYes\n Yes\nYES\n10 - 20\n10-20\n10-20\nDon't\nDon’t\n")
     data = load(path, items="q")
     assert table(data) == {"All": {"10-20": 3, "Don't": 2, "Yes": 4}}
-    assert said(data, "as 'Yes'; --keep-case")
+    assert said(data, "as “Yes”. To keep them apart, give --keep-case")
 
 
 def test_keep_case_for_genotypes(write):
@@ -158,7 +158,7 @@ def survey():
 def test_only_categorical_columns_are_guessed(survey):
     data = load(survey)
     assert [tally.name for tally in data.tallies] == ["q"]
-    assert all(said(data, repr(name)) for name in ("code", "when", "age", "why", "site"))
+    assert all(said(data, f"“{name}”") for name in ("code", "when", "age", "why", "site"))
     assert len(load(survey, items="age").tallies[0].categories) == 60
 
 

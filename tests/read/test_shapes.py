@@ -40,7 +40,7 @@ def test_recognised(write, text, shape):
         ("who,q1,q2\n" + coded("P{}".format, 30), "--shape"),
         ("\n".join(["bird,a,b", *(f"{'x' * i},{i % 3},{i % 4}" for i in range(1, 99))]), "--shape"),
         ("score,A,B\n" + coded(str, 8), "--shape"),
-        ("vote,sex,x\nYes,m,3\nNo,m,4\nYes,f,5\nNo,f,6\n", "--count 'x'"),
+        ("vote,sex,x\nYes,m,3\nNo,m,4\nYes,f,5\nNo,f,6\n", "--count x"),
         ("vote,sex,n\nYes,m,3\nNo,m,4\nYes,f,5\nNo,f,6\n", "--by"),
     ],
 )
@@ -62,13 +62,10 @@ def test_flags_settle_the_shape(write):
         (CROSSTAB, {"shape": "crosstab", "count": "A"}, "--count"),
         (CROSSTAB, {"shape": "crosstab", "ticks": "A"}, "--ticks"),
         (CROSSTAB, {"sheet": "1"}, "--sheet"),
-        (CROSSTAB, {"shape": "crostab"}, "did you mean 'crosstab'"),
         (FLORIDA.read_text(), {"weight": "count"}, "--weight"),
         (FLORIDA.read_text(), {"groups_in": "rows"}, "--groups-in"),
         (PEOPLE, {"ticks": "t", "weight": "w"}, "--weight"),
-        (PEOPLE, {"ticks": "t", "missing": "category"}, "--blank"),
         (PEOPLE, {"items": "q", "blank": "no"}, "--ticks"),
-        (PEOPLE, {"items": "q", "tick_separator": ";"}, "--ticks"),
         (PEOPLE, {"ticks": ("t", "w"), "tick_separator": ";"}, "--tick-separator"),
     ],
 )

@@ -12,8 +12,8 @@ from mnci_report.model.labels import Cell, is_blank, is_named, is_total, text_of
 from mnci_report.model.limits import MOST_CATEGORIES, MOST_GROUPS
 from mnci_report.model.observed import ONLY_GROUP, Dataset, Integers, Tally
 from mnci_report.read.shapes.counting import Totals, fault_in_tally
-from mnci_report.read.shapes.long import select_items
-from mnci_report.read.shapes.margins import may_be_total, totals_among
+from mnci_report.read.shapes.long import select_questions
+from mnci_report.read.shapes.margins import may_be_total, parts_among
 from mnci_report.read.table import roles
 from mnci_report.read.table.answers import MISSING, Codebook, Reading
 from mnci_report.read.table.numerals import (
@@ -25,6 +25,7 @@ from mnci_report.read.table.numerals import (
     without_percentage,
 )
 from mnci_report.read.table.source import Coded, Column, Source
+from mnci_report.words.message import message
 
 _MOST_ROWS = 5 * MOST_CATEGORIES
 _SUMMARIES = {"mean", "median", "mean(sd)", "median(iqr)", "standarddeviation"}
@@ -34,7 +35,7 @@ _DASHES = {"-", "–", "—"}
 @dataclass(frozen=True)
 class _Line:
     number: int
-    item: str
+    question: str
     label: str
     cells: Sequence[Cell]
 
@@ -43,7 +44,7 @@ def stub_width(source: Source) -> int:
     """How many columns of labels come before the counts."""
     if source.stubs is not None:
         return source.stubs
-    alone = len(source.sample(0)) == 1 or source.names(range(len(source.columns))) == ["count"]
+    alone = len(source.sample(0)) == 1 or source.names(range(len(source.columns))) == ("count",)
     if alone and roles.is_numeric(source.sample(0)):
         return 0
     width = 1
@@ -65,25 +66,22 @@ def read_crosstab(source: Source, reading: Reading) -> Dataset:
     )
     blocks: dict[str, list[_Line]] = {}
     for line in lines:
-        blocks.setdefault(line.item, []).append(line)
+        blocks.setdefault(line.question, []).append(line)
     turned = reading.options.groups_in == "rows" or (stubs == 0 and len(across) > 1)
     counts = _counts(lines, across, decimal, reading)
-    totals = totals_among(counts.T, across, [line.label for line in lines])
-    kept = [j for j in range(len(across)) if j not in totals]
-    _report_totals("column", [across[j] for j in totals], reading)
+    kept = parts_among(counts.T, across, [line.label for line in lines], reading)
     corner = source.columns[stubs - 1] if stubs else Column("")
     tallies = []
     for item, block in blocks.items():
-        part = counts[[line.item == item for line in lines]][:, kept]
+        part = counts[[line.question == item for line in lines]][:, kept]
         column = Column(item or ("" if turned else corner.name), "" if item else corner.label)
         tallies.append(_tally(column, block, part, [across[j] for j in kept], turned, reading))
     if len({tally.groups for tally in tallies}) > 1:
-        raise InputError("the items do not have the same groups in the same order")
-    down, along = ("groups", "categories") if turned else ("categories", "groups")
-    reading.messages.insert(0, f"Read as a crosstab: {down} down, {along} across.")
-    if not tallies[0].name or (source.title and len(tallies) > 1 and not lines[0].item):
+        raise InputError("the questions do not have the same groups in the same order")
+    reading.messages.insert(0, message("reading.crosstab-turned" if turned else "reading.crosstab"))
+    if not tallies[0].name or (source.title and len(tallies) > 1 and not lines[0].question):
         tallies[0] = replace(tallies[0], name=source.title or roles.UNNAMED_ITEM)
-    return Dataset(tuple(select_items(tallies, reading.options.items)), None, "crosstab")
+    return Dataset(tuple(select_questions(tallies, reading.options.items)), None, "crosstab")
 
 
 def _count_columns(source: Source, stubs: int, reading: Reading) -> list[int]:
@@ -94,17 +92,16 @@ def _count_columns(source: Source, stubs: int, reading: Reading) -> list[int]:
         for j in range(stubs, len(columns))
         if roles.answered(source.sample(j)) or (columns[j].name and not is_total(columns[j].name))
     ]
-    shares = [j for j in used if roles.holds_percentages(columns[j], source.sample(j))]
+    percentages = [j for j in used if roles.holds_percentages(columns[j], source.sample(j))]
     if not used:
         raise InputError("a crosstab needs a column of labels and then columns of counts")
-    if shares == used:
+    if percentages == used:
         raise InputError(
-            f"column {columns[shares[0]].name or shares[0] + 1!r} holds percentages, and intervals "
-            "need counts"
+            f"{quoted(source.names(used))} hold percentages, and intervals need counts"
         )
-    if shares:
-        reading.say(f"Left out the percentages in {quoted(source.names(shares))}.")
-    return [j for j in used if j not in shares]
+    if percentages:
+        reading.say(message("reading.percent-columns", columns=source.names(percentages)))
+    return [j for j in used if j not in percentages]
 
 
 def _headings(columns: Sequence[Column]) -> list[str]:
@@ -132,7 +129,7 @@ def _lines(source: Source, stubs: int, positions: list[int], reading: Reading) -
         if len(side) > 1 and _names_statistic(side[-1]):
             *side, statistic = side
             if not is_named(statistic, roles.COUNT_NAMES):
-                reading.say(f"Left out the rows of {statistic!r}.")
+                reading.say(message("reading.statistic-rows", label=statistic))
                 continue
         texts = list(map(text_of, cells))
         label = side[-1] if side else str(len(lines) + 1) if len(positions) == 1 else ONLY_GROUP
@@ -143,18 +140,18 @@ def _lines(source: Source, stubs: int, positions: list[int], reading: Reading) -
         may_head = source.shape is None and (item or after_gap or not lines) and len(side) == 1
         if not any(texts) and (not label or is_total(label)):
             continue
-        new_table = texts == source.names(positions) and not all(map(is_figure, texts))
+        new_table = tuple(texts) == source.names(positions) and not all(map(is_figure, texts))
         if new_table or (not any(texts) and may_head):
             item = label
         elif any(texts) and (all(map(is_percentage, filter(None, texts))) or label == "%"):
-            reading.say("Left out the rows of percentages.")
+            reading.say(message("reading.percent-rows"))
         elif source.shape is None and is_named(label, _SUMMARIES):
-            reading.say(f"Left out the row {label!r}, which is not a count.")
+            reading.say(message("reading.summary-row", label=label))
         else:
             lines.append(_Line(number, item, label, list(map(without_percentage, cells))))
     if not lines:
         raise InputError("there are no rows of counts, and intervals cannot use percentages")
-    if item and item != lines[-1].item:
+    if item and item != lines[-1].question:
         raise InputError(f"there are no counts for {item!r}; write 0 for nobody")
     return lines
 
@@ -186,10 +183,10 @@ def _counts(lines: list[_Line], across: list[str], decimal: str, reading: Readin
     for i, line in enumerate(lines):
         for j, cell in enumerate(line.cells):
             if text_of(cell) in _DASHES or (confirmed and is_blank(cell)):
-                reading.say("Read empty cells and dashes as 0.")
+                reading.say(message("reading.empty-as-zero"))
             elif fault := fault_in(cell, decimal, "count"):
                 column = f", column {across[j]!r}" if across != [ONLY_GROUP] else ""
-                raise InputError(f"row {line.number} ({line.label!r}){column}: {fault}")
+                raise InputError(f"row {line.number} ({line.label!r}){column}: ", fault)
             else:
                 counts[i, j] = cast(float, number_in(cell, decimal))
     return counts
@@ -200,18 +197,9 @@ def _check_bases(tally: Tally, reading: Reading) -> None:
     for group, size in zip(tally.groups, tally.sizes.tolist(), strict=True):
         stated = re.search(r"\bn ?= ?(\d[\d,. ]*)", group, re.IGNORECASE)
         if stated and int(re.sub(r"\D", "", stated[1])) != size:
-            reading.say(
-                f"The counts under {group!r} add up to {size:,}, which is used as the base. "
-                "Each person must be in exactly one category."
-            )
+            reading.say(message("reading.base-differs", group=group, size=size))
     if len(tally.groups) > 1 and (abs(tally.sizes - 100) <= 1).all():
-        reading.say("Every group's numbers add up to about 100; check that they are counts.")
-
-
-def _report_totals(kind: str, labels: list[str], reading: Reading) -> None:
-    for label in labels:
-        name = f"the {kind} {label!r}" if label else f"an unlabelled {kind}"
-        reading.say(f"Left out {name}, which is the sum of the others.")
+        reading.say(message("reading.about-100"))
 
 
 def _tally(
@@ -222,11 +210,8 @@ def _tally(
     turned: bool,
     reading: Reading,
 ) -> Tally:
-    totals = totals_among(counts, [line.label for line in lines], across)
-    _report_totals("row", [lines[i].label for i in totals], reading)
-    lines = [line for i, line in enumerate(lines) if i not in totals]
-    counts = np.delete(counts, totals, axis=0)
-    down = [line.label for line in lines]
+    kept = parts_among(counts, [line.label for line in lines], across, reading)
+    counts, down = counts[kept], [lines[i].label for i in kept]
     for kind, labels in (("row", down), ("column", across)):
         if len(set(labels)) < len(labels):
             twice = next(label for i, label in enumerate(labels) if label in labels[:i])
@@ -246,5 +231,5 @@ def _tally(
     tally = running.tally(named, reading, natural=False)
     _check_bases(tally, reading)
     if fault := fault_in_tally(tally, reading):
-        raise InputError(f"{repr(column.name) if column.name else 'the table'} {fault}")
+        raise InputError(f"{repr(column.name) if column.name else 'the table'} ", fault)
     return tally

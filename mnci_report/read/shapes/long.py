@@ -6,14 +6,17 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, islice, pairwise
 
 from mnci_report.base.errors import InputError, quoted, suggestion
+from mnci_report.base.phrases import Option
 from mnci_report.model.labels import Cell, is_blank, is_named, is_total, label_key, text_of
 from mnci_report.model.observed import Dataset, Flags, Tally
+from mnci_report.read.options import AS_CROSSTAB
 from mnci_report.read.shapes.counting import Amounts, Totals, fault_in_tally
 from mnci_report.read.shapes.margins import without_totals
 from mnci_report.read.table import roles
 from mnci_report.read.table.answers import Grouping, Reading
 from mnci_report.read.table.numerals import any_number_in, number_in, without_percentage
 from mnci_report.read.table.source import Coded, Column, Piece, Row, Source
+from mnci_report.words.message import message
 
 
 @dataclass(frozen=True)
@@ -34,12 +37,8 @@ def label_columns(source: Source, count: int) -> list[int]:
         if j != count
         and roles.answered(cells := source.sample(j))
         and not roles.holds_percentages(column, cells)
-        and not (len(source.columns) > 2 and _numbers_rows(column, cells, first=not j))
+        and not (len(source.columns) > 2 and roles.numbers_rows(column, cells, first=not j))
     ]
-
-
-def _numbers_rows(column: Column, cells: Sequence[Cell], *, first: bool) -> bool:
-    return roles.is_row_numbering(column, cells) or roles.is_identifier(column, cells, first=first)
 
 
 def read_long(source: Source, count: int, reading: Reading) -> Dataset:
@@ -63,11 +62,10 @@ def read_long(source: Source, count: int, reading: Reading) -> Dataset:
     labelled = grouping.groups(reading, natural=False)
     tallies = [running.tally(labelled, reading, natural=False) for running in totals.values()]
     ungrouped = max(running.ungrouped(labelled) for running in totals.values())
-    reading.messages.insert(0, _summary(source, plan, count))
-    kept = without_totals(select_items(tallies, plan.chosen), reading)
+    kept = without_totals(select_questions(tallies, plan.chosen), reading)
     for tally in kept:
         if fault := fault_in_tally(tally, reading):
-            raise InputError(f"{tally.name!r} {fault}")
+            raise InputError(f"{tally.name!r} ", fault)
     return Dataset(kept, None, "long", ungrouped)
 
 
@@ -78,15 +76,15 @@ def _check_grand_total(row: Row, count: int, people: float, decimal: str, readin
             f"{text_of(cells[0])!r} in row {number} is {text_of(cells[count]) or 'empty'}, but the "
             f"counts add up to {people:,.0f}; correct it or delete it"
         )
-    reading.say(f"Left out row {number}, which is the sum of the others.")
+    reading.say(message("reading.closing-row", row=number, label=text_of(cells[0])))
 
 
-def select_items(tallies: Sequence[Tally], names: Sequence[str]) -> Sequence[Tally]:
+def select_questions(tallies: Sequence[Tally], names: Sequence[str]) -> Sequence[Tally]:
     known = {label_key(tally.name): tally for tally in tallies}
     for name in names:
         if label_key(name) not in known:
             others = [tally.name for tally in tallies]
-            raise InputError(f"there is no item {name!r}; {suggestion(name, others)}")
+            raise InputError(f"there is no question {name!r}; {suggestion(name, others)}")
     return [known[key] for key in dict.fromkeys(map(label_key, names))] or tallies
 
 
@@ -99,9 +97,7 @@ def _filled_down(source: Source, plan: _Plan, count: int, closing: Row | None) -
         columns = dict(piece.columns)
         for j in above:
             cells = accumulate(
-                columns[j].cells(),
-                lambda last, cell: last if is_blank(cell) else cell,
-                initial=above[j],
+                [above[j], *columns[j].cells()], lambda a, b: a if is_blank(b) else b
             )
             columns[j] = Coded.of(islice(cells, 1, None))
             above[j] = columns[j].values[columns[j].codes[-1]]
@@ -109,9 +105,7 @@ def _filled_down(source: Source, plan: _Plan, count: int, closing: Row | None) -
 
 
 def _written_once(cells: Sequence[Cell]) -> bool:
-    starts = [
-        i for i, cell in enumerate(cells) if not is_blank(cell) and not is_total(text_of(cell))
-    ]
+    starts = [i for i, text in enumerate(map(text_of, cells)) if text and not is_total(text)]
     return len(starts) > 1 and starts[0] == 0 and all(b - a > 1 for a, b in pairwise(starts))
 
 
@@ -130,7 +124,7 @@ def _items_in(
         name = text_of(source.columns[stack].declared.get(value, value))
         if not name:
             place = f"row {piece.first_row(stack, code)}, column {source.columns[stack].name!r}"
-            raise InputError(f"{place}: the item is missing")
+            raise InputError(f"{place}: the question is missing")
         rows = piece.columns[stack].codes == code
         # The levels of a stacked column belong to all the items, not to each.
         coded, declared = piece.columns[answers].where(rows), source.columns[answers].declared
@@ -140,12 +134,12 @@ def _items_in(
 
 def _plan(source: Source, count: int, reading: Reading) -> _Plan:
     options = reading.options
-    by = source.matching(options.by, "--by", [count])
+    by = source.matching(options.by, "by", [count])
     free = [j for j in label_columns(source, count) if j not in by]
     if not free:
         raise InputError("no column is left to hold the categories")
     chosen = [name for name in options.items if source.find(name) is None and "*" not in name]
-    named = source.matching([n for n in options.items if n not in chosen], "--item", [count, *by])
+    named = source.matching([n for n in options.items if n not in chosen], "items", [count, *by])
 
     def take(words: set[str], passed_over: Sequence[int] = ()) -> list[int]:
         """Set aside the column with one of these names, unless it is the last one left."""
@@ -166,20 +160,27 @@ def _plan(source: Source, count: int, reading: Reading) -> _Plan:
     elif len(free) == 1 and not by and not named and _has_repeats(source, free):
         by, free = free, []
     if chosen and not stack:
-        source.position(chosen[0], "--item")
+        source.position(chosen[0], "items")
     if not answers or (free and not named) or (stack and len(answers) > 1):
-        unclear = quoted(
-            source.columns[j].name or f"column {j + 1}" for j in sorted(answers + free)
-        )
+        unclear = quoted(source.columns[j].name or j + 1 for j in sorted(answers + free))
         raise InputError(
-            f"these are counts, but the roles of {unclear} are unclear; name the categories with "
-            "--item and the groups with --by, and call a column that names each row's question "
-            "'item'; or give --shape crosstab if each group has a column"
+            f"these are counts, but the roles of {unclear} are unclear; name the categories with ",
+            Option("items"),
+            " and the groups with ",
+            Option("by"),
+            ", and give the name 'question' to a column of questions; if each group has a column "
+            "of its own, give ",
+            AS_CROSSTAB,
         )
     if free:
-        reading.say(f"Added up the counts over {quoted(source.names(free))}.")
+        reading.say(message("reading.summed-over", columns=source.names(free)))
     elif _has_repeats(source, [*answers, *by, *stack]):
-        reading.say("Added up the counts of rows that have the same labels.")
+        reading.say(message("reading.summed-repeats"))
+    roles_read = {"questions": stack, "categories": answers, "groups": by, "counts": [count]}
+    listed = (
+        message(f"reading.long-{r}", columns=source.names(js)) for r, js in roles_read.items() if js
+    )
+    reading.messages.insert(0, message("reading.long", roles=tuple(listed)))
     return _Plan(by, answers, stack, chosen)
 
 
@@ -204,14 +205,3 @@ def _has_repeats(source: Source, positions: Sequence[int]) -> bool:
     every = zip(*(map(text_of, source.sample(j)) for j in positions), strict=True)
     rows = [row for row in every if all(row)]
     return len(set(rows)) < len(rows)
-
-
-def _summary(source: Source, plan: _Plan, count: int) -> str:
-    parts = {
-        "items": plan.stack,
-        "categories": plan.answers,
-        "groups": plan.by,
-        "counts": [count],
-    }
-    listed = (f"{role} in {quoted(source.names(js))}" for role, js in parts.items() if js)
-    return f"Read as long counts: {', '.join(listed)}."

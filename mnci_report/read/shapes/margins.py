@@ -10,6 +10,7 @@ from mnci_report.base.errors import InputError
 from mnci_report.model.labels import TOTAL_WORDS, is_total
 from mnci_report.model.observed import Integers, Tally
 from mnci_report.read.table.answers import Reading
+from mnci_report.words.message import message
 
 # These may also be answers or groups, so they count as totals only where they are the sum.
 _PERHAPS_TOTAL = re.compile(
@@ -23,17 +24,18 @@ def may_be_total(label: str) -> bool:
     return bool(_PERHAPS_TOTAL.fullmatch(label)) or is_total(label)
 
 
-def totals_among(counts: Integers, labels: Sequence[str], across: Sequence[str]) -> list[int]:
-    """The rows that are the sum of the others. A "Total" that is not is an error."""
+def parts_among(
+    counts: Integers, labels: Sequence[str], across: Sequence[str], reading: Reading
+) -> list[int]:
+    """The rows that are not the sum of others. A "Total" that is not the sum is an error."""
     sure = [i for i, label in enumerate(labels) if is_total(label)]
     parts = [i for i in range(len(labels)) if i not in sure]
     if not parts:
-        return []
-    found: list[int] = []
+        return sure
     for i in [i for i in reversed(parts) if may_be_total(labels[i])]:
         others = [other for other in parts if other != i]
         if any(_adds_up(counts, run, i) for run in _runs(others, i, labels)):
-            parts, found = others, [*found, i]
+            parts = others
     for i in sure:
         expected = counts[parts].sum(axis=0)
         if (wrong := np.flatnonzero(counts[i] != expected)).size:
@@ -43,7 +45,9 @@ def totals_among(counts: Integers, labels: Sequence[str], across: Sequence[str])
                 f"{labels[i]!r}{place} is {counts[i, j]:,}, but the counts add up to "
                 f"{expected[j]:,}; correct it, or rename it if it is not a total"
             )
-    return sorted(sure + found)
+    for label in (label for i, label in enumerate(labels) if i not in parts):
+        reading.say(message("reading.total" if label else "reading.unlabelled-total", label=label))
+    return parts
 
 
 def _runs(others: list[int], i: int, labels: Sequence[str]) -> list[list[int]]:
@@ -62,17 +66,10 @@ def without_totals(tallies: Sequence[Tally], reading: Reading) -> tuple[Tally, .
     """For long counts, where a total is one more category or group."""
     stacked = np.vstack([tally.counts for tally in tallies])
     rows = [label for tally in tallies for label in tally.categories]
-    groups = tallies[0].groups
-    dropped = totals_among(stacked.T, groups, rows)
-    names = [groups[j] for j in dropped]
+    groups = parts_among(stacked.T, tallies[0].groups, rows, reading)
     trimmed = []
-    for whole in tallies:
-        tally = whole.of_groups([j for j in range(len(groups)) if j not in dropped])
-        totals = totals_among(tally.counts, tally.categories, tally.groups)
-        names += [tally.categories[i] for i in totals]
-        kept = [i for i in range(len(tally.categories)) if i not in totals]
+    for tally in (whole.of_groups(groups) for whole in tallies):
+        kept = parts_among(tally.counts, tally.categories, tally.groups, reading)
         labels = tuple(tally.categories[i] for i in kept)
         trimmed.append(replace(tally, counts=tally.counts[kept], categories=labels))
-    for name in names:
-        reading.say(f"Left out {name!r}, which is the sum of the others.")
     return tuple(trimmed)

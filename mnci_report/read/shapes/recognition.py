@@ -4,16 +4,21 @@ from collections.abc import Sequence
 from math import prod
 
 from mnci_report.base.errors import InputError, quoted
+from mnci_report.base.phrases import Option, Phrase
 from mnci_report.model.labels import is_named, is_total, text_of
-from mnci_report.read.options import ReadOptions
+from mnci_report.read.options import AS_CROSSTAB, AS_RESPONDENTS, ReadOptions
 from mnci_report.read.shapes.crosstab import stub_width
 from mnci_report.read.shapes.long import label_columns
 from mnci_report.read.table import roles
 from mnci_report.read.table.answers import Reading
 from mnci_report.read.table.numerals import any_number_in, is_figure
 from mnci_report.read.table.source import Source
+from mnci_report.words.message import message
 
 _NAMES = {"respondents": "one row a respondent", "long": "long counts", "crosstab": "a crosstab"}
+_SHAPES_FOR = {"weight": ["respondents"], "ticks": ["respondents"], "count": ["long"]}
+_SHAPES_FOR |= {"by": ["respondents", "long"], "groups_in": ["crosstab"]}
+_TURNED = Option("groups_in", "rows")
 _REMARKS = {"remark", "remarks", "comment", "comments", "note", "notes", "description"}
 _FEW_LABEL_COLUMNS = 4
 _MOST_CROSSED_COLUMNS = 12
@@ -24,16 +29,12 @@ def shape_of(source: Source, reading: Reading) -> tuple[str, Source]:
     """The shape, and the source with its columns as that shape's reader expects them."""
     options = reading.options
     table = source if source.shape else _as_table(source, options)
-    if options.shape:
-        shape: str = options.shape
-    else:
-        shape = source.shape or _recognise(table, reading)
+    shape = options.shape or source.shape or _recognise(table, reading)
     _refuse_unusable(shape, options)
     if shape == "respondents":
         return shape, source
-    if len(table.columns) < len(source.columns):
-        remarks = [column.name for column in source.columns if column not in table.columns]
-        reading.say(f"Left out {quoted(remarks)}, in which there are no counts.")
+    if remarks := tuple(column.name for column in source.columns if column not in table.columns):
+        reading.say(message("reading.remarks", columns=remarks))
     return shape, table
 
 
@@ -41,16 +42,11 @@ def _as_table(source: Source, options: ReadOptions) -> Source:
     """Without any column of remarks, and with a lone column of labels moved to the front."""
     asked = {source.find(name) for name in (*options.items, *options.by)}
     order = [
-        j
-        for j in range(len(source.columns))
-        if j in asked or not j or not _holds_remarks(source, j)
+        j for j in range(len(source.columns)) if j in {0, *asked} or not _is_remarks(source, j)
     ]
     first = source.sample(0)
-    if (
-        source.stubs is None
-        and len(first) <= roles.MOST_GUESSED_ANSWERS
-        and roles.is_numeric(first)
-    ):
+    few = len(first) <= roles.MOST_GUESSED_ANSWERS
+    if source.stubs is None and few and roles.is_numeric(first):
         words = [
             j for j in order if roles.answered(source.sample(j)) and not _could_be_counts(source, j)
         ]
@@ -60,7 +56,7 @@ def _as_table(source: Source, options: ReadOptions) -> Source:
     return source if order == list(range(len(source.columns))) else source.rearranged(order)
 
 
-def _holds_remarks(source: Source, position: int) -> bool:
+def _is_remarks(source: Source, position: int) -> bool:
     name = source.columns[position].name
     return is_named(name, {"p-value", "pvalue"}) or (
         is_named(name, _REMARKS) and not _could_be_counts(source, position)
@@ -69,35 +65,24 @@ def _holds_remarks(source: Source, position: int) -> bool:
 
 def count_column(source: Source, options: ReadOptions) -> int:
     if options.count:
-        return source.position(options.count, "--count")
+        return source.position(options.count, "count")
     candidates = _named_counts(source, options) or [
         j for j in label_columns(source, -1) if roles.is_numeric(source.sample(j))
     ]
     if len(candidates) != 1:
-        raise InputError("name the column of counts with --count")
+        raise InputError("name the column of counts with ", Option("count"))
     return candidates[0]
 
 
 def _refuse_unusable(shape: str, options: ReadOptions) -> None:
-    given = {
-        "--weight": (options.weight, ["respondents"]),
-        "--ticks": (options.ticks, ["respondents"]),
-        "--count": (options.count, ["long"]),
-        "--by": (options.by, ["respondents", "long"]),
-        "--groups-in": (options.groups_in != "columns", ["crosstab"]),
-    }
-    for flag, (value, shapes) in given.items():
-        if value and shape not in shapes:
-            cure = (
-                ""
-                if options.shape or options.count
-                else f"; if they are not, give --shape {shapes[0]}"
-            )
-            if flag == "--by" and shape == "crosstab":
-                cure = f", whose groups are its columns or, with --groups-in rows, its rows{cure}"
-            raise InputError(
-                f"{flag} cannot be used with these data, read as {_NAMES[shape]}{cure}"
-            )
+    for key, shapes in _SHAPES_FOR.items():
+        if getattr(options, key) != getattr(ReadOptions, key) and shape not in shapes:
+            cause = Phrase(Option(key), f" cannot be used with these data, read as {_NAMES[shape]}")
+            if key == "by":
+                cause = Phrase(cause, ", whose groups are its columns, or its rows with ", _TURNED)
+            if options.shape or options.count:
+                raise InputError(cause)
+            raise InputError(cause, "; if that is wrong, give ", Option("shape", shapes[0]))
 
 
 def _recognise(source: Source, reading: Reading) -> str:
@@ -127,18 +112,17 @@ def _crosstab_or_respondents(source: Source, options: ReadOptions) -> str:
         return _mixed(source, numeric, options)
     if options.groups_in == "rows" or stubs == 0:
         return "crosstab"
-    if _distinct_share(source, stubs, figures) < (1 if stubs > 1 or options.by else 0.75):
+    if _distinct_fraction(source, stubs, figures) < (1 if stubs > 1 or options.by else 0.75):
         return _unlabelled(source, figures, options)
     if stubs > 1 and len(figures) == 1:
         return _one_number(source, figures[0], options)
     if _has_totals(source, stubs):
         return "crosstab"
     weight = source.find(options.weight) if options.weight else None
-    if weight is not None and roles.looks_like_weight(
+    weighted = weight is not None and roles.looks_like_weight(
         source.columns[weight], source.sample(weight)
-    ):
-        return "respondents"
-    if _asks_for_answers(source, options):
+    )
+    if weighted or _asks_for_answers(source, options):
         return "respondents"
     return _labelled(source, figures, options)
 
@@ -181,7 +165,7 @@ def _with_count_column(source: Source, count: int, reading: Reading) -> str:
         return "long"
     if not _has_identifier(source):
         raise _count_or_person(name)
-    reading.say(f"Each row is one person; if {name!r} holds counts, give --count {name!r}.")
+    reading.say(message("reading.one-person", name=name, count=Option("count", name)))
     return "respondents"
 
 
@@ -197,10 +181,8 @@ def _last_after_crossed_labels(source: Source) -> int | None:
 
 
 def _count_or_person(name: str) -> InputError:
-    return InputError(
-        f"each row could be one person, or as many as {name!r} says; give --count {name!r} if it "
-        "holds counts, or else --shape respondents"
-    )
+    doubt = f"each row could be one person, or as many as {name!r} says"
+    return InputError(f"{doubt}; give ", Option("count", name), " or ", AS_RESPONDENTS)
 
 
 def _one_number(source: Source, position: int, options: ReadOptions) -> str:
@@ -227,7 +209,7 @@ def _has_totals(source: Source, stubs: int) -> bool:
     return not coded and (column or any(map(is_total, sides)))
 
 
-def _distinct_share(source: Source, stubs: int, figures: Sequence[int]) -> float:
+def _distinct_fraction(source: Source, stubs: int, figures: Sequence[int]) -> float:
     """How many of the rows of figures have a label of their own, within their section."""
     keys: list[tuple[object, ...]] = []
     section, outer = 0, [""] * (stubs - 1)
@@ -295,7 +277,5 @@ def _repeats(source: Source, position: int) -> bool:
 
 def _table_or_people(source: Source) -> InputError:
     names = quoted((column.name for column in source.columns if column.name), 4)
-    return InputError(
-        f"the numbers under {names} could be counts or people's answers; give --shape crosstab "
-        "if the first column holds the categories, or --shape respondents"
-    )
+    doubt = f"the numbers under {names} could be counts or people's answers"
+    return InputError(f"{doubt}; give ", AS_CROSSTAB, " for counts, or ", AS_RESPONDENTS)

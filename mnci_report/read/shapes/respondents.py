@@ -5,14 +5,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mnci_report.base.errors import InputError, quoted
+from mnci_report.base.phrases import Option, Phrase
 from mnci_report.model.labels import text_of
 from mnci_report.model.observed import Dataset, Floats, Tally
 from mnci_report.read.files.options import NO_SEPARATOR
 from mnci_report.read.shapes.counting import Amounts, Totals, fault_in_tally
 from mnci_report.read.shapes.ticks import TickReader, separator_of_ticks
 from mnci_report.read.table.answers import Answers, Grouping, Reading
-from mnci_report.read.table.roles import MOST_GUESSED_ANSWERS, looks_like_weight, why_not_an_item
+from mnci_report.read.table.roles import MOST_GUESSED_ANSWERS, looks_like_weight, why_not_a_question
 from mnci_report.read.table.source import Source
+from mnci_report.words.message import message
 
 _SPELLINGS_OF_AN_ANSWER = 4
 
@@ -35,7 +37,7 @@ def read_respondents(source: Source, reading: Reading) -> Dataset:
     ticks = TickReader(source, plan.ticks, reading) if plan.ticks else None
     rows = 0
     if total := source.closing_total():
-        reading.say(f"Left out row {total[0]}, {text_of(total[1][0])!r}.")
+        reading.say(message("reading.closing-row", row=total[0], label=text_of(total[1][0])))
     for piece in source.pieces_without(total, [*plan.items, *plan.ticks, *plan.by, *plan.weight]):
         rows += len(piece.rows)
         numbers = grouping.encode(piece)
@@ -55,18 +57,18 @@ def read_respondents(source: Source, reading: Reading) -> Dataset:
     tallies = _tallies(totals, groups, rows, plan, reading)
     _report_skipped(source, plan.skipped, reading, any_left=bool(tallies or ticks))
     ungrouped = (ticks or next(iter(totals.values()))).ungrouped(groups)
-    reading.messages.insert(0, f"Read as one row a respondent: {rows:,} rows.")
+    reading.messages.insert(0, message("reading.respondents", rows=rows))
     return Dataset(tallies, ticks.ticks(groups) if ticks else None, "respondents", ungrouped)
 
 
 def _plan(source: Source, reading: Reading) -> _Plan:
     options = reading.options
-    by = source.matching(options.by, "--by", [])
-    weight = source.matching([options.weight], "--weight", by) if options.weight else []
+    by = source.matching(options.by, "by", [])
+    weight = source.matching([options.weight], "weight", by) if options.weight else []
     if len(weight) > 1:
-        raise InputError(f"--weight matches {quoted(source.names(weight))}; name one")
-    ticks = source.matching(options.ticks, "--ticks", by + weight)
-    items = source.matching(options.items, "--item", by + weight)
+        raise InputError(Option("weight"), f" matches {quoted(source.names(weight))}; name one")
+    ticks = source.matching(options.ticks, "ticks", by + weight)
+    items = source.matching(options.items, "items", by + weight)
     plan = _Plan(by, weight, ticks, items, guessed=not items and not ticks)
     if plan.guessed:
         _guess_items(source, plan, reading)
@@ -76,7 +78,7 @@ def _plan(source: Source, reading: Reading) -> _Plan:
     for j in _tick_columns(source, plan.items, reading, separators=";|,\n"):
         if j not in ticks:
             name = source.columns[j].name
-            reading.say(f"{name!r} may hold several ticks in a cell; --ticks {name!r} splits them.")
+            reading.say(message("reading.may-hold-ticks", name=name, ticks=Option("ticks", name)))
     return plan
 
 
@@ -100,14 +102,14 @@ def _guess_items(source: Source, plan: _Plan, reading: Reading) -> None:
     weights = [columns[j].name for j in free if looks_like_weight(columns[j], source.sample(j))]
     if weights and not plan.weight:
         name = min(weights, key=len)
-        reading.say(f"The results are unweighted. If {name!r} is a survey weight, give --weight.")
+        reading.say(message("reading.unweighted", name=name, weight=Option("weight", name)))
     lists = _tick_columns(source, free, reading)
     plan.ticks = _unasked_ticks(lists, plan, reading)
     if not plan.ticks:
-        plan.skipped = dict.fromkeys(lists, "several ticks in a cell: use --ticks")
+        plan.skipped = dict.fromkeys(lists, "several ticks in a cell")
     names = [column.name for column in columns]
     for j in [j for j in free if j not in lists]:
-        if reason := why_not_an_item(columns[j], source.sample(j), names):
+        if reason := why_not_a_question(columns[j], source.sample(j), names):
             plan.skipped[j] = reason
         else:
             plan.items.append(j)
@@ -125,31 +127,24 @@ def _tallies(
     tallies = []
     for j, running in totals.items():
         tally = running.tally(groups, reading, natural=True, rows=rows)
-        fault = _fault(tally, plan.guessed, reading)
-        if fault and not plan.guessed:
-            raise InputError(f"column {tally.name!r} {fault}")
-        if fault:
-            plan.skipped[j] = _brief(tally)
+        many = len(tally.categories) > MOST_GUESSED_ANSWERS
+        fault = _fault(tally, many, reading)
+        if plan.guessed and (fault or many):
+            few = "only one answer" if tally.counts.any() else "no answers"
+            plan.skipped[j] = "too many different answers" if many else few
+        elif fault:
+            raise InputError(f"column {tally.name!r} ", fault)
         else:
             tallies.append(tally)
     return tuple(tallies)
 
 
-def _fault(tally: Tally, guessed: bool, reading: Reading) -> str | None:
-    many = len(tally.categories) > MOST_GUESSED_ANSWERS
+def _fault(tally: Tally, many: bool, reading: Reading) -> Phrase | str | None:
     if many and tally.counts.sum(axis=1).max() == 1:
         return f"has {len(tally.categories):,} answers, all different: an identifier or free text"
-    if many and guessed:
-        return "has too many different answers"
     if tally.weights and not tally.counts.any() and len(tally.categories) > 1:
         return "was answered only by people whose weight is zero"
     return fault_in_tally(tally, reading)
-
-
-def _brief(tally: Tally) -> str:
-    if len(tally.categories) > MOST_GUESSED_ANSWERS:
-        return "too many different answers"
-    return "only one answer; --ticks reads tick boxes" if tally.counts.any() else "no answers"
 
 
 def _report_skipped(
@@ -159,9 +154,16 @@ def _report_skipped(
     for j, reason in sorted(skipped.items()):
         name = source.columns[j].name or f"column {j + 1}"
         by_reason.setdefault(reason, []).append(name if len(name) <= 40 else f"{name[:39]}…")
-    listed = "; ".join(f"{quoted(names, 8)} ({reason})" for reason, names in by_reason.items())
     if not any_left:
-        tried = f": skipped {listed}" if listed else ""
-        raise InputError(f"no column looks like an item{tried}; name one with --item")
-    if listed:
-        reading.say(f"Skipped {listed}. Name a column with --item to include it.")
+        listed = "".join(
+            f"; skipped {quoted(names, 8)} ({why})" for why, names in by_reason.items()
+        )
+        raise InputError(
+            f"no column looks like a question{listed}; name one with ", Option("items")
+        )
+    if by_reason:
+        columns = tuple(
+            message("reading.skipped-because", columns=tuple(names), reason=reason)
+            for reason, names in by_reason.items()
+        )
+        reading.say(message("reading.skipped", columns=columns))

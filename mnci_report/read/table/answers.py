@@ -8,11 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mnci_report.base.errors import InputError, quoted
+from mnci_report.base.phrases import Option
 from mnci_report.model.labels import Cell, label_key, natural_key, text_of
 from mnci_report.model.limits import MOST_GROUPS
 from mnci_report.model.observed import ONLY_GROUP, Integers
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.source import Coded, Column, Piece, Source
+from mnci_report.words.message import Message, message
 
 MISSING = -1
 
@@ -25,15 +27,14 @@ class Reading:
     """The options of one reading, and what it has to tell the user."""
 
     options: ReadOptions
-    messages: list[str] = field(default_factory=list)
+    messages: list[Message] = field(default_factory=list)
     missing_codes_met: set[str] = field(default_factory=set)
     merged_by_case: set[str] = field(default_factory=set)
     like_missing: dict[str, list[str]] = field(default_factory=dict)
     """Labels such as "NA" that were read as answers, and the columns that hold them."""
 
-    def say(self, message: str) -> None:
-        if message not in self.messages:
-            self.messages.append(message)
+    def say(self, said: Message) -> None:
+        self.messages.append(said)
 
     def key(self, label: str) -> str:
         return label_key(label, keep_case=self.options.keep_case)
@@ -88,7 +89,8 @@ class Codebook:
             for i in sorted(members):
                 uses[labels[i]] += int(frequencies[i])
             chosen.append(uses.most_common(1)[0][0])
-            self._report_merge([values[i] for i in members], chosen[-1], list(uses), reading)
+            if len(members) > 1:
+                self._report_merge([values[i] for i in members], chosen[-1], list(uses), reading)
         for label in _LIKE_MISSING.intersection(chosen):
             reading.like_missing.setdefault(label, []).append(self.column.name)
         return Answers(tuple(chosen), places)
@@ -105,17 +107,19 @@ class Codebook:
     def _report_merge(
         self, values: list[Cell], label: str, spellings: list[str], reading: Reading
     ) -> None:
-        if len(values) > 1:
-            cased = len({label_key(spelling, keep_case=True) for spelling in spellings}) > 1
-            if cased:
-                reading.merged_by_case.add(label)
-            cure = "; --keep-case keeps them apart" if cased else ""
-            where = f"In {self.column.name!r}, merged" if self.column.name else "Merged"
-            reading.say(f"{where} {quoted(values)} as {label!r}{cure}.")
+        name, written = self.column.name, tuple(map(str, values))
+        entry = "reading.merged-in" if name else "reading.merged"
+        said = message(entry, column=name, spellings=written, label=label)
+        if len({label_key(spelling, keep_case=True) for spelling in spellings}) > 1:
+            reading.merged_by_case.add(label)
+            said = message(
+                "reading.merged-by-case", merged=said, keep_case=Option("keep_case", True)
+            )
+        reading.say(said)
 
 
 class Grouping:
-    """Numbers the combinations of the --by columns as they are met."""
+    """Numbers the combinations of the group columns as they are met."""
 
     def __init__(self, source: Source, positions: Sequence[int]) -> None:
         self.books = {j: Codebook(source.columns[j]) for j in positions}
@@ -153,10 +157,9 @@ class Grouping:
             for values in self.numbers
         ]
         # One column keeps a declared group that nobody is in; several keep what occurs.
-        single: list[tuple[int, ...]] = (
-            [(place,) for place in range(len(parts[0].labels))] if len(parts) == 1 else []
-        )
-        kept = single or sorted({places for places in met if MISSING not in places})
+        kept = sorted({places for places in met if MISSING not in places})
+        if len(parts) == 1:
+            kept = [(place,) for place in range(len(parts[0].labels))]
         if not kept:
             raise InputError(f"no row has a value in {self._names()}, so nobody is in a group")
         labels = tuple(
@@ -171,7 +174,5 @@ class Grouping:
 
     def _limit(self, size: int) -> None:
         if size > MOST_GROUPS:
-            raise InputError(
-                f"{self._names()} would give over {MOST_GROUPS:,} groups, which is the limit; "
-                "is it the right column for --by?"
-            )
+            cause = f"{self._names()} would give over {MOST_GROUPS:,} groups, which is the limit"
+            raise InputError(f"{cause}; check the column given to ", Option("by"))

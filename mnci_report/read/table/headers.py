@@ -7,9 +7,11 @@ from statistics import median_low
 
 from mnci_report.base.errors import InputError
 from mnci_report.model.labels import is_named
+from mnci_report.read.options import AS_CROSSTAB
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import is_figure
 from mnci_report.read.table.source import Column
+from mnci_report.words.message import Message, message
 
 Texts = Sequence[Sequence[str]]
 """Rows that are not empty, as text, all of one width."""
@@ -23,7 +25,7 @@ class Header:
     columns: list[Column]
     start: int
     stop: int
-    message: str = ""
+    messages: tuple[Message, ...] = ()
 
 
 def span(cells: Sequence[str]) -> tuple[int, int]:
@@ -64,7 +66,7 @@ def header_of(rows: Texts, start: int, *, numbers_are_names: bool) -> Header:
         Column(name if lowest.count(name) == 1 else ", ".join(stack), heading=stack)
         for name, stack in zip(lowest, stacks, strict=True)
     ]
-    return Header(columns, start, stop, f"Read {stop - start} rows as the header.")
+    return Header(columns, start, stop, (message("reading.header-rows", rows=stop - start),))
 
 
 def _qualtrics(rows: Texts, start: int) -> Header | None:
@@ -73,15 +75,12 @@ def _qualtrics(rows: Texts, start: int) -> Header | None:
         return None
     names, questions, *rest = rows[start : start + 3]
     third = any(cell.startswith(('{"ImportId"', "{'ImportId'")) for row in rest for cell in row)
-    second = ("ResponseId" in names and names[0] == "StartDate" and questions[0][:1].isalpha()) or (
-        names[0],
-        questions[0],
-    ) == ("V1", "ResponseID")
-    if not second and not third:
+    current = "ResponseId" in names and names[0] == "StartDate" and questions[0][:1].isalpha()
+    legacy = (names[0], questions[0]) == ("V1", "ResponseID")
+    if not (current or legacy or third):
         return None
     columns = [Column(name, label) for name, label in zip(names, questions, strict=True)]
-    message = "Read the second row of this Qualtrics export as the questions."
-    return Header(columns, start, start + 2 + third, message)
+    return Header(columns, start, start + 2 + third, (message("reading.qualtrics"),))
 
 
 def _surveymonkey(rows: Texts, start: int) -> Header | None:
@@ -100,8 +99,7 @@ def _surveymonkey(rows: Texts, start: int) -> Header | None:
         question = top or question
         plain = not option or option in _SURVEYMONKEY_FILLERS
         columns.append(Column(top if plain else f"{question} [{option}]"))
-    message = "Read the second row of this SurveyMonkey export as part of the header."
-    return Header(columns, start, start + 2, message)
+    return Header(columns, start, start + 2, (message("reading.surveymonkey"),))
 
 
 def _headerless(rows: Texts, start: int) -> Header | None:
@@ -120,9 +118,10 @@ def _headerless(rows: Texts, start: int) -> Header | None:
     else:
         raise InputError(
             "the first row holds numbers where the names of the columns should be; add a header, "
-            "or give --shape crosstab if these numbers name the groups"
+            "or, if these numbers name the groups, give ",
+            AS_CROSSTAB,
         )
-    return Header(columns, start, start, "There is no header: the first row holds counts.")
+    return Header(columns, start, start, (message("reading.no-header"),))
 
 
 def _recurs(first: Sequence[str], rows: Texts) -> bool:

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option
 from mnci_report.model.labels import Cell, is_blank, text_of
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.headers import first_full_row, header_of, span
 from mnci_report.read.table.numerals import is_figure
 from mnci_report.read.table.source import SAMPLE_ROWS, Column, Row, Source, pieces_of_rows
+from mnci_report.words.message import Message, message
 
 _SOURCE_LINE = re.compile(
     r"(?:(?:data )?sources?|notes?|quelle|fuente|fonte|bron|anmerkung|hinweis|nota) ?[:.]",
@@ -36,7 +38,7 @@ class Layout:
     header_end: int
     """The number of the last row that is not data."""
     title: str
-    messages: list[str]
+    messages: list[Message]
 
     def body(self, rows: Iterable[Row]) -> Iterator[Row]:
         """The rows of data at full width, without empty rows or the notes at the end."""
@@ -61,25 +63,26 @@ class Layout:
             yield from held
             held, after_gap = [], False
             if first == names[0] and len(names) > 1 and list(map(text_of, cells)) == names:
-                self._say("Left out a repeat of the header.")
+                self._say(message("reading.repeated-header"))
             else:
                 yield number, cells
         for number, note in held:
             if text := ", ".join(filter(None, map(text_of, note))):
-                self._say(f"Left out the note in row {number}: {text!r}.")
+                self._say(message("reading.note", row=number, note=text))
 
     def _check_width(self, number: int, whole: Sequence[Cell]) -> None:
         if len(whole) > self.width and not all(map(is_blank, whole[self.width :])):
             raise InputError(
                 f"row {number} has {len(whole)} cells but the header has {self.width}; put quotes "
-                "round any cell that holds the separator, or give the right --separator"
+                "round any cell that holds the separator, or give the right ",
+                Option("separator"),
             )
         if 1 < len(whole) < self.left + len(self.columns):
-            self._say("Some rows are shorter than the header; their last cells are read as empty.")
+            self._say(message("reading.short-rows"))
 
-    def _say(self, message: str) -> None:
-        if message not in self.messages:
-            self.messages.append(message)
+    def _say(self, said: Message) -> None:
+        if said not in self.messages:
+            self.messages.append(said)
 
 
 def _is_note(cells: Sequence[Cell], after_gap: bool) -> bool:
@@ -129,7 +132,6 @@ def layout_of(rows: Sequence[Row], options: ReadOptions) -> Layout:
     first, stop = top + header.start, top + header.stop
     width = max(map(len, lines[first:stop] or lines[start : start + 1]))
     titles = [", ".join(filter(None, cells)) for cells in lines[:first]]
-    messages = [f"Left out the line above the header: {title!r}." for title in titles[:5]]
-    messages += [header.message] if header.message else []
+    messages = [*(message("reading.title", line=line) for line in titles[:5]), *header.messages]
     end = numbers[stop - 1] if stop > first else numbers[first] - 1
     return Layout(header.columns, left, width, end, "".join(titles[:1]), messages)

@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option, Phrase
 from mnci_report.model.labels import Cell, is_blank, plain_text, text_of
 from mnci_report.model.limits import MOST_PEOPLE
 from mnci_report.model.observed import Floats
+from mnci_report.words.message import Message, message
 
 
 def _numeral(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -20,6 +22,7 @@ def _numeral(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _NUMERALS = {".": _numeral(".", ","), ",": _numeral(",", ".")}
+_DECIMAL = Option("decimal")
 _OTHER = {".": ",", ",": "."}
 _PERCENT = r"[<>]? ?\d+(?:[.,·]\d+)? ?"
 _COUNT_WITH_PERCENT = re.compile(
@@ -59,7 +62,7 @@ def is_figure(cell: Cell) -> bool:
 
 
 def decimal_mark(
-    cells: Iterable[Cell], separator: str, say: Callable[[str], None], *, whole: bool
+    cells: Iterable[Cell], separator: str, say: Callable[[Message], None], *, whole: bool
 ) -> str:
     """Tell the decimal mark from the numbers themselves. `whole` is for counts."""
     doubtful: list[str] = []
@@ -74,22 +77,20 @@ def decimal_mark(
             doubtful.append(text_of(cell))
     if not doubtful:
         return "," if separator == ";" else "."
-    mark = "," if "," in doubtful[0] else "."
+    first = doubtful[0]
+    mark = "," if "," in first else "."
     if not whole:
         # Where every weight has the mark, the two readings differ only in scale.
         if not plain or (mark == "." and separator != ";"):
             return mark
     elif plain or not all(text.endswith("000") for text in doubtful):
         if mark == "," or separator == ";":
-            say(f"Read {doubtful[0]!r} as {doubtful[0].replace(mark, '')}; see --decimal.")
+            say(message("reading.thousands", cell=first, number=first.replace(mark, "")))
             return _OTHER[mark]
     elif mark == separator:
         return _OTHER[mark]
-    raise InputError(
-        f"{doubtful[0]!r} could be {number_in(doubtful[0], mark):g} or "
-        f"{number_in(doubtful[0], _OTHER[mark]):g}; say which mark is the decimal one with "
-        "--decimal . or --decimal ,"
-    )
+    readings = f"{number_in(first, mark):g} or {number_in(first, _OTHER[mark]):g}"
+    raise InputError(f"{first!r} could be {readings}; set the decimal mark with ", _DECIMAL)
 
 
 def numbers_in(cells: Sequence[Cell], decimal: str) -> Floats:
@@ -102,7 +103,7 @@ def numbers_in(cells: Sequence[Cell], decimal: str) -> Floats:
     return np.array([number_in(cell, decimal) for cell in cells], dtype=np.float64)
 
 
-def fault_in(cell: Cell, decimal: str, what: str) -> str | None:
+def fault_in(cell: Cell, decimal: str, what: str) -> Phrase | str | None:
     """Why a cell cannot be a "count" or a "weight", if it cannot."""
     number, text = number_in(cell, decimal), text_of(cell)
     if is_blank(cell):
@@ -110,16 +111,16 @@ def fault_in(cell: Cell, decimal: str, what: str) -> str | None:
     if is_percentage(cell):
         return f"{text} is a percentage, where a {what} is needed"
     if number is None and any_number_in(cell) is not None:
-        return f"{text!r} is not a number with {decimal!r} as the decimal mark; see --decimal"
+        return Phrase(
+            f"{text!r} does not have the decimal mark {decimal!r}; set it with ", _DECIMAL
+        )
     if number is None:
         return f"the {what} {text!r} is not a number"
     if number < 0:
         return f"the {what} {text} is negative"
     if what == "count" and not number.is_integer():
-        return (
-            f"the count {text} is not a whole number; percentages, proportions or weighted "
-            "totals in place of counts are the likely cause"
-        )
+        likely = "percentages, proportions or weighted totals in place of counts"
+        return f"the count {text} is not a whole number; the likely cause is {likely}"
     if number > MOST_PEOPLE:
         return f"the {what} {text} is over the limit of {MOST_PEOPLE:,}"
     return None

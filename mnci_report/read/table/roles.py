@@ -105,11 +105,12 @@ def holds_percentages(column: Column, cells: Sequence[Cell]) -> bool:
     return has_percent_name(name) and is_numeric(cells) and not any("(" in text for text in texts)
 
 
-def is_row_numbering(column: Column, cells: Sequence[Cell]) -> bool:
-    """The unnamed first column that R and pandas write."""
+def numbers_rows(column: Column, cells: Sequence[Cell], *, first: bool) -> bool:
+    """An identifier, or the unnamed first column that R and pandas write."""
+    if column.name.casefold() not in ("", "unnamed: 0", "...1"):
+        return is_identifier(column, cells, first=first)
     texts = answered(cells)
-    unnamed = column.name.casefold() in ("", "unnamed: 0", "...1")
-    return unnamed and len(set(texts)) == len(cells) and all(map(str.isdigit, texts))
+    return len(set(texts)) == len(cells) and all(map(str.isdigit, texts))
 
 
 def looks_like_weight(column: Column, cells: Sequence[Cell]) -> bool:
@@ -118,7 +119,7 @@ def looks_like_weight(column: Column, cells: Sequence[Cell]) -> bool:
     return is_numeric(cells)
 
 
-def why_not_an_item(column: Column, cells: Sequence[Cell], names: Sequence[str]) -> str | None:
+def why_not_a_question(column: Column, cells: Sequence[Cell], names: Sequence[str]) -> str | None:
     """What a column seems to be instead, or None. `names` are those of all the columns."""
     texts = answered([cell for cell in cells if not column.declares_missing(cell)])
     distinct = set(map(label_key, set(texts)))
@@ -132,11 +133,10 @@ def why_not_an_item(column: Column, cells: Sequence[Cell], names: Sequence[str])
     if not texts:
         # A file sorted by wave may have a column's first answers far down.
         return None if len(cells) >= SAMPLE_ROWS // 4 and column.name else "no answers"
-    if not column.name and not is_row_numbering(column, cells):
-        return "no name"
-    first = column.name == names[0]
-    if is_row_numbering(column, cells) or is_identifier(column, cells, first=first):
+    if numbers_rows(column, cells, first=column.name == names[0]):
         return "an identifier"
+    if not column.name:
+        return "no name"
     if all(map(_MOMENT.fullmatch, set(texts))):
         return "dates or times"
     if _WRITE_IN.search(column.name) and len(distinct) > 2:

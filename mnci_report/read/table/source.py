@@ -8,8 +8,10 @@ from itertools import islice
 import numpy as np
 
 from mnci_report.base.errors import InputError, suggestion
+from mnci_report.base.phrases import Option
 from mnci_report.model.labels import Cell, cell_of, is_total, name_key, text_of
 from mnci_report.model.observed import Flags, Integers
+from mnci_report.words.message import Message
 
 SAMPLE_ROWS = 2_000
 _PIECE_ROWS = 5_000
@@ -30,11 +32,9 @@ class Column:
     """The header cells from the top down, where there are several rows of them."""
 
     def declares_missing(self, code: Cell) -> bool:
-        if code in self.missing_codes:
-            return True
-        return isinstance(code, int | float) and any(
-            low <= code <= high for low, high in self.missing_ranges
-        )
+        if isinstance(code, str) or code is None or code in self.missing_codes:
+            return code in self.missing_codes
+        return any(low <= code <= high for low, high in self.missing_ranges)
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class Source:
     last_row: Row | None = None
     place: str = ""
     """Which sheet or object this is, in a file that has several."""
-    messages: Sequence[str] = ()
+    messages: Sequence[Message] = ()
 
     def find(self, name: str) -> int | None:
         """The position of the column with this name, or else this label."""
@@ -109,14 +109,15 @@ class Source:
                 return found[0]
         return None
 
-    def position(self, name: str, flag: str) -> int:
+    def position(self, name: str, key: str) -> int:
+        """The position of the column that was given to the option with this key."""
         found = self.find(name)
         if found is None:
-            known = [column.name for column in self.columns if column.name]
-            raise InputError(f"there is no column {name!r} for {flag}; {suggestion(name, known)}")
+            advice = suggestion(name, (column.name for column in self.columns if column.name))
+            raise InputError(f"there is no column {name!r} for ", Option(key), f"; {advice}")
         return found
 
-    def matching(self, patterns: Sequence[str], flag: str, taken: Sequence[int]) -> list[int]:
+    def matching(self, patterns: Sequence[str], key: str, taken: Sequence[int]) -> list[int]:
         """The columns that some names or wildcards pick. A wildcard passes over those `taken`."""
         positions = []
         for pattern in patterns:
@@ -127,9 +128,9 @@ class Source:
                 names = (column.name.casefold() for column in self.columns)
                 found = [j for j, name in enumerate(names) if name and fnmatchcase(name, wanted)]
                 found = [j for j in found if j not in taken]
-            found = found or [self.position(pattern, flag)]
+            found = found or [self.position(pattern, key)]
             if found[0] in taken:
-                raise InputError(f"column {pattern!r} is given to {flag} and to another option")
+                raise InputError(Option(key), f" and another option both name {pattern!r}")
             positions += found
         return list(dict.fromkeys(positions))
 
@@ -154,9 +155,8 @@ class Source:
         if self.last_row is None or len(self.columns) == 1:
             return None
         label = self.last_row[1][0]
-        return (
-            self.last_row if is_total(text_of(label)) and label not in self.sample(0)[:-1] else None
-        )
+        alone = is_total(text_of(label)) and label not in self.sample(0)[:-1]
+        return self.last_row if alone else None
 
     def pieces_without(self, row: Row | None, positions: Sequence[int]) -> Iterator[Piece]:
         for piece in self.pieces(positions):
@@ -164,8 +164,8 @@ class Source:
             if len(kept.rows):
                 yield kept
 
-    def names(self, positions: Iterable[int]) -> list[str]:
-        return [self.columns[j].name for j in positions]
+    def names(self, positions: Iterable[int]) -> tuple[str, ...]:
+        return tuple(self.columns[j].name for j in positions)
 
 
 def pieces_of_rows(rows: Iterable[Row], positions: Sequence[int]) -> Iterator[Piece]:
