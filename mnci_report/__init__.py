@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from mnci_report.stats.analyses.proportions import proportions
     from mnci_report.stats.analyses.ranking import ranking
     from mnci_report.stats.analyses.simulation import item_coverage, simulate_items
-    from mnci_report.study.run import build, tabulate
+    from mnci_report.study.report import build, tabulate
 
 __all__ = [
     "InputError",
@@ -65,7 +65,7 @@ _HOMES = {
     "stats.analyses.proportions": ("proportions",),
     "stats.analyses.ranking": ("ranking",),
     "stats.analyses.simulation": ("item_coverage", "simulate_items"),
-    "study.run": ("build", "tabulate"),
+    "study.report": ("build", "tabulate"),
 }
 
 if not TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """An option is declared once, as a field of a dataclass. Its flag, help and checks follow."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 
@@ -17,6 +17,8 @@ class Declaration:
     choices: Callable[[], Iterable[str]] | None = None
     """The names in a registry. A short fixed list belongs in the field's type, as a Literal."""
     bounds: tuple[float, float] | None = None
+    parse: Callable[[Any], Any] | None = None
+    """Checks and converts a value that people write in several ways, in place of its type."""
     path: bool = False
     """Whether it names a file, which a study file gives relative to its own folder."""
 
@@ -27,3 +29,8 @@ def option(default: Any, help: str, **details: Any) -> Any:
     if isinstance(default, dict):
         return field(default_factory=dict, metadata=metadata)
     return field(default=default, metadata=metadata)
+
+
+def declarations(options: type) -> dict[str, Declaration]:
+    """The options of a class, inherited ones included, by key."""
+    return {each.name: each.metadata["declaration"] for each in fields(options) if each.metadata}

@@ -1,35 +1,60 @@
 """Run a command, and turn its outcome into an exit code."""
 
+import errno
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 
+from mnci_report import __version__
 from mnci_report.base.errors import InputError
-from mnci_report.cli.arguments import parser
 
-BAD_INPUT = 2
-_INTERRUPTED, _PIPE_CLOSED = 130, 141
+BAD_INPUT, OWN_FAULT, INTERRUPTED, PIPE_CLOSED = 2, 70, 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     _write_unicode()
     try:
-        given = vars(parser().parse_args(arguments))
-        from mnci_report.cli import commands
-
-        code: int = getattr(commands, given.pop("command").replace("-", "_"))(given)
-        sys.stdout.flush()
-    except InputError as error:
-        print(f"mnci-report: {' '.join(str(error).splitlines())}", file=sys.stderr)
-        return BAD_INPUT
+        return _run_command(arguments)
     except KeyboardInterrupt:
         print("mnci-report: stopped", file=sys.stderr)
-        return _INTERRUPTED
-    except BrokenPipeError:
-        # The reader, such as `head`, has all it wants; Python must not flush to it at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _PIPE_CLOSED
+        return INTERRUPTED
+    except Exception as error:
+        if _is_closed_pipe(error):
+            # The reader, such as `head`, has all it wants; Python must not flush to it at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return PIPE_CLOSED
+        # Python's own exit code would be 1, which here means that R differs.
+        traceback.print_exc()
+        print(
+            f"mnci-report {__version__} met an error that it did not foresee. Please report it "
+            "to the project's issue tracker, with the command that you ran, the lines above, and "
+            "the output of 'mnci-report doctor'.",
+            file=sys.stderr,
+        )
+        return OWN_FAULT
+
+
+def _run_command(arguments: Sequence[str] | None) -> int:
+    # Imported here, so that a broken installation also exits with 70.
+    from mnci_report.cli.arguments import parser
+    from mnci_report.cli.flags import as_flag
+
+    try:
+        parsed = vars(parser().parse_args(arguments))
+        code: int = parsed.pop("act")(parsed)
+    except InputError as error:
+        line = " ".join(error.phrase.spelled(as_flag).splitlines())
+        print(f"mnci-report: {line}", file=sys.stderr)
+        return BAD_INPUT
+    sys.stdout.flush()
     return code
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows reports one as an invalid argument, with no file's name."""
+    on_windows = isinstance(error, OSError) and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or (os.name == "nt" and on_windows)
 
 
 def _write_unicode() -> None:

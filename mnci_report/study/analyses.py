@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from mnci_report.base.errors import InputError
+from mnci_report.base.errors import InputError, errors_in
+from mnci_report.base.phrases import Option
 from mnci_report.model.observed import Dataset, Tally, Ticks
 from mnci_report.stats import results
 from mnci_report.stats.analyses import one_sample
@@ -19,12 +20,12 @@ from mnci_report.stats.analyses.planning import sample_size
 from mnci_report.stats.analyses.proportions import proportions
 from mnci_report.stats.analyses.ranking import ranking
 from mnci_report.stats.kernel.coefficients import written_vector
-from mnci_report.stats.kernel.methods import method_named
+from mnci_report.stats.kernel.methods import DEFAULT_METHOD, method_named
 from mnci_report.stats.variance.estimates import refuse_weights
-from mnci_report.study.load import placed
 from mnci_report.study.prepare import item_keys
-from mnci_report.study.spec import Contrast, Study, TableName
+from mnci_report.study.spec import Contrast, Study
 from mnci_report.tables.parts import subject
+from mnci_report.words.message import Message
 
 Options = dict[str, Any]
 R = TypeVar("R", bound=results.Result)
@@ -36,21 +37,23 @@ class Analyses:
     def __init__(self, study: Study, dataset: Dataset) -> None:
         self.study, self.dataset = study, dataset
         self.computed: dict[str, tuple[Any, ...]] = {}
-        self.messages: set[str] = set()
+        self.notes: dict[Message, None] = {}
         self.undefined_strongest: list[tuple[str, str]] = []
-        """(item, reason) for each item that has no strongest contrast."""
-        self._method = method_named(study.method or "goodman").name
-        self._level: Options = {"confidence_level": study.level}
-        self._sided: Options = self._level | {"alternative": study.alternative}
+        """The title of each question that has no strongest contrast, and the reason."""
+        self.method = method_named(study.method or DEFAULT_METHOD).name
+        self.level: Options = {"confidence_level": study.level}
+        self.sided: Options = self.level | {"alternative": study.alternative}
+
+    def say(self, note: Message) -> None:
+        """Tell the author something, once."""
+        self.notes[note] = None
 
     def proportions(self) -> tuple[results.Proportions, ...]:
-        options: Options = self._sided | {"method": self._method, "shares": self.study.shares}
-        return self._each(
-            "proportions", self.dataset.tallies, lambda t: [proportions(t, **options)]
-        )
+        options: Options = self.sided | {"method": self.method, "shares": self.study.shares}
+        return self.each("proportions", self.dataset.tallies, lambda t: [proportions(t, **options)])
 
     def homogeneity(self) -> tuple[results.Homogeneity, ...]:
-        return self._each("homogeneity", self.dataset.tallies, lambda t: [self._test(t)])
+        return self.each("homogeneity", self.dataset.tallies, lambda t: [self._test(t)])
 
     def pair_tests(self) -> tuple[results.Homogeneity, ...]:
         def tests(tally: Tally) -> list[results.Homogeneity]:
@@ -60,45 +63,45 @@ class Analyses:
                 for pair in pairs
             ]
 
-        return self._each("pair-tests", self.dataset.tallies, tests)
+        return self.each("pair-tests", self.dataset.tallies, tests)
 
     def contrasts(self, family: str | None = None) -> tuple[results.Contrasts, ...]:
         """Pairwise contrasts in the study's own family, or in the one named."""
         study = self.study
         own = family in (None, study.family)
-        options: Options = self._adjusted("contrasts") | {
+        options: Options = self.adjusted("contrasts") | {
             "family": family or study.family,
             "reference": study.reference,
             "method": study.contrast_method,
         }
         name = "contrasts" if own else f"contrasts-{'within-pair' if family == 'pair' else 'all'}"
         options |= {} if own else {"shares": None}
-        return self._each(name, self.dataset.tallies, lambda t: [compare_groups(t, **options)])
+        return self.each(name, self.dataset.tallies, lambda t: [compare_groups(t, **options)])
 
     def custom_contrasts(self) -> tuple[results.Contrasts, ...]:
         def specified(tally: Tally) -> list[results.Contrasts]:
             written = self.study.contrasts | item_keys(self.study, tally).contrasts
             cells = {name: _cells(name, contrast, tally) for name, contrast in written.items()}
-            options = self._adjusted("custom-contrasts")
+            options = self.adjusted("custom-contrasts")
             return [compare_groups(tally, contrasts=cells, **options)] if cells else []
 
-        return self._each("custom-contrasts", self.dataset.tallies, specified)
+        return self.each("custom-contrasts", self.dataset.tallies, specified)
 
     def strongest(self) -> tuple[results.StrongestContrast, ...]:
         def strongest(tally: Tally) -> list[results.StrongestContrast]:
             try:
-                return [strongest_contrast(tally, **self._level)]
+                return [strongest_contrast(tally, **self.level)]
             except InputError as reason:
-                if tally.weights:
+                if tally.weighted:
                     raise
                 self.undefined_strongest.append((tally.title, str(reason)))
                 return []
 
-        return self._each("strongest", self.dataset.tallies, strongest)
+        return self.each("strongest", self.dataset.tallies, strongest)
 
-    def within_samples(self, table: TableName) -> tuple[results.Contrasts, ...]:
+    def within_samples(self, table: str) -> tuple[results.Contrasts, ...]:
         """Differences, ratios or written functions among the categories of each group."""
-        study, options = self.study, self._adjusted(table)
+        study, options = self.study, self.adjusted(table)
 
         def analyse(sample: Tally) -> list[results.Contrasts]:
             if table == "differences":
@@ -115,25 +118,25 @@ class Analyses:
                 return []
             return [one_sample.log_contrasts(sample, written, exponentiate=product, **options)]
 
-        return self._each(table, self._samples(), analyse)
+        return self.each(table, self.samples(), analyse)
 
     def rankings(self) -> tuple[results.Ranking, ...]:
         self._refuse_one_sided("a ranking")
-        options: Options = self._level | {"method": self._method, "shares": self.study.shares}
-        return self._each("ranking", self._samples(), lambda sample: [ranking(sample, **options)])
+        options: Options = self.level | {"method": self.method, "shares": self.study.shares}
+        return self.each("ranking", self.samples(), lambda sample: [ranking(sample, **options)])
 
     def methods(self) -> tuple[results.Proportions, ...]:
         """Each compared method in turn, for each sample."""
 
         def compare(sample: Tally) -> list[results.Proportions]:
             refuse_weights(sample, "the coverage of a method", "leave out the table 'methods'")
-            return [proportions(sample, method=m, **self._sided) for m in self.compared_methods()]
+            return [proportions(sample, method=m, **self.sided) for m in self.compared_methods()]
 
-        return self._each("methods", self._samples(), compare)
+        return self.each("methods", self.samples(), compare)
 
     def method_coverage(self) -> tuple[results.Coverage, ...]:
         draws, seed = self.study.resamples, self.study.seed
-        return self._once(
+        return self.once(
             "method-coverage",
             lambda: (
                 replace(
@@ -145,9 +148,9 @@ class Analyses:
 
     def coverage(self) -> tuple[results.Coverage, ...]:
         study = self.study
-        options: Options = self._sided | {"shares": study.shares} | self._resampled()
-        names = self.compared_methods() if study.compare_methods else [self._method]
-        return self._once(
+        options: Options = self.sided | {"shares": study.shares} | self.resampled()
+        names = self.compared_methods() if study.compare_methods else [self.method]
+        return self.once(
             "coverage",
             lambda: (coverage(study.expected, study.n or 0, method=m, **options) for m in names),
         )
@@ -158,37 +161,33 @@ class Analyses:
         self._refuse_one_sided("a sample size")
 
         def sizes() -> Iterable[results.SampleSize]:
-            pilots = [] if study.expected or study.n_categories else self._samples()
+            pilots = [] if study.expected or study.n_categories else self.samples()
             yield sample_size(
                 width,
                 probabilities=study.expected or None,
                 n_categories=study.n_categories,
                 method=None if pilots else study.method,
-                **self._level,
+                **self.level,
             )
             for pilot in pilots:
                 refuse_weights(pilot, "a sample size", "give the proportions as 'expected'")
                 observed = pilot.counts[:, 0] / pilot.sizes[0]
-                found = sample_size(
-                    width, probabilities=observed, method=self._method, **self._level
-                )
+                found = sample_size(width, probabilities=observed, method=self.method, **self.level)
                 yield replace(found, subject=subject(pilot) or "the data")
 
-        return self._once("sample-size", sizes)
+        return self.once("sample-size", sizes)
 
     def ticks(self) -> results.ItemIntervals:
-        options: Options = self._sided | self._resampled() | {"reference": self.study.reference}
+        options: Options = self.sided | self.resampled() | {"reference": self.study.reference}
         method = self.study.tick_method
-        return self._once("ticks", lambda: [compare_items(self._ticks, method=method, **options)])[
-            0
-        ]
+        return self.once("ticks", lambda: [compare_items(self._ticks, method=method, **options)])[0]
 
     def joint_level(self) -> results.JointLevel:
-        options: Options = self._level | self._resampled() | {"reference": self.study.reference}
-        return self._once("joint-level", lambda: [joint_level(self._ticks, **options)])[0]
+        options: Options = self.level | self.resampled() | {"reference": self.study.reference}
+        return self.once("joint-level", lambda: [joint_level(self._ticks, **options)])[0]
 
     def compared_methods(self) -> list[str]:
-        names = self.study.compare_methods or (*_COMPARED_BY_DEFAULT, self._method)
+        names = self.study.compare_methods or (*_COMPARED_BY_DEFAULT, self.method)
         return list(dict.fromkeys(method_named(name).name for name in names))
 
     @property
@@ -196,7 +195,7 @@ class Analyses:
         assert self.dataset.ticks
         return self.dataset.ticks
 
-    def _samples(self) -> list[Tally]:
+    def samples(self) -> list[Tally]:
         return [
             tally.of_groups([j])
             for tally in self.dataset.tallies
@@ -204,34 +203,34 @@ class Analyses:
         ]
 
     def _test(self, tally: Tally) -> results.Homogeneity:
-        return homogeneity(tally, **self._resampled())
+        return homogeneity(tally, **self.resampled())
 
-    def _resampled(self) -> Options:
+    def resampled(self) -> Options:
         return {"n_resamples": self.study.resamples, "rng": self.study.seed}
 
-    def _adjusted(self, table: TableName) -> Options:
+    def adjusted(self, table: str) -> Options:
         shares = self.study.contrast_shares.get(table)
-        return self._sided | {"adjust": self.study.adjust, "shares": shares, "rng": self.study.seed}
+        return self.sided | {"adjust": self.study.adjust, "shares": shares, "rng": self.study.seed}
 
     def _refuse_one_sided(self, analysis: str) -> None:
         if self.study.alternative != "two-sided":
-            raise InputError(f"{analysis} needs two-sided intervals; leave out 'alternative'")
+            raise InputError(f"{analysis} needs two-sided intervals; omit ", Option("alternative"))
 
-    def _once(self, name: str, compute: Callable[[], Iterable[R]]) -> tuple[R, ...]:
+    def once(self, name: str, compute: Callable[[], Iterable[R]]) -> tuple[R, ...]:
         if name not in self.computed:
             self.computed[name] = tuple(compute())
         return self.computed[name]
 
-    def _each(
+    def each(
         self, name: str, tallies: Iterable[Tally], analyse: Callable[[Tally], list[R]]
     ) -> tuple[R, ...]:
         def compute() -> Iterable[R]:
             for tally in tallies:
-                with placed(tally.name and f"item {tally.name!r}"):
+                with errors_in(tally.name and f"question {tally.name!r}"):
                     found = analyse(tally)
                 yield from found
 
-        return self._once(name, compute)
+        return self.once(name, compute)
 
 
 def _cells(name: str, contrast: Contrast, tally: Tally) -> Any:

@@ -1,27 +1,94 @@
-"""Where a report goes."""
+"""Where a report goes, and the outputs that hold its numbers in place of its tables."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
 from pathlib import Path
 
 from mnci_report.base.errors import InputError, suggestion
-from mnci_report.render.outputs import SUFFIXES
+from mnci_report.render.files import write_all
+from mnci_report.render.formats.csv import to_csv
+from mnci_report.render.outputs import SUFFIXES, render
+from mnci_report.study.outcome import Outcome
+from mnci_report.tables.bibliography import bibtex
+from mnci_report.tables.tidy import records, rectangular
 
-_SUFFIXES = (*SUFFIXES, ".csv", ".json", ".bib", ".R")
+Paths = Iterable[str | os.PathLike[str]]
+
 _IN_A_FOLDER = ("report.html", "report.tex")
 
 
-def output_paths(outputs: Iterable[str | os.PathLike[str]], inputs: Iterable[Path]) -> list[Path]:
+def _csv(outcome: Outcome) -> bytes:
+    # Excel needs the byte-order mark to read anything but ASCII.
+    content = to_csv(*rectangular(outcome.rows()))
+    return content.encode("ascii" if content.isascii() else "utf-8-sig")
+
+
+def _json(outcome: Outcome) -> bytes:
+    import msgspec
+
+    from mnci_report.study import record
+
+    content = {
+        "format": record.FORMAT,
+        "format_version": record.FORMAT_VERSION,
+        "software": dict(outcome.software),
+        "study": record.options_of(outcome.study),
+        "data_sha256": record.data_hash(outcome.data),
+        "data": record.stored(outcome.data),
+        "results": {name: records(found) for name, found in outcome.results.items()},
+        "methods": outcome.methods[0],
+        "crosscheck": {"verdict": outcome.crosscheck.verdict} | asdict(outcome.crosscheck),
+    }
+    # msgspec writes an infinite difference as null, where json would write invalid JSON.
+    return msgspec.json.format(msgspec.json.encode(content), indent=1) + b"\n"
+
+
+def _r_script(outcome: Outcome) -> bytes:
+    from mnci_report.rbridge.script import verification_script
+
+    return verification_script(outcome.all_results, title=outcome.study.title).encode()
+
+
+DATA_OUTPUTS: dict[str, Callable[[Outcome], bytes]] = {
+    ".csv": _csv,
+    ".json": _json,
+    ".bib": lambda outcome: bibtex(outcome.methods[1]).encode(),
+    ".r": _r_script,
+}
+OUTPUT_SUFFIXES = (*SUFFIXES, *DATA_OUTPUTS)
+
+
+def save(outcome: Outcome, outputs: Paths = ()) -> list[Path]:
+    """Make every file before replacing any."""
+    study, files = outcome.study, {}
+    templates = Path(study.templates) if study.templates else None
+    for path in output_paths(outputs or study.outputs, outcome.inputs):
+        if encode := DATA_OUTPUTS.get(path.suffix.casefold()):
+            files[path] = encode(outcome)
+        else:
+            files |= render(
+                outcome.document,
+                path,
+                layout=study.layout,
+                templates=templates,
+                engine=study.engine,
+            )
+    write_all(files)
+    return list(files)
+
+
+def output_paths(outputs: Paths, inputs: Iterable[Path]) -> list[Path]:
     """A suffix picks the format, and a folder gets HTML and LaTeX."""
     paths: list[Path] = []
     for output in outputs:
         path = Path(output).expanduser()
         if path.is_dir() or not path.suffix or os.fspath(output).endswith(("/", os.sep)):
             paths.extend(path / name for name in _IN_A_FOLDER)
-        elif path.suffix.casefold() in map(str.casefold, _SUFFIXES):
+        elif path.suffix.casefold() in OUTPUT_SUFFIXES:
             paths.append(path)
         else:
-            hint = suggestion(path.suffix, _SUFFIXES)
+            hint = suggestion(path.suffix, OUTPUT_SUFFIXES)
             raise InputError(f"{path}: no format has the suffix {path.suffix!r}; {hint}")
     for source in inputs:
         for path in paths:

@@ -1,174 +1,168 @@
-"""A finished report, and its files."""
+"""The public face of a study: `build`, `tabulate`, and the report."""
+
+from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from functools import cached_property
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import msgspec
-
-from mnci_report.document.model import Block, Document, Prose, Span, Table, plain, text
-from mnci_report.model.observed import Dataset
+from mnci_report.base.errors import InputError, errors_in, quoted
+from mnci_report.model.observed import Tally
 from mnci_report.model.verdicts import CrossCheck
-from mnci_report.render import outputs
-from mnci_report.render.files import write_all
-from mnci_report.render.formats.csv import to_csv
+from mnci_report.render.outputs import to_html_fragment, to_text
 from mnci_report.stats.results import Result
-from mnci_report.study import record
-from mnci_report.study.contents import style_of
-from mnci_report.study.outputs import output_paths
-from mnci_report.study.spec import Study
-from mnci_report.tables.bibliography import SOURCES, bibtex
-from mnci_report.tables.checks import check_block, check_statement
-from mnci_report.tables.paragraph import MethodsParagraph
-from mnci_report.tables.parts import typeset
-from mnci_report.tables.tidy import records, rectangular
+from mnci_report.study.outcome import Outcome
+from mnci_report.study.outputs import save
+from mnci_report.study.prepare import recoded
+from mnci_report.study.run import open_source, run
+from mnci_report.words.wording import Wording
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_OPTIONS_SHOWN = ("level", "alternative", "adjust", "family", "contrast_method", "missing")
 
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Report:
-    """What `build` returns. In a notebook it shows its tables."""
+    """The tables of a study, as `build` returns them. It prints as text, and as HTML in a notebook.
 
-    results: Mapping[str, tuple[Result, ...]]
-    """Each analysis that ran, with a result for each item or sample."""
-    crosscheck: CrossCheck
-    messages: tuple[str, ...]
-    """What was recognised, skipped or merged in reading."""
-    _study: Study
-    _data: Dataset
-    _blocks: tuple[Block, ...]
-    _software: Mapping[str, str]
-    _inputs: tuple[Path, ...]
-    _not_repeated: tuple[str, ...]
-    """Analyses whose numbers differ from those in the result file that was the source."""
+    Attributes
+    ----------
+    results : mapping of str to tuple
+        The results of each analysis that ran, one for each question or sample.
+    crosscheck : CrossCheck
+        What R found.
+    methods : str
+        The methods paragraph. It speaks of R only if R agreed or differed.
+    warnings : tuple of str
+        The limitations that the tables state, with advice on each.
+    messages : tuple of str
+        What was recognised, skipped or merged in reading, and which tables were omitted.
+    """
 
-    def save(self, *paths: str | os.PathLike[str]) -> list[Path]:
-        """Write these files, or else the study's `outputs`, and return all that were written.
-
-        A suffix picks the format. Every file is made before any is replaced.
-        """
-        files: dict[Path, bytes] = {}
-        for path in output_paths(paths or self._study.outputs, self._inputs):
-            files |= self._files(path)
-        write_all(files)
-        return list(files)
+    _outcome: Outcome
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        tables = (block for block in self._blocks if isinstance(block, Table))
-        return tuple(dict.fromkeys(plain(warning) for t in tables for warning in t.warnings))
+    def results(self) -> Mapping[str, tuple[Result, ...]]:
+        return self._outcome.results
+
+    @property
+    def crosscheck(self) -> CrossCheck:
+        return self._outcome.crosscheck
 
     @property
     def methods(self) -> str:
-        """The methods paragraph. It speaks of R only if R agreed or differed."""
-        return self._methods[0]
+        return self._outcome.methods[0]
 
-    def to_frame(self) -> "pd.DataFrame":
-        """Every result at full precision, as in the CSV."""
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._outcome.warnings(Wording())
+
+    @property
+    def messages(self) -> tuple[str, ...]:
+        return self._outcome.messages(Wording())
+
+    def save(self, *paths: str | os.PathLike[str]) -> list[Path]:
+        """Write the report. Every file is made before any is replaced.
+
+        Parameters
+        ----------
+        *paths : str or path
+            Files, whose suffixes pick their formats. A folder gets ``report.html`` and
+            ``report.tex``. Without any, the study's `outputs` are written.
+
+        Returns
+        -------
+        list of Path
+            Every file that was written, figures included.
+        """
+        return save(self._outcome, paths)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Give every result at full precision.
+
+        Returns
+        -------
+        DataFrame
+            A row for each interval or test, as in the CSV output.
+        """
         import pandas as pd
 
-        return pd.DataFrame(self._rows())
+        return pd.DataFrame(self._outcome.rows())
 
     def __repr__(self) -> str:
-        return outputs.to_text(self._document).rstrip()
+        return to_text(self._outcome.document).rstrip()
 
     def _repr_html_(self) -> str:
-        return outputs.to_html_fragment(self._document)
+        return to_html_fragment(self._outcome.document)
 
-    def _files(self, path: Path) -> dict[Path, bytes]:
-        study = self._study
-        match path.suffix.casefold():
-            case ".csv":
-                # Excel needs the byte-order mark to read anything but ASCII.
-                content = to_csv(*rectangular(self._rows()))
-                return {path: content.encode("ascii" if content.isascii() else "utf-8-sig")}
-            case ".json":
-                return {path: self._json().encode()}
-            case ".bib":
-                return {path: bibtex(self._methods[1]).encode()}
-            case ".r":
-                from mnci_report.rbridge.script import verification_script
 
-                found = [result for each in self.results.values() for result in each]
-                return {path: verification_script(found, title=study.title).encode()}
-        templates = Path(study.templates) if study.templates else None
-        return outputs.render(
-            self._document, path, layout=study.layout, templates=templates, engine=study.engine
-        )
+def build(source: Any = None, /, **options: Any) -> Report:
+    """Analyse some data, check the results in R, and make the tables.
 
-    def _rows(self) -> list[dict[str, Any]]:
-        analyses = self.results.items()
-        return [{"analysis": name} | row for name, found in analyses for row in records(found)]
+    Parameters
+    ----------
+    source : path, DataFrame, Series, dict or list, optional
+        A data file, data in memory, a study file (``.toml``) or a stored result (``.json``).
+        Coverage and sample sizes need none.
+    **options
+        The keys of a study file, which override those of `source`. The usual ones are `items`,
+        `by`, `weight`, `tables`, `method`, `level` and `style`; ``mnci-report build --help``
+        describes them all. `confidence_level`, `n_resamples` and `rng` also work.
 
-    def _json(self) -> str:
-        check = self.crosscheck
-        content = {
-            "format": record.FORMAT,
-            "format_version": record.FORMAT_VERSION,
-            "software": dict(self._software),
-            "study": record.options_of(self._study),
-            "data_sha256": record.data_hash(self._data),
-            "data": record.stored(self._data),
-            "results": {name: records(found) for name, found in self.results.items()},
-            "methods": self.methods,
-            "crosscheck": {"verdict": check.verdict} | asdict(check),
-        }
-        # msgspec writes an infinite difference as null, where json would write invalid JSON.
-        return msgspec.json.format(msgspec.json.encode(content), indent=1).decode() + "\n"
+    Returns
+    -------
+    Report
+        Nothing is written until its `save` is called.
 
-    @cached_property
-    def _methods(self) -> tuple[str, list[str]]:
-        paragraph = MethodsParagraph(style_of(self._study))
-        sentences = paragraph.sentences(self.results.values())
-        if self._data.ungrouped:
-            left_out = paragraph.style.plural(self._data.ungrouped, "respondent")
-            sentences.append(f"Left out for want of a group: {left_out}.")
-        sentences.append(f"Computations used mnci-report {self._software['mnci-report']}.")
-        if self.crosscheck.verdict != "not checked":
-            sentences.append(check_statement(self.crosscheck))
-        return " ".join(sentences), sorted(paragraph.cited)
+    Raises
+    ------
+    InputError
+        If the data or the options cannot be used, or can be read in two ways.
 
-    @cached_property
-    def _document(self) -> Document:
-        study, (methods, cited) = self._study, self._methods
-        opening = [
-            text(" ".join(part.split())) for part in study.description.split("\n\n") if part.strip()
-        ]
-        if self.crosscheck.verdict == "differs":
-            opening.insert(0, text(Span(check_statement(self.crosscheck), bold=True)))
-        references = tuple(SOURCES[key].reference for key in cited)
-        blocks = (
-            Prose("description", tuple(opening)),
-            *self._blocks,
-            check_block(self.crosscheck, style_of(study)),
-            Prose("methods-paragraph", (typeset(methods),), "Methods"),
-            Prose("references", references, "References"),
-            Prose("record", (text(self._provenance()),), "Record of the run"),
-        )
-        return Document(
-            tuple(block for block in blocks if not isinstance(block, Prose) or block.paragraphs),
-            study.title,
-            study.subtitle,
-            study.style,
-            "," if study.decimal_comma else ".",
-        )
+    Notes
+    -----
+    Unless ``check=False``, R recomputes the results where it is found. Without `seed` a fixed
+    one is used, so the same call always gives the same numbers.
 
-    def _provenance(self) -> str:
-        study = self._study
-        software = ", ".join(f"{name} {version}" for name, version in self._software.items())
-        keys = (
-            [*_OPTIONS_SHOWN, "method", "weight", "reference"] if self._data.tallies else ["level"]
-        )
-        keys += ["tick_method"] if self._data.ticks else []
-        given = ((key, getattr(study, key)) for key in (*keys, "resamples", "seed"))
-        options = "; ".join(f"{key} = {value}" for key, value in given if value is not None)
-        digest = record.data_hash(self._data)
-        spaced = " ".join(digest[start : start + 16] for start in range(0, len(digest), 16))
-        return f"{software}. Options: {options}. SHA-256 of the tallied data: {spaced}."
+    Examples
+    --------
+    >>> report = build({"bus": 91, "bicycle": 49, "walk": 37}, check=False)
+    >>> report.results["proportions"][0].family_size
+    3
+    """
+    return Report(run(source, options))
+
+
+def tabulate(source: Any, item: str | None = None, **options: Any) -> Tally:
+    """Count the answers to one question, for `proportions`, `compare_groups` and the rest.
+
+    Parameters
+    ----------
+    source : path, DataFrame, Series, dict or list
+        Any data that `build` can read.
+    item : str, optional
+        The question's column. It may be omitted where the data hold only one question.
+    **options
+        The reading keys of a study file, such as `by`, `weight` and `missing`.
+
+    Returns
+    -------
+    Tally
+        The counts, with categories down and groups across.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> people = pd.DataFrame({"vote": list("aabab"), "sex": list("fmfmm")})
+    >>> tabulate(people, "vote", by="sex").counts.tolist()
+    [[1, 2], [1, 1]]
+    """
+    opened = open_source(source, options | {"items": item} if item else options)
+    with errors_in(opened.name):
+        tallies = recoded(opened.data, opened.study).tallies
+        if len(tallies) != 1:
+            names = quoted(tally.name for tally in tallies) or "none"
+            raise InputError(f"name one question; those found are {names}")
+    return tallies[0]

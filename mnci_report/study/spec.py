@@ -1,59 +1,33 @@
-"""The keys of a study file."""
+"""A study: every option, and the tables of keys that only a study file or Python can give."""
 
-from typing import Annotated, Any, Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
-from msgspec import Meta, Struct
-
-from mnci_report.stats.options import DEFAULT_SEED, Alternative
+from mnci_report.base.options import option
+from mnci_report.read.options import ReadOptions
+from mnci_report.study import options
 
 FORMAT_VERSION = 1
 
-TableName = Literal[
-    "legends",
-    "frequencies",
-    "significance",
-    "pair-tests",
-    "pair-significance",
-    "homogeneity",
-    "proportions",
-    "contrasts",
-    "custom-contrasts",
-    "strongest",
-    "differences",
-    "ratios",
-    "log-ratios",
-    "functions",
-    "log-contrasts",
-    "products",
-    "ranking",
-    "methods",
-    "coverage",
-    "sample-size",
-    "ticks",
-    "tick-methods",
-    "joint-level",
-    "published",
-]
 Quantity = Literal[
     "count", "proportion", "lower", "upper", "x2", "y2", "significant", "significant-in-pair"
 ]
 
 
-class Keys(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
-    pass
-
-
-class Recoding(Keys, frozen=True, kw_only=True):
-    merge: dict[str, tuple[str, ...]] = {}
+@dataclass(frozen=True, kw_only=True)
+class Recoding:
+    merge: dict[str, tuple[str, ...]] = field(default_factory=dict)
     order: tuple[str, ...] = ()
-    labels: dict[str, str] = {}
+    labels: dict[str, str] = field(default_factory=dict)
 
 
-class Groups(Recoding, frozen=True, kw_only=True):
-    meanings: dict[str, str] = {}
+@dataclass(frozen=True, kw_only=True)
+class Groups(Recoding):
+    meanings: dict[str, str] = field(default_factory=dict)
 
 
-class Contrast(Keys, frozen=True, kw_only=True):
+@dataclass(frozen=True, kw_only=True)
+class Contrast:
     """Either `groups` times `categories`, or `cells` as {group: {category: value}}."""
 
     groups: Any = None
@@ -61,21 +35,33 @@ class Contrast(Keys, frozen=True, kw_only=True):
     cells: Any = None
 
 
-class Item(Recoding, frozen=True, kw_only=True):
-    """What applies to one item alone."""
+@dataclass(frozen=True, kw_only=True)
+class OwnAnalyses:
+    """Your own functions and contrasts"""
 
-    functions: dict[str, Any] = {}
-    log_contrasts: dict[str, Any] = {}
-    contrasts: dict[str, Contrast] = {}
+    functions: dict[str, Any] = option(
+        {}, "Sums of a group's proportions, such as a mean score, by name.", flag=None
+    )
+    log_contrasts: dict[str, Any] = option(
+        {}, "Contrasts of the logarithms of a group's proportions, by name.", flag=None
+    )
+    contrasts: dict[str, Contrast] = option({}, "Contrasts among the groups, by name.", flag=None)
 
 
-class Legend(Keys, frozen=True, kw_only=True):
+@dataclass(frozen=True, kw_only=True)
+class Item(Recoding, OwnAnalyses):
+    """What applies to one question alone."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Legend:
     title: str
     entries: dict[str, str]
     header: str = "Meaning"
 
 
-class Published(Keys, frozen=True, kw_only=True):
+@dataclass(frozen=True, kw_only=True)
+class Published:
     """A value printed elsewhere, to be set beside the computed one."""
 
     where: str
@@ -87,76 +73,31 @@ class Published(Keys, frozen=True, kw_only=True):
     comment: str = ""
 
 
-class Study(Keys, frozen=True, kw_only=True):
-    format: int = FORMAT_VERSION
-    title: str = ""
-    subtitle: str = ""
-    description: str = ""
+@dataclass(frozen=True, kw_only=True)
+class Study(
+    ReadOptions,
+    options.IntervalOptions,
+    options.ComparisonOptions,
+    OwnAnalyses,
+    options.PlanningOptions,
+    options.NumberOptions,
+    options.ReportOptions,
+    options.OutputOptions,
+    options.CheckOptions,
+):
+    """The study file"""
 
-    data: str | None = None
-    items: tuple[str, ...] = ()
-    by: tuple[str, ...] = ()
-    count: str | None = None
-    weight: str | None = None
-    shape: Literal["respondents", "long", "crosstab"] | None = None
-    groups_in: Literal["columns", "rows"] = "columns"
-    sheet: str | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: Literal[".", ","] | None = None
-    missing: Literal["omit", "category"] = "omit"
-    missing_codes: tuple[str, ...] = ()
-    keep_case: bool = False
-    ticks: tuple[str, ...] = ()
-    tick_separator: str | None = None
-    blank: Literal["no", "skip"] | None = None
-
-    labels: dict[str, str] = {}
-    groups: Groups = Groups()
-    categories: Recoding = Recoding()
-    item: dict[str, Item] = {}
-
-    level: float = 0.95
-    alternative: Alternative = "two-sided"
-    method: str | None = None
-    shares: Any = None
-    adjust: Literal["bonferroni", "scheffe", "shortest", "max-t"] = "bonferroni"
-    family: Literal["all", "pair"] = "all"
-    reference: str | None = None
-    contrast_method: Literal["wald", "newcombe"] = "wald"
-    contrast_shares: dict[TableName, Any] = {}
-    with_proportions: bool = False
-    functions: dict[str, Any] = {}
-    log_contrasts: dict[str, Any] = {}
-    contrasts: dict[str, Contrast] = {}
-    compare_methods: tuple[str, ...] = ()
-    tick_method: Literal[
-        "bootstrap-adjusted", "bootstrap-widened", "bootstrap", "bonferroni", "sidak"
-    ] = "bootstrap-adjusted"
-    half_width: float | None = None
-    expected: tuple[float, ...] = ()
-    n: int | None = None
-    n_categories: int | None = None
-    resamples: Annotated[int, Meta(ge=20, le=10**8)] = 10_000
-    seed: Annotated[int, Meta(ge=0)] = DEFAULT_SEED
-
-    tables: tuple[TableName, ...] = ()
-    legends: tuple[Legend, ...] = ()
-    published: tuple[Published, ...] = ()
-    figures: bool = False
-    letters: bool = False
-    sort: Literal["file", "frequency", "difference", "label"] = "file"
-    style: Literal["florida", "apa", "medical"] = "florida"
-    percent: bool | None = None
-    digits: Annotated[int, Meta(ge=0, le=12)] | None = None
-    decimal_comma: bool = False
-    low_base: Annotated[int, Meta(ge=0)] = 30
-
-    outputs: tuple[str, ...] = ()
-    layout: Literal["document", "tables", "bare"] = "document"
-    templates: str | None = None
-    engine: Literal["pdflatex", "xelatex", "lualatex"] | None = None
-
-    check: bool = True
-    timeout: Annotated[float, Meta(gt=0, le=10**6)] = 120.0
-    route: Literal["auto", "rpy2", "Rscript"] = "auto"
+    format: int = option(FORMAT_VERSION, "The version of the study file's format.", flag=None)
+    data: str | None = option(None, "The data file.", flag=None, path=True)
+    labels: dict[str, str] = option(
+        {}, "The label to print for a question or a yes/no item, by its column's name.", flag=None
+    )
+    groups: Groups = option(Groups(), "How to merge, order and label the groups.", flag=None)
+    categories: Recoding = option(
+        Recoding(), "How to merge, order and label the categories of every question.", flag=None
+    )
+    item: dict[str, Item] = option({}, "What applies to one question, by its name.", flag=None)
+    legends: tuple[Legend, ...] = option((), "Tables that explain codes.", flag=None)
+    published: tuple[Published, ...] = option(
+        (), "Values printed elsewhere, to be set beside the computed ones.", flag=None
+    )

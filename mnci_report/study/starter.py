@@ -3,21 +3,21 @@
 import json
 import os
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import jinja2
 
 from mnci_report.base.resources import packaged
 from mnci_report.read.describe import describe
-from mnci_report.study.load import to_study
-from mnci_report.study.prepare import group_labels, read_options
+from mnci_report.study.kinds.registry import TABLE_KINDS
+from mnci_report.study.prepare import group_labels
 from mnci_report.study.run import open_source
-from mnci_report.study.spec import FORMAT_VERSION, TableName
+from mnci_report.study.spec import FORMAT_VERSION
 
 
 def starter(data: Path, target: Path, options: dict[str, Any]) -> str:
     """The data are read as the file will ask, so that what is written is known to work."""
-    dataset = open_source(data, options).data
+    opened = open_source(data, options)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(packaged("templates") / "study"),
         undefined=jinja2.StrictUndefined,
@@ -30,10 +30,10 @@ def starter(data: Path, target: Path, options: dict[str, Any]) -> str:
         data=Path(os.path.relpath(data.resolve(), target.resolve().parent)).as_posix(),
         title=data.stem,
         options=options,
-        dataset=dataset,
-        groups=group_labels(dataset),
-        columns=describe(data, read_options(to_study(options))),
-        tables=get_args(TableName),
+        dataset=opened.data,
+        groups=group_labels(opened.data),
+        columns=describe(data, opened.study),
+        tables=TABLE_KINDS,
     )
 
 

@@ -1,15 +1,9 @@
-from dataclasses import fields
-from typing import get_args
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import mnci_report as mnci
-from mnci_report.read.options import ReadOptions
-from mnci_report.stats.analyses.items import ITEM_METHODS
-from mnci_report.stats.analyses.linear import ADJUSTMENTS
-from mnci_report.study.spec import Study
 from tests.examples import FLORIDA_CSV, TRIAL_CSV
 
 CSV = "answer,north,south,east\nagree,60,30,45\nneutral,25,30,20\ndisagree,15,40,35\n"
@@ -24,12 +18,6 @@ def study(tmp_path):
         return mnci.build(path, **options)
 
     return build
-
-
-def test_the_keys_cover_the_readers_and_the_statistics_options():
-    assert {field.name for field in fields(ReadOptions)} <= set(Study.__struct_fields__)
-    assert get_args(Study.__annotations__["tick_method"]) == ITEM_METHODS
-    assert get_args(Study.__annotations__["adjust"]) == ADJUSTMENTS
 
 
 @pytest.mark.parametrize("level", ["0.9", "90", '"90%"'])
@@ -101,13 +89,13 @@ def test_items_that_share_a_label_are_told_apart():
             'tables = ["frequncies"]',
             "tables: unknown value 'frequncies'; did you mean 'frequencies'?",
         ),
-        ('method = "bootstrap"', "name them with --ticks"),
+        ('method = "bootstrap"', "name them with ticks="),
         ('method = "godman"', "did you mean 'goodman'?"),
         ("[groups]\nordr = []", "groups: unknown key 'ordr'; did you mean 'order'?"),
         ("[groups]\nlevel = 0.9", "move it above the first [table]"),
-        ('groups = "sex"', "name the column with 'by'"),
+        ('groups = "sex"', "name the column with by="),
         ('figures = "yes"', "figures: expected true or false, not 'yes'"),
-        ("digits = 40", "digits: expected <= 12"),
+        ("digits = 40", "digits: expected a number from 0 to 12"),
         ("format = 2", "from a later release"),
         ("[[legends]]\ntitle = 'x'", "legends[1]: the key 'entries' is missing"),
         ("[item.anser]\norder = 'agree'", "there is no 'anser'; did you mean 'answer'?"),

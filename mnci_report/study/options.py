@@ -1,0 +1,166 @@
+"""The options that follow reading. Each class is a section of the help and of the manual."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from mnci_report.base.errors import InputError
+from mnci_report.base.options import option
+from mnci_report.document.themes import DEFAULT_THEME, THEMES
+from mnci_report.render.outputs import ENGINES, LAYOUTS
+from mnci_report.stats.analyses.groups import CONTRAST_METHODS
+from mnci_report.stats.analyses.linear import ADJUSTMENTS
+from mnci_report.stats.kernel.item_methods import DEFAULT_ITEM_METHOD, ITEM_METHODS
+from mnci_report.stats.kernel.methods import METHODS
+from mnci_report.stats.options import DEFAULT_SEED, Alternative, checked_level
+
+
+def _typed_level(typed: object) -> float:
+    """0.95, 95 and "95%" are the same level."""
+    words = str(typed).strip()
+    try:
+        number = float(words.removesuffix("%").replace(",", "."))
+    except ValueError:
+        raise InputError(f"the level must be a number such as 0.95 or 95%, not {typed!r}") from None
+    in_percent = words.endswith("%") or number > 1
+    return checked_level(round(number / 100, 15) if in_percent else number)
+
+
+@dataclass(frozen=True, kw_only=True)
+class IntervalOptions:
+    """Intervals"""
+
+    method: str | None = option(
+        None,
+        "The method for proportions, by default goodman. The name of a method for differences "
+        "or for yes/no items is passed on to those.",
+        choices=lambda: METHODS,
+        parse=str,
+    )
+    level: float = option(
+        0.95, "The confidence level, written 0.95, 95 or 95%.", metavar="LEVEL", parse=_typed_level
+    )
+    alternative: Alternative = option(
+        "two-sided", "Two-sided intervals, lower bounds (greater) or upper bounds (less)."
+    )
+    shares: Any = option(
+        None, "Unequal shares of α, one for each category.", nargs="+", metavar="SHARE"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComparisonOptions:
+    """Comparisons"""
+
+    tables: tuple[str, ...] = option(
+        (), "A table to make. By default, those that suit the data.", flag="--table"
+    )
+    adjust: str = option(
+        "bonferroni",
+        "How differences, ratios and contrasts are adjusted for their number.",
+        choices=lambda: ADJUSTMENTS,
+    )
+    family: Literal["all", "pair"] = option(
+        "all", "Whether the level applies jointly to all pairs of groups, or to each pair alone."
+    )
+    reference: str | None = option(None, "Compare each other group with this one.", metavar="GROUP")
+    contrast_method: str = option(
+        "wald", "The method for differences between groups.", choices=lambda: CONTRAST_METHODS
+    )
+    tick_method: str = option(
+        DEFAULT_ITEM_METHOD, "The method for yes/no items.", choices=lambda: ITEM_METHODS
+    )
+    contrast_shares: dict[str, Any] = option(
+        {}, "Unequal shares of α, by the name of a table of contrasts.", flag=None
+    )
+    with_proportions: bool = option(
+        False, "Make one family of a sample's proportions and the differences between them."
+    )
+    compare_methods: tuple[str, ...] = option(
+        (), "A method for proportions to show beside the others.", flag="--compare-method"
+    )
+    resamples: int = option(
+        10_000, "How many samples a bootstrap or a simulation draws.", bounds=(20, 10**8)
+    )
+    seed: int = option(DEFAULT_SEED, "The seed of the random numbers.", bounds=(0, 2**63 - 1))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanningOptions:
+    """Planning"""
+
+    half_width: float | None = option(None, "Find the sample size that gives this half-width.")
+    expected: tuple[float, ...] = option(
+        (), "The true proportions, for coverage or for a sample size.", nargs="+", metavar="P"
+    )
+    n: int | None = option(None, "The sample size at which to compute coverage.")
+    n_categories: int | None = option(
+        None, "Plan for the worst case with this many categories.", flag="--categories"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class NumberOptions:
+    """Numbers"""
+
+    style: str = option(DEFAULT_THEME, "The style of the tables.", choices=lambda: THEMES)
+    percent: bool | None = option(
+        None, "Show percentages in place of proportions. By default the style decides."
+    )
+    digits: int | None = option(
+        None, "Decimal places: by default 3, or 1 for percentages.", bounds=(0, 12)
+    )
+    decimal_comma: bool = option(False, "Write a comma as the decimal mark.")
+    low_base: int = option(30, "Mark an effective base under this size.", bounds=(0, 10**15))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportOptions:
+    """The report"""
+
+    title: str = option("", "The report's title.", metavar="TEXT")
+    subtitle: str = option("", "A line under the title.", metavar="TEXT")
+    description: str = option(
+        "", "Text that opens the report. A blank line starts a paragraph.", metavar="TEXT"
+    )
+    figures: bool = option(False, "Add a figure after each table of intervals.")
+    letters: bool = option(
+        False, "Mark each proportion with the letters of the groups that it significantly exceeds."
+    )
+    sort: Literal["file", "frequency", "difference", "label"] = option(
+        "file", "The order of yes/no items."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutputOptions:
+    """Output"""
+
+    outputs: tuple[str, ...] = option(
+        (),
+        "A file to write, whose suffix picks the format. A folder gets report.html and report.tex.",
+        flag="-o --output",
+        metavar="PATH",
+        path=True,
+    )
+    layout: str = option(
+        "document",
+        "One document, a file for each table, or bare tables with no caption or notes.",
+        choices=lambda: LAYOUTS,
+    )
+    templates: str | None = option(
+        None, "A folder of templates that override the packaged ones.", metavar="DIR", path=True
+    )
+    engine: str | None = option(
+        None,
+        "What makes a PDF. By default, the first that can set all of the text.",
+        choices=lambda: ENGINES,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckOptions:
+    """The cross-check"""
+
+    check: bool = option(True, "Recompute the results in R, where R is found.")
+    route: Literal["auto", "rpy2", "Rscript"] = option("auto", "How R is started.")
+    timeout: float = option(120.0, "R's time limit.", metavar="SECONDS", bounds=(1e-9, 10**6))

@@ -1,0 +1,124 @@
+"""All that a run of a study produced, and the document that presents it."""
+
+import platform
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy
+import scipy
+
+from mnci_report import __version__
+from mnci_report.document.model import Block, Document, Prose, Span, Table, plain, text
+from mnci_report.model.observed import Dataset
+from mnci_report.model.verdicts import CrossCheck
+from mnci_report.stats.results import Result
+from mnci_report.study.contents import style_of
+from mnci_report.study.spec import Study
+from mnci_report.tables.bibliography import SOURCES
+from mnci_report.tables.checks import check_block, check_statement
+from mnci_report.tables.paragraph import MethodsParagraph
+from mnci_report.tables.parts import typeset
+from mnci_report.tables.tidy import records
+from mnci_report.words.message import Message, message
+from mnci_report.words.wording import Wording
+
+_OPTIONS_SHOWN = ("level", "alternative", "adjust", "family", "contrast_method", "missing")
+_SOFTWARE = {
+    "mnci-report": __version__,
+    "Python": platform.python_version(),
+    "NumPy": numpy.__version__,
+    "SciPy": scipy.__version__,
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Outcome:
+    study: Study
+    data: Dataset
+    """As read, before any recoding."""
+    results: Mapping[str, tuple[Result, ...]]
+    blocks: tuple[Block, ...]
+    crosscheck: CrossCheck
+    notes: tuple[Message, ...]
+    """What the author should know about the reading and the choice of tables."""
+    inputs: tuple[Path, ...]
+    not_repeated: tuple[str, ...]
+    """Analyses whose numbers differ from those in the result file that was the source."""
+    software: Mapping[str, str] = field(default_factory=_SOFTWARE.copy)
+
+    @property
+    def all_results(self) -> list[Result]:
+        return [result for each in self.results.values() for result in each]
+
+    @property
+    def wording(self) -> Wording:
+        return Wording(decimal_comma=self.study.decimal_comma)
+
+    def messages(self, wording: Wording) -> tuple[str, ...]:
+        return tuple(n if isinstance(n, str) else wording.for_author(n) for n in self.notes)
+
+    def warnings(self, wording: Wording) -> tuple[str, ...]:
+        tables = (block for block in self.blocks if isinstance(block, Table))
+        return tuple(dict.fromkeys(plain(warning) for t in tables for warning in t.warnings))
+
+    def rows(self) -> list[dict[str, Any]]:
+        analyses = self.results.items()
+        return [{"analysis": name} | row for name, found in analyses for row in records(found)]
+
+    def document_of(self, *blocks: Block, title: str = "", subtitle: str = "") -> Document:
+        mark = "," if self.study.decimal_comma else "."
+        return Document(blocks, title, subtitle, self.study.style, mark, self.wording)
+
+    @cached_property
+    def methods(self) -> tuple[str, list[str]]:
+        """The methods paragraph, and the sources that it cites."""
+        paragraph = MethodsParagraph(style_of(self.study))
+        sentences = paragraph.sentences(self.results.values())
+        if self.data.ungrouped:
+            sentences.append(self._worded("ungrouped", count=self.data.ungrouped))
+        sentences.append(self._worded("software", version=self.software["mnci-report"]))
+        if self.crosscheck.verdict != "not checked":
+            sentences.append(check_statement(self.crosscheck))
+        return " ".join(sentences), sorted(paragraph.cited)
+
+    @cached_property
+    def document(self) -> Document:
+        study, (methods, cited) = self.study, self.methods
+        opening = [
+            text(" ".join(part.split())) for part in study.description.split("\n\n") if part.strip()
+        ]
+        if self.crosscheck.verdict == "differs":
+            opening.insert(0, text(Span(check_statement(self.crosscheck), bold=True)))
+        references = tuple(SOURCES[key].reference for key in cited)
+        blocks = (
+            Prose("description", tuple(opening)),
+            *self.blocks,
+            check_block(self.crosscheck, style_of(study)),
+            Prose("methods-paragraph", (typeset(methods),), self._worded("methods")),
+            Prose("references", references, self._worded("references")),
+            Prose("record", (text(self._provenance()),), self._worded("record")),
+        )
+        filled = (block for block in blocks if not isinstance(block, Prose) or block.paragraphs)
+        return self.document_of(*filled, title=study.title, subtitle=study.subtitle)
+
+    def _provenance(self) -> str:
+        from mnci_report.study.record import data_hash
+
+        keys = (
+            [*_OPTIONS_SHOWN, "method", "weight", "reference"] if self.data.tallies else ["level"]
+        )
+        keys += ["tick_method"] if self.data.ticks else []
+        values = ((key, getattr(self.study, key)) for key in (*keys, "resamples", "seed"))
+        digest = data_hash(self.data)
+        return self._worded(
+            "provenance",
+            software=", ".join(f"{name} {version}" for name, version in self.software.items()),
+            options=tuple(f"{key} = {value}" for key, value in values if value is not None),
+            digest=" ".join(digest[start : start + 16] for start in range(0, len(digest), 16)),
+        )
+
+    def _worded(self, key: str, /, **parameters: object) -> str:
+        return self.wording.text(message(f"study.{key}", **parameters))

@@ -1,0 +1,110 @@
+"""Values are checked against their declarations. What can mean only one thing is accepted."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import MISSING, fields, is_dataclass
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+
+from mnci_report.base.errors import InputError, choose, errors_in, suggestion
+from mnci_report.base.options import Declaration, declarations
+from mnci_report.study.spec import Study
+
+_SYNONYMS = {"left": "greater", "right": "less", "scheffé": "scheffe", "šidák": "sidak"}
+# What people write for a key that is spelled quite differently.
+_INTENDED_KEYS = {
+    "alpha": "level",
+    "confidence": "level",
+    "conf_level": "level",
+    "file": "data",
+    "source": "data",
+    "group": "by",
+    "sides": "alternative",
+    "rng": "seed",
+}
+_DESCRIPTIONS = {
+    str: "text in quotes",
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    dict: "a table of names and values",
+}
+_UNDECLARED = Declaration(help="")
+
+
+def validated(keys: Mapping[str, Any]) -> Study:
+    study: Study = _table(_builtin(keys), Study, "")
+    return study
+
+
+def required_type(hint: Any) -> Any:
+    """The type of an option once it is given: `str` for `str | None`."""
+    if get_origin(hint) in (Union, UnionType):
+        kinds = [kind for kind in get_args(hint) if kind is not NoneType]
+        return kinds[0] if len(kinds) == 1 else Any
+    return hint
+
+
+def _table(table: dict[str, Any], kind: Any, place: str) -> Any:
+    hints, declared, values = get_type_hints(kind), declarations(kind), {}
+    prefix = f"{place}: " if place else ""
+    for written, value in table.items():
+        key = written.replace("-", "_")
+        if key not in hints:
+            remedy = suggestion(key if place else _INTENDED_KEYS.get(key, key), hints)
+            if place and key in declarations(Study):
+                remedy = "move it above the first [table] of the file"
+            raise InputError(f"{prefix}unknown key {written!r}; {remedy}")
+        if value is not None:
+            inner = f"{place}.{key}".lstrip(".")
+            values[key] = _value(value, hints[key], declared.get(key, _UNDECLARED), inner)
+    for each in fields(kind):
+        if each.name not in values and each.default is each.default_factory is MISSING:
+            raise InputError(f"{prefix}the key {each.name!r} is missing")
+    return kind(**values)
+
+
+def _value(value: Any, hint: Any, declaration: Declaration, place: str) -> Any:
+    kind = required_type(hint)
+    container, parts = get_origin(kind), get_args(kind)
+    if container is tuple:
+        return tuple(
+            _value(entry, parts[0], declaration, place + f"[{i}]" * is_dataclass(parts[0]))
+            for i, entry in enumerate(value if isinstance(value, list) else [value], start=1)
+        )
+    if isinstance(value, dict) and container is dict:
+        return {k: _value(v, parts[1], declaration, f"{place}.{k}") for k, v in value.items()}
+    if isinstance(value, dict) and is_dataclass(kind):
+        return _table(value, kind, place)
+    with errors_in(place):
+        if declaration.parse:
+            return declaration.parse(value)
+        if container is Literal or declaration.choices:
+            return _choice(value, [*(declaration.choices() if declaration.choices else parts)])
+        return value if kind is Any else _scalar(value, kind, declaration.bounds)
+
+
+def _choice(value: object, known: list[str]) -> object:
+    synonyms = {word: name for word, name in _SYNONYMS.items() if name in known}
+    return value if value in known else choose("value", value, known, synonyms)
+
+
+def _scalar(value: Any, kind: Any, bounds: tuple[float, float] | None) -> Any:
+    if kind in (str, float) and type(value) in (int, float):
+        value = kind(value)
+    if type(value) is not kind:
+        raise InputError(f"expected {_DESCRIPTIONS.get(kind, _DESCRIPTIONS[dict])}, not {value!r}")
+    if bounds and not bounds[0] <= value <= bounds[1]:
+        raise InputError(f"expected a number from {bounds[0]:,} to {bounds[1]:,}, not {value!r}")
+    return value
+
+
+def _builtin(value: Any) -> Any:
+    """Arrays, frames and paths as the plain values that a study file would hold."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if hasattr(value, "items"):
+        return {str(key): _builtin(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_builtin(entry) for entry in value]
+    return value.tolist() if hasattr(value, "tolist") else value
