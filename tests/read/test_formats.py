@@ -77,7 +77,7 @@ def test_florida_as_a_crosstab_workbook(tmp_path):
         sheet.write("B30", "Source: Convey")
     data = load(path)
     assert tables(data) == florida()
-    assert said(data, "Read the sheet 'Table 3'")
+    assert said(data, "Read the sheet “Table 3”")
 
 
 def workbook(path, **sheets):

@@ -31,7 +31,7 @@ def test_an_empty_cell_may_mean_skipped(write):
 
 
 def test_ticks_that_are_not_split_are_pointed_out(write):
-    assert said(load(write(SYMPTOMS), items="symptoms", weight="id"), "--ticks 'symptoms'")
+    assert said(load(write(SYMPTOMS), items="symptoms", weight="id"), "--ticks symptoms")
 
 
 def test_cells_can_be_kept_whole(write):

@@ -8,10 +8,13 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from pyarrow import csv, parquet
 
 from mnci_report.base.progress import progress
 from mnci_report.model.labels import Cell, cell_of, is_blank, text_of
 from mnci_report.model.observed import Flags
+from mnci_report.read.files.formats import File
+from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.layout import Layout, reads_as_note
 from mnci_report.read.table.source import SAMPLE_ROWS, Coded, Column, Piece, Source
 
@@ -23,9 +26,8 @@ def regular_pieces(
     path: Path,
     separator: str,
     layout: Layout,
-    header_lines: int,
     positions: Sequence[int],
-    reach: Callable[[int], None],
+    advance: Callable[[int], object],
 ) -> Generator[Piece, None, int | None]:
     """Yield pieces of a UTF-8 file. Return None at its end, or else the last row dealt with."""
     done = layout.header_end
@@ -34,18 +36,17 @@ def regular_pieces(
         wide = len(read) == len(layout.columns)
         start = layout.header_end
         try:
-            batches = _batches(path, separator, layout, header_lines, read)
-            for index, batch in enumerate(batches):
+            for batch in _batches(path, separator, layout, read):
                 rows = np.arange(start + 1, start + 1 + len(batch))
                 start += len(batch)
                 if start <= done:
                     continue
-                piece = Piece(rows, {j: _coded_text(batch.column(k)) for k, j in enumerate(read)})
+                piece = Piece(rows, {j: _of_dictionary(batch[str(j)]) for j in read})
                 piece = piece.where(rows > done) if rows[0] <= done else piece
                 bare = _blank_in(piece, [j for j in read if j])
                 if bare.any() and not wide:
                     break
-                if _holds_header(piece, layout) or _holds_note(piece, bare, done):
+                if _holds_header(piece, layout) or (bare.any() and _holds_note(piece, bare, done)):
                     return done
                 empty = bare & _blank_in(piece, [0]) if bare.any() else bare
                 piece = Piece(piece.rows, {j: piece.columns[j] for j in positions})
@@ -53,7 +54,7 @@ def regular_pieces(
                 if len(piece.rows):
                     yield piece
                     done = int(piece.rows[-1])
-                reach((index + 1) * BLOCK_BYTES)
+                advance(BLOCK_BYTES)
             else:
                 return None
         except pa.ArrowInvalid:
@@ -61,41 +62,27 @@ def regular_pieces(
     return done
 
 
-def _batches(
-    path: Path, separator: str, layout: Layout, header_lines: int, read: Sequence[int]
-) -> Iterator[Any]:
-    from pyarrow import csv
-
+def _batches(path: Path, separator: str, layout: Layout, read: Sequence[int]) -> Iterator[Any]:
     names = [str(j - layout.left) for j in range(layout.width)]
-    wanted = [str(j) for j in read]
-    with csv.open_csv(
-        str(path),
-        csv.ReadOptions(
-            column_names=names, skip_rows=header_lines, block_size=BLOCK_BYTES, use_threads=False
-        ),
-        csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False),
-        csv.ConvertOptions(
-            include_columns=wanted,
-            column_types=dict.fromkeys(wanted, pa.dictionary(pa.int32(), pa.string())),
-        ),
-    ) as reader:
+    types = {str(j): pa.dictionary(pa.int32(), pa.string()) for j in read}
+    reading = csv.ReadOptions(column_names=names, block_size=BLOCK_BYTES, use_threads=False)
+    reading.skip_rows_after_names = layout.header_end
+    parsing = csv.ParseOptions(newlines_in_values=True, ignore_empty_lines=False)
+    parsing.delimiter = separator
+    converting = csv.ConvertOptions(include_columns=list(types), column_types=types)
+    with csv.open_csv(str(path), reading, parsing, converting) as reader:
         yield from reader
 
 
-def _coded_text(array: Any) -> Coded:
-    return Coded(np.from_dlpack(array.indices).astype(np.int64), array.dictionary.to_pylist())
+def _of_dictionary(array: Any) -> Coded:
+    return Coded(np.from_dlpack(array.indices).astype(np.int64), _cells(array.dictionary))
 
 
 def _blank_in(piece: Piece, positions: Sequence[int]) -> Flags:
     """The rows that are blank in all of these columns."""
     blank = np.ones(len(piece.rows), dtype=np.bool_)
     for coded in sorted((piece.columns[j] for j in positions), key=lambda c: len(c.values)):
-        used = (
-            np.unique(coded.codes[blank]) if len(coded.values) > 100 else range(len(coded.values))
-        )
-        flags = np.zeros(len(coded.values), dtype=np.bool_)
-        flags[[code for code in used if is_blank(coded.values[code])]] = True
-        blank &= flags[coded.codes]
+        blank &= np.array(list(map(is_blank, coded.values)))[coded.codes]
         if not blank.any():
             break
     return blank
@@ -107,8 +94,6 @@ def _holds_header(piece: Piece, layout: Layout) -> bool:
 
 def _holds_note(piece: Piece, bare: Flags, done: int) -> bool:
     """Whether a row with only its first cell filled reads as a note, or follows an empty row."""
-    if not bare.any():
-        return False
     cells = piece.columns[0].where(bare).cells()
     texts = dict(zip(piece.rows[bare].tolist(), map(text_of, cells), strict=True))
     if piece.rows[0] > done + 1:
@@ -118,14 +103,12 @@ def _holds_note(piece: Piece, bare: Flags, done: int) -> bool:
     )
 
 
-def open_parquet(path: Path) -> Source:
-    from pyarrow import parquet
-
+def open_file(given: File, options: ReadOptions) -> Source:
     def batches(names: Sequence[str], size: int) -> Iterator[Any]:
-        with parquet.ParquetFile(path, pre_buffer=False, buffer_size=BLOCK_BYTES) as file:
+        with parquet.ParquetFile(given.path, pre_buffer=False, buffer_size=BLOCK_BYTES) as file:
             yield from file.iter_batches(size, columns=list(names), use_threads=False)
 
-    schema = parquet.read_schema(path)
+    schema = parquet.read_schema(given.path)
     index = json.loads((schema.metadata or {}).get(b"pandas", b"{}")).get("index_columns", [])
     flat = [field.name for field in schema if not pa.types.is_nested(field.type)]
     names = sorted(flat, key=lambda name: name not in index)
@@ -144,7 +127,7 @@ def open_parquet(path: Path) -> Source:
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
         start = 1
-        with progress("Reading", parquet.read_metadata(path).num_rows, " rows") as advance:
+        with progress("Reading", parquet.read_metadata(given.path).num_rows, " rows") as advance:
             for batch in batches([names[j] for j in dict.fromkeys(positions)], _PARQUET_ROWS):
                 columns = {j: _coded(batch.column(names[j])) for j in positions}
                 yield Piece(np.arange(start, start + len(batch)), columns)
@@ -155,7 +138,8 @@ def open_parquet(path: Path) -> Source:
 
 
 def _cells(array: Any) -> list[Cell]:
-    return list(map(cell_of, array.to_pylist()))
+    values: list[Cell] = array.to_pylist()
+    return values if array.type == pa.string() else list(map(cell_of, values))
 
 
 def _coded(array: Any) -> Coded:
@@ -163,5 +147,4 @@ def _coded(array: Any) -> Coded:
         array = array.dictionary_decode()
     if pa.types.is_null(array.type):
         return Coded.of([None] * len(array))
-    encoded = array.dictionary_encode(null_encoding="encode")
-    return Coded(np.from_dlpack(encoded.indices).astype(np.int64), _cells(encoded.dictionary))
+    return _of_dictionary(array.dictionary_encode(null_encoding="encode"))

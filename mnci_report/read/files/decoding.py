@@ -3,19 +3,21 @@
 import codecs
 import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option
+from mnci_report.words.message import Message, message
 
+_ENCODING = Option("encoding")
 _BLOCK = 1 << 20
-_EVIDENCE_BYTES = 1 << 16
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_EVIDENCE_LINES = 500
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8": (codecs.BOM_UTF8,),
+}
 _WESTERN = (
     "àâæçéèêëîïôœùûüÿ",
     "äöüßé",
@@ -51,15 +53,14 @@ _UNLIKE_WRITING = re.compile(
 )
 
 
-def encoding_of(path: Path, given: str | None) -> tuple[str, list[str]]:
+def encoding_of(path: Path, given: str | None) -> tuple[str, list[Message]]:
     """Return the encoding, and a message if it had to be guessed."""
     with path.open("rb") as file:
         start = file.read(4096)
-    if given is None:
-        given = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    given = given or next((name for name, marks in _MARKS.items() if start.startswith(marks)), None)
     if given is None and start.rstrip(b"\0").count(0) > 1 + len(start) // 100:
         given = _unmarked_utf16(start)
-    encoding = checked_encoding(given or "utf-8")
+    encoding = codecs.lookup(given or "utf-8").name
     line = _first_undecodable_line(path, encoding)
     if line is None:
         return encoding, []
@@ -67,23 +68,16 @@ def encoding_of(path: Path, given: str | None) -> tuple[str, list[str]]:
         encoding, example = _code_page(_non_ascii_lines(path), line)
         line = _first_undecodable_line(path, encoding)
         if line is None:
-            guess = f"Read the text as {encoding}, as in {example!r}"
-            return encoding, [f"{guess}; if that is wrong, give --encoding."]
-    raise InputError(f"line {line} is not {encoding} text; give the right --encoding")
+            return encoding, [message("files.encoding", encoding=encoding, example=example)]
+    raise InputError(f"line {line} is not {encoding} text; name its encoding with ", _ENCODING)
 
 
-def checked_encoding(name: str) -> str:
-    try:
-        "a".encode(name)
-    except (LookupError, ValueError):
-        raise InputError(f"--encoding {name!r} is unknown; try utf-8 or cp1252") from None
-    return codecs.lookup(name).name
-
-
-def blocks_of(path: Path) -> Iterator[bytes]:
+def blocks_of(path: Path, overlap: int = 0) -> Iterator[bytes]:
+    """With `overlap`, each block starts with that many bytes of the one before."""
     with path.open("rb") as file:
-        while block := file.read(_BLOCK):
-            yield block
+        block = b""
+        while more := file.read(_BLOCK):
+            yield (block := block[len(block) - overlap :] + more)
 
 
 def _unmarked_utf16(start: bytes) -> str:
@@ -108,24 +102,18 @@ def _first_undecodable_line(path: Path, encoding: str) -> int | None:
 
 
 def _non_ascii_lines(path: Path) -> list[bytes]:
-    lines: list[bytes] = []
-    size = 0
     with path.open(encoding="latin-1") as file:
-        for line in file:
-            if not line.isascii():
-                lines.append(line.encode("latin-1"))
-                size += len(line)
-            if size > _EVIDENCE_BYTES:
-                break
-    return lines
+        lines = (line.encode("latin-1") for line in file if not line.isascii())
+        return list(islice(lines, _EVIDENCE_LINES))
 
 
 def _code_page(lines: list[bytes], first_line: int) -> tuple[str, str]:
     """The likeliest legacy encoding, and a word as it spells it."""
     if 3 * sum(_decoded(line, "utf-8") is not None for line in lines) >= len(lines):
         raise InputError(
-            f"line {first_line} is not UTF-8, though others are; save the file in one encoding, "
-            "or give --encoding latin-1 if the accents do not matter"
+            f"line {first_line} is not UTF-8, though others are; save the file in one encoding "
+            "or, if the accents do not matter, give ",
+            Option("encoding", "latin-1"),
         )
     evidence = b"".join(lines)
     texts = {
@@ -139,8 +127,8 @@ def _code_page(lines: list[bytes], first_line: int) -> tuple[str, str]:
         pairs = zip(_words(texts["cp1252"]), _words(texts[best]), strict=False)
         western, other = next((pair for pair in pairs if pair[0] != pair[1]), ("", ""))
         raise InputError(
-            f"the text could read {western!r} or {other!r}; give --encoding cp1252 for the "
-            f"first or --encoding {best} for the second"
+            f"the text could read {western!r} in cp1252 or {other!r} in {best}; choose with ",
+            _ENCODING,
         )
     best = best or _by_script(evidence) or _by_language(evidence)
     if best is None:
@@ -148,14 +136,15 @@ def _code_page(lines: list[bytes], first_line: int) -> tuple[str, str]:
         words = ((name, _words(text)[0]) for name, text in readings if text and _words(text))
         likely = [f"{name} ({word[:12]!r})" for name, word in words if word.isalpha()][:6]
         raise InputError(
-            f"line {first_line} is not UTF-8, and its encoding is unclear; give --encoding, "
-            f"such as {', '.join(likely) or 'cp1252'}"
+            f"line {first_line} is not UTF-8, and could be {', '.join(likely) or 'cp1252'}; "
+            "name its encoding with ",
+            _ENCODING,
         )
     return best, next(iter(_words(evidence.decode(best))), "")
 
 
 def _by_script(evidence: bytes) -> str | None:
-    """Signs that hold even for a word or two."""
+    """The encoding that the script shows, which it can do even in a word or two."""
     if re.search("[ぁ-ヶ]{2}", _decoded(evidence, "cp932") or ""):
         return "cp932"
     cyrillic, greek = (" ".join(_words(_decoded(evidence, n) or "")) for n in ("cp1251", "cp1253"))
@@ -173,12 +162,10 @@ def _by_script(evidence: bytes) -> str | None:
 def _by_language(evidence: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
-    match = from_bytes(
-        b" ".join(_FOREIGN_RUN.findall(evidence)), cp_isolation=_OTHER_SCRIPTS
-    ).best()
-    return (
-        match.encoding if match and match.coherence and _decoded(evidence, match.encoding) else None
-    )
+    foreign_words = b" ".join(_FOREIGN_RUN.findall(evidence))
+    match = from_bytes(foreign_words, cp_isolation=_OTHER_SCRIPTS).best()
+    encoding = match.encoding if match and match.coherence else None
+    return encoding if encoding and _decoded(evidence, encoding) else None
 
 
 def _decoded(data: bytes, encoding: str) -> str | None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option
 from mnci_report.read.table.numerals import is_figure
 from mnci_report.read.table.source import Row
 
@@ -28,19 +29,6 @@ class Dialect:
     """Whether the header lacks a cell for the row names, as R's write.table leaves it."""
 
     def rows(self, lines: Iterable[str]) -> Iterator[Row]:
-        for number, cells in self._records(lines):
-            if number == 1 and self.row_names:
-                yield number, ["", *cells]
-            elif number > 1 or not self.hinted:
-                yield number, cells
-
-    def split(self, lines: Iterable[str], *, strict: bool = False) -> Iterator[list[str]]:
-        csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
-        return csv.reader(
-            lines, delimiter=self.separator, skipinitialspace=self.padded, strict=strict
-        )
-
-    def _records(self, lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
         taken: list[str] = []
 
         def watched() -> Iterator[str]:
@@ -55,10 +43,17 @@ class Dialect:
                     # A stray quote would swallow the rows that follow it.
                     next(self.split(taken, strict=True))
                 taken.clear()
-                yield number, cells
+                if number > 1 or not self.hinted:
+                    yield number, ["", *cells] if number == 1 and self.row_names else cells
                 number += 1
         except csv.Error:
             raise InputError(f"row {number} opens a quote that is not properly closed") from None
+
+    def split(self, lines: Iterable[str], *, strict: bool = False) -> Iterator[list[str]]:
+        csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+        return csv.reader(
+            lines, delimiter=self.separator, skipinitialspace=self.padded, strict=strict
+        )
 
 
 def dialect_of(start: str, given: str | None) -> Dialect:
@@ -69,7 +64,7 @@ def dialect_of(start: str, given: str | None) -> Dialect:
     if given is not None:
         given = _NAMED.get(given.casefold(), given)
         if len(given) != 1 or given in '"\r\n':
-            raise InputError(f"--separator must be one character or 'tab', not {given!r}")
+            raise InputError(Option("separator"), f" must be one character or 'tab', not {given!r}")
     separator = given or (hint[1] if hint else _separator_of(start))
     padded = separator == " " or bool(re.search(f'{re.escape(separator)} +"[^"{separator}]', start))
     dialect = Dialect(separator, padded, bool(hint))
@@ -83,14 +78,14 @@ def _first_rows(start: str, dialect: Dialect) -> list[list[str]]:
 
 def _separator_of(start: str) -> str:
     """The one that splits most rows alike. Commas come last, since prose and decimals hold them."""
-    best, best_share = _NO_SEPARATOR, 0.0
+    best, best_score = _NO_SEPARATOR, 0.0
     for separator in "\t;|,":
         rows = [cells for cells in _first_rows(start, Dialect(separator, True)) if cells]
         widths = Counter(len(cells) for cells in rows if len(cells) > 1)
         if widths and not _is_one_column(rows):
-            share = (widths.total() + max(widths.values())) / len(rows)
-            if share > best_share:
-                best, best_share = separator, share
+            score = (widths.total() + max(widths.values())) / len(rows)
+            if score > best_score:
+                best, best_score = separator, score
     if best == _NO_SEPARATOR:
         rows = [cells for cells in _first_rows(start, Dialect(" ", True)) if cells]
         even = len({len(cells) for cells in rows[1:]}) <= 1 and all(len(c) > 1 for c in rows)

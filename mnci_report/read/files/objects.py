@@ -8,7 +8,7 @@ import numpy as np
 
 from mnci_report.base.errors import InputError
 from mnci_report.model.labels import cell_of, text_of
-from mnci_report.read.options import ReadOptions
+from mnci_report.read.options import AS_CROSSTAB, AS_RESPONDENTS, ReadOptions
 from mnci_report.read.table import roles
 from mnci_report.read.table.source import (
     Coded,
@@ -50,18 +50,13 @@ def source_of_vector(
     """Numbers are counts, and anything else is each respondent's answer."""
     cells = list(map(cell_of, values))
     answers = bool(column.declared) or not roles.is_numeric(cells)
-    if options.shape == "respondents" or (answers and not options.shape and labels is None):
+    undecided = labels is None and not options.shape
+    if options.shape == "respondents" or (answers and undecided):
         named = replace(column, name=column.name or roles.UNNAMED_ITEM)
         return replace(source_of_lists([named], [cells]), shape="respondents")
-    if (
-        labels is None
-        and not options.shape
-        and roles.look_like_codes([cells], fewest=roles.FEW_ROWS + 1)
-    ):
-        raise InputError(
-            "these numbers could be counts or each respondent's answer; give --shape crosstab "
-            "for counts, or --shape respondents"
-        )
+    if undecided and roles.look_like_codes([cells], fewest=roles.FEW_ROWS + 1):
+        doubt = "these numbers could be counts or each respondent's answer; for counts give "
+        raise InputError(doubt, AS_CROSSTAB, ", and for answers ", AS_RESPONDENTS)
     down = range(1, len(cells) + 1) if labels is None else labels
     return crosstab_of_lists(column.name, down, ["count"], [cells])
 
@@ -110,13 +105,12 @@ def _series(series: Any, options: ReadOptions) -> Source:
     counted = series.dtype.kind in "iuf" and options.shape != "respondents"
     if counted and series.index.nlevels > 1:
         return _frame(series.rename("count").to_frame(), options)
+    cells = _coded(series).cells()
     if counted and not _is_plain(series.index):
         name = _name(series.index.name) or _name(series.name)
         column = Column("" if name == "count" else name)
-        return source_of_vector(
-            column, _coded(series.index).cells(), _coded(series).cells(), options
-        )
-    return source_of_vector(_column(series.name, series), None, _coded(series).cells(), options)
+        return source_of_vector(column, _coded(series.index).cells(), cells, options)
+    return source_of_vector(_column(series.name, series), None, cells, options)
 
 
 def _is_plain(index: Any) -> bool:
@@ -125,13 +119,11 @@ def _is_plain(index: Any) -> bool:
 
 
 def _frame(frame: Any, options: ReadOptions) -> Source:
-    if not frame.shape[1]:
-        raise InputError("there is nothing in it")
     series = [frame.iloc[:, j] for j in range(frame.shape[1])]
     columns = [_column(name, values) for name, values in zip(frame.columns, series, strict=True)]
     numeric = all(values.dtype.kind in "iuf" for values in series)
     of_people = options.by or options.items or options.ticks or options.count or options.weight
-    counted = numeric and not of_people and options.shape in (None, "crosstab")
+    counted = bool(series) and numeric and not of_people and options.shape in (None, "crosstab")
     levels = [frame.index.get_level_values(k) for k in range(frame.index.nlevels)]
     if _is_plain(frame.index) and not (counted and _lacks_labels(columns, series[0])):
         levels = []

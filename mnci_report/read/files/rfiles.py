@@ -5,17 +5,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from rdata.parser import CharFlags, RObject, RObjectType, parse_data
 
 from mnci_report.base.errors import InputError, quoted, suggestion
+from mnci_report.base.phrases import Option
 from mnci_report.model.labels import Cell, cell_of, natural_key, text_of
+from mnci_report.read.files.formats import File
 from mnci_report.read.files.objects import source_of_matrix, source_of_vector
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.source import Coded, Column, Source, source_of_columns, source_of_lists
+from mnci_report.words.message import message
 
 _ATOMIC = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
 
@@ -46,9 +48,8 @@ class _Value:
         return found.cells() if found else []
 
     def elements(self) -> list["_Value"]:
-        return (
-            list(map(self._wrap, self.raw.value)) if self.raw.info.type is RObjectType.VEC else []
-        )
+        is_list = self.raw.info.type is RObjectType.VEC
+        return list(map(self._wrap, self.raw.value)) if is_list else []
 
     def cells(self, rows: slice = slice(None)) -> list[Cell]:
         if not self.is_atomic:
@@ -94,23 +95,23 @@ def _moment(cell: Cell, seconds: int) -> str:
     return ""
 
 
-def open_rfile(path: Path, options: ReadOptions) -> Source:
+def open_file(file: File, options: ReadOptions) -> Source:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        parsed = parse_data(path.read_bytes())
+        parsed = parse_data(file.path.read_bytes())
     value = _Value(parsed.object, options.encoding or parsed.extra.encoding or "utf-8")
     objects = dict(value.pairs())
     if not objects and not _is_frame(value):
         objects = dict(zip(map(text_of, value.listed("names")), value.elements(), strict=False))
     if "survey.design" in value.listed("class") or not objects:
         if options.sheet is not None:
-            raise InputError("--sheet does not apply: the file holds a single object")
+            raise InputError(Option("sheet"), " does not apply to a file with a single object")
         return _source(value, "", options)
     name = _chosen(objects, options.sheet)
     source = _source(objects[name], name, options)
     if len(objects) == 1:
         return source
-    return replace(source, place=f"object {name!r}", messages=[f"Read the object {name!r}."])
+    return replace(source, place=f"object {name!r}", messages=[message("files.object", name=name)])
 
 
 def _is_frame(value: _Value) -> bool:
@@ -123,10 +124,10 @@ def _chosen(objects: dict[str, _Value], wanted: str | None) -> str:
             raise InputError(f"there is no object {wanted!r}; {suggestion(wanted, objects)}")
         return wanted
     tables = [name for name, value in objects.items() if _is_frame(value) or value.listed("dim")]
-    candidates = tables or [name for name in objects if not name.startswith(".")]
-    if len(candidates) != 1:
-        raise InputError(f"it holds {quoted(candidates or objects)}; choose one with --sheet")
-    return candidates[0]
+    names = tables or [name for name in objects if not name.startswith(".")]
+    if len(names) != 1:
+        raise InputError(f"it holds {quoted(names or objects)}; choose one with ", Option("sheet"))
+    return names[0]
 
 
 def _source(value: _Value, name: str, options: ReadOptions) -> Source:

@@ -9,33 +9,35 @@ import pyreadstat
 
 from mnci_report.base.progress import progress
 from mnci_report.model.labels import Cell, cell_of, natural_key, text_of
+from mnci_report.read.files.formats import File
+from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.source import SAMPLE_ROWS, Coded, Column, Piece, Source
+from mnci_report.words.message import message
 
 _CELLS_AT_ONCE = 4_000_000
 
 
-def open_statfile(path: Path, kind: str, encoding: str | None, original: Path) -> Source:
-    """`kind` is sav, por, dta, sas7bdat or xport. A SAS catalog is sought beside `original`."""
-    settings: dict[str, object] = {"encoding": encoding} if encoding else {}
-    if kind == "sav":
+def open_file(file: File, options: ReadOptions) -> Source:
+    settings: dict[str, object] = {"encoding": options.encoding} if options.encoding else {}
+    if file.format == "sav":
         settings["user_missing"] = True
 
     def read(**how: object) -> Any:
-        reader = getattr(pyreadstat, f"read_{kind}")
+        reader = getattr(pyreadstat, f"read_{file.format}")
         try:
-            return reader(str(path), output_format="dict", **settings, **how)
+            return reader(str(file.path), output_format="dict", **settings, **how)
         except OverflowError:
             # One impossible date should not make the whole file unreadable.
             settings["disable_datetime_conversion"] = True
-            return reader(str(path), output_format="dict", **settings, **how)
+            return reader(str(file.path), output_format="dict", **settings, **how)
 
     _, meta = read(metadataonly=True)
     names: list[str] = meta.column_names
     first_rows, _ = read(row_limit=max(1, min(SAMPLE_ROWS, _CELLS_AT_ONCE // max(1, len(names)))))
     labels, messages = meta.variable_value_labels, []
-    if kind in ("sas7bdat", "xport") and (catalog := _catalog_beside(original)):
+    if file.format in ("sas7bdat", "xport") and (catalog := _catalog_beside(file.original)):
         labels = _catalog_labels(catalog, meta.original_variable_types)
-        messages = [f"Read the value labels in {catalog.name}."] if labels else []
+        messages = [message("files.catalogue", name=catalog.name)] if labels else []
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
         wanted = [names[j] for j in dict.fromkeys(positions)]
@@ -49,9 +51,8 @@ def open_statfile(path: Path, kind: str, encoding: str | None, original: Path) -
                 advance(size)
 
     columns = [_column(name, meta, labels.get(name, {})) for name in names]
-    return Source(
-        columns, pieces, lambda j: _coded(first_rows[names[j]]).cells(), messages=messages
-    )
+    samples = [first_rows[name] for name in names]
+    return Source(columns, pieces, lambda j: list(map(cell_of, samples[j])), messages=messages)
 
 
 def _coded(values: Sequence[Any]) -> Coded:
@@ -64,12 +65,11 @@ def _column(name: str, meta: Any, labels: Mapping[Any, str]) -> Column:
     if meta.readstat_variable_types.get(name) != "string":
         # The labels of Stata's .a to .z and of SAS's .A to .Z belong to missing values.
         declared = {code: label for code, label in declared.items() if not isinstance(code, str)}
-    ordered = sorted(declared, key=lambda code: natural_key(text_of(code)))
     ranges = [(span["lo"], span["hi"]) for span in meta.missing_ranges.get(name, [])]
     return Column(
         name,
         text_of(meta.column_names_to_labels.get(name)),
-        {code: declared[code] for code in ordered},
+        dict(sorted(declared.items(), key=lambda pair: natural_key(text_of(pair[0])))),
         frozenset(low for low, high in ranges if low == high),
         tuple((_or(low, -np.inf), _or(high, np.inf)) for low, high in ranges if low != high),
     )

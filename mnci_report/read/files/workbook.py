@@ -7,34 +7,34 @@ from pathlib import Path
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from mnci_report.base.errors import InputError, quoted, suggestion
+from mnci_report.base.errors import InputError, suggestion
 from mnci_report.model import limits
 from mnci_report.model.labels import Cell, cell_of, name_key
+from mnci_report.read.files.formats import File
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.layout import source_of_rows
 from mnci_report.read.table.source import Source
+from mnci_report.words.message import message
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 
-def open_workbook(path: Path, options: ReadOptions) -> Source:
-    if zipfile.is_zipfile(path):
-        _refuse_oversized(path)
-    with path.open("rb") as file:
-        book = CalamineWorkbook.from_filelike(file)
+def open_file(file: File, options: ReadOptions) -> Source:
+    if zipfile.is_zipfile(file.path):
+        _refuse_oversized(file.path)
+    with file.path.open("rb") as stream:
+        book = CalamineWorkbook.from_filelike(stream)
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     messages = []
     if options.sheet is None:
         names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
         sheet = _first_with_a_table(book, names)
-        if others := [name for name in names if name != sheet.name]:
-            messages.append(f"Read the sheet {sheet.name!r}; --sheet picks {quoted(others)}.")
+        if others := tuple(name for name in names if name != sheet.name):
+            messages.append(message("files.sheet", name=sheet.name, others=others))
     else:
         sheet = book.get_sheet_by_name(_chosen(options.sheet, [sheet.name for sheet in sheets]))
     source = source_of_rows(list(enumerate(_cells(sheet), 1)), options)
     place = f"sheet {sheet.name!r}" if len(sheets) > 1 else ""
-    if messages:
-        place += " (--sheet picks another)"
     return replace(source, place=place, messages=[*messages, *source.messages])
 
 

@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option
 from mnci_report.model.labels import Cell, label_key, text_of
 from mnci_report.model.limits import MOST_TICKS
 from mnci_report.model.observed import Flags, Integers, Ticks
 from mnci_report.read.table.answers import MISSING, Answers, Codebook, Reading
 from mnci_report.read.table.numerals import any_number_in
 from mnci_report.read.table.source import Coded, Column, Piece, Source
+from mnci_report.words.message import message
 
 _NO, _YES, _BLANK = 0, 1, 2
 _WORDS = {
@@ -60,12 +62,11 @@ class TickReader:
         self.blocks: list[NDArray[np.integer]] = []
         first = source.columns[positions[0]]
         self.book = Codebook(Column(first.name))
-        self.separated = len(positions) == 1 and (
-            reading.options.tick_separator is not None
-            or _holds_lists(source.sample(positions[0]), first, reading)
-        )
-        if reading.options.tick_separator is not None and not self.separated:
-            raise InputError("--tick-separator is for one column of separated ticks, not several")
+        self.separated = reading.options.tick_separator is not None
+        if self.separated and len(positions) > 1:
+            raise InputError(Option("tick_separator"), " applies to one column, not to several")
+        if len(positions) == 1:
+            self.separated |= _holds_lists(source.sample(positions[0]), first, reading)
         _limit(len(positions))
 
     def add(self, piece: Piece, groups: Integers) -> None:
@@ -88,11 +89,11 @@ class TickReader:
             if (answers == _NO).any() or not blank.any():
                 rule = "skip"
             elif self.reading.options.blank is None:
-                self.reading.say("No cell says no, so an empty cell is read as no; see --blank.")
+                self.reading.say(message("yes-no.blank-is-no"))
         rule = self.reading.options.blank or rule
         kept = ~blank if rule == "skip" else np.ones_like(blank)
         if not kept.any():
-            raise InputError("every respondent has a blank; if blank means no, give --blank no")
+            raise InputError("every row has a blank; if it means no, give ", Option("blank", "no"))
         places = groups.places[np.concatenate(self.groups)]
         members = [places == place for place in range(len(groups.labels))]
         responses = tuple(yes[member & kept] for member in members)
@@ -110,7 +111,8 @@ class TickReader:
                 raise InputError(
                     f"row {piece.first_row(position, code)}, column {column.name!r}: "
                     f"{text_of(column.declared.get(value, value))!r} is neither yes nor no; use "
-                    "1/0, yes/no or true/false, or give --missing-code if it means no answer"
+                    "1/0, yes/no or true/false, or if it means no answer, give ",
+                    Option("missing_codes"),
                 )
             states.append(state)
         return np.array(states, dtype=np.int8)[coded.codes]
@@ -118,15 +120,11 @@ class TickReader:
     def _separate(
         self, answers: NDArray[np.integer], column: Column
     ) -> tuple[tuple[str, ...], Flags, Flags]:
-        cells = [
-            "" if self.reading.is_missing(cell, column) else _written(cell, column)
-            for cell in self.book.numbers
-        ]
-        separator = self.reading.options.tick_separator or next(
-            (mark for mark in _SEPARATORS if any(len(_split(cell, mark)) > 1 for cell in cells)),
-            ";",
-        )
-        self.reading.say(f"Split the ticks in {column.name!r} at {separator!r}.")
+        is_missing = self.reading.is_missing
+        cells = ["" if is_missing(c, column) else _written(c, column) for c in self.book.numbers]
+        used = (mark for mark in _SEPARATORS if any(len(_split(cell, mark)) > 1 for cell in cells))
+        separator = self.reading.options.tick_separator or next(used, ";")
+        self.reading.say(message("yes-no.split", column=column.name, mark=repr(separator)))
         lists = [_split(cell, separator) for cell in cells]
         parts = Coded.of(part for ticks in lists for part in ticks)
         _limit(len(parts.values))
@@ -188,4 +186,4 @@ def _item_names(columns: Sequence[Column]) -> tuple[str, tuple[str, ...]]:
 
 def _limit(items: int) -> None:
     if items > MOST_TICKS:
-        raise InputError(f"--ticks gives {items:,} items, and the limit is {MOST_TICKS:,}")
+        raise InputError(f"there are {items:,} yes/no items, and the limit is {MOST_TICKS:,}")
