@@ -1,5 +1,7 @@
 """Stand-ins for DescTools' and statsmodels' functions: their arguments, defaults and shapes."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,11 +22,31 @@ _DESCTOOLS_METHODS = ("sisonglaz", "cplus1", "goodman", "wald", "waldcc", "wilso
 
 def MultinomCI(
     x: Counts, conf_level: float = 0.95, sides: str = "two.sided", method: str = "sisonglaz"
-) -> "pd.DataFrame":
-    """As `DescTools::MultinomCI`: a row for each category, with est, lwr.ci and upr.ci.
+) -> pd.DataFrame:
+    """Compute the intervals of `DescTools::MultinomCI`, with its arguments and defaults.
 
+    Parameters
+    ----------
+    x : list, dict or Series
+        The count in each category.
+    conf_level : float, default 0.95
+        The confidence level.
+    sides : {"two.sided", "left", "right"}, default "two.sided"
+        "left" gives lower bounds only, and "right" upper bounds only.
+    method : str, default "sisonglaz"
+        One of "sisonglaz", "cplus1", "goodman", "wald", "waldcc", "wilson", "qh" and "fs".
+
+    Returns
+    -------
+    DataFrame
+        A row for each category, with the columns `est`, `lwr.ci` and `upr.ci`.
+
+    Notes
+    -----
     `sides` and `method` may be abbreviated, as in R.
 
+    Examples
+    --------
     >>> MultinomCI([91, 49, 37, 43], method="good").round(4).iloc[0].tolist()
     [0.4136, 0.3342, 0.4978]
     """
@@ -45,8 +67,24 @@ def MultinomCI(
 def multinomial_proportions_confint(
     counts: Counts, alpha: float = 0.05, method: str = "goodman"
 ) -> Floats:
-    """As statsmodels' function of this name: an array with a [lower, upper] row for each category.
+    """Compute the intervals of statsmodels' function of this name, with its arguments.
 
+    Parameters
+    ----------
+    counts : list, dict or Series
+        The count in each category.
+    alpha : float, default 0.05
+        One minus the joint level.
+    method : str, default "goodman"
+        "goodman", "sison-glaz", or any other method of `proportions`.
+
+    Returns
+    -------
+    ndarray
+        A row of lower and upper limit for each category.
+
+    Examples
+    --------
     >>> multinomial_proportions_confint([91, 49, 37, 43])[0].round(4)
     array([0.3342, 0.4978])
     """

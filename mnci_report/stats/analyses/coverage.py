@@ -1,5 +1,7 @@
 """The true joint coverage of a one-sample method."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -8,10 +10,9 @@ from mnci_report.base.errors import InputError
 from mnci_report.base.progress import progress
 from mnci_report.model.coerce import Counts, as_probabilities
 from mnci_report.model.observed import Flags, Floats
-from mnci_report.stats.analyses.proportions import checked_method, whole_sample_limits
 from mnci_report.stats.kernel import poisson
 from mnci_report.stats.kernel.binomial import first_true
-from mnci_report.stats.kernel.methods import Method, bounded
+from mnci_report.stats.kernel.methods import Method, bounded, checked_method
 from mnci_report.stats.options import (
     Alternative,
     Rng,
@@ -40,11 +41,45 @@ def coverage(
     n_resamples: int = 10_000,
     rng: Rng = None,
 ) -> Coverage:
-    """The chance that every interval holds its proportion, in samples of `n`.
+    """Find the probability that all of a method's intervals contain their true values.
 
-    It is exact (Levin 1981), except for `sisonglaz` and `cplus1`, which are simulated from
-    `n_resamples` samples and get a standard error.
+    Parameters
+    ----------
+    probabilities : list, dict or Series
+        The true proportions, which must sum to 1.
+    n : int
+        The sample size.
+    method : str, default "goodman"
+        Any method of `proportions`.
+    confidence_level : float, default 0.95
+        The joint level, 1 − α.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        "greater" gives lower bounds only, and "less" upper bounds only.
+    shares : list or dict, optional
+        Unequal shares of α, one for each category.
+    n_resamples : int, default 10000
+        The number of samples to draw, where coverage is simulated.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator from which to draw one. None means a fixed seed, so that a call
+        always repeats its result.
 
+    Returns
+    -------
+    Coverage
+        The `probability`, and its `standard_error`, which is 0 where it is `exact`.
+
+    Notes
+    -----
+    Coverage is exact wherever each interval depends on its own count alone. For "sisonglaz" and
+    "cplus1" it is simulated.
+
+    References
+    ----------
+    Levin, B. (1981). A representation for multinomial cumulative distribution functions. Annals
+    of Statistics, 9, 1123–1126.
+
+    Examples
+    --------
     >>> round(coverage([0.1] * 10, 30).probability, 6)
     0.922723
     """
@@ -82,7 +117,7 @@ def _exact(method: Method, truth: Floats, n: int, z: float | Floats, side: Alter
     """P(each Vᵢ covers, ΣVᵢ = n)/P(ΣVᵢ = n), for independent Poisson Vᵢ with means nπᵢ."""
     if exact_work(len(truth), n) > MOST_WORK:
         raise InputError(
-            f"exact coverage for {len(truth):,} categories at n = {n:,} is too large: "
+            f"exact coverage cannot be computed for {len(truth):,} categories at n = {n:,}: "
             f"categories × 10√n may not pass {MOST_WORK:,}"
         )
     # A category that cannot occur always has a count of 0, whose interval holds 0.
@@ -148,7 +183,7 @@ def _simulated(
         for start in range(0, draws, block):
             drawn = generator.multinomial(n, truth[:, 0], size=min(block, draws - start))
             samples, repeats = np.unique(drawn.T, axis=1, return_counts=True)
-            limits, _ = whole_sample_limits(method, samples, level, side)
+            limits, _ = method.sample_limits(samples, level, side)
             lower, upper = bounded(limits, samples / n, side)
             holds = (lower <= truth * (1 + _TIE)) & (upper >= truth * (1 - _TIE))
             covered += int(repeats[holds.all(axis=0)].sum())

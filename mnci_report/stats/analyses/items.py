@@ -1,19 +1,28 @@
 """Dependent yes/no items, by the bootstrap of Jeong, Jhun and Lee."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
-from mnci_report.base.errors import InputError, choose
+from mnci_report.base.errors import InputError, quoted
+from mnci_report.base.phrases import Option
 from mnci_report.base.progress import progress
 from mnci_report.model.coerce import Responses, as_ticks
 from mnci_report.model.observed import Flags, Floats, Ticks
-from mnci_report.stats.analyses.cautions import SPARSE_COUNT, named
+from mnci_report.stats.analyses.cautions import item_notes
 from mnci_report.stats.analyses.groups import group_pairs
 from mnci_report.stats.analyses.linear import refuse_large_family
 from mnci_report.stats.kernel import critical
+from mnci_report.stats.kernel.item_methods import (
+    DEFAULT_ITEM_METHOD,
+    ITEM_METHODS,
+    item_method_named,
+)
 from mnci_report.stats.kernel.resampling import Family, Patterns, group_streams
 from mnci_report.stats.options import (
     Alternative,
@@ -26,9 +35,13 @@ from mnci_report.stats.options import (
     sidedness,
 )
 from mnci_report.stats.results import ItemIntervals, JointLevel
+from mnci_report.words.wording import Wording
 
-ITEM_METHODS = ("bootstrap-adjusted", "bootstrap-widened", "bootstrap", "bonferroni", "sidak")
-ADJUSTED_METHODS = ITEM_METHODS[:2]
+ADJUSTED_METHODS = tuple(name for name, method in ITEM_METHODS.items() if method.added)
+
+
+class InfiniteBootstrapError(InputError):
+    """Too many resamples have a standard error of zero."""
 
 
 def compare_items(
@@ -43,29 +56,63 @@ def compare_items(
     batch: int | None = None,
     rng: Rng = None,
 ) -> ItemIntervals:
-    """Simultaneous intervals for the differences between groups in several yes/no items.
+    """Compute simultaneous intervals for differences between groups in several yes/no items.
 
-    Each group is a respondents-by-items array or DataFrame; a dict of them names the groups. All
-    pairs of groups, or each against `reference`, form one family. One group gets intervals for
-    its own proportions. `batch`, the number of resamples held at once, never changes the result.
+    Parameters
+    ----------
+    first, second, *others : array_like or DataFrame
+        One table for each group, with respondents down and items across, holding 0 and 1 or
+        booleans. `first` may instead be a dict of such tables, whose keys name the groups.
+        A single group gets intervals for its own proportions.
+    method : str, default "bootstrap-adjusted"
+        One of "bootstrap-adjusted", "bootstrap-widened", "bootstrap", "bonferroni" and "sidak".
+    reference : str, optional
+        The group with which each of the others is compared. By default all pairs are compared.
+    confidence_level : float, default 0.95
+        The joint level, 1 − α.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        "greater" gives lower bounds only, and "less" upper bounds only.
+    n_resamples : int, default 10000
+        The number of bootstrap resamples.
+    batch : int, optional
+        The number of resamples held in memory at once. It never changes the result.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator from which to draw one. None means a fixed seed, so that a call
+        always repeats its result.
 
-    The default adds one yes and one no to each group in its standard errors. The paper's own
-    "bootstrap" does not, and is refused where rare items make it infinite. "bootstrap-widened"
-    also moves one limit out by the shift that those additions give the estimate, which keeps the
-    level for rare items in unequal groups. "bonferroni" and "sidak" are the paper's baselines.
+    Returns
+    -------
+    ItemIntervals
+        One interval for each pair of groups and each item. Together they form one family.
 
+    Notes
+    -----
+    Whole respondents are resampled within each group, which keeps the dependence among items.
+    The default adds one yes and one no to each group in its standard errors. "bootstrap", the
+    published form, does not, and is refused where rare items make its critical value infinite.
+    "bootstrap-widened" also moves one limit out by the shift that those additions give the
+    estimate, which keeps the level for rare items in unequal groups. "bonferroni" and "sidak"
+    are Wald intervals, with no resampling.
+
+    References
+    ----------
+    Jeong, H. C., Jhun, M. and Lee, J. W. (n.d.). Simultaneous confidence intervals for the
+    difference of proportions from multivariate binomial distribution.
+
+    Examples
+    --------
     >>> drug, placebo = [[1, 0]] * 30 + [[0, 1]] * 10, [[1, 0]] * 10 + [[0, 1]] * 30
     >>> compare_items(drug, placebo, rng=0).significant
     array([ True,  True])
     """
     ticks = as_ticks(first, second, *others)
-    method = choose("method for yes/no items", method, ITEM_METHODS, {"šidák": "sidak"})
+    rule = item_method_named(method)
     level, side = checked_level(confidence_level), checked_alternative(alternative)
-    pairs, family, present = _family(ticks, reference, added=int(method in ADJUSTED_METHODS))
+    pairs, family, present = _family(ticks, reference, rule.added)
     bonferroni = float(critical.bonferroni((1 - level) * sidedness(side), family.size))
-    sidak = critical.sidak(1 - level, family.size, sides=2 // sidedness(side))
-    if method in ("bonferroni", "sidak"):
-        z, n_resamples, seed = bonferroni if method == "bonferroni" else sidak, 0, None
+    sides = 2 // sidedness(side)
+    if rule.critical:
+        z, n_resamples, seed = rule.critical(1 - level, family.size, sides), 0, None
     else:
         n_resamples, seed = checked_resamples(n_resamples), seed_of(rng)
         batch = batch if batch is None else checked_whole("batch", batch, least=1)
@@ -73,7 +120,7 @@ def compare_items(
     estimate, errors = np.full((2, len(present)), np.nan)
     estimate[present], errors[present] = (column[:, 0] for column in family.observed())
     centre = estimate.copy()
-    if method == "bootstrap-widened":
+    if rule.widened:
         centre[present] = family.adjusted_estimates()
     lower, upper = _limits(estimate, centre, z * errors, side, differences=bool(pairs))
     keys = {"category": ticks.items * max(1, len(pairs))}
@@ -85,7 +132,7 @@ def compare_items(
         lower=lower,
         upper=upper,
         critical_value=z,
-        method=method,
+        method=rule.name,
         confidence_level=level,
         alternative=side,
         family="all" if reference is None else "reference",
@@ -94,11 +141,11 @@ def compare_items(
         keys=keys,
         standard_error=errors,
         reference=None if reference is None else str(reference),
-        warnings=(*_warnings(ticks, errors), *_imbalance_warning(method, family)),
+        warnings=tuple(map(Wording().for_author, item_notes(ticks, errors, rule))),
         ticks=ticks,
         pairs=pairs,
         bonferroni_critical_value=bonferroni,
-        sidak_critical_value=sidak,
+        sidak_critical_value=critical.sidak(1 - level, family.size, sides),
         n_resamples=n_resamples,
         added_width=float(np.nanmean(np.abs(centre - estimate))),
     )
@@ -115,14 +162,47 @@ def joint_level(
     n_inner: int = 1000,
     rng: Rng = None,
 ) -> JointLevel:
-    """The true simultaneous level of ordinary Wald intervals, each at `confidence_level` (§2).
+    """Estimate how often unadjusted Wald intervals for several yes/no items all cover.
 
-    The estimate is the share of `n_resamples` resamples in which every interval holds the
-    observed difference. Its standard error comes from `n_outer` resamples, each resampled
-    `n_inner` times, less the noise that those inner resamples add.
+    Parameters
+    ----------
+    first, second, *others : array_like or DataFrame
+        One table for each group, with respondents down and items across, holding 0 and 1 or
+        booleans. `first` may instead be a dict of such tables, whose keys name the groups.
+    reference : str, optional
+        The group with which each of the others is compared. By default all pairs are compared.
+    confidence_level : float, default 0.95
+        The level of each interval by itself.
+    n_resamples : int, default 10000
+        The number of resamples for the estimate.
+    n_outer : int, default 200
+        The number of resamples for its standard error.
+    n_inner : int, default 1000
+        The number of times that each of those is resampled in turn.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator from which to draw one. None means a fixed seed, so that a call
+        always repeats its result.
 
-    >>> drug, placebo = [[1, 0], [0, 1], [1, 1], [0, 0]] * 50, [[1, 0], [0, 1], [1, 1], [0, 0]] * 50
-    >>> round(joint_level(drug, placebo, n_outer=20, rng=0).estimate, 1)  # near 0.95²
+    Returns
+    -------
+    JointLevel
+        The `estimate` and its `standard_error`.
+
+    Notes
+    -----
+    The estimate is the proportion of resamples in which every interval contains the observed
+    difference. Its standard error is from a double bootstrap, less the variance that the inner
+    resamples add.
+
+    References
+    ----------
+    Jeong, H. C., Jhun, M. and Lee, J. W. (n.d.). Simultaneous confidence intervals for the
+    difference of proportions from multivariate binomial distribution. Section 2.
+
+    Examples
+    --------
+    >>> arm = [[1, 0], [0, 1], [1, 1], [0, 0]] * 50
+    >>> round(joint_level(arm, arm, n_outer=20, rng=0).estimate, 1)  # near 0.95²
     0.9
     """
     ticks = as_ticks(first, second, *others)
@@ -132,15 +212,15 @@ def joint_level(
     pairs, family, _ = _family(ticks, reference, added=0)
     z, streams = critical.bonferroni(1 - level), group_streams(family.groups, seed)
 
-    def share_covering(sample: Family, resamples: int) -> float:
+    def proportion_covering(sample: Family, resamples: int) -> float:
         batches = sample.pivots(streams, resamples)
         return sum(int((np.abs(t).max(axis=0) <= z).sum()) for t in batches) / resamples
 
-    estimate, replicates = share_covering(family, n_resamples), np.empty(n_outer)
+    estimate, replicates = proportion_covering(family, n_resamples), np.empty(n_outer)
     with progress("Double bootstrap", n_outer, " resamples") as advance:
         for b in range(n_outer):
             groups = [g.resampled(stream) for g, stream in zip(family.groups, streams, strict=True)]
-            replicates[b] = share_covering(Family(groups, family.pairs, 0), n_inner)
+            replicates[b] = proportion_covering(Family(groups, family.pairs, 0), n_inner)
             advance(1)
     inner_noise = (replicates * (1 - replicates)).mean() / (n_inner - 1)
     sampling_variance = max(0.0, replicates.var(ddof=1) - inner_noise)
@@ -155,7 +235,7 @@ def joint_level(
         n_outer=n_outer,
         n_inner=n_inner,
         seed=seed,
-        warnings=_warnings(ticks, family.observed()[1]),
+        warnings=tuple(map(Wording().for_author, item_notes(ticks, family.observed()[1]))),
     )
 
 
@@ -188,10 +268,8 @@ def _family(
     place = {j: i for i, j in enumerate(occupied)}
     estimable = [a in place and b in place for a, b in pairs] or [bool(occupied)]
     if not any(estimable):
-        empty = np.array([j not in place for j in range(n_groups)])
-        raise InputError(
-            f"nothing can be estimated: nobody answered in {named(ticks.groups, empty)}"
-        )
+        empty = quoted(group for j, group in enumerate(ticks.groups) if j not in place)
+        raise InputError(f"nothing can be estimated, since nobody answered in {empty}")
     kept = tuple((place[a], place[b]) for a, b in pairs if a in place and b in place)
     family = Family([Patterns.of(ticks.responses[j]) for j in occupied], kept, added)
     return pairs, family, np.repeat(estimable, len(ticks.items))
@@ -219,39 +297,13 @@ def _bootstrap_point(
     largest = np.concatenate(maxima)
     point = float(np.quantile(largest, level, method="inverted_cdf"))
     if not math.isfinite(point):
-        culprits = named(items, np.asarray(infinite.reshape(-1, len(items)).any(axis=0)))
-        raise InputError(
-            f"the paper's bootstrap is infinite in {100 * np.isinf(largest).mean():.1f}% of "
-            f"resamples, where nobody or everybody ticks {culprits}; use method bootstrap-adjusted"
+        constant = quoted(compress(items, infinite.reshape(-1, len(items)).any(axis=0)), most=6)
+        raise InfiniteBootstrapError(
+            f"method 'bootstrap' cannot be used, since in {np.isinf(largest).mean():.1%} of "
+            f"resamples everybody gives the same answer to one of {constant}; use ",
+            Option("tick_method", DEFAULT_ITEM_METHOD, keyword="method"),
         )
     if not family.added:
         return max(point, 0.0)
     # Items that never vary add nothing to T*, yet a joint interval cannot beat a single one.
     return max(point, float(critical.bonferroni((1 - level) * sidedness(side))))
-
-
-def _imbalance_warning(method: str, family: Family) -> Iterator[str]:
-    """Where the simulation in docs/ticks.md finds that the default falls short."""
-    sizes = [group.n for group in family.groups]
-    lopsided = len(sizes) == 1 or max(sizes) >= 2 * min(sizes)
-    sparse = any(np.minimum(g.ticks, g.n - g.ticks).min() < SPARSE_COUNT for g in family.groups)
-    if method == "bootstrap-adjusted" and lopsided and sparse:
-        setting = "one group" if len(sizes) == 1 else "groups of very unequal size"
-        yield (
-            f"With {setting} and an item that fewer than {SPARSE_COUNT} people tick, or leave, "
-            "these intervals can cover less often than stated. Use method bootstrap-widened."
-        )
-
-
-def _warnings(ticks: Ticks, errors: Floats) -> tuple[str, ...]:
-    warnings = []
-    empty = np.array([len(responses) == 0 for responses in ticks.responses])
-    if empty.any():
-        warnings.append(f"Nobody answered in {named(ticks.groups, empty)}, which is not estimable.")
-    flat = np.asarray((errors == 0).reshape(-1, len(ticks.items)).any(axis=0))
-    if flat.any():
-        warnings.append(
-            f"Wald intervals have no width for {named(ticks.items, flat)}, which nobody or "
-            "everybody ticked. Use method bootstrap-adjusted."
-        )
-    return tuple(warnings)

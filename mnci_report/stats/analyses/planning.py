@@ -1,21 +1,24 @@
 """Sample size, and Goodman's comparison of his intervals with Quesenberry and Hurst's."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
 from scipy import special
 
 from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option
 from mnci_report.model.coerce import Counts, as_probabilities
 from mnci_report.model.observed import Flags, Floats
-from mnci_report.stats.analyses.proportions import whole_sample_limits
 from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.binomial import first_true
-from mnci_report.stats.kernel.methods import Method, bounded, method_named
+from mnci_report.stats.kernel.methods import DEFAULT_METHOD, Method, bounded, method_named
 from mnci_report.stats.options import checked_level, checked_whole
 from mnci_report.stats.results import SampleSize
 
 _NARROWEST = 1e-6
+_EXPECTED, _CATEGORIES = Option("expected", keyword="probabilities"), Option("n_categories")
 
 
 def sample_size(
@@ -26,13 +29,39 @@ def sample_size(
     method: str | None = None,
     confidence_level: float = 0.95,
 ) -> SampleSize:
-    """The smallest n at which no interval is wider than twice `half_width`.
+    """Find the smallest sample in which no interval is wider than twice `half_width`.
 
-    With expected `probabilities`, or with `n_categories` and the worst case of one half, it is
-    for `method` (by default Goodman's). With neither it is Thompson's (1987) bound, which holds
-    for any number of categories. Exact and Sison-Glaz widths fall in small steps, so their n is
-    right to within those steps.
+    Parameters
+    ----------
+    half_width : float
+        The margin of error as a proportion, such as 0.05 for 5 percentage points.
+    probabilities : list, dict or Series, optional
+        The expected proportions.
+    n_categories : int, optional
+        The number of categories, in place of `probabilities`. The worst case, a proportion of
+        one half, is then assumed.
+    method : str, optional
+        Any method of `proportions`. The default is "goodman", or with neither `probabilities`
+        nor `n_categories` Thompson's bound, which holds for any number of categories.
+    confidence_level : float, default 0.95
+        The joint level, 1 − α.
 
+    Returns
+    -------
+    SampleSize
+        The size is its `n`.
+
+    Notes
+    -----
+    Exact and Sison-Glaz widths fall in small steps, so their n is right to within those steps.
+
+    References
+    ----------
+    Thompson, S. K. (1987). Sample size for estimating multinomial proportions. The American
+    Statistician, 41, 42–46.
+
+    Examples
+    --------
     >>> sample_size(0.05).n
     510
     """
@@ -45,25 +74,27 @@ def sample_size(
     expected, k = None, None
     if probabilities is not None:
         if n_categories is not None:
-            raise InputError("give the expected proportions or the number of categories, not both")
+            raise InputError("give ", _EXPECTED, " or ", _CATEGORIES, ", not both")
         expected, _ = as_probabilities(probabilities)
     elif n_categories is not None:
         k = checked_whole("the number of categories", n_categories, least=2, most=10**6)
     unspecified = expected is None and k is None
-    chosen = method_named(method or ("fitzpatrick-scott" if unspecified else "goodman"))
-    if chosen.name == "fitzpatrick-scott":
+    rule = method_named(method or ("fitzpatrick-scott" if unspecified else DEFAULT_METHOD))
+    if rule.worst_case:
         n = math.ceil((critical.fitzpatrick_scott(1 - level) / half_width) ** 2)
     elif expected is not None:
-        n = _smallest(chosen, expected, len(expected), half_width, level)
-    elif k is not None and chosen.formula:
-        n = _smallest(chosen, np.array([0.5]), k, half_width, level)
+        n = _smallest(rule, expected, len(expected), half_width, level)
+    elif k is not None and rule.formula:
+        n = _smallest(rule, np.array([0.5]), k, half_width, level)
     else:
-        needed = " or the number of categories" if chosen.formula else ""
-        raise InputError(f"method {chosen.name!r} needs the expected proportions{needed}")
+        other = (", or their number, ", _CATEGORIES) if rule.formula else ()
+        raise InputError(
+            f"method {rule.name!r} needs the expected proportions, ", _EXPECTED, *other
+        )
     return SampleSize(
         n=n,
         half_width=half_width,
-        method=chosen.name,
+        method=rule.name,
         confidence_level=level,
         probabilities=expected,
         n_categories=k,
@@ -71,8 +102,27 @@ def sample_size(
 
 
 def qh_error_bound(n_categories: int, *, confidence_level: float = 0.95) -> float:
-    """k·P(χ²₁ > A): the large-sample error of Quesenberry-Hurst is at most this (Goodman, §2).
+    """Bound the large-sample error rate of Quesenberry and Hurst's intervals.
 
+    Parameters
+    ----------
+    n_categories : int
+        The number of categories, k.
+    confidence_level : float, default 0.95
+        The joint level, 1 − α.
+
+    Returns
+    -------
+    float
+        k·P(χ²₁ > A), where A is their critical value, or α if that is smaller.
+
+    References
+    ----------
+    Goodman, L. A. (1965). On simultaneous confidence intervals for multinomial proportions.
+    Technometrics, 7, 247–254. Section 2.
+
+    Examples
+    --------
     >>> round(qh_error_bound(10, confidence_level=0.9), 5)
     0.00127
     """
@@ -82,8 +132,27 @@ def qh_error_bound(n_categories: int, *, confidence_level: float = 0.95) -> floa
 
 
 def length_ratio(n_categories: int, *, confidence_level: float = 0.95) -> float:
-    """√(B/A): Goodman's length over Quesenberry and Hurst's, in large samples (Goodman, §4).
+    """Compare the length of Goodman's intervals with Quesenberry and Hurst's, in large samples.
 
+    Parameters
+    ----------
+    n_categories : int
+        The number of categories, k.
+    confidence_level : float, default 0.95
+        The joint level, 1 − α.
+
+    Returns
+    -------
+    float
+        √(B/A), where B is Goodman's critical value of χ² and A is theirs.
+
+    References
+    ----------
+    Goodman, L. A. (1965). On simultaneous confidence intervals for multinomial proportions.
+    Technometrics, 7, 247–254. Section 4.
+
+    Examples
+    --------
     >>> round(length_ratio(10, confidence_level=0.9), 2)
     0.67
     """
@@ -94,21 +163,21 @@ def length_ratio(n_categories: int, *, confidence_level: float = 0.95) -> float:
 
 def _smallest(method: Method, expected: Floats, k: int, half_width: float, level: float) -> int:
     z = method.critical_value(level, "two-sided", k)
+    smooth = method.formula and method.standing != "proved"
 
     def narrow_enough(sizes: Floats) -> Flags:
         n = sizes[0]
-        x = n * expected if method.formula and not method.guaranteed else _whole(expected, n)
+        x = n * expected if smooth else _whole(expected, n)
         if method.formula:
             limits = method.limits(x, n, z, "two-sided")
         else:
             x = x[:, None]
-            limits, _ = whole_sample_limits(method, x.astype(np.int64), level, "two-sided")
+            limits, _ = method.sample_limits(x.astype(np.int64), level, "two-sided")
         lower, upper = bounded(limits, x / n, "two-sided")
         return np.array([(upper - lower).max() <= 2 * half_width])
 
     # Searched downwards: Wald limits are also narrow, and useless, in the tiniest samples.
-    enough = np.array([math.ceil((float(critical.bonferroni(1 - level, k)) / half_width) ** 2)])
-    enough = enough.astype(np.float64)
+    enough = np.ceil([(float(critical.bonferroni(1 - level, k)) / half_width) ** 2])
     while not narrow_enough(enough)[0]:
         enough *= 2
     while enough[0] > 1 and narrow_enough(enough // 2)[0]:

@@ -1,5 +1,7 @@
 """Quesenberry and Hurst's ranking of categories by overlapping intervals (their §4)."""
 
+from __future__ import annotations
+
 from string import ascii_lowercase
 
 import numpy as np
@@ -21,8 +23,32 @@ def ranking(
     confidence_level: float = 0.95,
     shares: Shares = None,
 ) -> Ranking:
-    """Sort one sample's categories, and find each maximal run whose intervals overlap.
+    """Sort one sample's categories, and group those whose intervals overlap.
 
+    Parameters
+    ----------
+    counts : list, dict or Series
+        The count in each category.
+    method : str, default "goodman"
+        Any method of `proportions`.
+    confidence_level : float, default 0.95
+        The joint level, 1 − α.
+    shares : list or dict, optional
+        Unequal shares of α, one for each category.
+
+    Returns
+    -------
+    Ranking
+        The `order` from smallest to largest, the maximal `runs` of categories whose intervals
+        have a point in common, and `letters` that mark those runs.
+
+    References
+    ----------
+    Quesenberry, C. P. and Hurst, D. C. (1964). Large sample simultaneous confidence intervals for
+    multinomial proportions. Technometrics, 6, 191–195. Section 4.
+
+    Examples
+    --------
     >>> ranking({"rare": 5, "unusual": 9, "common": 86}).runs
     (('rare', 'unusual'), ('common',))
     """
@@ -51,8 +77,8 @@ def letter(position: int) -> str:
 def _overlapping_runs(lower: Floats, upper: Floats) -> list[tuple[int, int]]:
     runs: list[tuple[int, int]] = []
     for start in range(len(lower)):
-        share_a_point = np.maximum.accumulate(lower[start:]) <= np.minimum.accumulate(upper[start:])
-        stop = start + int(share_a_point.sum())
+        overlapping = np.maximum.accumulate(lower[start:]) <= np.minimum.accumulate(upper[start:])
+        stop = start + int(overlapping.sum())
         if not runs or stop > runs[-1][1]:
             runs.append((start, stop))
     return runs

@@ -1,5 +1,7 @@
 """Correlated yes/no data, and the comparison of methods on it that Jeong, Jhun and Lee make."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
@@ -8,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from mnci_report.base.errors import InputError, choose
+from mnci_report.base.errors import InputError
 from mnci_report.base.progress import progress
 from mnci_report.model.observed import Flags, Floats
-from mnci_report.stats.analyses.items import ITEM_METHODS, compare_items
+from mnci_report.stats.analyses.items import InfiniteBootstrapError, compare_items
+from mnci_report.stats.kernel.item_methods import ITEM_METHODS, item_method_named
 from mnci_report.stats.options import (
     Rng,
     as_floats,
@@ -28,20 +31,45 @@ if TYPE_CHECKING:
 def simulate_items(
     probabilities: ArrayLike, n: int, *, correlation: ArrayLike = 0.0, rng: Rng = None
 ) -> Flags:
-    """Answers of `n` respondents to items with these chances of a yes.
+    """Simulate one group's answers to correlated yes/no items.
 
-    Each item is a thresholded normal variable. `correlation`, one number or a matrix, is among
-    those variables: the tetrachoric correlation, which any probabilities can have.
+    Parameters
+    ----------
+    probabilities : array_like
+        The probability of a yes, for each item.
+    n : int
+        The number of respondents.
+    correlation : float or array_like, default 0
+        The tetrachoric correlation between items: one number for all pairs, or a matrix.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator from which to draw one. **None means a fixed seed**, so two arms
+        simulated with the same arguments are identical, and with different probabilities are
+        still dependent. Give each arm its own seed, or pass one generator to both calls.
 
-    >>> simulate_items([0.1, 0.5, 0.9], 200, correlation=0.6, rng=0).shape
-    (200, 3)
+    Returns
+    -------
+    ndarray of bool
+        Respondents down and items across.
+
+    Notes
+    -----
+    Each item is a normal variable cut at a threshold, and `correlation` is among those variables.
+    Any probabilities can therefore be combined with any correlation matrix.
+
+    Examples
+    --------
+    >>> generator = np.random.default_rng(0)
+    >>> drug = simulate_items([0.3, 0.5], 200, correlation=0.6, rng=generator)
+    >>> placebo = simulate_items([0.3, 0.5], 200, correlation=0.6, rng=generator)
+    >>> drug.shape, bool((drug == placebo).all())
+    ((200, 2), False)
     """
-    chances = as_floats("probabilities", probabilities)
-    if chances.ndim != 1 or not len(chances) or not ((chances >= 0) & (chances <= 1)).all():
+    p = as_floats("probabilities", probabilities)
+    if p.ndim != 1 or not len(p) or not ((p >= 0) & (p <= 1)).all():
         raise InputError("probabilities must be a list of numbers from 0 to 1, one for each item")
-    n = checked_whole("n", n, least=1, most=10**9 // len(chances))
-    latent = np.random.default_rng(seed_of(rng)).standard_normal((n, len(chances)))
-    answers: Flags = latent @ _root(correlation, len(chances)) < special.ndtri(chances)
+    n = checked_whole("n", n, least=1, most=10**9 // len(p))
+    latent = np.random.default_rng(seed_of(rng)).standard_normal((n, len(p)))
+    answers: Flags = latent @ _root(correlation, len(p)) < special.ndtri(p)
     return answers
 
 
@@ -50,25 +78,55 @@ def item_coverage(
     sizes: Sequence[int],
     *,
     correlation: ArrayLike = 0.0,
-    methods: Sequence[str] = ITEM_METHODS,
+    methods: Sequence[str] = tuple(ITEM_METHODS),
     confidence_level: float = 0.95,
     n_trials: int = 1000,
     n_resamples: int = 1000,
     rng: Rng = None,
-) -> "pd.DataFrame":
-    """Each method's simulated joint coverage, its standard error, mean width and share refused.
+) -> pd.DataFrame:
+    """Simulate the joint coverage and the width of the methods for yes/no items.
 
-    `probabilities` has a row for each of the groups in `sizes` and a column for each item. A
-    function that draws such a table from the generator it is given yields the *average* coverage
-    of Woodroofe and Jhun (1989). Coverage and width are over the trials that were not refused.
+    Parameters
+    ----------
+    probabilities : array_like or callable
+        The probability of a yes, with a row for each group and a column for each item. A function
+        that draws such a table from the generator it is given yields the average coverage.
+    sizes : sequence of int
+        The size of each group.
+    correlation : float or array_like, default 0
+        The tetrachoric correlation between items, as in `simulate_items`.
+    methods : sequence of str, optional
+        Methods of `compare_items`. By default, the three bootstraps, "bonferroni" and "sidak".
+    confidence_level : float, default 0.95
+        The joint level, 1 − α.
+    n_trials : int, default 1000
+        The number of data sets to simulate.
+    n_resamples : int, default 1000
+        The number of bootstrap resamples of each.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator from which to draw one. None means a fixed seed, so that a call
+        always repeats its result.
 
+    Returns
+    -------
+    DataFrame
+        A row for each method, with its `coverage`, the `standard_error` of that, its `mean_width`,
+        and the proportion of trials `refused`. Refused trials are left out of the other columns.
+
+    References
+    ----------
+    Jeong, H. C., Jhun, M. and Lee, J. W. (n.d.). Simultaneous confidence intervals for the
+    difference of proportions from multivariate binomial distribution.
+
+    Examples
+    --------
     >>> table = item_coverage([[0.3, 0.5], [0.4, 0.5]], (50, 50), n_trials=20, n_resamples=100)
     >>> list(table.columns)
     ['coverage', 'standard_error', 'mean_width', 'refused']
     """
     import pandas as pd
 
-    methods = [choose("method for yes/no items", method, ITEM_METHODS) for method in methods]
+    methods = [item_method_named(method).name for method in methods]
     level, n_resamples = checked_level(confidence_level), checked_resamples(n_resamples)
     n_trials = checked_resamples(n_trials, "n_trials")
     generator = np.random.default_rng(seed_of(rng))
@@ -80,8 +138,8 @@ def item_coverage(
             if len(truth) != len(sizes):
                 raise InputError(f"{len(truth)} rows of probabilities for {len(sizes)} group sizes")
             groups = [
-                simulate_items(chances, n, correlation=correlation, rng=generator)
-                for chances, n in zip(truth, sizes, strict=True)
+                simulate_items(p, n, correlation=correlation, rng=generator)
+                for p, n in zip(truth, sizes, strict=True)
             ]
             seed = seed_of(generator)
             for method, found in outcomes.items():
@@ -93,9 +151,7 @@ def item_coverage(
                         n_resamples=n_resamples,
                         rng=seed,
                     )
-                except InputError:
-                    if method != "bootstrap":
-                        raise
+                except InfiniteBootstrapError:
                     continue
                 target = np.ravel([truth[a] - truth[b] for a, b in result.pairs] or truth)
                 covered = bool(((result.lower <= target) & (target <= result.upper)).all())

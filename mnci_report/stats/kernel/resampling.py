@@ -144,8 +144,8 @@ class Family:
         return self.statistics([group.ticks[:, None] for group in self.groups])
 
     def adjusted_estimates(self) -> Floats:
-        shares = [(g.ticks + self.added) / (g.n + 2 * self.added) for g in self.groups]
-        return np.concatenate([shares[a] - shares[b] for a, b in self.pairs] or shares)
+        p = [(g.ticks + self.added) / (g.n + 2 * self.added) for g in self.groups]
+        return np.concatenate([p[a] - p[b] for a, b in self.pairs] or p)
 
     def pivots(
         self, streams: Sequence[np.random.Generator], resamples: int, batch: int | None = None
