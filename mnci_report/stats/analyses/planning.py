@@ -8,7 +8,6 @@ import numpy as np
 from scipy import special
 
 from mnci_report.base.errors import InputError
-from mnci_report.base.phrases import Option
 from mnci_report.model.coerce import Counts, as_probabilities
 from mnci_report.model.observed import Flags, Floats
 from mnci_report.stats.kernel import critical
@@ -18,7 +17,6 @@ from mnci_report.stats.options import checked_level, checked_whole
 from mnci_report.stats.results import SampleSize
 
 _NARROWEST = 1e-6
-_EXPECTED, _CATEGORIES = Option("expected", keyword="probabilities"), Option("n_categories")
 
 
 def sample_size(
@@ -74,7 +72,7 @@ def sample_size(
     expected, k = None, None
     if probabilities is not None:
         if n_categories is not None:
-            raise InputError("give ", _EXPECTED, " or ", _CATEGORIES, ", not both")
+            raise InputError("give the expected proportions or the number of categories, not both")
         expected, _ = as_probabilities(probabilities)
     elif n_categories is not None:
         k = checked_whole("the number of categories", n_categories, least=2, most=10**6)
@@ -87,10 +85,8 @@ def sample_size(
     elif k is not None and rule.formula:
         n = _smallest(rule, np.array([0.5]), k, half_width, level)
     else:
-        other = (", or their number, ", _CATEGORIES) if rule.formula else ()
-        raise InputError(
-            f"method {rule.name!r} needs the expected proportions, ", _EXPECTED, *other
-        )
+        other = " or the number of categories" if rule.formula else ""
+        raise InputError(f"method {rule.name!r} needs the expected proportions{other}")
     return SampleSize(
         n=n,
         half_width=half_width,
