@@ -4,92 +4,90 @@ import os
 import re
 import shutil
 import zlib
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from mnci_report.base.errors import InputError
 
+Files = dict[Path, bytes]
 
-def sidecar(path: Path, block_id: str, page: int, suffix: str) -> Path:
-    """Name a figure's file beside `path`, in characters that TeX and links take as they are."""
-    stem = re.sub(r"[^A-Za-z0-9_-]", "-", path.stem)
-    if stem != path.stem:
-        stem = f"{stem.strip('-')}{zlib.crc32(os.fsencode(path.stem)):08x}"
-    return path.with_name(f"{stem}-{block_id}{f'_{page + 1}' if page else ''}{suffix}")
+
+@dataclass(frozen=True)
+class Target:
+    """The file that was asked for, and how to make it. A format uses what bears on it."""
+
+    path: Path = Path()
+    layout: str = "document"
+    templates: Path | None = None
+    engine: str | None = None
+
+    def piece(self, name: str) -> Path:
+        """Where one table goes, when each has a file of its own."""
+        return self.path.with_stem(f"{self.path.stem}-{name}")
+
+    def images(self, figure_id: str, pages: list[bytes], suffix: str) -> Files:
+        """Name a figure's files in characters that TeX and links take as they are."""
+        stem = re.sub(r"[^A-Za-z0-9_-]", "-", self.path.stem)
+        if stem != self.path.stem:
+            stem = f"{stem.strip('-')}{zlib.crc32(os.fsencode(self.path.stem)):08x}"
+        return {
+            self.path.with_name(f"{stem}-{figure_id}{f'_{page}' if page > 1 else ''}{suffix}"): data
+            for page, data in enumerate(pages, 1)
+        }
 
 
 def write_all(files: Mapping[Path, bytes]) -> None:
     """Stage every file before replacing any, and put the old ones back if a later one fails."""
-    batch = _Batch()
-    path = Path()
+    path, staged = Path(), {}
     try:
-        for path, content in files.items():
-            batch.stage(path, content)
-        for path in files:
-            batch.replace(path)
-    except BaseException as error:
-        batch.undo()
-        if isinstance(error, OSError):
-            raise InputError(f"{path}: cannot be written: {_reason(error)}") from error
-        raise
-    batch.discard_spares()
+        # The spare files go before the folders that hold them, and after they have been used.
+        with ExitStack() as folders, ExitStack() as spares, ExitStack() as undo:
+            for path, content in files.items():
+                staged[path] = _stage(path, content, folders, spares)
+            for path in files:
+                new, target, old = staged[path]
+                undo.callback(_quietly, partial(old.replace, target) if old else target.unlink)
+                new.replace(target)
+            undo.pop_all()
+            folders.pop_all()
+    except (FileExistsError, NotADirectoryError) as error:
+        raise InputError(
+            f"{path}: cannot be written: a file stands where its folder should be"
+        ) from error
+    except OSError as error:
+        reason = (error.strerror or str(error)).lower()
+        raise InputError(f"{path}: cannot be written: {reason}") from error
 
 
-def _reason(error: OSError) -> str:
-    if isinstance(error, FileExistsError | NotADirectoryError):
-        return "a file stands where its folder should be"
-    return (error.strerror or str(error)).lower()
+def _stage(
+    path: Path, content: bytes, folders: ExitStack, spares: ExitStack
+) -> tuple[Path, Path, Path | None]:
+    """Return the new file, the place that it is for, and a copy of whatever is there."""
+    # Write through a link, not over it.
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():
+        raise OSError("it is a folder" if target.is_dir() else "it is not an ordinary file")
+    for folder in reversed(target.parents):
+        if not folder.is_dir():
+            folder.mkdir(exist_ok=True)
+            folders.callback(_quietly, folder.rmdir)
+    new, old = (target.with_name(f".mnci-{os.urandom(8).hex()}.tmp") for _ in range(2))
+    for spare in (new, old):
+        spares.callback(_quietly, spare.unlink)
+    with new.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    if not target.exists():
+        return new, target, None
+    shutil.copymode(target, new)
+    shutil.copy2(target, old)
+    return new, target, old
 
 
-class _Batch:
-    def __init__(self) -> None:
-        self._targets: dict[Path, Path] = {}
-        self._staged: dict[Path, Path] = {}
-        self._backups: dict[Path, Path] = {}
-        self._replaced: list[Path] = []
-        self._folders: list[Path] = []
-
-    def stage(self, path: Path, content: bytes) -> None:
-        # Write through a link, not over it.
-        target = self._targets[path] = Path(os.path.realpath(path))
-        if target.exists() and not target.is_file():
-            raise OSError("it is a folder" if target.is_dir() else "it is not an ordinary file")
-        for folder in reversed(target.parents):
-            if not folder.is_dir():
-                folder.mkdir(exist_ok=True)
-                self._folders.append(folder)
-        staged = self._staged[path] = _spare_name(target)
-        with staged.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, staged)
-            self._backups[path] = _spare_name(target)
-            shutil.copy2(target, self._backups[path])
-
-    def replace(self, path: Path) -> None:
-        self._replaced.append(path)
-        self._staged[path].replace(self._targets[path])
-
-    def undo(self) -> None:
-        for path in self._replaced:
-            with suppress(OSError):
-                if path in self._backups:
-                    self._backups[path].replace(self._targets[path])
-                else:
-                    self._targets[path].unlink()
-        self.discard_spares()
-        for folder in reversed(self._folders):
-            with suppress(OSError):
-                folder.rmdir()
-
-    def discard_spares(self) -> None:
-        for spare in (*self._staged.values(), *self._backups.values()):
-            with suppress(OSError):
-                spare.unlink()
-
-
-def _spare_name(target: Path) -> Path:
-    return target.with_name(f".mnci-{os.urandom(8).hex()}.tmp")
+def _quietly(action: Callable[[], object]) -> None:
+    with suppress(OSError):
+        action()

@@ -5,6 +5,7 @@ from mnci_report.document.model import (
     Column,
     Document,
     Figure,
+    Footnote,
     Panel,
     Prose,
     Section,
@@ -14,8 +15,9 @@ from mnci_report.document.model import (
     Table,
     text,
 )
+from mnci_report.document.themes import THEMES
 
-STYLES = ("florida", "apa", "medical")
+STYLES = tuple(THEMES)
 
 AWKWARD = (
     "[a] first",
@@ -89,7 +91,8 @@ def mixed():
         (stub(), Column((Span("n", italic=True),)), Column(text("% (95% CI)"))),
         (Section(rows, text("Item one")), Section(shares, text("Item two"))),
         spanners=((Spanner(text("Women"), 1, 3),),),
-        notes=(NOTE, text(Span("a", script="sup"), " Fewer than ten.")),
+        notes=(NOTE,),
+        footnotes=(Footnote("a", text("Fewer than ten.")),),
         warnings=(text("Some counts are small."),),
     )
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mnci_report.base.errors import InputError
-from mnci_report.render.files import sidecar, write_all
+from mnci_report.render.files import Target, write_all
 from mnci_report.render.formats.csv import to_csv
 
 
@@ -64,9 +64,8 @@ def test_a_failure_while_replacing_puts_the_old_report_back(failure, raised, tmp
 
 
 def test_figure_files_of_different_reports_never_share_a_name():
-    names = {
-        sidecar(Path(f"{stem}.tex"), "f", 0, ".pdf").name for stem in ("报告", "表格", "a b", "a-b")
-    }
+    targets = [Target(Path(f"{stem}.tex")) for stem in ("报告", "表格", "a b", "a-b")]
+    names = {path.name for target in targets for path in target.images("f", [b""], ".pdf")}
     assert len(names) == 4
     assert all(name.isascii() and " " not in name for name in names)
 

@@ -2,6 +2,7 @@ import io
 import os
 import re
 import sys
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,8 +13,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mnci_report.base.errors import InputError
-from mnci_report.document.model import Document, Prose, Section, Span, plain, text
+from mnci_report.document.model import Document, Footnote, Prose, Section, Span, plain, text
 from mnci_report.render.outputs import SUFFIXES, render, to_text
+from mnci_report.words.wording import Wording
 from tests.conftest import ROOT, program
 from tests.render import readers, samples
 from tests.render.readers import rendered
@@ -101,7 +103,7 @@ def test_an_unknown_suffix_gets_a_suggestion():
 
 
 def in_a_new_process(code, **environment):
-    opening = "from tests.render.samples import *; from mnci_report.render.formats import *; "
+    opening = "from tests.render.samples import *; from mnci_report.render.outputs import *; "
     options = {"cwd": ROOT, "env": os.environ | environment}
     return readers.run(sys.executable, "-c", opening + code, **options)
 
@@ -126,3 +128,23 @@ def test_a_format_imports_only_what_it_needs():
         "  render(everything(), Path('r' + suffix)); print(sorted(heavy & set(sys.modules)))"
     )
     assert in_a_new_process(code).splitlines() == ["[]", "['jinja2']", "['jinja2']"]
+
+
+@pytest.mark.parametrize("suffix", [".html", ".md", ".txt", ".tex", ".docx", ".xlsx"])
+def test_the_words_that_a_format_adds_can_be_reworded(suffix):
+    own = {"table": "Tab/elle", "note": "Anm.", "caution": "Achtung!", "continued": "(Forts.)"}
+    wording = Wording(own={f"layout.{key}": word for key, word in own.items()})
+    blocks = samples.mixed(), samples.crosstab(2, 12)
+    content = rendered(Document(blocks, style="apa", wording=wording), suffix)
+    if suffix in (".docx", ".xlsx"):
+        member = "word/document.xml" if suffix == ".docx" else "xl/sharedStrings.xml"
+        content = zipfile.ZipFile(io.BytesIO(content)).read(member)
+    expected = list(own.values())[: 3 if suffix in (".md", ".xlsx") else 4]
+    assert [word for word in expected if word not in content.decode()] == []
+    assert not re.findall(r"Table \d|Note\.|Caution|continued", content.decode())
+
+
+def test_a_general_note_that_opens_with_an_asterisk_is_still_general():
+    footnotes = (Footnote("†", text("Few.")),)
+    table = replace(samples.labelled("a"), notes=(text("*x* is a label."),), footnotes=footnotes)
+    assert to_text(Document((table,), style="apa")).endswith("Note. *x* is a label.\n† Few.\n")

@@ -6,8 +6,9 @@ import pytest
 
 from mnci_report.base.errors import InputError
 from mnci_report.document.model import Document, Prose, text
-from mnci_report.render.formats import pdf, tex_escape, tex_fonts
-from mnci_report.render.outputs import latex_preamble, render, to_latex_fragment
+from mnci_report.render.formats import pdf
+from mnci_report.render.formats.tex import escape, fonts
+from mnci_report.render.outputs import latex_preamble, render
 from tests.conftest import program
 from tests.render import samples
 from tests.render.readers import compile_tex, pdf_pages, pdf_words, rendered, run, saved, squeezed
@@ -88,7 +89,7 @@ def test_fonts_and_figures_are_vectors(compiled):
 
 @pytest.mark.parametrize("engine", pdf.ENGINES)
 def test_every_character_that_needs_no_other_font_is_in_the_text(engine, tmp_path):
-    known = sorted(c for c in tex_escape._KNOWN if c.isprintable())
+    known = sorted(c for c in escape._KNOWN if c.isprintable())
     # These share a glyph with another character.
     known = [c for c in known if c not in " Đ\u2010\u2011\ufe0e\ufe0f⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻₀₁₂₃₄₅₆₇₈₉₊₋"]
     document = Document((Prose("all", (text(" ".join(known)),)),))
@@ -121,7 +122,7 @@ def test_table_files_go_into_a_plain_article(tmp_path):
 def test_a_bare_tabular_has_its_notes_but_no_caption(tmp_path):
     files = render(Document((samples.mixed(),)), Path("t.tex"), layout="bare")
     assert list(files) == [Path("t-mixed.tex")]
-    paper = host(tmp_path, latex_preamble(None), files[Path("t-mixed.tex")].decode())
+    paper = host(tmp_path, latex_preamble(), files[Path("t-mixed.tex")].decode())
     assert "Overfull" not in compile_tex(paper)
     [page] = pdf_pages(paper.with_suffix(".pdf"))
     assert "Fewer than ten." in page
@@ -129,9 +130,10 @@ def test_a_bare_tabular_has_its_notes_but_no_caption(tmp_path):
     assert "Thinking" not in page
 
 
-def test_a_fragment_with_its_preamble_sets_chinese(tmp_path):
+def test_a_bare_tabular_with_its_preamble_sets_chinese(tmp_path):
     document = Document((samples.labelled(["非常满意"]), samples.figure()))
-    paper = host(tmp_path, latex_preamble(document), to_latex_fragment(document))
+    saved(document, tmp_path / "t.tex", layout="bare")
+    paper = host(tmp_path, r"\input{t-preamble}", r"\input{t-labels}")
     compile_tex(paper, "xelatex")
     assert "非常满意" in squeezed(pdf_pages(paper.with_suffix(".pdf"))[0])
 
@@ -167,7 +169,7 @@ def refusal(document, **options):
 def test_pdflatex_is_refused_chinese():
     message = refusal(Document((samples.labelled(["满"]),)), engine="pdflatex")
     assert message == (
-        "report.pdf: the text has '满', which pdflatex cannot set; use xelatex or lualatex"
+        "report.pdf: the text has '满', which pdflatex cannot set; use engine='xelatex'"
     )
 
 
@@ -181,7 +183,7 @@ def test_a_missing_engine_is_named(monkeypatch, tmp_path):
 def test_a_letter_that_no_font_has_is_an_error(monkeypatch):
     program("xelatex")
     assert "no installed font has" in refusal(Document((samples.labelled(["a\U0010fffd"]),)))
-    monkeypatch.setattr(tex_fonts, "_fonts", lambda *_: ("Nonesuch Song", "DejaVu Sans"))
+    monkeypatch.setattr(fonts, "_fonts", lambda *_: ("Nonesuch Song", "DejaVu Sans"))
     message = refusal(Document((samples.labelled(["满"]),)))
     assert 'has all of "满"; install one that does, such as Nonesuch Song' in message
 

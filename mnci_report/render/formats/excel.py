@@ -5,16 +5,24 @@ import math
 import re
 from datetime import UTC, datetime
 from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
+from functools import partial
 from typing import Any
 
 import xlsxwriter
 
 from mnci_report.base.errors import InputError
 from mnci_report.document.model import Cell, Document, Figure, Prose, Span, Table, Text, plain, text
+from mnci_report.render.files import Files, Target
 from mnci_report.render.layout.align import is_numeric
-from mnci_report.render.layout.grid import body_rows, ends_in_bar, has_column_headers, spanner_rows
+from mnci_report.render.layout.grid import (
+    body_rows,
+    ends_in_bar,
+    has_column_headers,
+    spanner_rows,
+    under_spanners,
+)
 from mnci_report.render.layout.measure import width, wrap
-from mnci_report.render.layout.prepare import Numbered, is_a4, numbered
+from mnci_report.render.layout.prepare import emphasised, is_a4, numbered, words
 
 Look = dict[str, Any]
 
@@ -31,7 +39,7 @@ _LANDSCAPE = 90.0
 _NUMBER = re.compile(r"([−+-]?)(\d{1,3}(?:G\d{3})+|\d*)(?:D(\d+))?(\s?%)?")
 
 
-def to_xlsx(document: Document) -> bytes:
+def write(document: Document, target: Target) -> Files:
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as workbook:
         # A fixed date makes the bytes repeatable.
@@ -39,15 +47,15 @@ def to_xlsx(document: Document) -> bytes:
             {"title": document.title, "created": datetime(2000, 1, 1, tzinfo=UTC)}
         )
         items = numbered(document)
-        formats: dict[str, Any] = {}
+        sheet = partial(_Sheet, workbook, {}, document)
         for item in items:
             if isinstance(item.block, Table):
-                _table(_Sheet(workbook, formats, document, item.label), item.block, item.label)
+                _table(sheet(item.label), item.block, item.label)
             elif isinstance(item.block, Figure):
-                _figure(_Sheet(workbook, formats, document, item.label), item.block, item.label)
-        if prose := [item for item in items if isinstance(item.block, Prose)]:
-            _prose(_Sheet(workbook, formats, document, "Text"), prose)
-    return buffer.getvalue()
+                _figure(sheet(item.label), item.block, item.label)
+        if prose := [item.block for item in items if isinstance(item.block, Prose)]:
+            _prose(sheet(words(document)["passages"]), prose)
+    return {target.path: buffer.getvalue()}
 
 
 class _Sheet:
@@ -57,7 +65,7 @@ class _Sheet:
         self, workbook: Any, formats: dict[str, Any], document: Document, name: str
     ) -> None:
         self.document = document
-        self.worksheet = workbook.add_worksheet(name)
+        self.worksheet = workbook.add_worksheet(_sheet_name(name, workbook))
         self.worksheet.hide_gridlines(2)
         self.worksheet.set_paper(9 if is_a4(document) else 1)
         self.worksheet.fit_to_pages(1, 0)
@@ -112,15 +120,16 @@ class _Sheet:
         self.end_row()
 
     def caption(self, label: str, caption: Text) -> None:
-        if self.document.style == "medical":
-            self.across(text(f"{label}. ", caption), {"bold": True})
-            return
-        is_apa = self.document.style == "apa"
-        self.across(text(label), {"bold": True} if is_apa else {"align": "center"})
-        self.across(caption, {"italic": True} if is_apa else {"align": "center"})
+        theme = self.document.theme
+        look = {"align": "center"} if theme.centred_tables else {}
+        if theme.run_in_caption:
+            self.across(emphasised(text(f"{label}. ", caption), theme.caption), look)
+        else:
+            self.across(text(Span(label, bold=theme.bold_label)), look)
+            self.across(emphasised(caption, theme.caption), look)
 
     def _format(self, look: Look) -> Any:
-        face = "Arial" if self.document.style == "medical" else "Times New Roman"
+        face = "Arial" if self.document.theme.sans_serif else "Times New Roman"
         size = _POINTS - 1 if face == "Arial" else _POINTS
         key = repr(sorted(look.items()))
         if key not in self._formats:
@@ -130,10 +139,17 @@ class _Sheet:
         return self._formats[key]
 
 
+def _sheet_name(wanted: str, workbook: Any) -> str:
+    """Excel restricts names, and a user's word for a table could be anything."""
+    name = re.sub(r"[][:*?/\\']", " ", wanted).strip()[-25:]
+    taken = {sheet.casefold() for sheet in workbook.sheetnames}
+    return f"{name} ({len(taken) + 1})" if name.casefold() in taken else name
+
+
 def _font(span: Span, look: Look) -> Look:
     return {
         "bold": span.bold or look.get("bold", False),
-        "italic": span.italic != look.get("italic", False),
+        "italic": span.italic,
         "font_script": ("", "sup", "sub").index(span.script),
     }
 
@@ -165,11 +181,9 @@ def _widths(table: Table) -> list[float]:
         header = min(width(column.header, "arial", bold=True), _WIDEST_COLUMN / 2)
         air = 0.4 if column.align == "center" else 1.5
         widths.append(min(max([1.3, header, *cells]), _WIDEST_COLUMN) + air)
-    for spanner in (spanner for row in table.spanners for spanner in row):
-        wanted = min(width(spanner.text, "arial", bold=True) + 1, _WIDEST_COLUMN / 2)
-        short = max(wanted - sum(widths[spanner.start : spanner.stop]), 0)
-        for place in range(spanner.start, spanner.stop):
-            widths[place] += short / (spanner.stop - spanner.start)
+    widths = under_spanners(
+        table, widths, lambda spans: min(width(spans, "arial", bold=True) + 1, _WIDEST_COLUMN / 2)
+    )
     short = max(_NARROWEST_TABLE - sum(widths), 0)
     return [ems + short / len(widths) for ems in widths]
 
@@ -183,7 +197,7 @@ def _alignment(table: Table, place: int) -> str:
 
 
 def _header(sheet: _Sheet, table: Table) -> None:
-    look: Look = {"bold": sheet.document.style == "medical", "valign": "bottom", "top": 1}
+    look: Look = {"bold": sheet.document.theme.bold_headers, "valign": "bottom", "top": 1}
     # White sides part the rules under neighbouring spanners.
     ruled = {"bottom": 1, "left": 5, "right": 5, "left_color": "white", "right_color": "white"}
     for headings in spanner_rows(table):
@@ -204,7 +218,6 @@ def _body(sheet: _Sheet, table: Table) -> None:
     first = sheet.row
     last = first + sum(len(s.rows) + bool(s.heading) for s in table.sections) - 1
     last += ends_in_bar(table)
-    style = sheet.document.style
 
     def rules() -> Look:
         is_top = sheet.row == first and not has_column_headers(table)
@@ -212,8 +225,7 @@ def _body(sheet: _Sheet, table: Table) -> None:
 
     for section in table.sections:
         if section.heading:
-            emphasis = {"bold": style == "medical", "italic": style == "florida"}
-            sheet.across(section.heading, rules() | emphasis)
+            sheet.across(emphasised(section.heading, sheet.document.theme.headings), rules())
         for row in section.rows:
             for place, cell in enumerate(row):
                 look = rules() | {"align": _alignment(table, place)}
@@ -269,9 +281,9 @@ def _figure(sheet: _Sheet, figure: Figure, label: str) -> None:
         sheet.across(note, {})
 
 
-def _prose(sheet: _Sheet, items: list[Numbered]) -> None:
+def _prose(sheet: _Sheet, passages: list[Prose]) -> None:
     sheet.set_widths([_PORTRAIT - 8])
-    for block in (item.block for item in items if isinstance(item.block, Prose)):
+    for block in passages:
         if block.heading:
             sheet.across(text(block.heading), {"bold": True})
         for paragraph in block.paragraphs:

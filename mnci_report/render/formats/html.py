@@ -1,14 +1,12 @@
 """HTML: a page that needs no other file, or fragments for someone else's page."""
 
-from pathlib import Path
-
 from markupsafe import Markup
 
-from mnci_report.document.model import Document, Figure, Table
-from mnci_report.render.formats.templating import Templates, listed
-from mnci_report.render.layout.align import aligned
-from mnci_report.render.layout.fit import Page, Setting, fit
-from mnci_report.render.layout.prepare import Numbered, numbered
+from mnci_report.document.model import Document, Figure
+from mnci_report.render.files import Files, Target
+from mnci_report.render.formats.templating import Language, Templates
+from mnci_report.render.layout.fit import Page, Setting
+from mnci_report.render.layout.prepare import numbered
 
 # The browser sets the widths. These settle only the gaps, and where a table is split so that
 # it can be printed. Arial is the widest of the fonts that the style sheet asks for.
@@ -20,28 +18,28 @@ _SETTINGS = (
 )
 
 
-def page(document: Document, folder: Path | None) -> str:
-    templates = Templates("html", folder)
-    blocks = [listed(item, _block(item, document, templates)) for item in numbered(document)]
-    return str(templates.render("document.html", document=document, blocks=blocks))
+def write(document: Document, target: Target) -> Files:
+    templates = Templates(_HTML, document, target)
+    if target.layout == "document":
+        return {target.path: templates.whole()}
+    return {
+        target.piece(item.block.id): templates.render(
+            "fragment", content=templates.block(item)
+        ).encode()
+        for item in numbered(document)
+    }
 
 
-def fragment(document: Document, items: list[Numbered], folder: Path | None) -> str:
-    templates = Templates("html", folder)
-    content = Markup().join(_block(item, document, templates) for item in items)
-    return str(templates.render("fragment.html", document=document, content=content))
+def fragment(document: Document) -> str:
+    templates = Templates(_HTML, document, Target())
+    content = Markup().join(map(templates.block, numbered(document)))
+    return str(templates.render("fragment", content=content))
 
 
-def _block(item: Numbered, document: Document, templates: Templates) -> Markup:
-    block = item.block
-    context = {"document": document, "label": item.label}
-    if isinstance(block, Table):
-        screen = Page("arial", _SETTINGS, bold_headers=document.style == "medical")
-        parts = fit(aligned(block, document.decimal_mark), screen)
-        return templates.render("table.html", table=block, parts=parts, **context)
-    if isinstance(block, Figure):
-        from mnci_report.render.plots.images import inline_svgs
+def _draw(figure: Figure, document: Document, _target: Target) -> tuple[list[str], Files]:
+    from mnci_report.render.plots.images import inline_svgs
 
-        images = [Markup(svg) for svg in inline_svgs(block, document)]
-        return templates.render("figure.html", figure=block, images=images, **context)
-    return templates.render("prose.html", prose=block, **context)
+    return inline_svgs(figure, document), {}
+
+
+_HTML = Language("html", ".html", Page("arial", _SETTINGS), _draw)

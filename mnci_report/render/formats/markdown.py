@@ -2,14 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import groupby
-from pathlib import Path
 
-from mnci_report.document.model import Cell, Document, Figure, Span, Table, Text, plain, text
-from mnci_report.render.files import sidecar
+from mnci_report.document.model import Cell, Document, Prose, Span, Table, Text, plain, text
+from mnci_report.render.files import Files, Target
 from mnci_report.render.layout.measure import string_width
-from mnci_report.render.layout.prepare import numbered
+from mnci_report.render.layout.prepare import emphasised, numbered
 
 # Inline markup, with the dollars, carets, tildes and citations of Pandoc, and its smart dashes.
 _MARKUP = re.compile(r"[\\`*_{}<>|~^$@#&]|\[|(?<=\])[(:]|(?<=-)-|(?<=\.)\.")
@@ -21,40 +19,33 @@ _WIDEST_PADDING = 40
 _MOST_REPEATS = 4
 
 
-def to_markdown(document: Document, path: Path) -> dict[Path, bytes]:
-    files: dict[Path, bytes] = {}
+def write(document: Document, target: Target) -> Files:
+    files: Files = {}
     chunks = [
         document.title and f"# {_escaped(document.title)}",
         _paragraph(text(document.subtitle)),
     ]
     for item in numbered(document):
         block = item.block
-        if isinstance(block, Table):
-            chunks += [*_caption(item.label, block.caption, document.style), _table(block)]
-            chunks += map(_paragraph, block.notes)
-        elif isinstance(block, Figure):
-            images = _images(block, document, path)
-            files |= images
-            chunks += _caption(item.label, block.caption, document.style)
-            chunks += [f"![{item.label}]({image.name})" for image in images]
-            chunks += map(_paragraph, block.notes)
-        else:
+        if isinstance(block, Prose):
             chunks.append(block.heading and f"## {_escaped(block.heading)}")
             chunks += map(_paragraph, block.paragraphs)
-    return {path: ("\n\n".join(filter(None, chunks)) + "\n").encode(), **files}
+            continue
+        label = _escaped(item.label)
+        if document.theme.caption == "italic":
+            chunks += [f"**{label}**", _paragraph(emphasised(block.caption, "italic"))]
+        else:
+            chunks.append(f"**{label}.** {_inline(block.caption)}")
+        if isinstance(block, Table):
+            chunks.append(_table(block))
+        else:
+            from mnci_report.render.plots.images import pages
 
-
-def _images(figure: Figure, document: Document, path: Path) -> dict[Path, bytes]:
-    from mnci_report.render.plots.images import pages
-
-    drawn = pages(figure, document, "png")
-    return {sidecar(path, figure.id, page, ".png"): png for page, png in enumerate(drawn)}
-
-
-def _caption(label: str, caption: Text, style: str) -> list[str]:
-    if style == "apa":
-        return [f"**{label}**", _paragraph(tuple(replace(s, italic=not s.italic) for s in caption))]
-    return [f"**{label}.** {_inline(caption)}"]
+            images = target.images(block.id, pages(block, document, "png"), ".png")
+            files |= images
+            chunks += [f"![{label}]({image.name})" for image in images]
+        chunks += map(_paragraph, block.notes)
+    return {target.path: ("\n\n".join(filter(None, chunks)) + "\n").encode(), **files}
 
 
 def _escaped(string: str) -> str:
@@ -95,7 +86,7 @@ def _table(table: Table) -> str:
     rows = [[_header(table, place) for place in range(len(table.columns))]]
     for section in table.sections:
         if section.heading:
-            heading = _inline(tuple(replace(span, bold=True) for span in section.heading))
+            heading = _inline(emphasised(section.heading, "bold"))
             rows.append([heading, *[""] * (len(table.columns) - 1)])
         rows += [[_cell(cell) for cell in row] for row in section.rows]
     widths = [

@@ -7,12 +7,13 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from mnci_report.base.errors import InputError, choose
+from mnci_report.base.errors import InputError, choose, errors_in
+from mnci_report.base.phrases import Option
 from mnci_report.document.model import Document
-from mnci_report.render.formats.latex import whole_document
-from mnci_report.render.formats.tex_fonts import Script, scripts
-
-ENGINES = ("pdflatex", "xelatex", "lualatex")
+from mnci_report.render.files import Files, Target
+from mnci_report.render.formats import latex
+from mnci_report.render.formats.tex.fonts import Script, scripts
+from mnci_report.render.outputs import ENGINES
 
 _SECONDS = 180
 _MOST_RUNS = 3
@@ -24,38 +25,39 @@ _NO_FILE = re.compile(r"File `([^']+)' not found")
 _ERROR = re.compile(r"^! (.+)(?s:.*?^l\.(\d+) )?", re.MULTILINE)
 
 
-def to_pdf(document: Document, path: Path, templates: Path | None, engine: str | None) -> bytes:
-    program = _engine(engine, scripts(document), path)
+def write(document: Document, target: Target) -> Files:
+    with errors_in(target.path):
+        engine = _engine(target.engine, scripts(document))
     with tempfile.TemporaryDirectory(prefix="mnci-report-") as name:
-        folder = Path(name)
-        for file, content in whole_document(document, folder / f"{_JOB}.tex", templates).items():
+        source = Target(Path(name, f"{_JOB}.tex"), templates=target.templates)
+        for file, content in latex.write(document, source).items():
             file.write_bytes(content)
-        for _ in range(_MOST_RUNS):
-            if not _RERUN.search(_compile(program, folder, path, templates)):
-                break
-        return (folder / f"{_JOB}.pdf").read_bytes()
+        with errors_in(target.path):
+            for _ in range(_MOST_RUNS):
+                if not _RERUN.search(_compile(engine, Path(name), target.templates)):
+                    break
+        return {target.path: source.path.with_suffix(".pdf").read_bytes()}
 
 
-def _engine(asked: str | None, needed: list[Script], path: Path) -> str:
+def _engine(asked: str | None, needed: list[Script]) -> str:
     able = ENGINES[1:] if needed else ENGINES
     because = f"the text has {needed[0].letters[:8]!r}, which" if needed else "a PDF"
     if asked is not None:
-        asked = choose("TeX engine", asked, ENGINES)
+        asked = choose("engine", asked, ENGINES)
         if asked not in able:
-            raise InputError(f"{path}: {because} {asked} cannot set; use xelatex or lualatex")
+            raise InputError(f"{because} {asked} cannot set; use ", Option("engine", able[0]))
         if not shutil.which(asked):
-            raise InputError(f"{path}: {asked} is not installed, or is not on the PATH")
+            raise InputError(f"{asked} is not installed, or is not on the PATH")
         return asked
-    for engine in able:
-        if shutil.which(engine):
-            return engine
+    for engine in filter(shutil.which, able):
+        return engine
     raise InputError(
-        f"{path}: {because} needs {' or '.join(able)}, and none is on the PATH; "
+        f"{because} needs {' or '.join(able)}, and none is on the PATH; "
         "install TeX Live, or write .tex, .docx or .html"
     )
 
 
-def _compile(engine: str, folder: Path, path: Path, templates: Path | None) -> str:
+def _compile(engine: str, folder: Path, templates: Path | None) -> str:
     """Run TeX once and return its log."""
     flags = ["-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error"]
     # A fixed date makes the bytes repeatable, and long lines keep each message whole.
@@ -75,13 +77,13 @@ def _compile(engine: str, folder: Path, path: Path, templates: Path | None) -> s
             check=False,
         )
     except subprocess.TimeoutExpired:
-        raise InputError(f"{path}: {engine} did not finish in {_SECONDS} seconds") from None
+        raise InputError(f"{engine} did not finish in {_SECONDS} seconds") from None
     except OSError as error:
-        raise InputError(f"{path}: {engine} could not be started: {error.strerror}") from error
+        raise InputError(f"{engine} could not be started: {error.strerror}") from error
     log_file = folder / f"{_JOB}.log"
     log = (log_file.read_bytes() if log_file.exists() else run.stdout).decode(errors="replace")
     if run.returncode or _LOST.search(log) or not (folder / f"{_JOB}.pdf").exists():
-        raise InputError(f"{path}: {engine} failed: {_failure(log, run.stdout)}")
+        raise InputError(f"{engine} failed: {_failure(log, run.stdout)}")
     return log
 
 

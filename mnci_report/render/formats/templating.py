@@ -2,36 +2,84 @@
 
 import traceback
 from collections.abc import Callable
-from functools import cache
+from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
 from mnci_report.base.errors import InputError, suggestion
 from mnci_report.base.resources import packaged
-from mnci_report.document.model import Text, plain
+from mnci_report.document.model import Document, Figure, Table, Text, plain
+from mnci_report.document.themes import THEMES
+from mnci_report.render.files import Files, Target
 from mnci_report.render.layout import align, grid
-from mnci_report.render.layout.prepare import Numbered
+from mnci_report.render.layout.fit import Page, fit
+from mnci_report.render.layout.prepare import Numbered, numbered, words
 
-Language = Literal["html", "latex"]
+# Braces belong to the typesetter, so its templates use angle brackets.
+_ANGLE_BRACKETS: dict[str, Any] = {
+    "block_start_string": "<%",
+    "block_end_string": "%>",
+    "variable_start_string": "<<",
+    "variable_end_string": ">>",
+    "comment_start_string": "<#",
+    "comment_end_string": "#>",
+}
+
+
+@dataclass(frozen=True)
+class Language:
+    """A format that is written from the templates in `folder`."""
+
+    folder: str
+    suffix: str
+    page: Page
+    draw: Callable[[Figure, Document, Target], tuple[list[str], Files]]
+    """Gives what stands for each page of a figure in the source, and any files that it needs."""
+    escape: Callable[[str], str] | None = None
+    """None is for HTML, which Jinja2 escapes itself."""
 
 
 class Templates:
-    def __init__(self, language: Language, folder: Path | None) -> None:
-        self._language = language
-        self._folder = folder.resolve() if folder else None
-        if folder is None:
-            self._environment = _packaged_environment(language)
-        else:
-            _check_folder(folder)
-            self._environment = _environment(language, [folder.resolve(), packaged("templates")])
+    """Writes one document's blocks, and gathers the image files that they include."""
 
-    def render(self, name: str, **context: object) -> Markup:
-        path = f"{self._language}/{name}.j2"
+    def __init__(self, language: Language, document: Document, target: Target) -> None:
+        self.images: Files = {}
+        self._language, self._document, self._target = language, document, target
+        self._folder = target.templates.resolve() if target.templates else None
+        added = tuple(words(document).items())
+        if target.templates is None:
+            self._environment = _packaged_environment(language.escape, added)
+        else:
+            _check_folder(target.templates)
+            self._environment = _environment(language.escape, added, target.templates.resolve())
+
+    def whole(self, **context: object) -> bytes:
+        blocks = [
+            {"id": i.block.id, "label": i.label, "block": i.block, "content": self.block(i)}
+            for i in numbered(self._document)
+        ]
+        return self.render("document", blocks=blocks, **context).encode()
+
+    def block(self, item: Numbered) -> Markup:
+        block, context = item.block, {"label": item.label, "bare": self._target.layout == "bare"}
+        if isinstance(block, Table):
+            parts = fit(block, self._language.page, self._document)
+            return self.render("table", table=block, parts=parts, **context)
+        if isinstance(block, Figure):
+            images, files = self._language.draw(block, self._document, self._target)
+            self.images |= files
+            return self.render("figure", figure=block, images=list(map(Markup, images)), **context)
+        return self.render("prose", prose=block, **context)
+
+    def render(self, name: str, /, **context: object) -> Markup:
+        path = f"{self._language.folder}/{name}{self._language.suffix}.j2"
         try:
-            return Markup(self._environment.get_template(path).render(context))
+            template = self._environment.get_template(path)
+            return Markup(template.render(context, document=self._document))
         except Exception as error:
             place = self._users_place(error, path)
             if place is None:
@@ -49,11 +97,6 @@ class Templates:
         return f"{self._folder}, while rendering {path}"
 
 
-def listed(item: Numbered, content: Markup) -> dict[str, object]:
-    """One of the `blocks` that a whole document's template receives."""
-    return {"id": item.block.id, "label": item.label, "block": item.block, "content": content}
-
-
 def _cause(error: Exception) -> str:
     if isinstance(error, jinja2.TemplateNotFound):
         return f"there is no template {error.name!r}"
@@ -65,7 +108,9 @@ def _check_folder(folder: Path) -> None:
     """Refuse a folder that would silently change nothing, or that cannot be read."""
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder of templates")
-    known = _template_names(packaged("templates"))
+    root = packaged("templates")
+    formats = [path.parent for path in root.glob("*/document.*.j2")]
+    known = sorted(f"{own.name}/{path.name}" for own in formats for path in own.glob("*.j2"))
     overriding = [name for name in known if (folder / name).is_file()]
     if not overriding:
         strays = (path for path in sorted(folder.rglob("*")) if path.is_file())
@@ -81,36 +126,32 @@ def _check_folder(folder: Path) -> None:
             raise InputError(f"{folder / name}, line {line}: save it as UTF-8") from error
 
 
-def _template_names(root: Path) -> list[str]:
-    paths = [*root.glob("html/*.j2"), *root.glob("latex/*.j2")]
-    return sorted(path.relative_to(root).as_posix() for path in paths)
+def _environment(
+    escape: Callable[[str], str] | None, added: tuple[tuple[str, str], ...], *folders: Path
+) -> jinja2.Environment:
+    def finalize(value: object) -> Markup:
+        # Marking the result as safe keeps autoescape from escaping it again, for HTML.
+        return Markup(value if isinstance(value, Markup) or not escape else escape(str(value)))
 
-
-@cache
-def _packaged_environment(language: Language) -> jinja2.Environment:
-    return _environment(language, [packaged("templates")])
-
-
-def _environment(language: Language, folders: list[Path]) -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(folders, encoding="utf-8-sig"),
+        loader=jinja2.FileSystemLoader([*folders, packaged("templates")], encoding="utf-8-sig"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
         optimized=False,
-        **(_latex_syntax() if language == "latex" else {}),
+        **(_ANGLE_BRACKETS | {"finalize": finalize} if escape else {}),
     )
-    functions: dict[str, Callable[..., object]] = {
-        "spanner_rows": grid.spanner_rows,
-        "bars": grid.bars,
-        "plain": plain,
-        "split_trailing_blank": align.split_trailing_blank,
-    }
-    environment.filters.update(functions)
+    # Globals reach imported macros, to which a user's older template passes neither.
+    environment.globals.update(words=dict(added), themes=THEMES)
+    filters = (grid.spanner_rows, grid.bars, plain, align.split_trailing_blank)
+    environment.filters.update({function.__name__: function for function in filters})
     environment.tests.update(numeric=align.is_numeric, blank=_is_blank, styled=_is_styled)
     return environment
+
+
+_packaged_environment = lru_cache(maxsize=8)(_environment)
 
 
 def _is_blank(span: object) -> bool:
@@ -120,21 +161,3 @@ def _is_blank(span: object) -> bool:
 def _is_styled(spans: Text) -> bool:
     """Most cells are not, and a template saves a macro call by printing those as they are."""
     return any(s.bold or s.italic or s.script or not s.text for s in spans)
-
-
-def _latex_syntax() -> dict[str, Any]:
-    from mnci_report.render.formats.tex_escape import escape
-
-    def finalize(value: object) -> Markup:
-        # Marking the result as safe keeps autoescape from escaping it again, for HTML.
-        return value if isinstance(value, Markup) else Markup(escape(str(value)))
-
-    return {
-        "block_start_string": "<%",
-        "block_end_string": "%>",
-        "variable_start_string": "<<",
-        "variable_end_string": ">>",
-        "comment_start_string": "<#",
-        "comment_end_string": "#>",
-        "finalize": finalize,
-    }

@@ -6,11 +6,12 @@ from dataclasses import replace
 from itertools import accumulate, pairwise, zip_longest
 
 from mnci_report.document.model import Cell, Document, Prose, Span, Table, Text, plain
-from mnci_report.render.layout.align import Blank, aligned, is_numeric, split_trailing_blank
+from mnci_report.render.files import Files, Target
+from mnci_report.render.layout.align import Blank, is_numeric, split_trailing_blank
 from mnci_report.render.layout.fit import Page, Part, Setting, fit
 from mnci_report.render.layout.grid import bars, has_column_headers, spanner_rows
 from mnci_report.render.layout.measure import string_width, wrap
-from mnci_report.render.layout.prepare import numbered
+from mnci_report.render.layout.prepare import numbered, rewritten, words
 
 _WIDTH = 100
 _NARROWEST_PARAGRAPH = 72
@@ -21,18 +22,26 @@ _SCRIPTS = {
 }
 
 
+def write(document: Document, target: Target) -> Files:
+    return {target.path: to_text(document).encode()}
+
+
 def to_text(document: Document) -> str:
+    added = words(document)
     chunks = [[line for s in (document.title, document.subtitle) if s for line in _wrapped(s)]]
     for item in numbered(document):
         block = item.block
         if isinstance(block, Table):
-            parts = fit(aligned(_flat_table(block), document.decimal_mark), _PAGE)
-            chunks += [_part(part, item.label) for part in parts]
+            titles = f"{item.label}. {flat(block.caption)}", f"{item.label} {added['continued']}"
+            # Scripts are flattened before measuring, since that changes their length.
+            level = rewritten(block, Span, lambda s: Span(_flat_span(s)) if s.script else s)
+            parts = fit(level, _PAGE, document)
+            chunks += [_part(part, titles[part.continued]) for part in parts]
         elif isinstance(block, Prose):
             chunks.append(_wrapped(block.heading) if block.heading else [])
             chunks += [_wrapped(flat(paragraph)) for paragraph in block.paragraphs]
         else:
-            chunks.append(_wrapped(f"{item.label}. {flat(block.caption)} (not drawn in text)"))
+            chunks.append(_wrapped(f"{item.label}. {flat(block.caption)} {added['undrawn']}"))
     return "\n\n".join("\n".join(map(str.rstrip, lines)) for lines in chunks if lines) + "\n"
 
 
@@ -52,34 +61,16 @@ def _flat_span(span: Span) -> str:
     return sign + (span.text if span.text.isalnum() or len(span.text) == 1 else f"({span.text})")
 
 
-def _flat_table(table: Table) -> Table:
-    """Flatten scripts before measuring, since they change the number of characters."""
-
-    def level(spans: Text) -> Text:
-        return tuple(Span(_flat_span(span)) if span.script else span for span in spans)
-
-    def cells(row: tuple[Cell, ...]) -> tuple[Cell, ...]:
-        return tuple(replace(cell, text=level(cell.text)) for cell in row)
-
-    return replace(
-        table,
-        columns=tuple(replace(column, header=level(column.header)) for column in table.columns),
-        spanners=tuple(tuple(replace(s, text=level(s.text)) for s in r) for r in table.spanners),
-        sections=tuple(replace(s, rows=tuple(map(cells, s.rows))) for s in table.sections),
-    )
-
-
 def _wrapped(string: str, room: int = _WIDTH) -> list[str]:
     return wrap(string, room, "terminal")
 
 
-def _part(part: Part, label: str) -> list[str]:
+def _part(part: Part, title: str) -> list[str]:
     edges = [math.floor(edge + 0.499) for edge in accumulate(part.widths, initial=0.0)]
     widths = tuple(float(right - left) for left, right in pairwise(edges))
     part = replace(part, widths=widths)
     table, across = part.table, int(part.room(0, len(widths)))
     paragraph = max(across, _NARROWEST_PARAGRAPH)
-    title = f"{label} (continued)" if part.continued else f"{label}. {flat(table.caption)}"
     rule = "─" * across
     lines = [*_wrapped(title, paragraph), rule]
     if header := list(_header(part)):

@@ -1,43 +1,47 @@
 """Word: editable tables, numbered captions and embedded figures."""
 
 import io
+import re
 import zipfile
+from collections.abc import Iterator
 from datetime import UTC, datetime
 
 import docx
 from docx.document import Document as WordFile
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Mm, Pt, RGBColor
-from docx.text.paragraph import Paragraph
 
-from mnci_report.document.model import Document, Figure, Prose, Table, Text, plain, text
-from mnci_report.render.formats.word_table import table_element
-from mnci_report.render.formats.word_xml import add, add_runs
-from mnci_report.render.layout.align import aligned
+from mnci_report.document.model import Document, Figure, Prose, Span, Table, Text, plain, text
+from mnci_report.document.themes import Theme
+from mnci_report.render.files import Files, Target
+from mnci_report.render.formats.word_table import table_xml
+from mnci_report.render.formats.word_xml import element, runs, twips
 from mnci_report.render.layout.fit import PRINTED, Page, Setting, fit
-from mnci_report.render.layout.prepare import is_a4, numbered
+from mnci_report.render.layout.prepare import Numbered, emphasised, is_a4, numbered, words
 
 _TEXT_POINTS = 463.0
 _SETTINGS = tuple(Setting(size, _TEXT_POINTS / size, gap) for size, gap in PRINTED)
 # A fixed date makes the bytes repeatable.
 _DATE = datetime(2000, 1, 1, tzinfo=UTC)
+_KEEP = element("keepNext")
 
 
-def to_docx(document: Document) -> bytes:
+def write(document: Document, target: Target) -> Files:
+    """python-docx keeps the styles and pictures; the body is written as text."""
     file = _blank_file(document)
-    for string, style in ((document.title, "Title"), (document.subtitle, "Subtitle")):
-        if string:
-            _paragraph(file, text(string), style)
+    titles = {"Title": document.title, "Subtitle": document.subtitle}
+    body = [_paragraph(runs(text(title)), style) for style, title in titles.items() if title]
     for item in numbered(document):
         if isinstance(item.block, Table):
-            _table(file, item.block, item.label, document)
+            body += _table(item.block, item, document)
         elif isinstance(item.block, Figure):
-            _figure(file, item.block, item.label, document)
+            body += _figure(item.block, item, document, file)
         else:
-            _prose(file, item.block)
-    return _undated_bytes(file)
+            body += _prose(item.block)
+    return {target.path: _package(file, body)}
 
 
 def _blank_file(document: Document) -> WordFile:
@@ -52,26 +56,26 @@ def _blank_file(document: Document) -> WordFile:
     section.top_margin = section.bottom_margin = Inches(1)
     footer = section.footer.paragraphs[0]
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
-    add_runs(add(footer._p, "fldSimple", instr="PAGE"), text("1"))
+    footer._p.append(OxmlElement("w:fldSimple", {qn("w:instr"): "PAGE"}))
+    footer._p[-1].append(footer.add_run("1")._r)
     for setting in file.settings.element.iter(qn("w:compatSetting")):
         if setting.get(qn("w:name")) == "compatibilityMode":
             setting.set(qn("w:val"), "15")
-    _set_styles(file, document.style)
+    _set_styles(file, document.theme)
     return file
 
 
-def _set_styles(file: WordFile, style: str) -> None:
-    is_medical = style == "medical"
-    size = 10 if is_medical else 11
+def _set_styles(file: WordFile, theme: Theme) -> None:
+    size = 10 if theme.sans_serif else 11
     # Name: size, bold, points before, points after.
     looks = {
         "Normal": (size, False, 0, 6),
         "Title": (16, True, 0, 4),
         "Subtitle": (12, False, 0, 6),
         "Heading 1": (12, True, 20, 4),
-        "Caption": (size, is_medical, 20, 5),
+        "Caption": (size, theme.caption == "bold", 20, 5),
         "Table Text": (10, False, 1, 1),
-        "Table Note": (8.5 if is_medical else 9, False, 3, 0),
+        "Table Note": (8.5 if theme.sans_serif else 9, False, 3, 0),
     }
     for name in ("Table Text", "Table Note"):
         file.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = file.styles["Normal"]
@@ -80,88 +84,88 @@ def _set_styles(file: WordFile, style: str) -> None:
         # Clear the theme fonts, colours and rules of python-docx's template.
         for inherited in own.element.xpath("w:rPr | w:pPr/w:pBdr | w:pPr/w:contextualSpacing"):
             inherited.getparent().remove(inherited)
-        own.font.name = "Arial" if is_medical else "Times New Roman"
+        own.font.name = "Arial" if theme.sans_serif else "Times New Roman"
         own.font.size, own.font.bold, own.font.color.rgb = Pt(points), bold, RGBColor(0, 0, 0)
         spacing = own.paragraph_format
         spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1
     file.styles["Caption"].paragraph_format.keep_with_next = True
     file.styles["Caption"].paragraph_format.keep_together = True
     file.styles["Table Note"].paragraph_format.keep_together = True
-    centred = {"florida": ("Title", "Subtitle", "Caption"), "apa": ("Title", "Subtitle")}
-    for name in centred.get(style, ()):
+    for name in ["Title", "Subtitle"] * theme.centred_title + ["Caption"] * theme.centred_tables:
         file.styles[name].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.CENTER
 
 
-def _paragraph(file: WordFile, spans: Text, style: str) -> Paragraph:
-    paragraph = file.add_paragraph(style=style)
-    add_runs(paragraph._p, spans)
-    return paragraph
+def _paragraph(content: str, style: str, *properties: str) -> str:
+    return element("p", element("pPr", element("pStyle", val=style), *properties), content)
 
 
-def _caption(file: WordFile, label: str, title: Text, style: str, *, continued: bool) -> Paragraph:
+def _caption(item: Numbered, title: Text, document: Document, *, continued: bool) -> str:
     """The number is a field, so Word can renumber it, refer to it and list it."""
-    paragraph = file.add_paragraph(style="Caption")
-    kind, number = label.split()
-    bold = style == "apa"
-    add_runs(paragraph._p, text(f"{kind} "), bold=bold)
-    switches = r"\c \* ARABIC" if continued else r"\* ARABIC"
-    field = add(paragraph._p, "fldSimple", instr=f" SEQ {kind} {switches} ")
-    add_runs(field, text(number), bold=bold)
+    theme = document.theme
+
+    def label(string: str) -> str:
+        return runs(text(Span(string, bold=theme.bold_label)))
+
+    # Word names a sequence after its label, with no spaces.
+    sequence = re.sub(r"\W", "_", item.kind) or type(item.block).__name__
+    instruction = f" SEQ {sequence} " + (r"\c \* ARABIC " if continued else r"\* ARABIC ")
+    number = element("fldSimple", label(str(item.number)), instr=instruction)
     if continued:
-        add_runs(paragraph._p, text(" (continued)"), bold=bold)
-    elif style == "medical":
-        add_runs(paragraph._p, text(". ", title))
+        rest = label(f" {words(document)['continued']}")
     else:
-        paragraph.add_run().add_break()
-        add_runs(paragraph._p, title, italic=style == "apa")
-    return paragraph
+        rest = label(". ") if theme.run_in_caption else element("r", element("br"))
+        rest += runs(emphasised(title, theme.caption))
+    return label(f"{item.kind} ") + number + rest
 
 
-def _notes(file: WordFile, notes: tuple[Text, ...]) -> list[Paragraph]:
-    paragraphs = [_paragraph(file, note, "Table Note") for note in notes]
-    for paragraph in paragraphs[:-1]:
-        paragraph.paragraph_format.keep_with_next = True
-    return paragraphs
+def _notes(notes: tuple[Text, ...], indent: str = "") -> Iterator[str]:
+    for count, note in enumerate(notes, 1):
+        yield _paragraph(runs(note), "TableNote", _KEEP * (count < len(notes)), indent)
 
 
-def _table(file: WordFile, table: Table, label: str, document: Document) -> None:
-    is_medical = document.style == "medical"
-    page = Page("arial" if is_medical else "times", _SETTINGS, bold_headers=is_medical)
-    for part in fit(aligned(table, document.decimal_mark), page):
-        caption = _caption(file, label, table.caption, document.style, continued=part.continued)
-        caption._p.addnext(table_element(part, page.font, document.style))
+def _table(table: Table, item: Numbered, document: Document) -> Iterator[str]:
+    theme = document.theme
+    page = Page("arial" if theme.sans_serif else "times", _SETTINGS)
+    for part in fit(table, page, document):
         spare = max(_TEXT_POINTS - part.width * part.size, 0)
-        left = spare / 2 if document.style == "florida" else 0
-        for paragraph in (caption, *_notes(file, part.table.notes)):
-            paragraph.paragraph_format.left_indent = Pt(left)
-            paragraph.paragraph_format.right_indent = Pt(spare - left)
+        left = spare / 2 if theme.centred_tables else 0
+        indent = element("ind", left=twips(left), right=twips(spare - left))
+        caption = _caption(item, table.caption, document, continued=part.continued)
+        yield _paragraph(caption, "Caption", indent)
+        yield table_xml(part, page.font, theme)
+        yield from _notes(part.table.notes, indent)
 
 
-def _figure(file: WordFile, figure: Figure, label: str, document: Document) -> None:
+def _figure(figure: Figure, item: Numbered, document: Document, file: WordFile) -> Iterator[str]:
     from mnci_report.render.plots.images import pages
 
     images = pages(figure, document, "png")
-    for page, png in enumerate(images):
-        _caption(file, label, figure.caption, document.style, continued=page > 0)
-        paragraph = file.add_paragraph()
-        paragraph.paragraph_format.keep_with_next = bool(figure.notes) and page == len(images) - 1
-        picture = paragraph.add_run().add_picture(io.BytesIO(png))
-        picture._inline.docPr.set("descr", plain(figure.caption))
-    _notes(file, figure.notes)
+    for page, png in enumerate(images, 1):
+        picture = file.part.new_pic_inline(io.BytesIO(png))
+        picture.docPr.set("id", str(1000 * item.number + page))
+        picture.docPr.set("descr", plain(figure.caption))
+        held = _KEEP * (bool(figure.notes) and page == len(images))
+        yield _paragraph(_caption(item, figure.caption, document, continued=page > 1), "Caption")
+        yield _paragraph(element("r", element("drawing", picture.xml)), "Normal", held)
+    yield from _notes(figure.notes)
 
 
-def _prose(file: WordFile, prose: Prose) -> None:
+def _prose(prose: Prose) -> Iterator[str]:
     if prose.heading:
-        _paragraph(file, text(prose.heading), "Heading 1")
-    paragraphs = [_paragraph(file, paragraph, "Normal") for paragraph in prose.paragraphs]
-    if paragraphs and not prose.heading:
-        paragraphs[0].paragraph_format.space_before = Pt(14)
+        yield _paragraph(runs(text(prose.heading)), "Heading1")
+    for place, paragraph in enumerate(prose.paragraphs):
+        space = "" if place or prose.heading else element("spacing", before=twips(14))
+        yield _paragraph(runs(paragraph), "Normal", space)
 
 
-def _undated_bytes(file: WordFile) -> bytes:
-    dated, undated = io.BytesIO(), io.BytesIO()
-    file.save(dated)
-    with zipfile.ZipFile(dated) as source, zipfile.ZipFile(undated, "w") as target:
+def _package(file: WordFile, body: list[str]) -> bytes:
+    """Put the body into the saved file, and take the dates out."""
+    empty, filled = io.BytesIO(), io.BytesIO()
+    file.save(empty)
+    with zipfile.ZipFile(empty) as source, zipfile.ZipFile(filled, "w") as target:
         for name in source.namelist():
-            target.writestr(zipfile.ZipInfo(name), source.read(name), zipfile.ZIP_DEFLATED)
-    return undated.getvalue()
+            content = source.read(name)
+            if name == "word/document.xml":
+                content = content.replace(b"<w:body>", "".join(["<w:body>", *body]).encode())
+            target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return filled.getvalue()

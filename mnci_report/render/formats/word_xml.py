@@ -1,93 +1,64 @@
-"""WordprocessingML elements. python-docx's own table cells take time quadratic in the rows."""
+"""WordprocessingML as strings. A tree of a whole survey's cells would take most of a gigabyte."""
 
 import unicodedata
+from functools import lru_cache
+from html import escape
 from itertools import groupby
-from typing import Any
 
-from docx.oxml.ns import qn
-
-from mnci_report.document.model import Span, Text
+from mnci_report.document.model import Text
 from mnci_report.render.layout.align import Blank
 from mnci_report.render.layout.measure import Font, string_width
-
-Element = Any
 
 _SCRIPTS = {"sup": "superscript", "sub": "subscript"}
 
 
-def add(parent: Element, tag: str, **attributes: object) -> Element:
-    """Append a child. Word insists on the schema's order, which is the caller's to keep."""
-    named = {qn(f"w:{name}"): str(value) for name, value in attributes.items()}
-    child = parent.makeelement(qn(f"w:{tag}"), named)
-    parent.append(child)
-    return child
+def element(tag: str, *children: str, **attributes: object) -> str:
+    """Word insists on the schema's order of children, which is the caller's to keep."""
+    named = "".join([f' w:{name}="{escape(str(value))}"' for name, value in attributes.items()])
+    content = "".join(children)
+    return f"<w:{tag}{named}>{content}</w:{tag}>" if content else f"<w:{tag}{named}/>"
 
 
 def twips(points: float) -> int:
     return round(points * 20)
 
 
-def add_runs(
-    paragraph: Element,
-    spans: Text,
-    *,
-    bold: bool = False,
-    italic: bool = False,
-    size: float | None = None,
-    font: Font = "times",
-) -> None:
+def runs(spans: Text, size: float = 0, font: Font = "times") -> str:
     """A `Blank` widens the space before it, so the text holds nothing but what was typed."""
+    written = ""
     for span, following in zip(spans, (*spans[1:], None), strict=False):
-        look = (bold or span.bold, italic != span.italic, span.script, size)
-        if isinstance(following, Blank) and span.text.endswith(" ") and size:
-            _add_run(paragraph, span.text[:-1], *look)
-            _add_run(paragraph, " ", *look, extra=string_width(following.like, font) * size)
+        look = (span.bold, span.italic, span.script, size)
+        if isinstance(following, Blank) and span.text.endswith(" "):
+            extra = string_width(following.like, font) * size
+            written += _styled(span.text[:-1], *look) + _styled(" ", *look, extra)
         else:
-            for _, letters in groupby(_with_directions(span), key=lambda pair: pair[0]):
-                _add_run(paragraph, "".join(char for _, char in letters), *look)
+            written += _styled(span.text, *look)
+    return written
 
 
-def _with_directions(span: Span) -> list[tuple[bool, str]]:
+@lru_cache(maxsize=8192)
+def _styled(
+    string: str, bold: bool, italic: bool, script: str, size: float, extra: float = 0
+) -> str:
+    properties = (
+        "<w:b/>" * bold,
+        "<w:i/>" * italic,
+        element("spacing", val=twips(extra)) if extra else "",
+        element("sz", val=round(size * 2)) if size else "",
+        element("szCs", val=round(size * 2)) if size and not string.isascii() else "",
+        element("vertAlign", val=_SCRIPTS[script]) if script else "",
+    )
+    return "".join(
+        f"<w:r>{element('rPr', *properties, '<w:rtl/>' * backwards)}"
+        f'<w:t xml:space="preserve">{escape(stretch, quote=False)}</w:t></w:r>'
+        for backwards, stretch in _directions(string)
+    )
+
+
+def _directions(string: str) -> list[tuple[bool, str]]:
     """Word orders right-to-left words only inside a run that is marked as such."""
-    places = [place for place, char in enumerate(span.text) if _is_right_to_left(char)]
-    stretch = range(places[0], places[-1] + 1) if places else range(0)
-    return [
-        (place in stretch and unicodedata.bidirectional(char) != "L", char)
-        for place, char in enumerate(span.text)
-    ]
-
-
-def _is_right_to_left(char: str) -> bool:
-    return unicodedata.bidirectional(char) in ("R", "AL")
-
-
-def _add_run(
-    paragraph: Element,
-    string: str,
-    bold: bool,
-    italic: bool,
-    script: str,
-    size: float | None,
-    extra: float = 0,
-) -> None:
-    if not string:
-        return
-    run = add(paragraph, "r")
-    properties = add(run, "rPr")
-    if bold:
-        add(properties, "b")
-    if italic:
-        add(properties, "i")
-    if extra:
-        add(properties, "spacing", val=twips(extra))
-    if size:
-        add(properties, "sz", val=round(size * 2))
-    if size and not string.isascii():
-        add(properties, "szCs", val=round(size * 2))
-    if script:
-        add(properties, "vertAlign", val=_SCRIPTS[script])
-    if any(map(_is_right_to_left, string)):
-        add(properties, "rtl")
-    content = add(run, "t")
-    content.text = string
-    content.set(qn("xml:space"), "preserve")
+    kinds = [unicodedata.bidirectional(char) for char in string]
+    places = [place for place, kind in enumerate(kinds) if kind in ("R", "AL")]
+    within = range(places[0], places[-1] + 1) if places else range(0)
+    stretches = groupby(range(len(string)), lambda place: place in within and kinds[place] != "L")
+    return [(backwards, "".join(string[i] for i in run)) for backwards, run in stretches]

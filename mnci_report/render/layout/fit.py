@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import fsum
 
-from mnci_report.document.model import Cell, Table, Text
-from mnci_report.render.layout.align import blanks, is_numeric
-from mnci_report.render.layout.grid import body_rows, with_columns
+from mnci_report.document.model import Cell, Document, Table, Text
+from mnci_report.render.layout.align import aligned, blanks, is_numeric
+from mnci_report.render.layout.grid import body_rows, under_spanners, with_columns
 from mnci_report.render.layout.measure import (
     WRAPPING_WASTE,
     Font,
@@ -26,7 +26,7 @@ PRINTED = ((10, 1.2), (9, 1.0), (9, 0.7), (9, 0.3), (8, 0.7), (8, 0.3))
 
 _HEADER_LINES = 3
 _WRAPPED_CHARACTERS = {"left": 24, "prose": 26, "center": 14, "decimal": 14}
-_LEAST_SHARE = 0.62
+_LEAST_FRACTION = 0.62
 _NEARLY_FULL = 0.85
 _GRID_CHARACTERS = 4
 
@@ -47,7 +47,7 @@ class Page:
     """From the most generous to the tightest."""
     bold_headers: bool = False
     spread: float = 1.0
-    """The share of the room that a table may take without needing to."""
+    """The fraction of the room that a table may take without needing to."""
     stretch: bool = True
     """Whether a narrow table is widened to carry its caption and notes."""
 
@@ -86,29 +86,23 @@ class _Need:
     mark: str
 
 
-def fit(table: Table, page: Page) -> list[Part]:
-    """Lay out an aligned table as one part, or as several where it is too wide for one."""
+def fit(table: Table, page: Page, document: Document) -> list[Part]:
+    """Align a table, and lay it out as one part, or as several where it is too wide for one."""
+    table = aligned(table, document.decimal_mark)
+    page = replace(page, bold_headers=document.theme.bold_headers)
     needs = _evened(table, [_need(table, place, page) for place in range(len(table.columns))], page)
     setting, groups = _arrangement(table, needs, page)
-    if len(groups) == 1:
-        return [_part(table, needs, _widths(table, needs, page, setting), page, setting)]
     pieces = [(with_columns(table, kept), [needs[place] for place in kept]) for kept in groups]
     natural = [_widths(piece, own, page, setting) for piece, own in pieces]
-    widest = max(map(sum, natural))
     parts = []
     for index, ((piece, own), widths) in enumerate(zip(pieces, natural, strict=True)):
-        noted = piece if index == len(pieces) - 1 else replace(piece, notes=())
-        even = _widened(piece, widths, widest) if page.stretch else widths
-        parts.append(replace(_part(noted, own, even, page, setting), continued=index > 0))
+        piece = piece if index == len(pieces) - 1 else replace(piece, notes=())
+        widths = _widened(piece, widths, max(map(fsum, natural))) if page.stretch else widths
+        marks, breaks = tuple(n.mark for n in own), paging(piece, widths, setting.gap, page.font)
+        parts.append(
+            Part(piece, tuple(widths), setting.gap, setting.size, marks, index > 0, breaks)
+        )
     return parts
-
-
-def _part(
-    table: Table, needs: Sequence[_Need], widths: list[float], page: Page, setting: Setting
-) -> Part:
-    marks = tuple(need.mark for need in needs)
-    breaks = paging(table, widths, setting.gap, page.font)
-    return Part(table, tuple(widths), setting.gap, setting.size, marks, False, breaks)
 
 
 def cell_width(cell: Cell, font: Font) -> float:
@@ -133,7 +127,7 @@ def _need(table: Table, place: int, page: Page) -> _Need:
         least = max(least, full)
     least = max(least + extra, _wrapped_header(column.header, page))
     body = max(least, body + extra)
-    return _Need(least, body, max(body, width(column.header, font, bold=page.bold_headers)), mark)
+    return _Need(least, body, max(body, _header_width(column.header, page)), mark)
 
 
 def _evened(table: Table, needs: list[_Need], page: Page) -> list[_Need]:
@@ -145,22 +139,19 @@ def _evened(table: Table, needs: list[_Need], page: Page) -> list[_Need]:
     return [_Need(even, even, even, n.mark) if i in grid else n for i, n in enumerate(needs)]
 
 
+def _header_width(header: Text, page: Page) -> float:
+    return width(header, page.font, bold=page.bold_headers)
+
+
 def _wrapped_header(header: Text, page: Page) -> float:
-    share = width(header, page.font, bold=page.bold_headers) * WRAPPING_WASTE / _HEADER_LINES
+    line = _header_width(header, page) * WRAPPING_WASTE / _HEADER_LINES
     comfortable = string_width("n" * _WRAPPED_CHARACTERS["center"], page.font)
-    return max(longest_word(header, page.font, bold=page.bold_headers), min(share, comfortable))
+    return max(longest_word(header, page.font, bold=page.bold_headers), min(line, comfortable))
 
 
 def _least_widths(table: Table, needs: Sequence[_Need], page: Page, gap: float) -> list[float]:
     widths = [need.least + gap for need in needs]
-    for spanners in reversed(table.spanners):
-        for spanner in spanners:
-            places = range(spanner.start, spanner.stop)
-            least = _wrapped_header(spanner.text, page) + max(gap, 1)
-            short = least - fsum(widths[place] for place in places)
-            for place in places:
-                widths[place] += max(short, 0) / len(places)
-    return widths
+    return under_spanners(table, widths, lambda t: _wrapped_header(t, page) + max(gap, 1))
 
 
 def _arrangement(
@@ -226,13 +217,14 @@ def _widths(table: Table, needs: Sequence[_Need], page: Page, setting: Setting) 
     widths = _grown(widths, [need.body + gap for need in needs], room)
     widths = _grown(widths, [need.whole + gap for need in needs], room)
     # Unwrapping only some spanners would make like columns unlike.
-    if fsum(unwrapped := _under_whole_spanners(table, widths, page, gap)) <= room:
+    unwrapped = under_spanners(table, widths, lambda t: _header_width(t, page) + max(gap, 1))
+    if fsum(unwrapped) <= room:
         widths = unwrapped
     if not page.stretch:
         return widths
     airy = fsum(widths) + gap * len(widths) / 2
     words = fsum(width(spans, page.font) for spans in (table.caption, *table.notes))
-    target = max(airy, room * _LEAST_SHARE, min(room, words / 5))
+    target = max(airy, room * _LEAST_FRACTION, min(room, words / 5))
     return _widened(table, widths, room if target > room * _NEARLY_FULL else target)
 
 
@@ -243,24 +235,13 @@ def _widened(table: Table, widths: list[float], target: float) -> list[float]:
     return [w + spare / len(takers) * (place in takers) for place, w in enumerate(widths)]
 
 
-def _under_whole_spanners(table: Table, widths: list[float], page: Page, gap: float) -> list[float]:
-    wanted = list(widths)
-    for spanner in (spanner for row in reversed(table.spanners) for spanner in row):
-        places = range(spanner.start, spanner.stop)
-        whole = width(spanner.text, page.font, bold=page.bold_headers) + max(gap, 1)
-        short = max(whole - fsum(wanted[place] for place in places), 0)
-        for place in places:
-            wanted[place] += short / len(places)
-    return wanted
-
-
 def _grown(widths: list[float], wanted: list[float], room: float) -> list[float]:
-    """Share out the spare room, meeting small wants in full before large ones."""
+    """Divide the spare room, meeting small wants in full before large ones."""
     grown = list(widths)
     places = sorted(range(len(widths)), key=lambda place: wanted[place] - widths[place])
     for served, place in enumerate(places):
-        share = (room - fsum(grown)) / (len(places) - served)
-        grown[place] += max(min(wanted[place] - widths[place], share), 0)
+        portion = (room - fsum(grown)) / (len(places) - served)
+        grown[place] += max(min(wanted[place] - widths[place], portion), 0)
     return grown
 
 

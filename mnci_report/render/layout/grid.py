@@ -1,19 +1,17 @@
 """The rows and columns of a table, as the formats need to walk them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
+from math import fsum
 
 from mnci_report.document.model import Cell, Spanner, Table, Text
 
 
 @dataclass(frozen=True)
-class Heading:
-    """A header cell over the columns from `start` up to, but not including, `stop`."""
+class Heading(Spanner):
+    """A header cell, which may be empty."""
 
-    text: Text
-    start: int
-    stop: int
     ruled: bool = False
     """Whether a rule runs under it, as under the lowest of a stack of spanners."""
 
@@ -38,6 +36,16 @@ def spanner_rows(table: Table) -> list[list[Heading]]:
     return rows
 
 
+def under_spanners(table: Table, widths: list[float], need: Callable[[Text], float]) -> list[float]:
+    """Widen the columns under each spanner evenly, until it has the width that it needs."""
+    widths = list(widths)
+    for spanner in (spanner for row in reversed(table.spanners) for spanner in row):
+        short = max(need(spanner.text) - fsum(widths[spanner.start : spanner.stop]), 0)
+        for place in range(spanner.start, spanner.stop):
+            widths[place] += short / (spanner.stop - spanner.start)
+    return widths
+
+
 def has_column_headers(table: Table) -> bool:
     return any(column.header for column in table.columns)
 
@@ -56,6 +64,9 @@ def ends_in_bar(table: Table) -> bool:
 
 def with_columns(table: Table, kept: Sequence[int]) -> Table:
     """The table cut down to some of its columns, each spanner over what is left of its own."""
+
+    if len(kept) == len(table.columns):
+        return table
 
     def narrowed(spanners: tuple[Spanner, ...]) -> tuple[Spanner, ...]:
         under = ([new for new, old in enumerate(kept) if s.start <= old < s.stop] for s in spanners)

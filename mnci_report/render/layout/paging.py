@@ -25,8 +25,8 @@ def paging(table: Table, widths: Sequence[float], gap: float, font: Font) -> Pag
     """Keep a short table whole, a short section whole, and two rows at each end of a long one."""
 
     def lines(spans: Text, room: float) -> int:
-        share = width(spans, font) / room
-        return math.ceil(share * WRAPPING_WASTE if share > 1 else share)
+        count = width(spans, font) / room
+        return math.ceil(count * WRAPPING_WASTE if count > 1 else count)
 
     def height(row: Sequence[Cell]) -> int:
         cells = zip(row, widths, strict=True)

@@ -2,115 +2,124 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar, cast
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass, replace
+from typing import Any, TypeVar
 
 from mnci_report.document.model import Block, Document, Figure, Prose, Span, Table, Text, text
+from mnci_report.document.themes import Emphasis, Theme
 from mnci_report.render.layout.grid import body_rows
+from mnci_report.words.message import message
+from mnci_report.words.wording import topic
 
-_Value = TypeVar("_Value")
+_Piece = TypeVar("_Piece")
 
 _LINE_BREAK = re.compile(r"\r\n|[\t\n\v\f\r\x85\u2028\u2029]")
 # Controls, direction overrides, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
-_MARKS = ("*", "†", "‡")
 
 
 @dataclass(frozen=True)
 class Numbered:
     block: Block
-    label: str
-    """Such as "Table 3". Prose has none."""
+    kind: str = ""
+    """The word for a table or for a figure. Prose has none."""
+    number: int = 0
+
+    @property
+    def label(self) -> str:
+        return f"{self.kind} {self.number}" if self.number else ""
+
+
+def words(document: Document) -> dict[str, str]:
+    """The words that formats add, as this document's author has them."""
+    say = document.wording.text
+    return {key: printable_string(say(message(f"layout.{key}"))) for key in topic("layout")}
 
 
 def numbered(document: Document) -> list[Numbered]:
-    """The blocks, with warnings moved to the end of their table's notes."""
+    """The blocks, each with its footnotes and warnings at the end of its notes."""
     counts: Counter[str] = Counter()
+    added = words(document)
     items = []
     for block in document.blocks:
         if isinstance(block, Prose):
-            items.append(Numbered(block, ""))
+            items.append(Numbered(block))
             continue
-        kind = "Table" if isinstance(block, Table) else "Figure"
+        kind = "table" if isinstance(block, Table) else "figure"
         counts[kind] += 1
-        items.append(Numbered(_with_styled_notes(block, document.style), f"{kind} {counts[kind]}"))
+        items.append(Numbered(_with_notes(block, document.theme, added), added[kind], counts[kind]))
     return items
 
 
-def _with_styled_notes(block: Table | Figure, style: str) -> Table | Figure:
-    notes = tuple(filter(None, block.notes))
-    if isinstance(block, Table):
-        notes += tuple(
-            text(Span(note.mark, script="sup" if note.mark.isalnum() else ""), " ", note.text)
-            for note in block.footnotes
-        )
-    if style == "apa":
-        notes = _apa_notes(notes)
+def emphasised(spans: Text, emphasis: Emphasis) -> Text:
+    """Within italics, what was italic is set upright."""
+    bold, italic = emphasis == "bold", emphasis == "italic"
+    return tuple(replace(s, bold=s.bold or bold, italic=s.italic != italic) for s in spans)
+
+
+def _with_notes(block: Table | Figure, theme: Theme, added: dict[str, str]) -> Table | Figure:
+    notes = list(filter(None, block.notes))
+    if notes and theme.run_on_notes:
+        notes = [text(Span(added["note"], italic=True), *(text(" ", note) for note in notes))]
     if isinstance(block, Figure):
-        return replace(block, notes=notes)
-    caution = Span("Caution.", bold=style == "medical", italic=style != "medical")
-    cautions = tuple(text(caution, " ", warning) for warning in block.warnings)
-    return replace(block, notes=notes + cautions, warnings=())
+        return replace(block, notes=tuple(notes))
+    for note in block.footnotes:
+        # An asterisk or a dagger is drawn raised already.
+        notes.append(
+            text(Span(note.mark, script="sup" if note.mark.isalnum() else ""), " ", note.text)
+        )
+    caution = emphasised(text(added["caution"]), theme.caution)
+    notes += [text(caution, " ", warning) for warning in block.warnings]
+    return replace(block, notes=tuple(notes), footnotes=(), warnings=())
 
 
-def _apa_notes(notes: tuple[Text, ...]) -> tuple[Text, ...]:
-    """General notes run on after "Note."; those that explain a mark follow."""
-    specific = tuple(n for n in notes if n[0].script == "sup" or n[0].text.startswith(_MARKS))
-    general = [text(" ", note) for note in notes if note not in specific]
-    return (text(Span("Note.", italic=True), *general), *specific) if general else specific
+def printable(document: Document) -> Document:
+    """The document with line breaks as spaces, and control characters spelled out."""
+    # Looking is far quicker than copying, and few tables need the copy.
+    blocks = tuple(
+        block
+        if isinstance(block, Table) and not _UNPRINTABLE.search("".join(typeset_strings(block)))
+        else rewritten(block, str, printable_string)
+        for block in document.blocks
+    )
+    title, subtitle = map(printable_string, (document.title, document.subtitle))
+    return replace(document, blocks=blocks, title=title, subtitle=subtitle)
 
 
-def printable(value: _Value) -> _Value:
-    """Copy a model, with line breaks as spaces and control characters spelled out."""
-    return cast(_Value, _printable(value))
+def printable_string(string: str) -> str:
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], _LINE_BREAK.sub(" ", string))
 
 
-def _printable(value: Any) -> Any:
-    if isinstance(value, Table) and "".join(_table_strings(value)).isprintable():
-        return value
-    if isinstance(value, str):
-        if value.isprintable():
-            return value
-        return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], _LINE_BREAK.sub(" ", value))
+def rewritten(value: Any, kind: type[_Piece], change: Callable[[_Piece], _Piece]) -> Any:
+    """Copy a model, with a change made to every piece of one kind."""
+    if isinstance(value, kind):
+        return change(value)
     if isinstance(value, tuple):
-        parts = tuple([_printable(part) for part in value])
-        return value if parts == value else parts
-    if hasattr(value, "__dataclass_fields__"):
-        fields = {name: _printable(field) for name, field in vars(value).items()}
-        return value if fields == vars(value) else replace(value, **fields)
+        return tuple([rewritten(part, kind, change) for part in value])
+    if is_dataclass(value) and not isinstance(value, type):
+        return replace(value, **{k: rewritten(v, kind, change) for k, v in vars(value).items()})
     return value
 
 
-def typeset_strings(document: Document) -> set[str]:
+def typeset_strings(block: Block) -> set[str]:
     """Every string but those that Matplotlib draws inside a figure."""
-    strings = {document.title, document.subtitle}
-    for block in document.blocks:
-        if isinstance(block, Table):
-            strings |= _table_strings(block)
-        elif isinstance(block, Figure):
-            strings |= _span_strings((block.caption, *block.notes))
-        else:
-            strings |= {block.heading, *_span_strings(block.paragraphs)}
-    return strings
-
-
-def _table_strings(table: Table) -> set[str]:
-    cells = [cell for row in body_rows(table) for cell in row]
-    texts = [table.caption, *table.notes, *table.warnings]
-    texts += [spanner.text for row in table.spanners for spanner in row]
-    texts += [column.header for column in table.columns]
-    texts += [section.heading for section in table.sections]
-    texts += [cell.text for cell in cells]
-    return _span_strings(texts) | {cell.mark for cell in cells}
-
-
-def _span_strings(texts: Iterable[Text]) -> set[str]:
+    texts = (
+        [text(block.heading), *block.paragraphs]
+        if isinstance(block, Prose)
+        else [block.caption, *block.notes]
+    )
+    if isinstance(block, Table):
+        cells = [cell for row in body_rows(block) for cell in row]
+        texts += [*block.warnings, *(text(note.mark, note.text) for note in block.footnotes)]
+        texts += [spanner.text for row in block.spanners for spanner in row]
+        texts += [column.header for column in block.columns]
+        texts += [section.heading for section in block.sections]
+        texts += [text(*{cell.mark for cell in cells}), *(cell.text for cell in cells)]
     return {span.text for spans in texts for span in spans}
 
 
 def is_a4(document: Document) -> bool:
-    """The American styles are set on US Letter, unless a decimal comma says otherwise."""
-    return document.style == "medical" or document.decimal_mark == ","
+    return document.theme.a4 or document.decimal_mark == ","

@@ -10,9 +10,10 @@ import matplotlib.figure
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
 
 from mnci_report.document.model import Figure, Panel, Series
-from mnci_report.render.layout.prepare import printable
+from mnci_report.render.layout.prepare import printable_string, rewritten
 from mnci_report.render.plots import pages as layout
 from mnci_report.render.plots.axis import Axis, shared_axis
 from mnci_report.render.plots.fonts import BUNDLED, families
@@ -35,7 +36,7 @@ class _Drawing(matplotlib.figure.Figure):
 
 def draw(figure: Figure, *, decimal_mark: str = ".") -> matplotlib.figure.Figure:
     """Draw every panel on one figure, as tall as it needs to be."""
-    figure = printable(figure)
+    figure = rewritten(figure, str, printable_string)
     with settings(families(figure)):
         return draw_sheet(figure, layout.sheets(figure)[0], decimal_mark)
 
@@ -60,7 +61,9 @@ def draw_sheet(figure: Figure, sheet: layout.Sheet, decimal_mark: str) -> matplo
     for band in sheet.bands:
         top -= band.height
         for place, panel in enumerate(band.panels):
-            axes = _add_axes(drawing, sheet, band, place, top + layout.AXIS)
+            left = sheet.left + place * (band.panel_width + layout.GUTTER)
+            inches = (left, top + layout.AXIS, band.panel_width, band.pitch * len(band.rows))
+            axes = _add_axes(drawing, Bbox.from_bounds(*inches), band.titles[place])
             _scale(axes, axis, band, decimal_mark, labelled=place == 0)
             if figure.reference is not None:
                 axes.axvline(figure.reference, color="0.25", linewidth=0.7, zorder=1.5)
@@ -74,21 +77,11 @@ def draw_sheet(figure: Figure, sheet: layout.Sheet, decimal_mark: str) -> matplo
     return drawing
 
 
-def _add_axes(
-    drawing: matplotlib.figure.Figure,
-    sheet: layout.Sheet,
-    band: layout.Band,
-    place: int,
-    bottom: float,
-) -> Axes:
-    left = sheet.left + place * (band.panel_width + layout.GUTTER)
-    across = (left / layout.WIDTH, band.panel_width / layout.WIDTH)
-    down = (bottom / sheet.height, band.pitch * len(band.rows) / sheet.height)
-    axes = drawing.add_axes((across[0], down[0], across[1], down[1]))
-    title = band.titles[place]
+def _add_axes(drawing: matplotlib.figure.Figure, inches: Bbox, title: str) -> Axes:
+    to_fractions = drawing.dpi_scale_trans + drawing.transFigure.inverted()
+    axes = drawing.add_axes(inches.transformed(to_fractions).bounds)
     axes.set_title(title, loc="left", y=1, pad=4, size=layout.POINTS, weight="bold", **_LITERAL)
-    for side in ("top", "right", "left"):
-        axes.spines[side].set_visible(False)
+    axes.spines[["top", "right", "left"]].set_visible(False)
     return axes
 
 

@@ -6,8 +6,8 @@ TeX makes the choice, so the same source is written on every machine.
 from dataclasses import dataclass
 
 from mnci_report.document.model import Document
-from mnci_report.render.formats.tex_escape import foreign_letters
-from mnci_report.render.layout.prepare import typeset_strings
+from mnci_report.render.formats.tex.escape import foreign_letters
+from mnci_report.render.layout.prepare import typeset_strings, words
 
 _NOTO = {"CJK": "Noto {} CJK SC", "Hangul": "Noto {} CJK KR", "European": "Noto {}"}
 # What macOS and Windows come with, and other common fonts.
@@ -45,10 +45,11 @@ class Script:
 
 def scripts(document: Document) -> list[Script]:
     found: dict[str, set[str]] = {}
-    for string in typeset_strings(document):
+    outside = {document.title, document.subtitle, *words(document).values()}
+    for string in outside.union(*map(typeset_strings, document.blocks)):
         for name, letters in foreign_letters(string).items():
             found.setdefault(name, set()).update(letters)
-    faces = ("Sans", "Serif") if document.style == "medical" else ("Serif", "Sans")
+    faces = ("Sans", "Serif") if document.theme.sans_serif else ("Serif", "Sans")
     return [
         Script(name, "".join(sorted(found[name])), _fonts(name, faces), name in _SHAPED.split())
         for name in sorted(found)

@@ -1,0 +1,1 @@
+"""What is peculiar to TeX: its escapes, its fonts and its engines."""
