@@ -1,5 +1,6 @@
 """Fonts that between them have every letter of a figure."""
 
+from contextlib import suppress
 from functools import cache
 
 from matplotlib import font_manager, ft2font
@@ -35,6 +36,11 @@ def families(figure: Figure) -> list[str]:
 @cache
 def _installed() -> list[tuple[str, str]]:
     """Upright faces, Noto Sans first. Last Resort has every character, but only as a box."""
+    # Matplotlib lists the fonts once, and would never notice one that is installed later.
+    listed = {entry.fname for entry in font_manager.fontManager.ttflist}
+    for path in sorted(set(font_manager.findSystemFonts()) - listed):
+        with suppress(OSError, RuntimeError, NotImplementedError):
+            font_manager.fontManager.addfont(path)
     faces = {
         (entry.name, entry.fname)
         for entry in font_manager.fontManager.ttflist
