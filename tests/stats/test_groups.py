@@ -146,7 +146,7 @@ def test_an_empty_cell_is_named_and_x2_is_still_given():
     tests = mnci.homogeneity(table)
     assert np.isnan(tests.y2)
     assert tests.x2 == pytest.approx(stats.chi2_contingency(table).statistic)
-    assert "nobody in 'south' chose 'walk'" in tests.warnings[0]
+    assert "nobody in “south” chose “walk”" in tests.warnings[0]
     with pytest.raises(ValueError, match="nobody in 'south' chose 'walk'"):
         mnci.strongest_contrast(table)
 

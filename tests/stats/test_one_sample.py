@@ -42,7 +42,7 @@ def test_a_zero_count_costs_only_its_own_ratios():
     result = mnci.ratios({"a": 40, "b": 0, "c": 20})
     assert np.isnan(result.lower).tolist() == [True, False, True]
     assert result.upper[1] == pytest.approx(2 * np.exp(stats.norm.isf(0.05 / 6) * (3 / 40) ** 0.5))
-    assert "'b'" in result.warnings[0]
+    assert "“b”" in result.warnings[0]
     assert repr(result).count("Not estimable") == 2
 
 

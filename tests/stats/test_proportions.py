@@ -92,7 +92,7 @@ def test_unequal_shares_give_each_category_its_own_level(shares, method, scipys)
         ({"shares": [0.02, 0.02, 0.02]}, "sum to α = 0.05 or to 1"),
         ({"shares": [0.05, 0, 0]}, "must be above 0"),
         ({"shares": [0.5, 0.5]}, "each of the 3"),
-        ({"shares": [0.2, 0.3, 0.5], "method": "qh"}, "does not share out α"),
+        ({"shares": [0.2, 0.3, 0.5], "method": "qh"}, "does not divide α"),
         ({"confidence_level": 0.05}, "looks like α; did you mean 0.95"),
         ({"confidence_level": 95}, "did you mean 0.95"),
         ({"confidence_level": 1}, "just under 1"),
@@ -175,7 +175,7 @@ def test_a_group_with_nobody_is_not_estimable(method, side):
     assert np.isnan([result.lower[:, 1], result.estimate[:, 1], result.upper[:, 1]]).all()
     alone = mnci.proportions([30, 20], method=method, alternative=side)
     assert_array_equal(result.lower[:, 0], alone.lower)
-    assert "'empty'" in result.warnings[0]
+    assert "“empty”" in result.warnings[0]
     assert "Not estimable" in repr(result)
 
 

@@ -1,19 +1,21 @@
 """Tests that groups share one distribution, and the contrast that departs from it most."""
 
-import math
+from __future__ import annotations
 
 import numpy as np
 from scipy import special
 
 from mnci_report.base.errors import InputError
 from mnci_report.model.coerce import Counts, as_table
-from mnci_report.model.observed import Floats, Integers, Tally, Weights
-from mnci_report.stats.analyses.cautions import SPARSE_COUNT, empty_group_warnings
+from mnci_report.model.observed import Floats, Integers, Tally
+from mnci_report.stats.analyses.cautions import SPARSE_COUNT, empty_group_notes
 from mnci_report.stats.analyses.groups import degrees_of_freedom
 from mnci_report.stats.kernel import critical
+from mnci_report.stats.kernel.coefficients import Coefficients
 from mnci_report.stats.options import Rng, checked_level, checked_resamples, seed_of
 from mnci_report.stats.results import Homogeneity, StrongestContrast
-from mnci_report.stats.variance.estimates import refuse_weights
+from mnci_report.stats.variance.estimates import Estimate, require_counts
+from mnci_report.words.message import Place, message
 
 _MOST_SIMULATED_CELLS = 5000
 _MOST_SIMULATED_PEOPLE = 10**9 - 1  # NumPy's limit for hypergeometric draws
@@ -21,11 +23,37 @@ _MOST_WEIGHTED_DF = 3000
 
 
 def homogeneity(table: Counts, *, n_resamples: int = 9999, rng: Rng = None) -> Homogeneity:
-    """Pearson's X² and Goodman's (1964) Y², or for weighted data the Rao-Scott F.
+    """Test that all groups have the same distribution of answers.
 
-    Y² is significant exactly when some Scheffé interval excludes 0. It is NaN where a cell is
-    empty. Where an expected count is under 5, X² also gets a Monte Carlo p-value.
+    Parameters
+    ----------
+    table : array_like, dict, DataFrame or Tally
+        Counts with categories down and groups across, or a dict from each group to its counts.
+    n_resamples : int, default 9999
+        The number of tables to simulate, where an expected count is under 5.
+    rng : int or numpy.random.Generator, optional
+        The seed of that simulation. None means a fixed seed, so that results repeat.
 
+    Returns
+    -------
+    Homogeneity
+        Pearson's X² and Goodman's Y², or for weighted data the Rao–Scott F.
+
+    Notes
+    -----
+    Y² [1]_ is significant exactly when some Scheffé interval excludes 0, and is NaN where a
+    cell is empty. F has the second-order correction of [2]_.
+
+    References
+    ----------
+    .. [1] Goodman, L. A. (1964). Simultaneous confidence intervals for contrasts among
+       multinomial populations. Annals of Mathematical Statistics, 35, 716–725.
+    .. [2] Rao, J. N. K., and Scott, A. J. (1984). On chi-squared tests for multiway
+       contingency tables with cell proportions estimated from survey data. Annals of
+       Statistics, 12, 46–60.
+
+    Examples
+    --------
     >>> tests = homogeneity([[77, 18], [156, 50], [40, 33], [150, 39], [300, 62], [207, 53]])
     >>> round(tests.x2, 2), round(tests.y2, 2), tests.df
     (29.97, 20.22, 5)
@@ -33,28 +61,33 @@ def homogeneity(table: Counts, *, n_resamples: int = 9999, rng: Rng = None) -> H
     tally = as_table(table, "a test of homogeneity")
     n_resamples, seed = checked_resamples(n_resamples), seed_of(rng)
     df = degrees_of_freedom(tally)
-    warnings = list(empty_group_warnings(tally))
+    notes = list(empty_group_notes(tally))
     if df == 0:
-        warnings.append("There is no test: it needs answers in two categories and two groups.")
-        return Homogeneity(tally=tally, df=0, warnings=tuple(warnings))
-    if tally.weights:
-        f, f_df = _rao_scott(tally.weights, _occupied(tally), df)
+        return Homogeneity(tally=tally, df=0, cautions=(*notes, message("comparisons.no-test")))
+    if tally.weighted:
+        f, f_df = _rao_scott(tally, df)
         p = float(special.fdtrc(*f_df, f))
-        return Homogeneity(tally=tally, df=df, f=f, f_df=f_df, f_pvalue=p, warnings=tuple(warnings))
+        return Homogeneity(tally=tally, df=df, f=f, f_df=f_df, f_pvalue=p, cautions=tuple(notes))
     counts = tally.counts[_occupied(tally)]
     x2, expected = _pearson(counts.astype(np.float64))
     y2 = np.nan
     if counts.all():
         y2 = float((_goodman_residuals(counts) ** 2 / counts).sum())
     else:
-        warnings.append(f"Y² is undefined, since {_empty_cell(tally)}.")
+        first, *others = cells = _empty_cells(tally)
+        key = "comparisons.empty-cells" if others else "comparisons.empty-cell"
+        notes.append(
+            message(key, group=first.group, category=first.category, others=len(others)).about(
+                cells
+            )
+        )
     simulated = np.nan
     if expected.min() < SPARSE_COUNT:
-        advice = "so the χ² p-value may be inexact"
+        key = "comparisons.small-expected"
         if counts.size <= _MOST_SIMULATED_CELLS and counts.sum() <= _MOST_SIMULATED_PEOPLE:
             simulated = _monte_carlo_pvalue(counts, x2, n_resamples, seed)
-            advice = "so prefer the Monte Carlo p-value"
-        warnings.append(f"Some expected counts are under {SPARSE_COUNT}, {advice}.")
+            key = "comparisons.small-expected-simulated"
+        notes.append(message(key, least=SPARSE_COUNT))
     return Homogeneity(
         tally=tally,
         df=df,
@@ -63,59 +96,76 @@ def homogeneity(table: Counts, *, n_resamples: int = 9999, rng: Rng = None) -> H
         y2=y2,
         y2_pvalue=float(special.chdtrc(df, y2)),
         monte_carlo_pvalue=simulated,
-        n_resamples=0 if math.isnan(simulated) else n_resamples,
-        seed=None if math.isnan(simulated) else seed,
-        warnings=tuple(warnings),
+        n_resamples=0 if np.isnan(simulated) else n_resamples,
+        seed=None if np.isnan(simulated) else seed,
+        cautions=tuple(notes),
     )
 
 
 def strongest_contrast(table: Counts, *, confidence_level: float = 0.95) -> StrongestContrast:
-    """The contrast among the groups with the largest z², which equals Y².
+    """Find the contrast among the groups that has the largest z².
 
-    Its coefficients are nⱼ(1 − p*ᵢ/pᵢⱼ) + nⱼY²/n. Scheffé's interval allows for the data having
-    chosen it.
+    Parameters
+    ----------
+    table : array_like, dict, DataFrame or Tally
+        Counts with categories down and groups across, or a dict from each group to its counts.
+    confidence_level : float, default 0.95
+        The level, which applies jointly to all the intervals of a family.
 
+    Returns
+    -------
+    StrongestContrast
+        The contrast, with a Scheffé interval, which allows for its being chosen from the data.
+
+    Notes
+    -----
+    The coefficients are nⱼ(1 − p*ᵢ/pᵢⱼ) + nⱼY²/n, and z² equals the Y² of [1]_. Weighted data
+    and tables with an empty cell are refused.
+
+    References
+    ----------
+    .. [1] Goodman, L. A. (1964). Simultaneous confidence intervals for contrasts among
+       multinomial populations. Annals of Mathematical Statistics, 35, 716–725.
+
+    Examples
+    --------
     >>> table = [[77, 18], [156, 50], [40, 33], [150, 39], [300, 62], [207, 53]]
     >>> round(strongest_contrast(table).statistic, 2)
     20.22
     """
     tally = as_table(table, "the strongest contrast")
     level = checked_level(confidence_level)
-    refuse_weights(tally, "the strongest contrast", "write the contrasts that you need")
+    require_counts(tally, "the strongest contrast", "write the contrasts that you need")
     df, occupied = degrees_of_freedom(tally), _occupied(tally)
     counts = tally.counts[occupied]
     if df == 0:
         raise InputError("there is no contrast: it needs answers in two categories and two groups")
-    if not counts.all():
-        raise InputError(f"the strongest contrast is undefined, since {_empty_cell(tally)}")
+    for cell in _empty_cells(tally)[:1]:
+        reason = f"nobody in {cell.group!r} chose {cell.category!r}"
+        raise InputError(f"the strongest contrast is undefined, because {reason}")
     residuals = _goodman_residuals(counts)
     terms = residuals**2 / counts
-    n = counts.sum(axis=0)
-    p = counts / n
-    c = residuals / p + n * (terms.sum() / n.sum())
-    means = (c * p).sum(axis=0)
-    estimate = float(means.sum())
-    error = math.sqrt((p * (c - means) ** 2 / n).sum())
-    multiplier = critical.scheffe(1 - level, df)
-    coefficients, contributions = np.zeros(tally.counts.shape), np.zeros(tally.counts.shape)
-    coefficients[occupied], contributions[occupied] = c, terms / (terms.sum() or 1)
+    n, y2, multiplier = counts.sum(axis=0), terms.sum(), critical.scheffe(1 - level, df)
+    c, contributions = np.zeros((2, *tally.counts.shape))
     # Identical groups leave only rounding error, whose z² means nothing.
-    identical = terms.sum() < 1e-18 * n.sum()
-    if identical:
-        coefficients[:], contributions[:], estimate, error = 0, 0, 0.0, 0.0
+    if y2 >= 1e-18 * n.sum():
+        c[occupied], contributions[occupied] = n * (residuals / counts + y2 / n.sum()), terms / y2
+    estimate, contrast = Estimate(tally), Coefficients.from_dense(c[None])
+    value = float(np.nansum(c * estimate.value, axis=0).sum())
+    error = float(estimate.covariance.errors(contrast)[0])
     return StrongestContrast(
         tally=tally,
-        coefficients=coefficients,
-        statistic=0.0 if identical else (estimate / error) ** 2,
-        estimate=estimate,
+        coefficients=c,
+        statistic=error and (value / error) ** 2,
+        estimate=value,
         standard_error=error,
-        lower=estimate - multiplier * error,
-        upper=estimate + multiplier * error,
+        lower=value - multiplier * error,
+        upper=value + multiplier * error,
         critical_value=multiplier,
         df=df,
         confidence_level=level,
         contributions=contributions.sum(axis=1),
-        warnings=tuple(empty_group_warnings(tally)),
+        cautions=tuple(empty_group_notes(tally)),
     )
 
 
@@ -123,13 +173,9 @@ def _occupied(tally: Tally) -> tuple[Integers, ...]:
     return np.ix_(np.flatnonzero(tally.counts.any(axis=1)), np.flatnonzero(tally.sizes))
 
 
-def _empty_cell(tally: Tally) -> str:
+def _empty_cells(tally: Tally) -> list[Place]:
     empty = (tally.counts == 0) & tally.counts.any(axis=1, keepdims=True) & (tally.sizes > 0)
-    (i, j), others = np.argwhere(empty)[0].tolist(), int(empty.sum()) - 1
-    rest = (
-        f" (and {others} more {'cell is' if others == 1 else 'cells are'} empty)" if others else ""
-    )
-    return f"nobody in {tally.groups[j]!r} chose {tally.categories[i]!r}{rest}"
+    return [Place("", tally.groups[j], tally.categories[i]) for i, j in np.argwhere(empty).tolist()]
 
 
 def _pearson(cells: Floats) -> tuple[float, Floats]:
@@ -149,7 +195,11 @@ def _goodman_residuals(counts: Integers) -> Floats:
 
 
 def _monte_carlo_pvalue(counts: Integers, observed: float, draws: int, seed: int) -> float:
-    """Draw tables with the same margins, cell by cell. Sorted margins make the order irrelevant."""
+    """Draw tables with the same margins, cell by cell. Sorted margins make the order irrelevant.
+
+    `scipy.stats.random_table` draws from the same distribution but uses the random numbers
+    differently, so it would change the p-value that a recorded seed gives.
+    """
     generator = np.random.default_rng(seed)
     row_totals, column_totals = np.sort(counts.sum(axis=1)), np.sort(counts.sum(axis=0))
     total, batch, as_large = int(counts.sum()), 2000, 0
@@ -169,22 +219,17 @@ def _monte_carlo_pvalue(counts: Integers, observed: float, draws: int, seed: int
     return (1 + as_large) / (1 + draws)
 
 
-def _rao_scott(
-    weights: Weights, occupied: tuple[Integers, ...], df: int
-) -> tuple[float, tuple[float, float]]:
+def _rao_scott(tally: Tally, df: int) -> tuple[float, tuple[float, float]]:
     """Rao and Scott's (1984) second-order correction, as F with Satterthwaite's df."""
     if df > _MOST_WEIGHTED_DF:
         raise InputError(f"the weighted test takes at most {_MOST_WEIGHTED_DF:,} df, not {df:,}")
-    sums, m = weights.sums[occupied], weights.respondents
-    p = (sums / sums.sum()).ravel()
-    loads = (weights.squares[occupied] / sums.sum() ** 2).ravel() * (m / (m - 1))
-    rows, columns = (np.diff(np.eye(size), axis=1) for size in sums.shape)
-    interactions = np.kron(rows, columns)
-    scaled = interactions * np.divide(1, p, out=np.zeros_like(p), where=p > 0)[:, None]
-    centred = scaled - p @ scaled
-    design_effects = np.linalg.lstsq(
-        interactions.T @ scaled, centred.T @ (centred * loads[:, None]), rcond=1e-13
-    )[0]
-    trace = float(np.trace(design_effects))
-    numerator_df = trace**2 / float((design_effects * design_effects.T).sum())
-    return _pearson(p.reshape(sums.shape))[0] / trace, (numerator_df, numerator_df * (m - 1))
+    p, covariance, design_df = Estimate(tally).joint()
+    kept = tally.counts.any(axis=1), tally.sizes > 0
+    interactions = np.kron(*(np.diff(np.eye(len(flags))[:, flags]) for flags in kept))
+    scaled = interactions * np.divide(1, p, out=np.zeros_like(p), where=p > 0)
+    loadings = covariance.loadings(Coefficients.from_dense(scaled.T[:, :, None]))
+    effects = np.linalg.lstsq(interactions.T @ scaled, loadings @ loadings.T, rcond=1e-13)[0]
+    trace = float(np.trace(effects))
+    numerator_df = trace**2 / float((effects * effects.T).sum())
+    x2, _ = _pearson(p.reshape(tally.counts.shape)[_occupied(tally)])
+    return x2 / trace, (numerator_df, numerator_df * design_df)

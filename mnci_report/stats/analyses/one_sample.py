@@ -1,5 +1,7 @@
 """Comparisons among the categories of one sample (Goodman 1965, §5 and §6)."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,10 +10,10 @@ import numpy as np
 from mnci_report.base.errors import InputError
 from mnci_report.model.coerce import Counts, as_one_sample
 from mnci_report.model.observed import Tally
-from mnci_report.stats.analyses.linear import Design, intervals, refuse_large_family, request
+from mnci_report.stats.analyses.linear import Functions, intervals, refuse_large_family, request
 from mnci_report.stats.kernel.coefficients import Coefficients, named_rows, written_vector
 from mnci_report.stats.options import Rng, Shares
-from mnci_report.stats.results import ContrastKind, Contrasts
+from mnci_report.stats.results.intervals import ContrastKind, Contrasts
 
 
 def differences(
@@ -24,17 +26,49 @@ def differences(
     shares: Shares = None,
     rng: Rng = None,
 ) -> Contrasts:
-    """Each category minus each later one, as one family of large-sample intervals.
+    """Simultaneous intervals for the differences between the categories of one sample.
 
-    `adjust` is "bonferroni" (Goodman's C), "scheffe" (Gold's A), "shortest" or "max-t".
-    `with_proportions` appends the proportions themselves, making Goodman's joint family.
+    Parameters
+    ----------
+    counts : array_like, dict, Series or Tally
+        The counts of one sample.
+    with_proportions : bool, default False
+        Append the proportions themselves, which makes Goodman's joint family.
+    adjust : {"bonferroni", "scheffe", "shortest", "max-t"}, default "bonferroni"
+        How the multiplier is found. Scheffé's allows for comparisons that the data suggested;
+        "shortest" is the smaller of the first two; "max-t" is simulated from the correlations.
+    confidence_level : float, default 0.95
+        The level, which applies jointly to all the intervals of a family.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        "greater" gives lower limits only, and "less" gives upper limits only.
+    shares : array_like or dict, optional
+        Unequal parts of α for Bonferroni's adjustment, in order or by label. They sum to α or 1.
+    rng : int or numpy.random.Generator, optional
+        The seed for "max-t". None means a fixed seed, so that results repeat.
 
+    Returns
+    -------
+    Contrasts
+        Each category minus each later one.
+
+    Notes
+    -----
+    The Wald limits are those of [1]_, section 5, where Bonferroni's multiplier is √C and
+    Scheffé's is Gold's √A. They allow for the negative covariance between categories.
+
+    References
+    ----------
+    .. [1] Goodman, L. A. (1965). On simultaneous confidence intervals for multinomial
+       proportions. Technometrics, 7, 247–254.
+
+    Examples
+    --------
     >>> differences([91, 49, 37, 43]).estimate[:3].round(3)
     array([0.191, 0.245, 0.218])
     """
     tally = as_one_sample(counts, "differences")
-    design = _all_pairs(tally, "differences", with_proportions)
-    return intervals(tally, design, request(adjust, confidence_level, alternative, shares, rng))
+    functions = _all_pairs(tally, "differences", with_proportions)
+    return intervals(tally, functions, request(adjust, confidence_level, alternative, shares, rng))
 
 
 def ratios(
@@ -47,16 +81,49 @@ def ratios(
     shares: Shares = None,
     rng: Rng = None,
 ) -> Contrasts:
-    """Each category over each later one, or with `log` the natural logarithm of that.
+    """Simultaneous intervals for the ratios between the categories of one sample.
 
-    A ratio that involves a zero count is not estimable, and is NaN.
+    Parameters
+    ----------
+    counts : array_like, dict, Series or Tally
+        The counts of one sample.
+    log : bool, default False
+        Give the natural logarithms of the ratios.
+    adjust : {"bonferroni", "scheffe", "shortest", "max-t"}, default "bonferroni"
+        How the multiplier is found. Scheffé's allows for comparisons that the data suggested;
+        "shortest" is the smaller of the first two; "max-t" is simulated from the correlations.
+    confidence_level : float, default 0.95
+        The level, which applies jointly to all the intervals of a family.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        "greater" gives lower limits only, and "less" gives upper limits only.
+    shares : array_like or dict, optional
+        Unequal parts of α for Bonferroni's adjustment, in order or by label. They sum to α or 1.
+    rng : int or numpy.random.Generator, optional
+        The seed for "max-t". None means a fixed seed, so that results repeat.
 
+    Returns
+    -------
+    Contrasts
+        Each category divided by each later one.
+
+    Notes
+    -----
+    The Wald limits are found on the log scale ([1]_, section 6), so a ratio that involves a
+    zero count is not estimable. It is NaN, and the other ratios are unaffected.
+
+    References
+    ----------
+    .. [1] Goodman, L. A. (1965). On simultaneous confidence intervals for multinomial
+       proportions. Technometrics, 7, 247–254.
+
+    Examples
+    --------
     >>> ratios([60, 30, 10]).estimate.round(1)
     array([2., 6., 3.])
     """
     tally = as_one_sample(counts, "ratios")
-    design = _all_pairs(tally, "log-ratios" if log else "ratios", with_proportions=False)
-    return intervals(tally, design, request(adjust, confidence_level, alternative, shares, rng))
+    functions = _all_pairs(tally, "log-ratios" if log else "ratios", with_proportions=False)
+    return intervals(tally, functions, request(adjust, confidence_level, alternative, shares, rng))
 
 
 def linear_functions(
@@ -69,15 +136,50 @@ def linear_functions(
     shares: Shares = None,
     rng: Rng = None,
 ) -> Contrasts:
-    """Planned sums Σaᵢπᵢ. Each is a list of coefficients, a dict of them, or a list of categories.
+    """Simultaneous intervals for planned sums Σaᵢπᵢ of one sample's proportions.
 
+    Parameters
+    ----------
+    counts : array_like, dict, Series or Tally
+        The counts of one sample.
+    functions : dict
+        From each function's name to its coefficients: a list of them, a dict of them by
+        category, or a list of the categories to add. A fraction can be written as "1/3".
+    adjust : {"bonferroni", "scheffe", "shortest", "max-t"}, default "bonferroni"
+        How the multiplier is found. Scheffé's allows for comparisons that the data suggested;
+        "shortest" is the smaller of the first two; "max-t" is simulated from the correlations.
+    confidence_level : float, default 0.95
+        The level, which applies jointly to all the intervals of a family.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        "greater" gives lower limits only, and "less" gives upper limits only.
+    shares : array_like or dict, optional
+        Unequal parts of α for Bonferroni's adjustment, in order or by label. They sum to α or 1.
+    rng : int or numpy.random.Generator, optional
+        The seed for "max-t". None means a fixed seed, so that results repeat.
+
+    Returns
+    -------
+    Contrasts
+        One interval for each function.
+
+    Notes
+    -----
+    The limits are Wald's ([1]_, section 5), kept within the values that the function can take.
+
+    References
+    ----------
+    .. [1] Goodman, L. A. (1965). On simultaneous confidence intervals for multinomial
+       proportions. Technometrics, 7, 247–254.
+
+    Examples
+    --------
     >>> counts = {"low": 20, "middle": 30, "high": 50}
     >>> linear_functions(counts, {"top two": ["middle", "high"], "mean": [1, 2, 3]}).estimate
     array([0.8, 2.3])
     """
     tally = as_one_sample(counts, "linear functions")
-    design = _written(tally, "functions", functions)
-    return intervals(tally, design, request(adjust, confidence_level, alternative, shares, rng))
+    written = _written(tally, "functions", functions)
+    return intervals(tally, written, request(adjust, confidence_level, alternative, shares, rng))
 
 
 def log_contrasts(
@@ -91,20 +193,56 @@ def log_contrasts(
     shares: Shares = None,
     rng: Rng = None,
 ) -> Contrasts:
-    """Planned sums Σaᵢ log πᵢ with Σaᵢ = 0, or with `exponentiate` the products ∏πᵢ^aᵢ.
+    """Simultaneous intervals for planned sums Σaᵢ log πᵢ, such as log odds ratios.
 
+    Parameters
+    ----------
+    counts : array_like, dict, Series or Tally
+        The counts of one sample.
+    contrasts : dict
+        From each contrast's name to its coefficients, in order or by category. They sum to 0.
+    exponentiate : bool, default False
+        Give the products ∏πᵢ^aᵢ in place of their logarithms.
+    adjust : {"bonferroni", "scheffe", "shortest", "max-t"}, default "bonferroni"
+        How the multiplier is found. Scheffé's allows for comparisons that the data suggested;
+        "shortest" is the smaller of the first two; "max-t" is simulated from the correlations.
+    confidence_level : float, default 0.95
+        The level, which applies jointly to all the intervals of a family.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        "greater" gives lower limits only, and "less" gives upper limits only.
+    shares : array_like or dict, optional
+        Unequal parts of α for Bonferroni's adjustment, in order or by label. They sum to α or 1.
+    rng : int or numpy.random.Generator, optional
+        The seed for "max-t". None means a fixed seed, so that results repeat.
+
+    Returns
+    -------
+    Contrasts
+        One interval for each contrast.
+
+    Notes
+    -----
+    The limits are Wald's ([1]_, section 6). A contrast that involves a zero count is NaN.
+
+    References
+    ----------
+    .. [1] Goodman, L. A. (1965). On simultaneous confidence intervals for multinomial
+       proportions. Technometrics, 7, 247–254.
+
+    Examples
+    --------
     >>> log_contrasts([40, 10, 20, 30], {"odds ratio": [1, -1, -1, 1]}, exponentiate=True).estimate
     array([6.])
     """
     tally = as_one_sample(counts, "log-contrasts")
-    design = _written(tally, "products" if exponentiate else "log-contrasts", contrasts)
-    for name, values in zip(design.keys["name"], design.coefficients.values, strict=True):
+    functions = _written(tally, "products" if exponentiate else "log-contrasts", contrasts)
+    for name, values in zip(functions.keys["name"], functions.coefficients.values, strict=True):
         if abs(values.sum()) > 1e-9 * np.abs(values).max():
             raise InputError(f"{name!r}: the coefficients must sum to 0, not {values.sum():g}")
-    return intervals(tally, design, request(adjust, confidence_level, alternative, shares, rng))
+    return intervals(tally, functions, request(adjust, confidence_level, alternative, shares, rng))
 
 
-def _all_pairs(tally: Tally, kind: ContrastKind, with_proportions: bool) -> Design:
+def _all_pairs(tally: Tally, kind: ContrastKind, with_proportions: bool) -> Functions:
     k = len(tally.categories)
     refuse_large_family(k * (k - 1) // 2, f"all pairs of {k:,} categories")
     cells = np.column_stack(np.triu_indices(k, 1))
@@ -114,20 +252,22 @@ def _all_pairs(tally: Tally, kind: ContrastKind, with_proportions: bool) -> Desi
         values = np.vstack([values, np.tile([1.0, 0.0], (k, 1))])
     labels = np.where(values == 0, "", np.array(list(tally.categories), dtype=object)[cells])
     only_group = np.zeros((len(cells), 1), dtype=np.int64)
-    return Design(
+    return Functions(
         kind,
         Coefficients(values[:, None], cells[:, None], only_group, (k, 1)),
         {"first": tuple(labels[:, 0]), "second": tuple(labels[:, 1])},
-        df=(k - 1,),
+        dimensions=(k - 1,),
         family="joint" if with_proportions else "all",
     )
 
 
-def _written(tally: Tally, kind: ContrastKind, written: Mapping[str, Any]) -> Design:
+def _written(tally: Tally, kind: ContrastKind, written: Mapping[str, Any]) -> Functions:
     rows = named_rows(written, kind)
     vectors = [written_vector(row, tally.categories, repr(name)) for name, row in rows.items()]
     for name, vector in zip(rows, vectors, strict=True):
         if not vector.any():
             raise InputError(f"{name!r}: every coefficient is 0")
     coefficients = Coefficients.from_dense(np.array(vectors)[:, :, None])
-    return Design(kind, coefficients, {"name": tuple(rows)}, df=(len(tally.categories) - 1,))
+    return Functions(
+        kind, coefficients, {"name": tuple(rows)}, dimensions=(len(tally.categories) - 1,)
+    )

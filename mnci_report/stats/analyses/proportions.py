@@ -1,22 +1,16 @@
 """Simultaneous intervals for the proportions of one sample, or of each group."""
 
+from __future__ import annotations
+
 import numpy as np
 
-from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option
 from mnci_report.model.coerce import Counts, as_tally, is_one_sample
-from mnci_report.model.observed import Floats, Integers
-from mnci_report.stats.kernel import sison_glaz
-from mnci_report.stats.kernel.methods import Limits, Method, bounded, method_named
-from mnci_report.stats.options import (
-    Alternative,
-    Shares,
-    checked_alternative,
-    checked_level,
-    checked_shares,
-    sidedness,
-)
+from mnci_report.stats.analyses.cautions import proportion_notes
+from mnci_report.stats.kernel.methods import bounded, checked_method
+from mnci_report.stats.options import Shares, checked_shares
 from mnci_report.stats.results import Proportions
-from mnci_report.stats.variance.estimates import effective_counts, refuse_weights
+from mnci_report.stats.variance.estimates import Estimate, require_counts
 
 
 def proportions(
@@ -27,69 +21,69 @@ def proportions(
     alternative: str = "two-sided",
     shares: Shares = None,
 ) -> Proportions:
-    """Intervals that hold all of a sample's proportions together.
+    """Simultaneous intervals for the proportions of one sample, or of each group.
 
-    `counts` is one sample (a list, dict or Series) or a table with categories down and groups
-    across, in which case each group is a family of its own. Samples are assumed to be simple
-    random ones. `shares` splits α unequally among the categories (Goodman 1965, §2).
+    Parameters
+    ----------
+    counts : array_like, dict, Series, DataFrame or Tally
+        One sample, or a table with categories down and groups across. Plain counts are taken to
+        come from simple random samples; `tabulate` gives a Tally that carries survey weights.
+    method : str, default "goodman"
+        "goodman", "qh", "sisonglaz", "blaker", or another method of the manual's list.
+    confidence_level : float, default 0.95
+        The level, which applies jointly to all the intervals of a family.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        "greater" gives lower limits only, and "less" gives upper limits only.
+    shares : array_like or dict, optional
+        Unequal parts of α, in order or by category. They sum to α or 1.
 
+    Returns
+    -------
+    Proportions
+        The estimates and limits. Each group is a family of its own.
+
+    Notes
+    -----
+    Goodman's limits [1]_ are score limits at α/k, for k categories. With weights, each cell's
+    effective sample size stands in for n. One-sided limits double α, as DescTools does.
+
+    References
+    ----------
+    .. [1] Goodman, L. A. (1965). On simultaneous confidence intervals for multinomial
+       proportions. Technometrics, 7, 247–254.
+
+    Examples
+    --------
     >>> proportions([91, 49, 37, 43]).lower.round(4)
     array([0.3342, 0.1609, 0.1146, 0.1375])
     """
     tally = as_tally(counts)
     chosen, level, side = checked_method(method, confidence_level, alternative)
-    if not chosen.weighted:
-        refuse_weights(tally, f"method {chosen.name!r}", "use goodman or clopper-pearson")
+    if chosen.needs_counts:
+        require_counts(tally, f"method {chosen.name!r}", "use ", Option("method", "goodman"))
     parts = checked_shares(shares, tally.categories, 1 - level)
-    k = len(tally.categories)
+    k, estimate = len(tally.categories), Estimate(tally)
     critical_value = chosen.critical_value(level, side, k, parts)
-    x, n = effective_counts(tally)
     if chosen.formula:
         z = critical_value if parts is None else np.reshape(critical_value, (k, 1))
-        limits = chosen.limits(x, n, z, side)
+        limits = chosen.limits(*estimate.effective_counts(), z, side)
     else:
-        limits, widths = whole_sample_limits(chosen, tally.counts, level, side)
+        limits, widths = chosen.sample_limits(tally.counts, level, side)
         critical_value = float(widths[0]) if len(widths) == 1 else widths
-    estimate = np.divide(x, n, out=x)
-    lower, upper = bounded(limits, estimate, side)
-    if is_one_sample(counts, tally):
-        estimate, lower, upper = estimate[:, 0], lower[:, 0], upper[:, 0]
+    lower, upper = bounded(limits, estimate.value, side)
+    shape = (k,) if is_one_sample(counts, tally) else tally.counts.shape
     return Proportions(
-        estimate=estimate,
-        lower=lower,
-        upper=upper,
+        estimate=estimate.value.reshape(shape),
+        lower=lower.reshape(shape),
+        upper=upper.reshape(shape),
         critical_value=critical_value,
         method=chosen.name,
         confidence_level=level,
         alternative=side,
         family="group" if chosen.simultaneous else "none",
         family_size=k if chosen.simultaneous else 1,
+        assess=proportion_notes,
         tally=tally,
         simultaneous=chosen.simultaneous,
         shares=parts,
     )
-
-
-def checked_method(
-    method: str, confidence_level: float, alternative: str
-) -> tuple[Method, float, Alternative]:
-    level, side = checked_level(confidence_level), checked_alternative(alternative)
-    if level == 0.5 and side != "two-sided":
-        raise InputError("one-sided limits need a confidence level above 0.5")
-    return method_named(method), level, side
-
-
-def whole_sample_limits(
-    method: Method, counts: Integers, level: float, alternative: Alternative
-) -> tuple[Limits, Floats]:
-    """Unclipped Sison-Glaz limits for each column, and each column's c."""
-    alpha = (1 - level) * sidedness(alternative)
-    n = counts.sum(axis=0)
-    c, gamma = np.array(
-        [
-            sison_glaz.constants(column, alpha) if size else (np.nan, np.nan)
-            for column, size in zip(counts.T, n, strict=True)
-        ]
-    ).T
-    below, above = (c + 1, c + 1) if method.name == "cplus1" else (c, c + 2 * gamma)
-    return ((counts - below) / n, (counts + above) / n), c

@@ -1,49 +1,89 @@
-"""Proportions and their variances, with or without survey weights."""
+"""An estimate is a value, a covariance and degrees of freedom. Analyses need nothing else."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option
 from mnci_report.model.observed import Floats, Tally
+from mnci_report.stats.variance.covariance import Independent
 
 
-def totals(tally: Tally) -> Floats:
-    """Each group's size, or its sum of weights; NaN for a group with nobody in it."""
-    total = (tally.weights.sums.sum(axis=0) if tally.weights else tally.sizes).astype(np.float64)
-    total[total == 0] = np.nan
-    return total
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The proportions of a table, categories by groups. A group with nobody in it is NaN.
+
+    Each part is computed when it is first read.
+    """
+
+    tally: Tally
+
+    @cached_property
+    def totals(self) -> Floats:
+        """Each group's size, or its sum of weights."""
+        totals = self.tally.sums.sum(axis=0)
+        return np.where(totals > 0, totals, np.nan)
+
+    @cached_property
+    def value(self) -> Floats:
+        return self.tally.sums / self.totals
+
+    @cached_property
+    def covariance(self) -> Independent:
+        weights, loads = self.tally.weights, self.value / self.totals
+        if weights:
+            m = weights.respondents
+            loads = weights.squares / self.totals**2 * (m / max(m - 1, 1))
+        return Independent(self.value, loads, self.tally.groups)
+
+    @property
+    def design_df(self) -> Floats:
+        """Each group's degrees of freedom, which are infinite where the normal point applies."""
+        return np.full(len(self.totals), np.inf)
+
+    @property
+    def kish_sizes(self) -> Floats:
+        """(Σw)²/Σw² for each group."""
+        weights = self.tally.weights
+        return self.totals**2 / weights.squares.sum(axis=0) if weights else self.totals
+
+    def effective_counts(self) -> tuple[Floats, Floats]:
+        """The x and n for a binomial formula: n is p(1 − p)/variance, or Kish's at 0 and 1."""
+        if not self.tally.weighted:
+            return self.tally.counts.astype(np.float64), self.totals
+        p = self.value
+        sizes = np.broadcast_to(self.kish_sizes, p.shape).copy()
+        np.divide(p * (1 - p), self.covariance.variances(), out=sizes, where=(p > 0) & (p < 1))
+        return p * sizes, sizes
+
+    def joint(self) -> tuple[Floats, Independent, float]:
+        """Each cell's proportion of the whole table, as one column, with its covariance and df."""
+        weights = self.tally.weights
+        assert weights
+        cells = Tally(self.tally.counts, (), weights=weights.map(lambda sums: sums.reshape(-1, 1)))
+        return Estimate(cells).value, Estimate(cells).covariance, weights.respondents - 1
+
+
+def require_counts(tally: Tally, analysis: str, *remedy: str | Option) -> None:
+    """Refuse an analysis that holds only for whole counts from simple random samples."""
+    if tally.weighted:
+        raise InputError(f"{analysis} cannot honour survey weights; ", *remedy)
+
+
+refuse_weights = require_counts
 
 
 def cell_proportions(tally: Tally) -> Floats:
-    return (tally.weights.sums if tally.weights else tally.counts) / totals(tally)
-
-
-def cell_loads(tally: Tally) -> Floats:
-    """q, such that a group's covariance is Σᵢ qᵢ(eᵢ − p)(eᵢ − p)ᵀ. Unweighted, qᵢ = pᵢ/n."""
-    if not tally.weights:
-        return tally.counts / totals(tally) ** 2
-    m = tally.weights.respondents
-    return tally.weights.squares / totals(tally) ** 2 * (m / max(m - 1, 1))
+    return Estimate(tally).value
 
 
 def kish_sizes(tally: Tally) -> Floats:
-    """(Σw)²/Σw² for each group."""
-    if not tally.weights:
-        return totals(tally)
-    sizes: Floats = totals(tally) ** 2 / tally.weights.squares.sum(axis=0)
-    return sizes
+    return Estimate(tally).kish_sizes
 
 
 def effective_counts(tally: Tally) -> tuple[Floats, Floats]:
-    """The x and n that a binomial formula should see: p(1 − p)/variance, or Kish's at 0 and 1."""
-    if not tally.weights:
-        return tally.counts.astype(np.float64), totals(tally)
-    p, q = cell_proportions(tally), cell_loads(tally)
-    variance = q * (1 - p) ** 2 + (q.sum(axis=0) - q) * p**2
-    sizes = np.broadcast_to(kish_sizes(tally), p.shape).copy()
-    np.divide(p * (1 - p), variance, out=sizes, where=(p > 0) & (p < 1))
-    return p * sizes, sizes
-
-
-def refuse_weights(tally: Tally, analysis: str, instead: str) -> None:
-    if tally.weights:
-        raise InputError(f"{analysis} cannot honour survey weights; {instead}")
+    return Estimate(tally).effective_counts()

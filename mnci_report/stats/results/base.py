@@ -1,0 +1,65 @@
+"""What every result has: its warnings, and the ways in which it can be shown."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mnci_report.words.message import Message
+from mnci_report.words.wording import Wording
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """A frozen result, which prints as a table.
+
+    Presentation is imported on first use, so that computing needs only NumPy and SciPy.
+
+    Attributes
+    ----------
+    warnings : tuple of str
+        Reasons for caution, as sentences, with advice on what to do.
+    notes : tuple of Message
+        The same warnings as data: an identifier, parameters, and the cells concerned.
+    """
+
+    cautions: tuple[Message, ...] = ()
+    """The notes that are known when the result is made."""
+    assess: Callable[[Any], Iterable[Message]] | None = None
+    """Finds further notes when they are first read, since that can cost more than the result."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    @cached_property
+    def notes(self) -> tuple[Message, ...]:
+        return (*self.cautions, *(self.assess(self) if self.assess else ()))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(Wording().for_author, self.notes))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The numbers at full precision, as a DataFrame with one row for each."""
+        from mnci_report.display import as_frame
+
+        return as_frame(self)
+
+    def __repr__(self) -> str:
+        from mnci_report.display import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from mnci_report.display import as_html
+
+        return as_html(self)

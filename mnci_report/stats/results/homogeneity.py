@@ -1,0 +1,106 @@
+"""Tests that groups have the same distribution."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mnci_report.model.observed import Floats, Tally
+from mnci_report.stats.results.base import Result
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Homogeneity(Result):
+    """Tests that all groups have one distribution. What does not apply is NaN.
+
+    Attributes
+    ----------
+    tally : Tally
+        The data.
+    df : int
+        (categories − 1)(groups − 1), counting those that hold anybody.
+    test : {"pearson", "rao-scott"}
+        The main test. Weighted data get the Rao–Scott F in place of X² and Y².
+    statistic, pvalue : float
+        The main test's statistic, and its most reliable p-value.
+    x2, x2_pvalue : float
+        Pearson's X², and its p-value from the χ² distribution.
+    y2, y2_pvalue : float
+        Goodman's Y² and its p-value, which are NaN where a cell is empty.
+    monte_carlo_pvalue : float
+        The p-value of X² with both margins fixed, where an expected count is under 5.
+    n_resamples : int
+        The number of tables simulated for it.
+    seed : int or None
+        The seed of that simulation.
+    f, f_pvalue : float
+        The F statistic and its p-value.
+    f_df : (float, float)
+        Its numerator and denominator degrees of freedom.
+    """
+
+    tally: Tally
+    df: int
+    x2: float = np.nan
+    x2_pvalue: float = np.nan
+    y2: float = np.nan
+    y2_pvalue: float = np.nan
+    monte_carlo_pvalue: float = np.nan
+    n_resamples: int = 0
+    seed: int | None = None
+    f: float = np.nan
+    f_df: tuple[float, float] = (np.nan, np.nan)
+    f_pvalue: float = np.nan
+
+    @property
+    def test(self) -> str:
+        return "rao-scott" if self.tally.weighted else "pearson"
+
+    @property
+    def statistic(self) -> float:
+        return self.f if self.tally.weighted else self.x2
+
+    @property
+    def pvalue(self) -> float:
+        pearson = self.monte_carlo_pvalue if self.n_resamples else self.x2_pvalue
+        return self.f_pvalue if self.tally.weighted else pearson
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StrongestContrast(Result):
+    """The contrast with the largest z², as `strongest_contrast` returns it.
+
+    Attributes
+    ----------
+    tally : Tally
+        The data.
+    coefficients : ndarray
+        The contrast, shaped like the table.
+    statistic : float
+        Its z², which equals Goodman's Y².
+    estimate, standard_error : float
+        Its value and standard error.
+    lower, upper : float
+        Its two-sided Scheffé limits.
+    critical_value : float
+        Scheffé's multiplier.
+    df : int
+        The degrees of freedom of the multiplier.
+    confidence_level : float
+        The level, which applies jointly to all contrasts.
+    contributions : ndarray
+        The fraction of Y² that is due to each category.
+    """
+
+    tally: Tally
+    coefficients: Floats
+    statistic: float
+    estimate: float
+    standard_error: float
+    lower: float
+    upper: float
+    critical_value: float
+    df: int
+    confidence_level: float
+    contributions: Floats

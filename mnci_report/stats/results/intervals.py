@@ -1,0 +1,221 @@
+"""Families of intervals: for proportions, contrasts and yes/no items."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, get_args
+
+import numpy as np
+
+from mnci_report.model.observed import Flags, Floats, Tally, Ticks
+from mnci_report.stats.kernel.coefficients import Coefficients
+from mnci_report.stats.options import Alternative
+from mnci_report.stats.results.base import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Logarithmic = Literal["ratios", "log-ratios", "products", "log-contrasts"]
+ContrastKind = Literal["differences", "functions", "pairs", "contrasts", Logarithmic]
+LOGARITHMIC = get_args(Logarithmic)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Intervals(Result):
+    """A family of confidence intervals.
+
+    Attributes
+    ----------
+    estimate, lower, upper : ndarray
+        The estimates and their limits. NaN marks one that is not estimable.
+    critical_value : float or ndarray
+        The multiplier of a standard error; an array where it differs between intervals.
+    method : str
+        The name of the method.
+    confidence_level : float
+        The level, which applies jointly to each family.
+    alternative : {"two-sided", "greater", "less"}
+        Which limits were asked for.
+    family : str
+        Which intervals form a family.
+    family_size : int
+        The number of intervals in the largest family.
+    seed : int or None
+        The seed, where the critical value was simulated.
+    """
+
+    estimate: Floats
+    lower: Floats
+    upper: Floats
+    critical_value: float | Floats
+    method: str
+    confidence_level: float
+    alternative: Alternative
+    family: str
+    family_size: int
+    seed: int | None = None
+
+    def plot(self) -> Figure:
+        """Draw the intervals with matplotlib, and return the figure."""
+        from mnci_report.display import as_figure
+
+        return as_figure(self)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Proportions(Intervals):
+    """Limits for each category's proportion, as `proportions` returns them.
+
+    Attributes
+    ----------
+    estimate, lower, upper : ndarray
+        Vectors for one sample, and otherwise shaped like the table. Each group is a family.
+    critical_value : float or ndarray
+        The multiplier. For Sison and Glaz's methods it is c, one for each group.
+    tally : Tally
+        The data.
+    simultaneous : bool
+        False for a method whose level applies to each interval alone.
+    shares : ndarray or None
+        Unequal parts of α, one for each category, which sum to α.
+
+    See Also
+    --------
+    Intervals, Result : The other attributes.
+    """
+
+    tally: Tally
+    simultaneous: bool
+    shares: Floats | None = None
+
+    def by_group(self) -> tuple[Floats, Floats, Floats]:
+        """Estimate, lower and upper, shaped like the table even for one sample."""
+        shape = self.tally.counts.shape
+        return self.estimate.reshape(shape), self.lower.reshape(shape), self.upper.reshape(shape)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Comparisons(Intervals):
+    """Labelled intervals, each of which may or may not contain a null value.
+
+    Attributes
+    ----------
+    keys : mapping of str to sequence of str
+        The columns that identify each interval: "first", "second", "category" or "name".
+    standard_error : ndarray
+        The standard error of each estimate.
+    null_value : float
+        The value that stands for no difference: 1 for ratios and products, and otherwise 0.
+    significant : ndarray of bool
+        Whether each interval excludes the null value.
+    reference : str or None
+        The group with which the others are compared, if there is one.
+    """
+
+    keys: Mapping[str, Sequence[str]]
+    standard_error: Floats
+    null_value: float = 0.0
+    reference: str | None = None
+
+    @property
+    def significant(self) -> Flags:
+        return (self.lower > self.null_value) | (self.upper < self.null_value)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Contrasts(Comparisons):
+    """Intervals for linear functions of proportions, or of their logarithms.
+
+    Attributes
+    ----------
+    estimate, lower, upper : ndarray
+        One entry for each function.
+    labels : list of str
+        A label for each function, such as "north − south: agree".
+    standard_error : ndarray
+        For ratios and products, the standard error of the logarithm.
+    family : {"all", "pair", "reference", "joint"}
+        "pair" is each pair of groups alone; "joint" is the differences, then the proportions.
+    tally : Tally
+        The data.
+    kind : str
+        What the functions are, such as "pairs", "differences" or "ratios".
+    coefficients : Coefficients
+        The functions. Its `to_dense()` gives a categories-by-groups matrix for each.
+    adjust : str
+        The adjustment that was asked for.
+    adjust_used : tuple of str
+        What gave each family its multiplier: "shortest" becomes the adjustment that it chose.
+    df : tuple of int
+        Scheffé's degrees of freedom, for each family.
+    shares : ndarray or None
+        Unequal parts of α, one for each interval of a family.
+
+    See Also
+    --------
+    Comparisons, Intervals, Result : The other attributes.
+    """
+
+    tally: Tally
+    kind: ContrastKind
+    coefficients: Coefficients
+    adjust: str
+    adjust_used: tuple[str, ...]
+    df: tuple[int, ...]
+    shares: Floats | None = None
+
+    @property
+    def labels(self) -> list[str]:
+        return row_labels(self.kind, self.keys)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ItemIntervals(Comparisons):
+    """Intervals for yes/no items, as `compare_items` returns them.
+
+    Attributes
+    ----------
+    estimate, lower, upper : ndarray
+        The differences, pair by pair and item by item; or the proportions of a single group.
+    ticks : Ticks
+        The data.
+    pairs : tuple of (int, int)
+        The positions of the groups compared; empty for a single group.
+    bonferroni_critical_value, sidak_critical_value : float
+        The multipliers of the two baseline methods, for comparison.
+    width_saved : float
+        The fraction of Bonferroni's width that is saved, on the same standard errors.
+    n_resamples : int
+        The number of resamples; 0 for a method that takes none.
+    added_width : float
+        The mean amount by which "bootstrap-widened" moved a limit.
+
+    See Also
+    --------
+    Comparisons, Intervals, Result : The other attributes.
+    """
+
+    ticks: Ticks
+    pairs: tuple[tuple[int, int], ...]
+    bonferroni_critical_value: float
+    sidak_critical_value: float
+    n_resamples: int = 0
+    added_width: float = 0.0
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def width_saved(self) -> float:
+        error = float(np.nanmean(self.standard_error))
+        widening = self.added_width / (2 * error) if self.added_width else 0
+        return 1 - (float(self.critical_value) + widening) / self.bonferroni_critical_value
+
+
+def row_labels(kind: str, keys: Mapping[str, Sequence[str]]) -> list[str]:
+    if "first" not in keys:
+        return list(keys.get("name") or keys["category"])
+    sign = " / " if kind in LOGARITHMIC else " − "
+    pairs = [a + sign + b if b else a for a, b in zip(keys["first"], keys["second"], strict=True)]
+    if "category" not in keys:
+        return pairs
+    return [f"{pair}: {category}" for pair, category in zip(pairs, keys["category"], strict=True)]
