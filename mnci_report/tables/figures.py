@@ -7,8 +7,8 @@ import numpy as np
 from mnci_report.document.model import Figure, Panel, Series, text
 from mnci_report.document.style import Style
 from mnci_report.model.observed import Floats
-from mnci_report.stats.analyses.linear import row_labels
 from mnci_report.stats.results import Comparisons, Contrasts, ItemIntervals, Proportions
+from mnci_report.stats.results.intervals import row_labels
 from mnci_report.tables import notes
 from mnci_report.tables.contrasts import caption
 from mnci_report.tables.parts import on_proportion_scale, subject, titled
