@@ -8,12 +8,17 @@ else
 PREPARE = python3 scripts/prepare.py
 endif
 
-.PHONY: demo test lint bench reports
+.PHONY: demo quick test lint bench reports
 .NOTPARALLEL:
 
 demo:
 	@$(PREPARE) demo
 	.venv/bin/mnci-report demo
+
+# With only .venv on PATH, a test that needs R, TeX or a browser skips itself.
+quick:
+	@$(PREPARE) lint
+	CI= R_HOME= PATH="$(CURDIR)/.venv/bin" .venv/bin/pytest -n 2 -q -rf -m "not slow"
 
 test:
 	@$(PREPARE) test

@@ -1,5 +1,6 @@
 import doctest
 import inspect
+import re
 import sys
 
 import matplotlib.figure
@@ -75,3 +76,28 @@ def test_the_stand_in_for_desctools():
     assert compat.MultinomCI([5, 11], 0.9, "l", "wil")["upr.ci"].tolist() == [1, 1]
     with pytest.raises(ValueError, match="unknown method 'wal'"):
         compat.MultinomCI([5, 11], method="wal")
+
+
+def documented_names(docstring, section):
+    body = re.search(rf"^{section}\n-+\n(.*?)(?=^\S[^\n]*\n---|\Z)", docstring, re.M | re.S)
+    entries = re.findall(r"^(\S[^:\n]*)", body[1], re.M) if body else []
+    return {name.strip(" *\\") for entry in entries for name in entry.split(",")}
+
+
+@pytest.mark.parametrize("name", mnci.__all__)
+def test_help_is_complete_and_short(name):
+    public = getattr(mnci, name)
+    docstring = inspect.getdoc(public)
+    if inspect.isclass(public):
+        assert documented_names(docstring, "Attributes")
+        return
+    signature = inspect.signature(public)
+    assert set(signature.parameters) == documented_names(docstring, "Parameters")
+    assert documented_names(docstring, "Returns")
+    assert "numpy._typing" not in str(signature)
+    if "rng" in signature.parameters:
+        assert "fixed seed" in " ".join(docstring.split())
+
+
+def test_every_result_is_of_an_exported_class():
+    assert {type(result()).__name__ for result in RESULTS.values()} <= set(mnci.__all__)

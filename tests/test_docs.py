@@ -6,13 +6,14 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
-from typing import get_args
 
 import pytest
 
 import mnci_report as mnci
+from mnci_report.base.options import declarations
 from mnci_report.stats.kernel.methods import METHODS
-from mnci_report.study.spec import Study, TableName
+from mnci_report.study.kinds.registry import TABLE_KINDS
+from mnci_report.study.spec import Study
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -50,7 +51,7 @@ def test_links_lead_somewhere(page):
     ("page", "names"),
     [
         ("methods.md", METHODS),
-        ("study.md", [*Study.__struct_fields__, *get_args(TableName)]),
+        ("study.md", [*declarations(Study), *TABLE_KINDS]),
         ("python.md", mnci.__all__),
     ],
 )

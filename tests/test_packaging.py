@@ -16,6 +16,7 @@ def call(*command, **options):
     return done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_the_demo_from_an_installation(route, tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"

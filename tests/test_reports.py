@@ -12,6 +12,8 @@ from playwright.sync_api import sync_playwright
 
 import mnci_report as mnci
 from mnci_report.model.verdicts import CrossCheck
+from mnci_report.study.outputs import save
+from mnci_report.study.run import run
 from tests.conftest import ROOT, program
 
 STUDIES = sorted(path.parent.name for path in ROOT.glob("reports/*/study.toml"))
@@ -27,17 +29,23 @@ def test_rendered_output_is_not_stale(name, tmp_path):
     folder = ROOT / "reports" / name
     record = json.loads((folder / "report.json").read_text(encoding="utf-8"))
     # R's answers and the software's versions belong to the machine that rendered the report.
-    report = replace(
-        mnci.build(folder / "study.toml", check=False),
+    outcome = replace(
+        run(folder / "study.toml", {"check": False}),
         crosscheck=msgspec.convert(record["crosscheck"], CrossCheck),
-        _software=record["software"],
+        software=record["software"],
     )
-    for path in report.save(tmp_path):
+    for path in save(outcome, [tmp_path]):
         assert (folder / path.name).exists()
         if path.suffix in (".html", ".tex"):
             fresh, kept = (p.read_text(encoding="utf-8") for p in (path, folder / path.name))
             assert without_drawings(fresh) == without_drawings(kept)
-    assert record["crosscheck"]["verdict"] == "agrees"
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_r_confirms_the_study_today(name):
+    program("Rscript")
+    check = mnci.build(ROOT / "reports" / name / "study.toml").crosscheck
+    assert (check.verdict, check.unconfirmed) == ("agrees", ())
 
 
 @pytest.mark.parametrize("name", STUDIES)

@@ -21,7 +21,7 @@ from mnci_report.stats.analyses.proportions import proportions
 from mnci_report.stats.analyses.ranking import ranking
 from mnci_report.stats.kernel.coefficients import written_vector
 from mnci_report.stats.kernel.methods import DEFAULT_METHOD, method_named
-from mnci_report.stats.variance.estimates import refuse_weights
+from mnci_report.stats.variance.estimates import require_counts
 from mnci_report.study.prepare import item_keys
 from mnci_report.study.spec import Contrast, Study
 from mnci_report.tables.parts import subject
@@ -129,7 +129,7 @@ class Analyses:
         """Each compared method in turn, for each sample."""
 
         def compare(sample: Tally) -> list[results.Proportions]:
-            refuse_weights(sample, "the coverage of a method", "leave out the table 'methods'")
+            require_counts(sample, "the coverage of a method", "omit the table 'methods'")
             return [proportions(sample, method=m, **self.sided) for m in self.compared_methods()]
 
         return self.each("methods", self.samples(), compare)
@@ -170,7 +170,7 @@ class Analyses:
                 **self.level,
             )
             for pilot in pilots:
-                refuse_weights(pilot, "a sample size", "give the proportions as 'expected'")
+                require_counts(pilot, "a sample size", "give proportions with ", Option("expected"))
                 observed = pilot.counts[:, 0] / pilot.sizes[0]
                 found = sample_size(width, probabilities=observed, method=self.method, **self.level)
                 yield replace(found, subject=subject(pilot) or "the data")

@@ -10,7 +10,7 @@ from typing import Any
 from mnci_report.base.errors import InputError, choose, errors_in
 from mnci_report.base.options import declarations
 from mnci_report.base.phrases import Option
-from mnci_report.stats.analyses.groups import CONTRAST_METHODS
+from mnci_report.stats.analyses.contrast_methods import CONTRAST_METHODS
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.stats.kernel.methods import METHODS, method_named
 from mnci_report.study.spec import FORMAT_VERSION, Study

@@ -7,8 +7,8 @@ from mnci_report.base.errors import InputError
 from mnci_report.base.options import option
 from mnci_report.document.themes import DEFAULT_THEME, THEMES
 from mnci_report.render.outputs import ENGINES, LAYOUTS
-from mnci_report.stats.analyses.groups import CONTRAST_METHODS
-from mnci_report.stats.analyses.linear import ADJUSTMENTS
+from mnci_report.stats.analyses.contrast_methods import CONTRAST_METHODS
+from mnci_report.stats.kernel.adjustments import ADJUSTMENTS
 from mnci_report.stats.kernel.item_methods import DEFAULT_ITEM_METHOD, ITEM_METHODS
 from mnci_report.stats.kernel.methods import METHODS
 from mnci_report.stats.options import DEFAULT_SEED, Alternative, checked_level

@@ -202,3 +202,33 @@ def test_without_r_the_gate_says_3_and_the_report_is_still_built(tmp_path):
     subprocess.run([*COMMAND, "demo", "-o", tmp_path / "demo"], env=bare, check=True)
     page = (tmp_path / "demo" / "report.html").read_text()
     assert ("not checked" in page, "agrees" in page) == (True, False)
+
+
+@pytest.mark.parametrize("source", [[5, 11], [FLORIDA_CSV]])
+def test_intervals_never_swaps_a_method_silently(run, source):
+    code, out, err = run("intervals", *source, "--method", "newcombe")
+    assert (code, out, "unknown method 'newcombe'" in err) == (2, "", True)
+
+
+def test_an_error_names_a_flag_here_and_a_keyword_in_python(run):
+    assert "--by" in run("build", 5, 6, "--table", "contrasts")[2]
+    with pytest.raises(mnci.InputError, match="with by=") as raised:
+        mnci.build([5, 6], tables="contrasts")
+    assert raised.value.options == ("by",)
+
+
+def test_an_unforeseen_error_exits_with_70(run, monkeypatch):
+    monkeypatch.setattr(analyses, "proportions", lambda *_, **__: 1 / 0)
+    code, _, err = run("intervals", 5, 6)
+    assert (code, "ZeroDivisionError" in err, "Please report it" in err) == (70, True, True)
+
+
+@pytest.mark.parametrize(
+    "flags", [["--level", "0.95"], ["--set", "subtitle=Draft"], ["--seed", 1965]]
+)
+def test_an_edited_result_fails_the_check_whatever_else_is_repeated(run, tmp_path, flags):
+    run("build", 5, 11, 19, "--no-check", "-o", "r.json")
+    record = json.loads((tmp_path / "r.json").read_text())
+    record["results"]["proportions"][0]["lower"] += 0.01
+    (tmp_path / "r.json").write_text(json.dumps(record))
+    assert run("check", "r.json", *flags)[0] == 1
