@@ -5,16 +5,14 @@ from itertools import compress
 
 import numpy as np
 
-from mnci_report.base.errors import quoted
 from mnci_report.base.phrases import Option
 from mnci_report.model.observed import Flags, Floats, Tally, Ticks
 from mnci_report.stats.analyses.coverage import coverage, exact_work
 from mnci_report.stats.kernel.item_methods import DEFAULT_ITEM_METHOD, ItemMethod
 from mnci_report.stats.kernel.methods import METHODS
 from mnci_report.stats.results import Coverage, Proportions
-from mnci_report.stats.variance.estimates import effective_counts
+from mnci_report.stats.variance.estimates import Estimate
 from mnci_report.words.message import Message, Place, message
-from mnci_report.words.wording import Wording
 
 SPARSE_COUNT = 5
 _TOLERATED_SHORTFALL = 0.02
@@ -41,7 +39,7 @@ def proportion_notes(result: Proportions) -> Iterator[Message]:
         level = result.confidence_level
         note = message("cautions.low-coverage", estimates=estimates, level=level, remedy=remedy)
         yield note.about(Place(group=group) for group in low)
-    small = (effective_counts(tally)[0] < SPARSE_COUNT).any(axis=0)
+    small = (Estimate(tally).effective_counts()[0] < SPARSE_COUNT).any(axis=0)
     if groups := tuple(group for group in compress(tally.groups, small) if group not in low):
         yield message(
             "cautions.small-counts",
@@ -120,15 +118,3 @@ def _low_coverage(result: Proportions) -> dict[str, float]:
             if found < result.confidence_level - _TOLERATED_SHORTFALL:
                 low[tally.groups[j]] = found
     return low
-
-
-def proportion_warnings(result: Proportions) -> tuple[str, ...]:
-    return tuple(map(Wording().for_author, proportion_notes(result)))
-
-
-def empty_group_warnings(tally: Tally) -> Iterator[str]:
-    return map(Wording().for_author, empty_group_notes(tally))
-
-
-def named(labels: Sequence[str], chosen: Flags) -> str:
-    return quoted((labels[int(i)] for i in np.flatnonzero(chosen)), most=6)

@@ -35,7 +35,6 @@ from mnci_report.stats.options import (
     sidedness,
 )
 from mnci_report.stats.results import ItemIntervals, JointLevel
-from mnci_report.words.wording import Wording
 
 ADJUSTED_METHODS = tuple(name for name, method in ITEM_METHODS.items() if method.added)
 
@@ -141,7 +140,7 @@ def compare_items(
         keys=keys,
         standard_error=errors,
         reference=None if reference is None else str(reference),
-        warnings=tuple(map(Wording().for_author, item_notes(ticks, errors, rule))),
+        cautions=item_notes(ticks, errors, rule),
         ticks=ticks,
         pairs=pairs,
         bonferroni_critical_value=bonferroni,
@@ -235,7 +234,7 @@ def joint_level(
         n_outer=n_outer,
         n_inner=n_inner,
         seed=seed,
-        warnings=tuple(map(Wording().for_author, item_notes(ticks, family.observed()[1]))),
+        cautions=item_notes(ticks, family.observed()[1]),
     )
 
 

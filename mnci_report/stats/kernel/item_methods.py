@@ -26,10 +26,6 @@ class ItemMethod(Entry):
     def resampled(self) -> bool:
         return self.critical is None
 
-    @property
-    def baseline(self) -> bool:
-        return self.critical is not None
-
 
 def _bonferroni(alpha: float, size: int, sides: int) -> float:
     return float(critical.normal_point(alpha / (sides * size)))

@@ -102,10 +102,6 @@ class Method(Entry):
         return self.standing == "proved"
 
     @property
-    def weighted(self) -> bool:
-        return not self.needs_counts
-
-    @property
     def splits_alpha(self) -> bool:
         return self.simultaneous and self.multiplier in ("chi-squared", "exact")
 

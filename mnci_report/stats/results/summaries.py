@@ -137,4 +137,3 @@ class JointLevel(Result):
     n_outer: int
     n_inner: int
     seed: int
-    warnings: tuple[str, ...] = ()
