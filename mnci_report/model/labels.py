@@ -12,6 +12,9 @@ import numpy as np
 Cell = str | int | float | None
 
 NO_ANSWER = "No answer"
+UNNAMED_QUESTION = "Response"
+FEW_ROWS = 12
+"""Up to this many rows are likelier to be categories than people."""
 TOTAL_WORDS = "totals?|totale|totaal|totalt|totaux|gesamt|gesamtergebnis|insgesamt|summe"
 TOTAL_WORDS += "|итого|всего|合计|合計"
 

@@ -1,57 +1,30 @@
 """The one way in: a file or a Python object becomes a Dataset."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 
-from mnci_report.base.errors import InputError
-from mnci_report.base.phrases import Option
+from mnci_report.model.coerce import as_tally
+from mnci_report.model.labels import FEW_ROWS, UNNAMED_QUESTION
 from mnci_report.model.observed import Dataset
-from mnci_report.read.files.opening import opened
-from mnci_report.read.options import AS_RESPONDENTS, ReadOptions
-from mnci_report.read.shapes.crosstab import read_crosstab
-from mnci_report.read.shapes.long import read_long
-from mnci_report.read.shapes.recognition import count_column, shape_of
-from mnci_report.read.shapes.respondents import read_respondents
-from mnci_report.read.table.answers import Reading
-from mnci_report.read.table.roles import FEW_ROWS
-from mnci_report.read.table.source import Source
-from mnci_report.words.message import message
+from mnci_report.read.options import ReadOptions
 
 DEFAULTS = ReadOptions()
 
 
 def read(source: object, options: ReadOptions = DEFAULTS) -> Dataset:
     """Read a path, "-" for standard input, a DataFrame, a Series, a dict, a list or an array."""
-    if options.weight and options.ticks:
-        raise InputError(Option("weight"), " cannot be used with yes/no items")
-    with opened(source, options) as table:
-        return dataset_of(table, Reading(options))
+    if isinstance(source, list | tuple) and _are_bare_counts(source, options):
+        tally = as_tally(source)
+        tally = replace(tally, name=UNNAMED_QUESTION, categories=tuple(tally.categories))
+        return Dataset((tally,), shape="crosstab")
+    # Imported here, so that typed counts start quickly.
+    from mnci_report.read.steps import read_table
+
+    return read_table(source, options)
 
 
-def dataset_of(source: Source, reading: Reading) -> Dataset:
-    options = reading.options
-    shape, source = shape_of(source, reading)
-    if shape == "long":
-        dataset = read_long(source, count_column(source, options), reading)
-    elif shape == "crosstab":
-        dataset = _crosstab(source, reading)
-    else:
-        dataset = read_respondents(source, reading)
-    if options.blank and not dataset.ticks:
-        raise InputError(Option("blank"), " is for yes/no items; name them with ", Option("ticks"))
-    if dataset.ungrouped:
-        reading.say(message("reading.ungrouped", people=dataset.ungrouped))
-    for label, names in sorted(reading.like_missing.items()):
-        code = Option("missing_codes", label)
-        reading.say(message("reading.like-missing", label=label, columns=tuple(names), code=code))
-    if unmet := tuple(c for c in options.missing_codes if c not in reading.missing_codes_met):
-        reading.say(message("reading.unmatched-codes", codes=unmet))
-    return replace(dataset, messages=tuple(dict.fromkeys([*reading.messages, *source.messages])))
-
-
-def _crosstab(source: Source, reading: Reading) -> Dataset:
-    try:
-        return read_crosstab(source, reading)
-    except InputError as error:
-        if reading.options.shape or source.shape or len(source.sample(0)) <= FEW_ROWS:
-            raise
-        raise InputError(error.phrase, "; if this is no crosstab, give ", AS_RESPONDENTS) from None
+def _are_bare_counts(values: list[object] | tuple[object, ...], options: ReadOptions) -> bool:
+    """A long list of numbers may be answers, so it takes the long way unless it is declared."""
+    keys = (field.name for field in fields(ReadOptions) if field.name != "shape")
+    plain = all(getattr(options, key) == getattr(DEFAULTS, key) for key in keys)
+    counted = options.shape == "crosstab" or (not options.shape and len(values) <= FEW_ROWS)
+    return plain and counted and {type(value) for value in values} in ({int}, {float}, {int, float})

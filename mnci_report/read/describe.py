@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from mnci_report.model.labels import natural_key
-from mnci_report.read.dataset import DEFAULTS, dataset_of
+from mnci_report.read.dataset import DEFAULTS
 from mnci_report.read.files.opening import opened
 from mnci_report.read.options import ReadOptions
+from mnci_report.read.steps import dataset_of
 from mnci_report.read.table import roles
 from mnci_report.read.table.answers import Reading
 from mnci_report.read.table.source import Source

@@ -78,7 +78,10 @@ def read_crosstab(source: Source, reading: Reading) -> Dataset:
         tallies.append(_tally(column, block, part, [across[j] for j in kept], turned, reading))
     if len({tally.groups for tally in tallies}) > 1:
         raise InputError("the questions do not have the same groups in the same order")
-    reading.messages.insert(0, message("reading.crosstab-turned" if turned else "reading.crosstab"))
+    if not source.shape:
+        reading.messages.insert(
+            0, message("reading.crosstab-turned" if turned else "reading.crosstab")
+        )
     if not tallies[0].name or (source.title and len(tallies) > 1 and not lines[0].question):
         tallies[0] = replace(tallies[0], name=source.title or roles.UNNAMED_ITEM)
     return Dataset(tuple(select_questions(tallies, reading.options.items)), None, "crosstab")

@@ -3,13 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from mnci_report.model.labels import Cell, is_named, label_key, text_of
+from mnci_report.model.labels import FEW_ROWS, UNNAMED_QUESTION, Cell, is_named, label_key, text_of
 from mnci_report.read.table.numerals import any_number_in, is_figure, is_percentage
 from mnci_report.read.table.source import SAMPLE_ROWS, Column
 
-UNNAMED_ITEM = "Response"
-FEW_ROWS = 12
-"""Up to this many rows are likelier to be categories than people."""
+UNNAMED_ITEM = UNNAMED_QUESTION
 MOST_GUESSED_ANSWERS = 60
 _MOST_GUESSED_NUMBERS = 20
 
