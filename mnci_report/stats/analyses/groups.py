@@ -12,7 +12,6 @@ from mnci_report.base.errors import InputError, choose
 from mnci_report.base.phrases import Option
 from mnci_report.model.coerce import Counts, as_table
 from mnci_report.model.observed import Tally
-from mnci_report.stats.analyses.contrast_methods import CONTRAST_METHODS as CONTRAST_METHODS
 from mnci_report.stats.analyses.contrast_methods import ContrastMethod, contrast_method_named
 from mnci_report.stats.analyses.linear import Functions, intervals, refuse_large_family, request
 from mnci_report.stats.kernel.coefficients import Coefficients, named_rows, position, written_matrix

@@ -14,7 +14,6 @@ from mnci_report.model.observed import Floats, Integers, Tally
 from mnci_report.stats.analyses.cautions import SPARSE_COUNT, empty_group_notes
 from mnci_report.stats.analyses.contrast_methods import CONTRAST_METHODS, ContrastMethod, Rows
 from mnci_report.stats.kernel import critical
-from mnci_report.stats.kernel.adjustments import ADJUSTMENTS as ADJUSTMENTS
 from mnci_report.stats.kernel.adjustments import Adjustment, Family, adjustment_named
 from mnci_report.stats.kernel.coefficients import Coefficients
 from mnci_report.stats.kernel.methods import Limits
@@ -59,10 +58,6 @@ class Functions:
     family: str = "all"
     reference: str | None = None
     method: ContrastMethod = CONTRAST_METHODS["wald"]
-
-
-def checked_adjust(adjust: str) -> str:
-    return adjustment_named(adjust).name
 
 
 def request(adjust: str, level: float, alternative: str, shares: Shares, rng: Rng) -> Request:

@@ -202,7 +202,6 @@ class ItemIntervals(Comparisons):
     sidak_critical_value: float
     n_resamples: int = 0
     added_width: float = 0.0
-    warnings: tuple[str, ...] = ()
 
     @property
     def width_saved(self) -> float:

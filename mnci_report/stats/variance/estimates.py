@@ -74,9 +74,6 @@ def require_counts(tally: Tally, analysis: str, *remedy: str | Option) -> None:
         raise InputError(f"{analysis} cannot honour survey weights; ", *remedy)
 
 
-refuse_weights = require_counts
-
-
 def cell_proportions(tally: Tally) -> Floats:
     return Estimate(tally).value
 
