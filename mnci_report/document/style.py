@@ -1,92 +1,99 @@
-"""How numbers are shown. A style never changes what is computed."""
+"""How numbers and words are shown. A style never changes what is computed."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
-from typing import Literal
+from functools import cached_property, lru_cache
 
 from mnci_report.document.model import Cell, Column, Span, Text, text
-from mnci_report.words.numbers import rounded as _rounded
+from mnci_report.document.themes import DEFAULT_THEME, THEMES, Theme
+from mnci_report.words.message import Message, message
+from mnci_report.words.numbers import localized, rounded, rounded_inside
+from mnci_report.words.wording import Wording
 
-StyleName = Literal["florida", "apa", "medical"]
-
-NOT_ESTIMABLE = Cell(text("Not estimable"))
 DASH = Cell(text("—"))
 _MOST_DIGITS = 16
-
-
-def rounded(value: float, digits: int) -> Decimal:
-    return Decimal(f"{_rounded(value, digits):.{digits}f}")
-
-
-def italic(letters: str) -> Span:
-    return Span(letters, italic=True)
+_PVALUE_DIGITS = 3
 
 
 def label_cell(label: str) -> Cell:
     return Cell(text(label))
 
 
-def stub(header: str) -> Column:
-    return Column(text(header), "left")
-
-
 @dataclass(frozen=True, kw_only=True)
 class Style:
-    name: StyleName = "florida"
+    name: str = DEFAULT_THEME
     percent: bool | None = None
-    """None leaves it to the style."""
+    """None leaves it to the theme."""
     digits: int | None = None
-    decimal_comma: bool = False
     low_base: int = 30
     limits_apart: bool = False
-    """Give each limit its own column, whatever the style."""
+    """Give each limit its own column, whatever the theme."""
     group_meanings: Mapping[str, str] = field(default_factory=dict)
     """What abbreviated group labels stand for."""
+    wording: Wording = field(default_factory=Wording)
 
-    @property
+    @cached_property
+    def theme(self) -> Theme:
+        return THEMES[self.name]
+
+    @cached_property
     def in_percent(self) -> bool:
-        return self.name == "medical" if self.percent is None else self.percent
+        return self.theme.percent if self.percent is None else self.percent
 
-    @property
-    def short_share(self) -> str:
-        """A narrow column's header. A bare p would read as a p-value."""
-        return "%" if self.in_percent else "Prop."
-
-    @property
+    @cached_property
     def unit(self) -> float:
         return 100.0 if self.in_percent else 1.0
 
-    @property
+    @cached_property
+    def scale(self) -> str:
+        """The ending of each message that has one form for percentages and one for proportions."""
+        return "percent" if self.in_percent else "proportion"
+
+    @cached_property
     def one_cell(self) -> bool:
         """Whether an estimate and its limits share a cell."""
-        return self.name == "medical" and not self.limits_apart
+        return self.theme.one_cell and not self.limits_apart
 
     def preferring_percent(self) -> "Style":
         return replace(self, percent=True) if self.percent is None else self
 
+    def text(self, said: Message) -> Text:
+        return tuple(Span(words, italic) for words, italic in self.wording.runs(said))
+
+    def say(self, identifier: str, /, **values: object) -> Text:
+        return self.text(message(identifier, **values))
+
+    def words(self, identifier: str, /, **values: object) -> str:
+        return self.wording.text(message(identifier, **values))
+
+    def label(self, identifier: str, /, **values: object) -> Cell:
+        return Cell(self.say(identifier, **values))
+
+    def column(self, identifier: str, /, **values: object) -> Column:
+        return Column(self.say(identifier, **values))
+
+    def stub(self, identifier: str, /, **values: object) -> Column:
+        return Column(self.say(identifier, **values), "left")
+
+    @cached_property
+    def not_estimable(self) -> Cell:
+        return self.label("headers.not-estimable")
+
     def count(self, value: float) -> Cell:
-        return _number(self.whole(int(rounded(value, 0))), value)
-
-    def whole(self, count: int) -> str:
-        """For running text. Under a decimal comma, thousands are set off by a thin space."""
-        return f"{count:,}".replace(",", "\u202f" if self.decimal_comma else ",")
-
-    def plural(self, count: int, noun: str) -> str:
-        return f"{self.whole(count)} {noun}{'' if count == 1 else 's'}"
+        if math.isnan(value):
+            return DASH
+        figures = f"{rounded(value, 0):,.0f}"
+        return Cell(_figures(figures, self.wording.decimal_comma, False), float(value))
 
     def proportion(self, value: float) -> Cell:
         """Never a false 0 or 1."""
-        if math.isnan(value):
-            return DASH
-        digits, whole = self._digits, Decimal(int(self.unit))
-        shown, step, sign = rounded(value * self.unit, digits), Decimal(1).scaleb(-digits), ""
-        if shown == 0 and value > 0:
-            shown, sign = step, "<"
-        elif shown == whole and value < 1:
-            shown, sign = whole - step, ">"
-        return _number(sign + self._written(shown, bounded=not self.in_percent), value * self.unit)
+        return self._part(value, self._digits, self.unit)
+
+    def pvalue(self, value: float) -> Cell:
+        """Never 0, which only underflow can give."""
+        shown = self._part(value or math.ulp(0), _PVALUE_DIGITS, 1.0)
+        return shown if value else Cell(shown.text, 0.0)
 
     def difference(self, value: float, *, clear_of: float | None = None) -> Cell:
         """On the scale of proportions, with more digits if it would round to `clear_of`."""
@@ -95,66 +102,64 @@ class Style:
     def number(self, value: float, digits: int = 2, *, clear_of: float | None = None) -> Cell:
         return self._signed(value, digits, False, clear_of)
 
-    def pvalue(self, value: float) -> Cell:
-        """Never 0, which only underflow can give."""
-        shown = replace(self, percent=False, digits=3).proportion(value or math.ulp(0))
-        return replace(shown, value=shown.value and value)
-
-    def percentage(self, value: float, digits: int = 1) -> str:
-        """For running text."""
-        return replace(self, percent=True, digits=digits).proportion(value).text[0].text + "%"
-
-    def decimal(self, value: float, digits: int = 2) -> str:
-        """For running text."""
-        return self.number(value, digits).text[0].text
-
-    def general(self, value: float, figures: int = 6) -> str:
-        """For running text, without trailing zeros."""
-        written = f"{Decimal(f'{value:.{figures}g}'):f}".replace("-", "−")
-        return written.replace(".", ",") if self.decimal_comma else written
-
-    def level(self, level: float) -> str:
-        return f"{self.general(100 * level, 12)}%"
-
     def interval_cells(self, estimate: Cell, lower: Cell, upper: Cell) -> tuple[Cell, ...]:
         if estimate.value is None:
-            return (NOT_ESTIMABLE,) if self.one_cell else (NOT_ESTIMABLE, Cell(), Cell())
+            return (self.not_estimable, Cell(), Cell())[: 1 if self.one_cell else 3]
         if not self.one_cell:
             return estimate, lower, upper
-        limits = text(lower.text, "; " if self.decimal_comma else " to ", upper.text)
-        return (Cell(text(estimate.text, " (", limits, ")"), mark=estimate.mark),)
+        spans = (*estimate.text, _OPEN, *lower.text, *self._to, *upper.text, _CLOSE)
+        return (Cell(spans, mark=estimate.mark),)
 
-    def interval_columns(self, estimate: str | Text, level: float) -> tuple[Column, ...]:
+    def interval_columns(self, estimate: Message, level: float) -> tuple[Column, ...]:
         if self.one_cell:
-            return (Column(text(estimate, f" ({self.level(level)} CI)")),)
-        return Column(text(estimate)), *self.limit_columns
+            return (self.column("headers.with-interval", estimate=estimate, level=level),)
+        return Column(self.text(estimate)), *self.limit_columns
 
     @property
     def limit_columns(self) -> tuple[Column, Column]:
-        lower, upper = (italic("LL"), italic("UL")) if self.name == "apa" else ("Lower", "Upper")
-        return Column(text(lower)), Column(text(upper))
+        form = "-short" if self.theme.abbreviated_limits else ""
+        return self.column(f"headers.lower{form}"), self.column(f"headers.upper{form}")
 
-    @property
+    def count_with_proportion(self, count: Cell, proportion: Cell) -> Cell:
+        if proportion.value is None:
+            return proportion if proportion.text else count
+        return Cell((*count.text, _OPEN, *proportion.text, _CLOSE), mark=proportion.mark)
+
+    @cached_property
+    def _to(self) -> Text:
+        return text("; ") if self.wording.decimal_comma else self.say("grammar.to")
+
+    @cached_property
     def _digits(self) -> int:
         return (1 if self.in_percent else 3) if self.digits is None else self.digits
+
+    def _part(self, value: float, digits: int, whole: float) -> Cell:
+        if math.isnan(value):
+            return DASH
+        sign, shown = rounded_inside(value, digits, whole)
+        return self._cell(f"{sign}{shown:.{digits}f}", value * whole, whole == 1)
 
     def _signed(self, value: float, digits: int, bounded: bool, clear_of: float | None) -> Cell:
         if math.isnan(value):
             return DASH
         if math.isinf(value):
             return Cell(text("∞" if value > 0 else "−∞"))
-        while value != clear_of and rounded(value, digits) == clear_of and digits < _MOST_DIGITS:
+        while (shown := rounded(value, digits)) == clear_of != value and digits < _MOST_DIGITS:
             digits += 1
-        return _number(self._written(rounded(value, digits), bounded), value)
+        return self._cell(f"{shown:.{digits}f}", value, bounded)
 
-    def _written(self, shown: Decimal, bounded: bool) -> str:
-        written = f"{abs(shown):f}"
-        if bounded and self.name != "medical" and not self.decimal_comma and "." in written:
-            written = written.removeprefix("0")
-        if self.decimal_comma:
-            written = written.replace(".", ",")
-        return "−" + written if shown < 0 else written
+    def _cell(self, figures: str, value: float, bounded: bool) -> Cell:
+        comma = self.wording.decimal_comma
+        bare = bounded and not comma and not self.theme.leading_zero
+        return Cell(_figures(figures, comma, bare), float(value))
 
 
-def _number(shown: str, value: float) -> Cell:
-    return Cell((Span(shown, number=True),), float(value))
+_OPEN, _CLOSE = Span(" ("), Span(")")
+
+
+@lru_cache(maxsize=2**15)
+def _figures(figures: str, decimal_comma: bool, bare_point: bool) -> Text:
+    """A large report repeats the same few thousand rounded numbers, so their spans are shared."""
+    if bare_point and figures.lstrip("<>-").startswith("0."):
+        figures = figures.replace("0.", ".", 1)
+    return (Span(localized(figures, decimal_comma), number=True),)

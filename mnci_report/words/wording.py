@@ -6,7 +6,7 @@ An entry of `catalogue/TOPIC.toml` is the text that a report prints, or a table 
     {label}                  text, exactly as given
     {n} {z:.2} {level:%}     numbers, in the forms of `numbers.written`
     {n:person|people}        "1 person", "3 people"; {n:?is|are} gives the word alone
-    {names}                  a list: "a, b and c"; {names:;} uses semicolons
+    {names}                  a list: "a, b and c"; {names:;} uses semicolons, and {names: } spaces
     {names:quoted}           in quotation marks, and cut short if it is long
     {values:.2range}         numbers as "1.96", "1.96 and 2.39" or "1.96 to 2.58"
     {option:method=blaker}   a keyword in Python, and a flag on the command line
@@ -123,11 +123,11 @@ class Wording:
 
     def _listed(self, values: tuple[Any, ...], form: str) -> list[Run]:
         shown = values[:_MOST_QUOTED] if form == "quoted" else values
-        parts = [self._value(value, form.removesuffix(";")) for value in shown]
+        parts = [part for value in shown if (part := self._value(value, form.rstrip("; ")))]
         if len(shown) < len(values):
             parts.append(self.runs(message("grammar.more", count=len(values) - len(shown))))
-        between = last = "; "
-        if not form.endswith(";"):
+        between = last = "; " if form.endswith(";") else " "
+        if not form.endswith((";", " ")):
             between, last = self.text(message("grammar.comma")), self.text(message("grammar.and"))
         runs: list[Run] = []
         for i, part in enumerate(parts):

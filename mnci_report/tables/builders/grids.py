@@ -1,21 +1,21 @@
 """Grids that mark the significant contrasts: the Florida paper's Tables 4 and 6."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mnci_report.document.model import Cell, Column, Section, Spanner, Table, Text, text
-from mnci_report.document.style import Style, italic, label_cell, stub
+from mnci_report.document.style import Style, label_cell
 from mnci_report.stats.results import Contrasts, Homogeneity
-from mnci_report.tables import notes
 from mnci_report.tables.builders.contrasts import pairs_of
-from mnci_report.tables.parts import Y2, batches, numbered_id, pair_label, side_by_side, typeset
+from mnci_report.tables.parts import statements
+from mnci_report.tables.parts.layout import batches, numbered_id, side_by_side
+from mnci_report.tables.parts.notes import Notes
+from mnci_report.words.message import message
 
-# style: the mark within the whole family, the mark within the pair only
-_MARKS = {"florida": ("x", "(x)"), "apa": ("*", "†"), "medical": ("*", "†")}
 _NOT_ESTIMABLE = "—"
 _SHORT_LABEL = 3
 _MOST_COLUMNS = 26
@@ -25,140 +25,127 @@ _MOST_PAIRS_ACROSS = 6
 @dataclass(frozen=True)
 class _Grid:
     result: Contrasts
-    marks: list[list[str]]
-    """Pairs down, categories across."""
+    marks: NDArray[np.str_]
     statistic: Text = ()
+    wider: Contrasts | None = None
+    """The same contrasts in the family of all pairs."""
+
+    def cells(self) -> list[list[Cell]]:
+        """Pairs down, categories across."""
+        marks = np.where(np.isnan(self.result.estimate), _NOT_ESTIMABLE, self.marks)
+        rows = marks.reshape(-1, len(self.categories)).tolist()
+        cell_of = {mark: label_cell(mark) for mark in set(marks.tolist())}
+        return [[cell_of[mark] for mark in row] for row in rows]
+
+    @property
+    def categories(self) -> Sequence[str]:
+        return self.result.tally.categories
+
+    @property
+    def has_short_labels(self) -> bool:
+        return all(len(label) <= _SHORT_LABEL for label in self.categories)
+
+    @property
+    def codes(self) -> Sequence[str]:
+        numbers = [str(i + 1) for i in range(len(self.categories))]
+        return self.categories if self.has_short_labels else numbers
 
 
 def significance_tables(
     results: Sequence[Contrasts], tests: Sequence[Homogeneity], style: Style
 ) -> list[Table]:
-    mark, _ = _MARKS[style.name]
+    mark, _ = style.theme.grid_marks
     grids = [
-        _Grid(result, _shaped(result, np.where(result.significant, mark, "")), _test(test, style))
+        _Grid(result, np.where(result.significant, mark, ""), _statistic(test, style))
         for result, test in zip(results, tests, strict=True)
     ]
-    name = "The Rao–Scott F" if results[0].tally.weights else "Y²"
-    caption = f"{name} and the significant pairwise contrasts{_based_on(results, style)}"
-    return _tables("significance", caption, grids, {mark: "is significant"}, (), style)
+    caption = f"captions.significance-{tests[0].test}"
+    return _tables("significance", caption, grids, {mark: "notes.significant"}, style)
 
 
 def pair_significance_tables(
     within_pair: Sequence[Contrasts], together: Sequence[Contrasts], style: Style
 ) -> list[Table]:
-    mark, pair_only = _MARKS[style.name]
-    grids = []
-    for pair, whole in zip(within_pair, together, strict=True):
-        marks = np.where(whole.significant, mark, np.where(pair.significant, pair_only, ""))
-        grids.append(_Grid(pair, _shaped(pair, marks)))
-    meanings = {
-        mark: "is significant among all contrasts",
-        pair_only: "is significant within its pair only",
-    }
-    caption = f"Significant contrasts within each pair of groups{_based_on(within_pair, style)}"
-    return _tables("pair-significance", caption, grids, meanings, together, style)
+    marks = style.theme.grid_marks
+    grids = [
+        _Grid(pair, np.select([whole.significant, pair.significant], marks, ""), wider=whole)
+        for pair, whole in zip(within_pair, together, strict=True)
+    ]
+    meanings = {marks[0]: "notes.significant-among-all", marks[1]: "notes.significant-in-pair"}
+    return _tables("pair-significance", "captions.pair-significance", grids, meanings, style)
 
 
-def _shaped(result: Contrasts, marks: NDArray[np.str_]) -> list[list[str]]:
-    known = np.where(np.isnan(result.estimate), _NOT_ESTIMABLE, marks)
-    shaped: list[list[str]] = known.reshape(-1, len(result.tally.categories)).tolist()
-    return shaped
-
-
-def _test(test: Homogeneity, style: Style) -> Text:
-    name, value = (text(italic("F")), test.f) if test.tally.weights else (Y2, test.y2)
-    return text(name, " undefined" if math.isnan(value) else f" = {style.decimal(value)}")
-
-
-def _based_on(results: Sequence[Contrasts], style: Style) -> str:
-    sizes = {result.family_size for result in results}
-    return f", based on {style.whole(sizes.pop())} comparisons" if len(sizes) == 1 else ""
+def _statistic(test: Homogeneity, style: Style) -> Text:
+    name, value = ("headers.y2", test.y2) if test.test == "pearson" else ("headers.f", test.f)
+    form = "headers.statistic-undefined" if math.isnan(value) else "headers.statistic"
+    return style.say(form, name=message(name), value=value)
 
 
 def _tables(
-    identifier: str,
-    caption: str,
-    grids: Sequence[_Grid],
-    meanings: dict[str, str],
-    wider: Sequence[Contrasts],
-    style: Style,
+    identifier: str, title: str, grids: Sequence[_Grid], meanings: Mapping[str, str], style: Style
 ) -> list[Table]:
     """The paper's layout suits short codes; long labels go down the side where pairs are few."""
-    pairs = [pair_label(*pair) for pair in pairs_of(grids[0].result)]
-    turned = len(pairs) <= _MOST_PAIRS_ACROSS and not all(map(_has_short_labels, grids))
-    runs = batches(grids, lambda run: turned or sum(len(g.marks[0]) for g in run) <= _MOST_COLUMNS)
+    caption = message(title)
+    if len(sizes := {grid.result.family_size for grid in grids}) == 1:
+        caption = message("captions.based-on", caption=caption, size=sizes.pop())
+    pairs = pairs_of(grids[0].result)
+    turned = len(pairs) <= _MOST_PAIRS_ACROSS and not all(g.has_short_labels for g in grids)
+    runs = batches(grids, lambda run: turned or sum(len(g.codes) for g in run) <= _MOST_COLUMNS)
     tables = []
     for i, run in enumerate(runs):
-        results = [grid.result for grid in run]
-        columns, body, spanners = _labels_down(run, pairs) if turned else _labels_across(run, pairs)
-        key = [f"{mark} indicates a contrast that {meaning}." for mark, meaning in meanings.items()]
-        if any(np.isnan(result.estimate).any() for result in results):
-            key.append(f"{_NOT_ESTIMABLE} Not estimable.")
-        shown = [whole for whole in wider if any(whole.tally is r.tally for r in results)]
-        found = (
-            *notes.contrast_notes(results, style),
-            *(notes.wider_family_notes(shown, style) if shown else ()),
-            *(() if turned else _category_keys(run)),
-            *notes.data_notes([result.tally for result in results], style),
-            text(" ".join(key)),
-        )
-        tables.append(
-            Table(
-                numbered_id(identifier, i, len(runs)),
-                typeset(caption),
-                columns,
-                body,
-                spanners,
-                notes=found,
-                warnings=notes.warnings_of(results),
-            )
-        )
+        notes = _notes(run, meanings, style)
+        layout = (_labels_down if turned else _labels_across)(run, pairs, notes, style)
+        name = numbered_id(identifier, i, len(runs))
+        tables.append(notes.table(name, style.text(caption), *layout))
     return tables
 
 
-_Layout = tuple[tuple[Column, ...], tuple[Section, ...], tuple[tuple[Spanner, ...], ...]]
+def _notes(grids: Sequence[_Grid], meanings: Mapping[str, str], style: Style) -> Notes:
+    results = [grid.result for grid in grids]
+    notes = Notes(style, (result.tally for result in results))
+    notes.add(statements.contrast_note(results))
+    critical = statements.critical_values(grid.wider for grid in grids if grid.wider)
+    if len(critical) == 1:
+        notes.add(message("intervals.wider", critical=critical))
+    notes.add_data()
+    notes.add_warnings(results)
+    for mark, meaning in meanings.items():
+        notes.symbol(mark, message(meaning))
+    if any(np.isnan(result.estimate).any() for result in results):
+        notes.symbol(_NOT_ESTIMABLE, message("notes.not-estimable"))
+    return notes
 
 
-def _labels_across(grids: Sequence[_Grid], pairs: Sequence[str]) -> _Layout:
-    headers = [[Column(text(code), "center") for code in _codes(grid)] for grid in grids]
-    titles = [grid.result.tally.title for grid in grids]
-    columns, items = side_by_side([stub("Groups")], zip(titles, headers, strict=True))
-    statistics = (grid.statistic for grid in grids)
-    _, tests = side_by_side([stub("Groups")], zip(statistics, headers, strict=True))
-    rows = tuple(
-        (label_cell(pair), *(label_cell(mark) for grid in grids for mark in grid.marks[p]))
-        for p, pair in enumerate(pairs)
-    )
-    return columns, (Section(rows),), items + tests
+_Layout = tuple[Sequence[Column], Sequence[Section], tuple[tuple[Spanner, ...], ...]]
 
 
-def _labels_down(grids: Sequence[_Grid], pairs: Sequence[str]) -> _Layout:
-    def rows(grid: _Grid) -> Iterator[tuple[Cell, ...]]:
-        for i, category in enumerate(grid.result.tally.categories):
-            yield label_cell(category), *(label_cell(marks[i]) for marks in grid.marks)
-
-    def heading(grid: _Grid) -> Text:
-        title = grid.result.tally.title
-        return text(title, " (", grid.statistic, ")") if grid.statistic else text(title)
-
-    columns = stub("Category"), *(Column(text(pair), "center") for pair in pairs)
-    return columns, tuple(Section(tuple(rows(grid)), heading(grid)) for grid in grids), ()
-
-
-def _has_short_labels(grid: _Grid) -> bool:
-    return all(len(label) <= _SHORT_LABEL for label in grid.result.tally.categories)
-
-
-def _codes(grid: _Grid) -> Sequence[str]:
-    categories = grid.result.tally.categories
-    return categories if _has_short_labels(grid) else [str(i + 1) for i in range(len(categories))]
-
-
-def _category_keys(grids: Sequence[_Grid]) -> tuple[Text, ...]:
-    statements = []
+def _labels_across(
+    grids: Sequence[_Grid], pairs: Sequence[str], notes: Notes, style: Style
+) -> _Layout:
     for grid in grids:
-        if not _has_short_labels(grid):
-            entries = zip(_codes(grid), grid.result.tally.categories, strict=True)
-            key = "; ".join(f"{code} = {label}" for code, label in entries)
-            statements.append((grid.result.tally.title, f"Categories: {key}."))
-    return notes.pooled(statements, (grid.result.tally.title for grid in grids))
+        if not grid.has_short_labels:
+            codes = zip(grid.codes, grid.categories, strict=True)
+            notes.add(statements.key("notes.category-codes", codes), about=grid.result.tally)
+    stubs = [style.stub("headers.groups")]
+    headers = [[Column(text(code), "center") for code in grid.codes] for grid in grids]
+    titles = [notes.heading(grid.result.tally) for grid in grids]
+    columns, questions = side_by_side(stubs, zip(titles, headers, strict=True))
+    _, tests = side_by_side(stubs, zip((grid.statistic for grid in grids), headers, strict=True))
+    rows = tuple(
+        (label_cell(pair), *(cell for cells in each for cell in cells))
+        for pair, *each in zip(pairs, *(grid.cells() for grid in grids), strict=True)
+    )
+    return columns, [Section(rows)], questions + tests
+
+
+def _labels_down(
+    grids: Sequence[_Grid], pairs: Sequence[str], notes: Notes, style: Style
+) -> _Layout:
+    def parts() -> Iterator[Section]:
+        for grid in grids:
+            rows = tuple(zip(map(label_cell, grid.categories), *grid.cells(), strict=True))
+            heading = notes.heading(grid.result.tally)
+            yield Section(rows, text(heading, grid.statistic and text(" (", grid.statistic, ")")))
+
+    columns = style.stub("headers.category"), *(Column(text(pair), "center") for pair in pairs)
+    return columns, [*parts()], ()

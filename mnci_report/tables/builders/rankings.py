@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from mnci_report.document.model import Cell, Column, Section, Table, text
-from mnci_report.document.style import Style, label_cell, stub
+from mnci_report.document.style import Style, label_cell
 from mnci_report.stats.results import Ranking
-from mnci_report.tables import notes
-from mnci_report.tables.parts import numbered_id, side_by_side, subject, titled
+from mnci_report.tables.parts import statements
+from mnci_report.tables.parts.layout import numbered_id, side_by_side, subject, titled
+from mnci_report.tables.parts.notes import Notes
+from mnci_report.words.message import message
 
 _MOST_ACROSS = 14
 
@@ -19,39 +21,32 @@ def ranking_tables(results: Sequence[Ranking], style: Style) -> list[Table]:
 
 
 def _table(identifier: str, result: Ranking, style: Style) -> Table:
-    intervals = result.intervals
+    intervals, across = result.intervals, len(result.order) <= _MOST_ACROSS
     place = {category: i for i, category in enumerate(intervals.tally.categories)}
-    share = "Percentage" if style.in_percent else "Proportion"
-    measures = {share: intervals.estimate, "Lower": intervals.lower, "Upper": intervals.upper}
+    measures = intervals.estimate, intervals.lower, intervals.upper
     records = [
         (
-            *(style.proportion(values[place[category]]) for values in measures.values()),
+            *(style.proportion(values[place[category]]) for values in measures),
             label_cell(result.letters[category]),
         )
         for category in result.order
     ]
-    names = [*measures, "Letters"]
-    if len(result.order) <= _MOST_ACROSS:
+    names = [f"headers.{name}" for name in (style.scale, "lower", "upper", "letters")]
+    if across:
         headers = [Column(text(category), "center") for category in result.order]
-        columns, spanners = side_by_side([stub("")], [("Category, in rising order", headers)])
-        rows = [(label_cell(name), *cells) for name, *cells in zip(names, *records, strict=True)]
+        parts = [(style.say("headers.rising-order"), headers)]
+        columns, spanners = side_by_side([Column((), "left")], parts)
+        rows = [(style.label(name), *cells) for name, *cells in zip(names, *records, strict=True)]
         for run in result.runs:
             rows.append((Cell(), *(Cell(underscored=category in run) for category in result.order)))
-        shared = "a bar, or a letter,"
     else:
-        columns = (stub("Category"), *(Column(text(name)) for name in measures), stub("Letters"))
+        stub, spanners = style.stub("headers.category"), ()
+        columns = (stub, *map(style.column, names[:-1]), style.stub(names[-1]))
         rows = [(label_cell(c), *cells) for c, cells in zip(result.order, records, strict=True)]
-        spanners, shared = (), "a letter"
-    return Table(
-        identifier,
-        titled("Ranking of the categories", [subject(intervals.tally)]),
-        columns,
-        (Section(tuple(rows)),),
-        spanners,
-        notes=(
-            text(f"Categories that share {shared} have overlapping intervals."),
-            *notes.proportion_notes([intervals], style),
-            *notes.data_notes([intervals.tally], style),
-        ),
-        warnings=notes.warnings_of([intervals]),
-    )
+    notes = Notes(style, [intervals.tally])
+    notes.add(message("notes.shared-bar" if across else "notes.shared-letter"))
+    notes.add(statements.proportion_note([intervals]))
+    notes.add_data()
+    notes.add_warnings([intervals])
+    caption = titled(message("captions.ranking"), [subject(intervals.tally)], style)
+    return notes.table(identifier, caption, columns, [Section(tuple(rows))], spanners)

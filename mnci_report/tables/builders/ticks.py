@@ -6,151 +6,106 @@ from typing import Literal
 
 import numpy as np
 
-from mnci_report.document.model import Cell, Column, Section, Table, Text, text
-from mnci_report.document.style import NOT_ESTIMABLE, Style, label_cell, stub
+from mnci_report.document.model import Cell, Section, Table
+from mnci_report.document.style import Style, label_cell
 from mnci_report.model.observed import Ticks
-from mnci_report.stats.analyses.items import ADJUSTED_METHODS, at_critical_value
+from mnci_report.stats.analyses.items import at_critical_value
+from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.stats.results import ItemIntervals, JointLevel
-from mnci_report.tables import notes
-from mnci_report.tables.builders.distributions import count_with_share, sized
-from mnci_report.tables.parts import (
-    N,
-    comparison_cells,
-    pair_label,
-    sections,
-    side_by_side,
-    titled,
-)
+from mnci_report.tables.parts import statements
+from mnci_report.tables.parts.cells import EXCLUDES_NULL, comparison_cells
+from mnci_report.tables.parts.layout import pair_label, sections, side_by_side, titled
+from mnci_report.tables.parts.notes import Notes
+from mnci_report.words.message import Message, message
 
 Sort = Literal["file", "frequency", "difference", "label"]
-
-ITEM_METHOD_TITLES = {
-    "bootstrap-adjusted": "Adjusted bootstrap",
-    "bootstrap-widened": "Widened bootstrap",
-    "bootstrap": "Bootstrap",
-    "bonferroni": "Bonferroni",
-    "sidak": "Šidák",
-}
 
 
 def ticks_table(result: ItemIntervals, style: Style, sort: Sort = "file") -> Table:
     style, ticks = style.preferring_percent(), result.ticks
-    share = style.short_share
-    parts: list[tuple[str | Text, tuple[Column, ...]]] = [
-        (sized(group, len(rows), style), (Column(text(N, " (", share, ")")),))
-        for group, rows in zip(ticks.groups, ticks.responses, strict=True)
+    notes = Notes(style)
+    notes.add(statements.item_note(result), *_unit(result, style), *_base_notes(ticks, style))
+    notes.add(*result.notes, warning=True)
+    if result.pairs and result.significant.any():
+        notes.symbol(EXCLUDES_NULL, message("notes.excludes", value=0))
+    counts = [style.column(f"headers.count-with-{style.scale}")]
+    bases = [
+        (style.say("headers.with-base", group=group, n=len(responses)), counts)
+        for group, responses in zip(ticks.groups, ticks.responses, strict=True)
     ]
-    estimate = "Difference" if result.pairs else share
+    estimate = message("headers.difference" if result.pairs else f"headers.narrow-{style.scale}")
     own = style.interval_columns(estimate, result.confidence_level)
-    parts += [(label, own) for label in _comparison_labels(result)]
-    columns, spanners = side_by_side([stub("Item")], parts)
+    parts = [*bases, *((label, own) for label in comparison_labels(result))]
+    columns, spanners = side_by_side([style.stub("headers.item")], parts)
+    intervals = _interval_cells(result, style)
 
     def row(item: int) -> Iterator[Cell]:
         yield label_cell(ticks.items[item])
         for responses in ticks.responses:
             count, n = int(responses[:, item].sum()), len(responses)
-            yield count_with_share(
-                style.count(count), style.proportion(count / n) if n else NOT_ESTIMABLE
-            )
-        for position in range(item, len(result.estimate), len(ticks.items)):
-            yield from _interval_cells(result, position, style)
+            proportion = style.proportion(count / n) if n else style.not_estimable
+            yield style.count_with_proportion(style.count(count), proportion)
+        yield from (cell for cells in intervals[item :: len(ticks.items)] for cell in cells)
 
-    found = [_method_note(result, style), *_base_notes(ticks, style)]
-    if result.pairs and result.significant.any():
-        found.append(notes.mark_note(0))
-    caption = f"Respondents with each item, and {notes.interval_kind(result, style)}"
-    return Table(
-        "ticks",
-        titled(caption + (" for the differences" if result.pairs else ""), [ticks.name]),
-        columns,
-        (Section(tuple(tuple(row(item)) for item in item_order(result, sort))),),
-        spanners,
-        notes=tuple(found),
-        warnings=tuple(map(text, result.warnings)),
-    )
+    name = "captions.tick-differences" if result.pairs else "captions.ticks"
+    caption = titled(message(name, intervals=statements.interval_kind(result)), [ticks.name], style)
+    rows = tuple(tuple(row(item)) for item in item_order(result, sort))
+    return notes.table("ticks", caption, columns, [Section(rows)], spanners)
 
 
 def baseline_table(result: ItemIntervals, style: Style, sort: Sort = "file") -> Table:
     """The limits beside Šidák's and Bonferroni's, and the width that each method saves."""
-    style = style.preferring_percent()
-    methods = {result.method: result} | {
-        name: at_critical_value(result, z)
-        for name, z in (
-            ("sidak", result.sidak_critical_value),
-            ("bonferroni", result.bonferroni_critical_value),
-        )
-        if name != result.method
+    style = replace(style.preferring_percent(), limits_apart=True)
+    baselines = {
+        "sidak": result.sidak_critical_value,
+        "bonferroni": result.bonferroni_critical_value,
     }
-    header = "Difference" if result.pairs else "%" if style.in_percent else "Proportion"
+    methods = {ITEM_METHODS[result.method].title: result}
+    for name, z in baselines.items():
+        methods.setdefault(ITEM_METHODS[name].title, at_critical_value(result, z))
+    header = style.column("headers.difference" if result.pairs else f"headers.plain-{style.scale}")
     columns, spanners = side_by_side(
-        [stub("Item"), Column(text(header))],
-        ((ITEM_METHOD_TITLES[name], style.limit_columns) for name in methods),
+        [style.stub("headers.item"), header], ((title, style.limit_columns) for title in methods)
     )
-    apart, k = replace(style, limits_apart=True), len(result.ticks.items)
+    each, k = [_interval_cells(found, style) for found in methods.values()], len(result.ticks.items)
 
     def row(position: int) -> list[Cell]:
-        each = [_interval_cells(found, position, apart) for found in methods.values()]
-        estimate = replace(each[0][0], mark="")
-        return [
-            label_cell(result.keys["category"][position]),
-            estimate,
-            *(c for cells in each for c in cells[1:]),
-        ]
+        limits = (cell for cells in each for cell in cells[position][1:])
+        estimate = replace(each[0][position][0], mark="")
+        return [label_cell(result.keys["category"][position]), estimate, *limits]
 
-    parts = [
-        (label, [row(pair * k + item) for item in item_order(result, sort)])
-        for pair, label in enumerate(_comparison_labels(result))
-    ]
-    savings = (
-        f"{ITEM_METHOD_TITLES[name]} {style.decimal(float(found.critical_value), 3)}"
-        + ("" if name == "bonferroni" else f" ({style.decimal(100 * found.width_saved, 1)}%)")
-        for name, found in methods.items()
+    labels, order = comparison_labels(result), item_order(result, sort)
+    body = sections((label, [row(p * k + i) for i in order]) for p, label in enumerate(labels))
+    savings = tuple(
+        message("notes.saving", method=title, value=r.critical_value, saved=100 * r.width_saved)
+        for title, r in methods.items()
     )
-    note = (
-        f"Family of {style.whole(result.family_size)}. Critical values, and the width saved "
-        f"against Bonferroni: {'; '.join(savings)}. All use the same standard errors."
-    )
-    if result.pairs and style.in_percent:
-        note += " Differences are in percentage points."
-    caption = f"{notes.interval_kind(result, style)} for the yes/no items, by method"
-    return Table(
-        "tick-methods",
-        titled(caption, (label for label, _ in parts)),
-        columns,
-        sections(parts),
-        spanners,
-        notes=(text(note), *notes.group_key(result.ticks.groups, style)),
-    )
-
-
-def _interval_cells(result: ItemIntervals, position: int, style: Style) -> tuple[Cell, ...]:
-    if result.pairs:
-        return comparison_cells(result, position, style)
-    values = result.estimate[position], result.lower[position], result.upper[position]
-    return style.interval_cells(*map(style.proportion, values))
+    notes = Notes(style)
+    notes.add(message("notes.savings", size=result.family_size, savings=savings))
+    notes.add(*_unit(result, style), *statements.group_key(result.ticks.groups, style))
+    caption = message("captions.tick-methods", intervals=statements.interval_kind(result))
+    return notes.table("tick-methods", titled(caption, labels, style), columns, body, spanners)
 
 
 def joint_level_table(result: JointLevel, style: Style) -> Table:
     percent = replace(style, percent=True, digits=1)
     row = (
-        label_cell(style.plural(result.family_size, "Wald interval")),
+        style.label("headers.wald-intervals", size=result.family_size),
         *map(percent.proportion, (result.confidence_level, result.estimate, result.standard_error)),
     )
-    headers = ("Level of each (%)", "Joint level (%)", "Standard error")
-    method = (
-        f"The joint level is the share of {style.whole(result.n_resamples)} resamples of "
-        "respondents in which every two-sided interval holds its observed value. Its standard "
-        f"error is from a double bootstrap of {style.whole(result.n_outer)} × "
-        f"{style.whole(result.n_inner)}, seed {result.seed}."
+    meaning = message(
+        "notes.joint-level",
+        resamples=result.n_resamples,
+        outer=result.n_outer,
+        inner=result.n_inner,
+        seed=str(result.seed),
     )
-    return Table(
-        "joint-level",
-        text("True joint level of unadjusted intervals"),
-        (stub("Family"), *(Column(text(header)) for header in headers)),
-        (Section((row,)),),
-        notes=(text(method), *_base_notes(result.ticks, style)),
-        warnings=tuple(map(text, result.warnings)),
-    )
+    notes = Notes(style)
+    notes.add(meaning, *_base_notes(result.ticks, style))
+    notes.add(*result.notes, warning=True)
+    headers = ("headers.each-level", "headers.joint-level", "headers.standard-error")
+    columns = style.stub("headers.family"), *map(style.column, headers)
+    return notes.table("joint-level", style.say("captions.joint-level"), columns, [Section((row,))])
 
 
 def item_order(result: ItemIntervals, sort: Sort) -> list[int]:
@@ -167,42 +122,23 @@ def item_order(result: ItemIntervals, sort: Sort) -> list[int]:
     return order
 
 
-def _comparison_labels(result: ItemIntervals) -> list[str]:
+def comparison_labels(result: ItemIntervals) -> list[str]:
     groups = result.ticks.groups
     return [pair_label(groups[a], groups[b]) for a, b in result.pairs] or [""]
 
 
-def _method_note(result: ItemIntervals, style: Style) -> Text:
-    note = (
-        f"{ITEM_METHOD_TITLES[result.method]} {notes.interval_kind(result, style)}, holding "
-        f"together for the whole table. Family of {style.whole(result.family_size)}; "
-        f"critical value {style.decimal(float(result.critical_value), 3)}"
-    )
-    if result.n_resamples:
-        note += (
-            f", from {style.whole(result.n_resamples)} resamples of respondents with "
-            f"seed {result.seed} (Bonferroni "
-            f"{style.decimal(result.bonferroni_critical_value, 3)}; "
-            f"Šidák {style.decimal(result.sidak_critical_value, 3)})"
-        )
-    if result.method in ADJUSTED_METHODS:
-        note += ". Standard errors add one yes and one no to each group"
-    if result.method == "bootstrap-widened":
-        note += ", and one limit moves out by the shift that this gives the estimate"
-    if result.pairs and style.in_percent:
-        note += ". Differences are in percentage points"
-    return text(note + ".")
+def _interval_cells(result: ItemIntervals, style: Style) -> list[tuple[Cell, ...]]:
+    if result.pairs:
+        return comparison_cells(result, style)
+    rows = zip(result.estimate, result.lower, result.upper, strict=True)
+    return [style.interval_cells(*map(style.proportion, values)) for values in rows]
 
 
-def _base_notes(ticks: Ticks, style: Style) -> tuple[Text, ...]:
-    rule = {
-        "no": "A blank counts as not ticked",
-        "skip": "Anyone with a missing answer is left out",
-    }[ticks.blank]
-    blanks = sum(ticks.blanks)
-    affected = f"this applied to {style.plural(blanks, 'respondent') if blanks else 'nobody'}"
-    if len(ticks.groups) > 1 and any(ticks.blanks):
-        by_group = zip(ticks.groups, ticks.blanks, strict=True)
-        affected += f" ({'; '.join(f'{group} {style.whole(count)}' for group, count in by_group)})"
-    base = f"The base is people, who may have several items. {rule}; {affected}."
-    return text(base), *notes.group_key(ticks.groups, style)
+def _unit(result: ItemIntervals, style: Style) -> list[Message]:
+    return [message("notes.points")] if result.pairs and style.in_percent else []
+
+
+def _base_notes(ticks: Ticks, style: Style) -> Iterator[Message]:
+    blanks = statements.counted(f"notes.blank-{ticks.blank}", ticks.groups, ticks.blanks)
+    yield statements.sentences(message("notes.several-items"), *blanks)
+    yield from statements.group_key(ticks.groups, style)

@@ -1,0 +1,104 @@
+"""How each class of result is presented. A new class is one entry here."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from mnci_report.document.model import Block, Figure
+from mnci_report.document.style import Style
+from mnci_report.stats import results
+from mnci_report.tables import columns, figures
+from mnci_report.tables.builders import (
+    contrasts,
+    distributions,
+    homogeneity,
+    planning,
+    rankings,
+    strongest,
+    ticks,
+)
+from mnci_report.tables.parts import sentences
+from mnci_report.tables.parts.layout import subject
+from mnci_report.words.message import Message, message
+from mnci_report.words.wording import Wording
+
+
+@dataclass(frozen=True)
+class Presentation:
+    tables: Callable[[Any, Style], Sequence[Block]]
+    """What one result shows in a terminal or a notebook."""
+    tidy: Callable[[Any], dict[str, Any]]
+    """Its columns. A single value stands for every row."""
+    sentences: Callable[[Any], Iterable[Message]]
+    """What the methods paragraph says of a list of such results."""
+    figure: Callable[[Any, Style], Figure] | None = None
+
+
+# In the order of a methods section.
+PRESENTATIONS: dict[type[results.Result], Presentation] = {
+    results.Proportions: Presentation(
+        lambda result, style: [distributions.proportion_table([result], style)],
+        columns.proportions,
+        sentences.proportions,
+        lambda result, style: figures.proportion_figure([result], style),
+    ),
+    results.Ranking: Presentation(
+        lambda result, style: rankings.ranking_tables([result], style),
+        columns.ranking,
+        sentences.ranking,
+    ),
+    results.Coverage: Presentation(
+        lambda result, style: [planning.coverage_table([result], style)],
+        columns.coverage,
+        sentences.coverage,
+    ),
+    results.Homogeneity: Presentation(
+        lambda result, style: [homogeneity.homogeneity_table([result], style)],
+        columns.homogeneity,
+        sentences.tests,
+    ),
+    results.Contrasts: Presentation(
+        lambda result, style: contrasts.contrast_tables([result], style),
+        columns.contrasts,
+        sentences.contrasts,
+        lambda result, style: figures.contrast_figure([result], style),
+    ),
+    results.StrongestContrast: Presentation(
+        lambda result, style: strongest.strongest_blocks([result], (), style),
+        columns.strongest,
+        sentences.strongest,
+    ),
+    results.ItemIntervals: Presentation(
+        lambda result, style: [ticks.ticks_table(result, style)],
+        columns.items,
+        sentences.items,
+        figures.ticks_figure,
+    ),
+    results.JointLevel: Presentation(
+        lambda result, style: [ticks.joint_level_table(result, style)],
+        columns.joint_level,
+        sentences.joint_level,
+    ),
+    results.SampleSize: Presentation(
+        lambda result, style: [planning.sample_size_table([result], style)],
+        columns.sample_size,
+        sentences.sample_size,
+    ),
+}
+
+
+def warnings(found: Iterable[results.Result], wording: Wording) -> tuple[str, ...]:
+    """Each warning once, with its advice, and with its questions where there are several."""
+    subjects_of: dict[str, dict[str, None]] = {}
+    everyone = set()
+    for result in found:
+        name = subject(result.tally) if hasattr(result, "tally") else ""
+        everyone.add(name)
+        for note in result.notes:
+            subjects_of.setdefault(wording.for_author(note), {})[name] = None
+    return tuple(
+        wording.text(message("notes.warning-about", subjects=tuple(names), words=words))
+        if any(names) and len(everyone - {""}) > 1
+        else words
+        for words, names in subjects_of.items()
+    )
