@@ -4,58 +4,47 @@ from dataclasses import replace
 
 import numpy as np
 
-from mnci_report.base.errors import InputError
-from mnci_report.document.model import Cell, Column, Section, Span, Table, Text, text
-from mnci_report.document.style import Style, label_cell, stub
+from mnci_report.base.errors import InputError, errors_in
+from mnci_report.document.model import Cell, Section, Span, Table, text
+from mnci_report.document.style import Style, label_cell
 from mnci_report.model.observed import Tally
 from mnci_report.stats.kernel.coefficients import position
-from mnci_report.stats.variance.estimates import cell_proportions
+from mnci_report.stats.variance.estimates import Estimate
 from mnci_report.study.analyses import Analyses
-from mnci_report.study.load import placed
 from mnci_report.study.spec import Published
-from mnci_report.tables.parts import X2, Y2, Footnotes, pair_label
+from mnci_report.tables.parts.cells import with_mark
+from mnci_report.tables.parts.layout import pair_label
+from mnci_report.tables.parts.notes import Notes
+from mnci_report.words.message import message
 
-_NAMES: dict[str, str | Text] = {
-    "count": "Count",
-    "proportion": "Proportion",
-    "lower": "Lower limit",
-    "upper": "Upper limit",
-    "x2": X2,
-    "y2": Y2,
-    "significant": "Significant contrasts",
-    "significant-in-pair": "Significant within the pair",
-}
 _OF_A_CELL = ("count", "proportion", "lower", "upper")
 
 
 def published_table(analyses: Analyses, style: Style) -> Table:
     by_place: dict[str, list[tuple[Cell, ...]]] = {}
-    footnotes = Footnotes()
+    notes, mark = Notes(style), "," if style.wording.decimal_comma else "."
     for number, value in enumerate(analyses.study.published, start=1):
-        with placed(f"published[{number}]"):
-            index = _item_index(value, analyses)
+        with errors_in(f"published[{number}]"):
+            index = _question_index(value, analyses)
             computed = _shown(_computed(value, index, analyses), value, style)
         groups = pair_label(*value.groups) if len(value.groups) == 2 else "".join(value.groups)
-        details = filter(None, (groups, value.category and f"category {value.category}"))
+        category = value.category and style.words("grammar.category-number", label=value.category)
+        details = (f", {detail}" for detail in (groups, category) if detail)
         by_place.setdefault(value.where, []).append(
             (
                 label_cell(analyses.dataset.tallies[index].title),
-                Cell(text(_NAMES[value.quantity], *(f", {detail}" for detail in details))),
-                Cell((Span(_with_decimal_mark(value.printed, style), number=True),)),
-                replace(computed, mark=footnotes.mark(value.comment)),
+                Cell(text(style.say(f"headers.published-{value.quantity}"), *details)),
+                Cell((Span(value.printed.replace(".", mark), number=True),)),
+                with_mark(computed, notes.footnote(message("grammar.own", words=value.comment))),
             )
         )
-    return Table(
-        "published",
-        text("Published values beside the computed ones"),
-        (stub("Item"), stub("Quantity"), Column(text("Printed")), Column(text("Computed"))),
-        tuple(Section(tuple(rows), text(where)) for where, rows in by_place.items()),
-        stub=2,
-        notes=footnotes.notes(),
-    )
+    stubs = style.stub("headers.question"), style.stub("headers.quantity")
+    columns = (*stubs, style.column("headers.printed"), style.column("headers.computed"))
+    body = [Section(tuple(rows), text(where)) for where, rows in by_place.items()]
+    return notes.table("published", style.say("captions.published"), columns, body, stub=2)
 
 
-def _item_index(value: Published, analyses: Analyses) -> int:
+def _question_index(value: Published, analyses: Analyses) -> int:
     names = [tally.name for tally in analyses.dataset.tallies]
     return 0 if len(names) == 1 and not value.item else position(value.item, names, "item")
 
@@ -94,7 +83,7 @@ def _of_a_cell(
     if value.quantity in ("lower", "upper"):
         _, lower, upper = analyses.proportions()[index].by_group()
         return float((lower if value.quantity == "lower" else upper)[cell])
-    return float((tally.counts if value.quantity == "count" else cell_proportions(tally))[cell])
+    return float((tally.counts if value.quantity == "count" else Estimate(tally).value)[cell])
 
 
 def _shown(computed: float, value: Published, style: Style) -> Cell:
@@ -105,7 +94,3 @@ def _shown(computed: float, value: Published, style: Style) -> Cell:
     return (
         style.number(computed, digits) if value.quantity in ("x2", "y2") else style.count(computed)
     )
-
-
-def _with_decimal_mark(printed: str, style: Style) -> str:
-    return printed.replace(".", ",") if style.decimal_comma else printed

@@ -48,7 +48,8 @@ def keys_in(value: object) -> Iterator[str]:
 def reference(key: str, style: Style) -> Text:
     source = SOURCES[key]
     values = vars(source) | {"authors": tuple(source.authors)}
-    return style.say("paragraph.article" if source.journal else "paragraph.manuscript", **values)
+    form = "article" if source.volume else "unpaged" if source.journal else "manuscript"
+    return style.say(f"paragraph.{form}", **values)
 
 
 def bibtex(keys: Iterable[str]) -> str:
@@ -59,7 +60,7 @@ def _entry(key: str, source: Source) -> str:
     fields = {
         "author": " and ".join(source.authors),
         "title": source.title.replace("Markov", "{Markov}").replace("χ²", r"$\chi^2$"),
-        "journal": source.journal,
+        "journal": source.journal.replace("&", r"\&"),
         "year": source.year,
         "volume": source.volume,
         "pages": source.pages.replace("–", "--"),

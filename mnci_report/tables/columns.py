@@ -6,7 +6,7 @@ import numpy as np
 
 from mnci_report.model.observed import Tally
 from mnci_report.stats import results
-from mnci_report.stats.variance.estimates import estimate_of
+from mnci_report.stats.variance.estimates import Estimate
 
 
 def _options(result: results.Intervals) -> dict[str, Any]:
@@ -38,7 +38,7 @@ def proportions(result: results.Proportions) -> dict[str, Any]:
     arrays = {"count": tally.counts, "estimate": estimate, "lower": lower, "upper": upper}
     arrays |= {"n": tally.sizes}
     if tally.weighted:
-        arrays["effective_n"] = estimate_of(tally).effective_counts()[1]
+        arrays["effective_n"] = Estimate(tally).effective_counts()[1]
     arrays["critical_value"] = critical
     by_group = {name: np.broadcast_to(values, shape).T for name, values in arrays.items()}
     return _cells(tally) | by_group | _options(result)

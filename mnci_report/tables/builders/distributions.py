@@ -9,7 +9,7 @@ from mnci_report.document.style import Style, label_cell
 from mnci_report.model.observed import ONLY_GROUP, Tally
 from mnci_report.stats.analyses.ranking import letter
 from mnci_report.stats.results import Contrasts, Proportions
-from mnci_report.stats.variance.estimates import estimate_of
+from mnci_report.stats.variance.estimates import Estimate
 from mnci_report.tables.parts import statements
 from mnci_report.tables.parts.cells import with_mark
 from mnci_report.tables.parts.layout import sections, side_by_side, titled
@@ -57,7 +57,7 @@ def frequency_table(
         return [label, *(cell for pair in zip(counts, proportions, strict=True) for cell in pair)]
 
     def rows(tally: Tally, letters: Letters) -> Iterator[list[Cell]]:
-        values = zip(tally.counts.tolist(), estimate_of(tally).value.tolist(), strict=True)
+        values = zip(tally.counts.tolist(), Estimate(tally).value.tolist(), strict=True)
         for category, (counts, p) in zip(tally.categories, values, strict=True):
             proportions = [
                 with_mark(cell, letters.get((category, group), ""))
@@ -137,7 +137,7 @@ def _bases(tally: Tally, notes: Notes, style: Style) -> list[tuple[Cell, list[Ce
     low = message("notes.low-base", least=style.low_base)
     flagged = [
         with_mark(style.count(n), notes.symbol(_LOW_BASE, low) if 0 < n < style.low_base else "")
-        for n in np.nan_to_num(estimate_of(tally).kish_sizes).tolist()
+        for n in np.nan_to_num(Estimate(tally).kish_sizes).tolist()
     ]
     if not tally.weighted:
         return [(style.label("headers.base"), flagged)]
