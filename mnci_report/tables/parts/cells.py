@@ -47,6 +47,6 @@ def starred(result: Comparisons) -> Flags:
     """A net or a proportion is above 0 as a matter of course, so it earns no mark."""
     if not isinstance(result, Contrasts):
         return result.significant
-    values = result.coefficients.values
+    values = result.coefficients.values.reshape(len(result.estimate), -1)
     marks: Flags = result.significant & np.any(values < 0, axis=1) & np.any(values > 0, axis=1)
     return marks
