@@ -70,4 +70,6 @@ def _entry(key: str, source: Source) -> str:
 
 
 Source.citation = property(lambda s: f"{s.authors[0]}, {s.year}")
-Source.reference = property(lambda s: reference(next(k for k in SOURCES if SOURCES[k] is s), Style()))
+Source.reference = property(
+    lambda s: reference(next(k for k in SOURCES if SOURCES[k] is s), Style())
+)

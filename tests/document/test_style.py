@@ -7,9 +7,11 @@ from hypothesis import strategies as st
 import mnci_report as mnci
 from mnci_report.document.model import plain
 from mnci_report.document.style import Style
-from mnci_report.tables.parts import comparison_cells
+from mnci_report.tables.parts.cells import comparison_cells
+from mnci_report.words.wording import Wording
 
 WHOLE_PERCENT = Style(percent=True, digits=0)
+COMMA = Wording(decimal_comma=True)
 
 
 def number(cell):
@@ -56,10 +58,10 @@ def test_there_is_no_negative_zero():
 def test_limits_that_exclude_the_null_never_round_to_it(style):
     difference = mnci.compare_groups([[5_000_000, 5_006_000], [5_000_000, 4_994_000]])
     assert -0.0004 < difference.upper[0] < 0
-    assert number(comparison_cells(difference, 0, style)[2]) < 0
+    assert number(comparison_cells(difference, style)[0][2]) < 0
     ratio = mnci.ratios([5_010_000, 5_000_000])
     assert 1 < ratio.lower[0] < 1.004
-    assert number(comparison_cells(ratio, 0, style)[1]) > 1
+    assert number(comparison_cells(ratio, style)[0][1]) > 1
 
 
 @pytest.mark.parametrize(
@@ -67,8 +69,8 @@ def test_limits_that_exclude_the_null_never_round_to_it(style):
     [
         (Style(), [".414", ".334", ".498"]),
         (Style(name="medical"), ["41.4 (33.4 to 49.8)"]),
-        (Style(name="medical", decimal_comma=True), ["41,4 (33,4; 49,8)"]),
-        (Style(name="apa", decimal_comma=True, digits=2), ["0,41", "0,33", "0,50"]),
+        (Style(name="medical", wording=COMMA), ["41,4 (33,4; 49,8)"]),
+        (Style(name="apa", wording=COMMA, digits=2), ["0,41", "0,33", "0,50"]),
     ],
 )
 def test_styles(style, cells):

@@ -16,7 +16,7 @@ from tests.examples import FLORIDA_STUDY, GROUPS, REFERENCE, TRIAL_CSV, florida,
 
 def blocks_of(source, **options):
     report = mnci.build(source, check=False, **options)
-    return {block.id: block for block in report._document.blocks}
+    return {block.id: block for block in report._outcome.document.blocks}
 
 
 def cells(table):
@@ -24,7 +24,8 @@ def cells(table):
 
 
 def notes(table):
-    return " ".join(map(plain, table.notes + table.warnings))
+    footnotes = [f"{footnote.mark} {plain(footnote.text)}" for footnote in table.footnotes]
+    return " ".join([*map(plain, table.notes + table.warnings), *footnotes])
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +64,7 @@ def test_table_5_marks_what_y2_finds_and_x2_does_not(paper):
 
 
 def test_notes_state_method_level_family_and_critical_value(paper):
-    for words in ("Wald 95%", "all pairs of groups", "Family of 36", "Bonferroni", "3.197"):
+    for words in ("Wald 95%", "all pairs of groups", "36 intervals", "Bonferroni", "3.197"):
         assert words in notes(paper["significance"])
     assert all(value in notes(paper["pair-significance"]) for value in ("2.638", "3.197"))
     assert all(words in notes(paper["proportions"]) for words in ("Goodman 95%", "6.960"))
@@ -130,7 +131,7 @@ def test_the_clinical_table(sort, first):
     ]
     count = trial.query("arm == 'Active'")[first].sum()
     assert cells(table)[0][:2] == [first, f"{count} ({100 * count / 118:.1f})"]
-    assert all(words in notes(table) for words in ("seed 1965", "Bonferroni 2.807", "is left out"))
+    assert all(words in notes(table) for words in ("seed 1965", "Bonferroni 2.807", "several"))
 
 
 def test_under_a_decimal_comma_no_comma_marks_thousands():

@@ -16,7 +16,6 @@ Spot = tuple[Tally | None, str, str]
 """A question, a group and a category. None or an empty label stands for all."""
 
 
-
 def raised(mark: str) -> Text:
     return (Span(mark, script="sup"),) if mark else ()
 
@@ -77,7 +76,9 @@ class Notes:
 
     def mark(self, tally: Tally | None = None, group: str = "", category: str = "") -> str:
         found = self._anchored.get((tally, group, category))
-        return ",".join(sorted(map(self._letter, found), key=lambda s: (len(s), s))) if found else ""
+        return (
+            ",".join(sorted(map(self._letter, found), key=lambda s: (len(s), s))) if found else ""
+        )
 
     def heading(self, tally: Tally, title: str | Text | None = None) -> Text:
         return text(subject(tally) if title is None else title, raised(self.mark(tally)))

@@ -21,30 +21,26 @@ def proportions(found: Sequence[results.Proportions]) -> Iterator[Message]:
         intervals=statements.interval_kind(found[0], qualified=len(joint) == 1),
         methods=tuple(_named("paragraph.method", method) for method in methods),
     )
-    if joint == {True}:
-        yield message("paragraph.family", family=statements.family(found))
     # A table that compares methods gives the critical value of each.
-    if len(methods) == 1:
-        yield from _critical_values(found)
+    if len(methods) == 1 and joint == {True}:
+        yield _family(found)
     yield from _remarks(methods)
 
 
 def contrasts(found: Sequence[results.Contrasts]) -> Iterator[Message]:
-    families: dict[Message, list[results.Contrasts]] = {}
+    alike: dict[tuple[bool, str], dict[Message, list[results.Contrasts]]] = {}
     for result in found:
+        families = alike.setdefault((result.kind in ("pairs", "contrasts"), result.method), {})
         families.setdefault(statements.family([result]), []).append(result)
-    for family, own in families.items():
-        between = own[0].kind in ("pairs", "contrasts")
-        methods = [CONTRAST_METHODS[name] for name in dict.fromkeys(r.method for r in own)]
+    for (between, name), families in alike.items():
         source = "goodman1964" if between else "goodman1965"
         yield message(
             "paragraph.between-groups" if between else "paragraph.within-sample",
-            intervals=cited(statements.interval_kind(own[0]), [source]),
-            limits=tuple(_named("paragraph.limits", method) for method in methods),
+            intervals=cited(statements.interval_kind(found[0]), [source]),
+            limits=_named("paragraph.limits", CONTRAST_METHODS[name]),
         )
-        yield message("paragraph.family", family=family)
-        yield from _critical_values(own)
-        yield from _remarks(methods)
+        yield from map(_family, families.values())
+        yield from _remarks([CONTRAST_METHODS[name]])
 
 
 def items(found: Sequence[results.ItemIntervals]) -> Iterator[Message]:
@@ -100,8 +96,7 @@ def _remarks(methods: Sequence[Entry]) -> Iterator[Message]:
     return (message(method.remark) for method in methods if method.remark)
 
 
-def _critical_values(
-    found: Sequence[results.Proportions] | Sequence[results.Contrasts],
-) -> Iterator[Message]:
-    yield message("paragraph.used", critical=statements.critical_values(found))
-    yield from statements.critical_remarks(found)
+def _family(found: Sequence[results.Proportions] | Sequence[results.Contrasts]) -> Message:
+    family, critical = statements.family(found), statements.critical_values(found)
+    joint = message("paragraph.family", family=family, critical=critical)
+    return statements.sentences(joint, *statements.critical_remarks(found))
