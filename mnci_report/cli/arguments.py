@@ -1,6 +1,7 @@
 """The commands, and the arguments that each takes."""
 
 import argparse
+import re
 from collections.abc import Callable, Iterable
 from typing import NoReturn
 
@@ -43,6 +44,8 @@ def parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         added.set_defaults(act=act)
+        # A range of codes, such as -9..-1, is a value and no flag.
+        added._negative_number_matcher = re.compile(r"-\.?\d")
         add_flags(added, keys)
         if formats:
             added.add_argument(

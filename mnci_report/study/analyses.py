@@ -24,7 +24,7 @@ from mnci_report.stats.kernel.methods import DEFAULT_METHOD, method_named
 from mnci_report.stats.variance.estimates import require_counts
 from mnci_report.study.prepare import item_keys
 from mnci_report.study.spec import Contrast, Study
-from mnci_report.tables.parts import subject
+from mnci_report.tables.parts.layout import subject
 from mnci_report.words.message import Message
 
 Options = dict[str, Any]
@@ -38,8 +38,8 @@ class Analyses:
         self.study, self.dataset = study, dataset
         self.computed: dict[str, tuple[Any, ...]] = {}
         self.notes: dict[Message, None] = {}
-        self.undefined_strongest: list[tuple[str, str]] = []
-        """The title of each question that has no strongest contrast, and the reason."""
+        self.undefined_strongest: list[str] = []
+        """The title of each question that has no strongest contrast."""
         self.method = method_named(study.method or DEFAULT_METHOD).name
         self.level: Options = {"confidence_level": study.level}
         self.sided: Options = self.level | {"alternative": study.alternative}
@@ -91,10 +91,10 @@ class Analyses:
         def strongest(tally: Tally) -> list[results.StrongestContrast]:
             try:
                 return [strongest_contrast(tally, **self.level)]
-            except InputError as reason:
+            except InputError:
                 if tally.weighted:
                     raise
-                self.undefined_strongest.append((tally.title, str(reason)))
+                self.undefined_strongest.append(tally.title)
                 return []
 
         return self.each("strongest", self.dataset.tallies, strongest)

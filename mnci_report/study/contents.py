@@ -14,6 +14,7 @@ from mnci_report.study.kinds.registry import TABLE_KINDS
 from mnci_report.study.prepare import group_labels
 from mnci_report.study.spec import Study
 from mnci_report.words.message import message
+from mnci_report.words.wording import Wording
 
 
 def style_of(study: Study) -> Style:
@@ -21,9 +22,9 @@ def style_of(study: Study) -> Style:
         name=study.style,
         percent=study.percent,
         digits=study.digits,
-        decimal_comma=study.decimal_comma,
         low_base=study.low_base,
         group_meanings=study.groups.meanings,
+        wording=Wording(decimal_comma=study.decimal_comma),
     )
 
 
@@ -38,17 +39,18 @@ def with_known_tables(study: Study) -> Study:
 
 def blocks(analyses: Analyses) -> list[Block]:
     style, kinds = style_of(analyses.study), [TABLE_KINDS[name] for name in _chosen(analyses)]
-    return _captioned_apart([block for kind in kinds for block in kind.build(analyses, style)])
+    built = [block for kind in kinds for block in kind.build(analyses, style)]
+    return _captioned_apart(built, style)
 
 
-def _captioned_apart(built: list[Block]) -> list[Block]:
+def _captioned_apart(built: list[Block], style: Style) -> list[Block]:
     """Where the questions needed several tables of one kind, number those."""
     totals = Counter(block.caption for block in built if isinstance(block, Table))
     seen: Counter[Text] = Counter()
     for i, block in enumerate(built):
         if isinstance(block, Table) and (total := totals[block.caption]) > 1:
             seen[block.caption] += 1
-            part = f" ({seen[block.caption]} of {total})"
+            part = style.say("captions.part", part=seen[block.caption], total=total)
             built[i] = replace(block, caption=text(block.caption, part))
     return built
 

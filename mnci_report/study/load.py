@@ -16,8 +16,6 @@ from mnci_report.stats.kernel.methods import METHODS, method_named
 from mnci_report.study.spec import FORMAT_VERSION, Study
 from mnci_report.study.validation import validated
 
-placed = errors_in
-
 
 def read_text(path: Path) -> str:
     try:

@@ -11,16 +11,15 @@ import numpy
 import scipy
 
 from mnci_report import __version__
-from mnci_report.document.model import Block, Document, Prose, Span, Table, plain, text
+from mnci_report.document.model import Block, Document, Prose, Span, Text, text
 from mnci_report.model.observed import Dataset
 from mnci_report.model.verdicts import CrossCheck
 from mnci_report.stats.results import Result
 from mnci_report.study.contents import style_of
 from mnci_report.study.spec import Study
-from mnci_report.tables.bibliography import SOURCES
+from mnci_report.tables import paragraph, registry
+from mnci_report.tables.bibliography import reference
 from mnci_report.tables.checks import check_block, check_statement
-from mnci_report.tables.paragraph import MethodsParagraph
-from mnci_report.tables.parts import typeset
 from mnci_report.tables.tidy import records
 from mnci_report.words.message import Message, message
 from mnci_report.words.wording import Wording
@@ -55,14 +54,13 @@ class Outcome:
 
     @property
     def wording(self) -> Wording:
-        return Wording(decimal_comma=self.study.decimal_comma)
+        return style_of(self.study).wording
 
     def messages(self, wording: Wording) -> tuple[str, ...]:
         return tuple(n if isinstance(n, str) else wording.for_author(n) for n in self.notes)
 
     def warnings(self, wording: Wording) -> tuple[str, ...]:
-        tables = (block for block in self.blocks if isinstance(block, Table))
-        return tuple(dict.fromkeys(plain(warning) for t in tables for warning in t.warnings))
+        return registry.warnings(self.all_results, wording)
 
     def rows(self) -> list[dict[str, Any]]:
         analyses = self.results.items()
@@ -73,16 +71,13 @@ class Outcome:
         return Document(blocks, title, subtitle, self.study.style, mark, self.wording)
 
     @cached_property
-    def methods(self) -> tuple[str, list[str]]:
+    def methods(self) -> tuple[Text, list[str]]:
         """The methods paragraph, and the sources that it cites."""
-        paragraph = MethodsParagraph(style_of(self.study))
-        sentences = paragraph.sentences(self.results.values())
-        if self.data.ungrouped:
-            sentences.append(self._worded("ungrouped", count=self.data.ungrouped))
-        sentences.append(self._worded("software", version=self.software["mnci-report"]))
+        extra = [message("study.ungrouped", count=self.data.ungrouped)] * bool(self.data.ungrouped)
+        extra.append(message("study.software", version=self.software["mnci-report"]))
         if self.crosscheck.verdict != "not checked":
-            sentences.append(check_statement(self.crosscheck))
-        return " ".join(sentences), sorted(paragraph.cited)
+            extra.append(message("grammar.own", words=check_statement(self.crosscheck)))
+        return paragraph.methods(self.all_results, style_of(self.study), extra)
 
     @cached_property
     def document(self) -> Document:
@@ -92,12 +87,12 @@ class Outcome:
         ]
         if self.crosscheck.verdict == "differs":
             opening.insert(0, text(Span(check_statement(self.crosscheck), bold=True)))
-        references = tuple(SOURCES[key].reference for key in cited)
+        references = tuple(reference(key, style_of(study)) for key in cited)
         blocks = (
             Prose("description", tuple(opening)),
             *self.blocks,
             check_block(self.crosscheck, style_of(study)),
-            Prose("methods-paragraph", (typeset(methods),), self._worded("methods")),
+            Prose("methods-paragraph", (methods,), self._worded("methods")),
             Prose("references", references, self._worded("references")),
             Prose("record", (text(self._provenance()),), self._worded("record")),
         )

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from mnci_report.base.errors import InputError, suggestion
+from mnci_report.document.model import plain
 from mnci_report.render.files import write_all
 from mnci_report.render.formats.csv import to_csv
 from mnci_report.render.outputs import SUFFIXES, render
@@ -37,7 +38,7 @@ def _json(outcome: Outcome) -> bytes:
         "data_sha256": record.data_hash(outcome.data),
         "data": record.stored(outcome.data),
         "results": {name: records(found) for name, found in outcome.results.items()},
-        "methods": outcome.methods[0],
+        "methods": plain(outcome.methods[0]),
         "crosscheck": {"verdict": outcome.crosscheck.verdict} | asdict(outcome.crosscheck),
     }
     # msgspec writes an infinite difference as null, where json would write invalid JSON.

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mnci_report.base.errors import InputError, errors_in, quoted
+from mnci_report.document.model import plain
 from mnci_report.model.observed import Tally
 from mnci_report.model.verdicts import CrossCheck
 from mnci_report.render.outputs import to_html_fragment, to_text
@@ -53,7 +54,7 @@ class Report:
 
     @property
     def methods(self) -> str:
-        return self._outcome.methods[0]
+        return plain(self._outcome.methods[0])
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -24,10 +24,11 @@ from mnci_report.tables.builders import (
     grids,
     homogeneity,
     planning,
+    strongest,
     ticks,
 )
 from mnci_report.tables.builders.rankings import ranking_tables
-from mnci_report.tables.parts import batches, numbered_id
+from mnci_report.tables.parts.layout import batches, numbered_id
 from mnci_report.words.message import message
 
 _FEW_PAIRS, _MANY_PAIRS = 21, 105  # all pairs of 7 groups, and of 15
@@ -53,13 +54,13 @@ def _lettered(analyses: Analyses) -> Sequence[Contrasts]:
     return analyses.contrasts() if analyses.study.letters else ()
 
 
-def _legends(analyses: Analyses, _style: Style) -> list[Block]:
+def _legends(analyses: Analyses, style: Style) -> list[Block]:
     legends = analyses.study.legends
     return [
         distributions.legend_table(
-            numbered_id("legend", i, len(legends)), legend.title, legend.header, legend.entries
+            numbered_id("legend", i, len(legends)), one.title, one.header, one.entries, style
         )
-        for i, legend in enumerate(legends)
+        for i, one in enumerate(legends)
     ]
 
 
@@ -124,7 +125,7 @@ TABLE_KINDS = {
         always,
     ),
     "strongest": TableKind(
-        lambda a, s: homogeneity.strongest_blocks(a.strongest(), a.undefined_strongest, s),
+        lambda a, s: strongest.strongest_blocks(a.strongest(), a.undefined_strongest, s),
         _BY_GROUP,
         _unweighted,
     ),
