@@ -99,9 +99,9 @@ def test_every_kind_of_null_is_missing(dtype):
     [
         ({"a": 5, "b": -1}, "('b'): the count -1 is negative"),
         ({"a": 5, "b": np.nan}, "('b'): the count is missing"),
-        ([0.25, 0.75], "percentages"),
-        ([0, 0], "only counts of zero"),
-        ([5], "only one category"),
+        ([0.25, 0.75], "proportions"),
+        ([0, 0], "every count is zero"),
+        ([5], "at least two categories"),
         ([[1, 2], [3]], "one length"),
         ({"a": [1, 2], "b": [3]}, "one length"),
         ([], "no rows"),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mnci_report.base.errors import InputError
-from mnci_report.model.labels import cell_of, text_of
+from mnci_report.model.labels import FEW_ROWS, UNNAMED_QUESTION, cell_of, text_of
 from mnci_report.read.options import AS_CROSSTAB, AS_RESPONDENTS, ReadOptions
 from mnci_report.read.table import roles
 from mnci_report.read.table.source import (
@@ -52,9 +52,9 @@ def source_of_vector(
     answers = bool(column.declared) or not roles.is_numeric(cells)
     undecided = labels is None and not options.shape
     if options.shape == "respondents" or (answers and undecided):
-        named = replace(column, name=column.name or roles.UNNAMED_ITEM)
+        named = replace(column, name=column.name or UNNAMED_QUESTION)
         return replace(source_of_lists([named], [cells]), shape="respondents")
-    if undecided and roles.look_like_codes([cells], fewest=roles.FEW_ROWS + 1):
+    if undecided and roles.look_like_codes([cells], fewest=FEW_ROWS + 1):
         doubt = "these numbers could be counts or each respondent's answer; for counts give "
         raise InputError(doubt, AS_CROSSTAB, ", and for answers ", AS_RESPONDENTS)
     down = range(1, len(cells) + 1) if labels is None else labels
