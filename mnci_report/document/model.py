@@ -82,6 +82,8 @@ class Footnote:
 
     mark: str
     text: Text
+    raised: bool = True
+    """False for a mark that stands on the line in its cells, or that is drawn high already."""
 
 
 @dataclass(frozen=True)

@@ -4,17 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mnci_report.document.model import Figure, Panel, Series, text
+from mnci_report.document.model import Figure, Panel, Series
 from mnci_report.document.style import Style
 from mnci_report.model.observed import Floats
 from mnci_report.stats.results import Comparisons, Contrasts, ItemIntervals, Proportions
-from mnci_report.stats.results.intervals import row_labels
-from mnci_report.tables import notes
-from mnci_report.tables.contrasts import caption
-from mnci_report.tables.parts import on_proportion_scale, subject, titled
-from mnci_report.tables.ticks import ITEM_METHOD_TITLES, Sort, item_order
+from mnci_report.tables.builders.contrasts import caption
+from mnci_report.tables.builders.ticks import Sort, comparison_labels, item_order
+from mnci_report.tables.parts import statements
+from mnci_report.tables.parts.cells import on_proportion_scale
+from mnci_report.tables.parts.layout import subject, titled
+from mnci_report.words.message import message
 
-_FILLED = text("A filled marker means that the interval excludes the line of no difference.")
+_FILLED = message("figures.filled")
+_AXES = {
+    "pairs": "figures.between-groups",
+    "differences": "headers.difference",
+    "ratios": "headers.ratio",
+}
 
 
 def proportion_figure(results: Sequence[Proportions], style: Style) -> Figure:
@@ -26,17 +32,15 @@ def proportion_figure(results: Sequence[Proportions], style: Style) -> Figure:
             for j, group in enumerate(result.tally.groups)
         )
         panels.append(Panel(result.tally.title, tuple(result.tally.categories), series))
-    share = "Percentage" if style.in_percent else "Proportion"
-    kind = notes.interval_kind(results[0], style, simultaneous=results[0].simultaneous)
+    intervals = statements.interval_kind(results[0])
+    title = message(f"captions.proportions-{style.scale}", intervals=intervals)
+    key = statements.group_key(results[0].tally.groups, style)
     return Figure(
         "figure-proportions",
-        titled(f"{share}s with {kind}", (panel.title for panel in panels)),
+        titled(title, (panel.title for panel in panels), style),
         tuple(panels),
-        share,
-        notes=(
-            *notes.proportion_notes(results, style),
-            *notes.group_key(results[0].tally.groups, style),
-        ),
+        style.words(f"headers.{style.scale}"),
+        notes=tuple(map(style.text, (statements.proportion_note(results), *key))),
     )
 
 
@@ -44,50 +48,44 @@ def contrast_figure(results: Sequence[Contrasts], style: Style) -> Figure:
     first = results[0]
     points = style.in_percent and all(map(on_proportion_scale, results))
     panels = tuple(
-        _forest(subject(r.tally), r, row_labels(r.kind, r.keys), range(len(r.estimate)), points)
-        for r in results
+        _forest(subject(r.tally), r, r.labels, range(len(r.estimate)), points) for r in results
     )
-    name = {"pairs": "Difference between groups", "differences": "Difference", "ratios": "Ratio"}
-    axis = name.get(first.kind, "Estimate")
+    key = statements.group_key((group for r in results for group in r.tally.groups), style)
     return Figure(
         f"figure-{first.kind}",
-        titled(caption(first, style), (panel.title for panel in panels)),
+        caption(results, style),
         panels,
-        axis + (" (percentage points)" if points else ""),
+        _axis(_AXES.get(first.kind, "headers.estimate"), points, style),
         reference=first.null_value,
         logarithmic=first.null_value == 1,
-        notes=(
-            *notes.contrast_notes(results, style),
-            *notes.group_key((group for r in results for group in r.tally.groups), style),
-            _FILLED,
-        ),
+        notes=tuple(map(style.text, (statements.contrast_note(results), *key, _FILLED))),
     )
 
 
 def ticks_figure(result: ItemIntervals, style: Style, sort: Sort = "file") -> Figure:
-    style, ticks = style.preferring_percent(), result.ticks
-    order, k = item_order(result, sort), len(ticks.items)
-    titles = [f"{ticks.groups[a]} − {ticks.groups[b]}" for a, b in result.pairs] or [""]
+    style, compared = style.preferring_percent(), bool(result.pairs)
+    order, k = item_order(result, sort), len(result.ticks.items)
     panels = tuple(
         _forest(
             title, result, result.keys["category"], [p * k + i for i in order], style.in_percent
         )
-        for p, title in enumerate(titles)
+        for p, title in enumerate(comparison_labels(result))
     )
-    axis = "Percentage" if style.in_percent else "Proportion"
-    subject_words = "Differences between groups" if result.pairs else "The share of respondents"
-    if result.pairs:
-        axis = "Difference (percentage points)" if style.in_percent else "Difference"
-    size = style.whole(result.family_size)
-    method = f"{ITEM_METHOD_TITLES[result.method]} intervals; family of {size}."
+    title = "figures.tick-differences" if compared else "figures.ticks"
+    axis = "headers.difference" if compared else f"headers.{style.scale}"
+    notes = [statements.item_note(result), *[_FILLED] * compared]
     return Figure(
         "figure-ticks",
-        text(f"{subject_words} in each item, with {notes.interval_kind(result, style)}"),
+        style.say(title, intervals=statements.interval_kind(result)),
         panels,
-        axis,
-        reference=0.0 if result.pairs else None,
-        notes=(text(method), _FILLED) if result.pairs else (text(method),),
+        _axis(axis, compared and style.in_percent, style),
+        reference=0.0 if compared else None,
+        notes=tuple(map(style.text, notes)),
     )
+
+
+def _axis(name: str, points: bool, style: Style) -> str:
+    return style.words("figures.points", axis=message(name)) if points else style.words(name)
 
 
 def _forest(

@@ -145,6 +145,6 @@ def test_the_words_that_a_format_adds_can_be_reworded(suffix):
 
 
 def test_a_general_note_that_opens_with_an_asterisk_is_still_general():
-    footnotes = (Footnote("†", text("Few.")),)
+    footnotes = (Footnote("†", text("Few."), raised=False),)
     table = replace(samples.labelled("a"), notes=(text("*x* is a label."),), footnotes=footnotes)
     assert to_text(Document((table,), style="apa")).endswith("Note. *x* is a label.\n† Few.\n")

@@ -67,10 +67,7 @@ def _with_notes(block: Table | Figure, theme: Theme, added: dict[str, str]) -> T
     if isinstance(block, Figure):
         return replace(block, notes=tuple(notes))
     for note in block.footnotes:
-        # An asterisk or a dagger is drawn raised already.
-        notes.append(
-            text(Span(note.mark, script="sup" if note.mark.isalnum() else ""), " ", note.text)
-        )
+        notes.append(text(Span(note.mark, script="sup" if note.raised else ""), " ", note.text))
     caution = emphasised(text(added["caution"]), theme.caution)
     notes += [text(caution, " ", warning) for warning in block.warnings]
     return replace(block, notes=tuple(notes), footnotes=(), warnings=())
