@@ -12,6 +12,7 @@ from mnci_report.model.observed import Floats
 from mnci_report.stats.analyses.proportions import proportions
 from mnci_report.stats.options import Shares
 from mnci_report.stats.results import Ranking
+from mnci_report.words.message import Message
 
 _MOST_RANKED = 1000
 
@@ -65,13 +66,17 @@ def ranking(
         category: joiner.join(letter(r) for r, span in enumerate(spans) if span[0] <= i < span[1])
         for i, category in enumerate(order)
     }
-    return Ranking(intervals=intervals, order=order, runs=runs, letters=letters)
+    return Ranking(intervals=intervals, order=order, runs=runs, letters=letters, assess=_notes)
 
 
 def letter(position: int) -> str:
     """a…z, then aa, ab and so on."""
     rest, last = divmod(position, len(ascii_lowercase))
     return (letter(rest - 1) if rest else "") + ascii_lowercase[last]
+
+
+def _notes(result: Ranking) -> tuple[Message, ...]:
+    return result.intervals.notes
 
 
 def _overlapping_runs(lower: Floats, upper: Floats) -> list[tuple[int, int]]:
