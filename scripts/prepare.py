@@ -26,7 +26,7 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
 from mnci_report.cli import doctor  # noqa: E402
-from mnci_report.rbridge.process.session import R_CODE, find_rscript  # noqa: E402
+from mnci_report.rbridge.process.session import SCRIPTS, find_rscript  # noqa: E402
 
 VENV = ROOT / ".venv"
 VENV_PYTHON = VENV / "bin" / "python"
@@ -82,7 +82,7 @@ def apt_install(packages: list[str], purpose: str) -> None:
         run(*update, "-qq")
         if run(*install, "-qq", "-o", "DPkg::Lock::Timeout=120"):
             return
-    say(f"Could not install {purpose}. Going on without; to mend it, run:")
+    say(f"Could not install {purpose}. Continuing without it. To fix this, run:")
     say(f"    {doctor.apt_line(lacking)}")
 
 
@@ -116,11 +116,11 @@ def install_project(target: str) -> None:
 
 def install_r(packages: list[str]) -> None:
     if not find_rscript():
-        apt_install([*doctor.R_FROM_DEBIAN], "R")
+        apt_install(doctor.REQUIREMENTS["debian"]["R"], "R")
     reply = doctor.ask_about(packages)
     if not reply.r_version:
-        say(f"{reply.failure}, so nothing will be cross-checked. To mend it, run:")
-        say(f"    {doctor.r_line()}")
+        say(f"{reply.failure}, so nothing will be cross-checked. To fix this, run:")
+        say(f"    {doctor.install_line('R')}")
         return
     install_rpy2(reply.r_version)
     lacking = [
@@ -143,7 +143,7 @@ def install_rpy2(r_version: str) -> None:
         finding = doctor.examine_rpy2(r_version)
         if finding.found:
             return
-    say(f"{finding.detail}. To mend it, run:")
+    say(f"{finding.detail}. To fix this, run:")
     say(f"    {finding.remedy}")
 
 
@@ -152,9 +152,9 @@ def install_from_cran(packages: list[str]) -> None:
         return
     names = " and ".join(packages)
     if os.environ.get("NO_CRAN", "") not in ("", "0"):
-        say(f"NO_CRAN is set: going on without {names}")
+        say(f"NO_CRAN is set: continuing without {names}")
         return
-    command = [find_rscript() or "Rscript", str(R_CODE / "install.R"), *packages]
+    command = [find_rscript() or "Rscript", str(SCRIPTS / "install.R"), *packages]
     failed_before = VENV / "cran-failed.txt"
     if not (failed_before.exists() and failed_before.read_text() == names):
         say(f"Installing {names} with R's install.packages (NO_CRAN=1 skips this)")
@@ -166,7 +166,7 @@ def install_from_cran(packages: list[str]) -> None:
                 return
             # A build takes minutes to fail, so it is not tried on every make.
             failed_before.write_text(names)
-    say(f"Going on without {names}. To try again, run:")
+    say(f"Continuing without {names}. To try again, run:")
     say(f"    {doctor.command_line(command)}")
 
 
@@ -179,7 +179,8 @@ def install_test_tools() -> None:
         packages = [name for name in packages if name != "chromium"]
     apt_install(packages, "TeX and the other tools of the tests")
     if not doctor.is_debian() and not shutil.which("pdflatex"):
-        say(f"The tests of LaTeX need TeX. To install it, run: {doctor.tex_line('pdflatex')}")
+        say("The tests of LaTeX need TeX. To install it, run:")
+        say(f"    {doctor.install_line('pdflatex')}")
     if not OWN_BROWSER.exists() and (snap or not any(map(shutil.which, BROWSERS))):
         install_playwrights_browser()
 
@@ -200,7 +201,7 @@ def install_playwrights_browser() -> None:
     command = [str(VENV_PYTHON), "-m", "playwright", "install", "--no-shell", "chromium"]
     say("Installing Playwright's own Chromium for the tests of HTML")
     if not run(*command, *(["--with-deps"] if doctor.is_debian() and may_install() else [])):
-        say("Going on without a browser. To try again, run this and then make test:")
+        say("Continuing without a browser. To try again, run this and then make test:")
         say(f"    {doctor.command_line([*command, '--with-deps'])}")
         return
     with sync_playwright() as playwright:
@@ -217,7 +218,7 @@ def main() -> None:
     if Path(sys.prefix).resolve() != VENV.resolve():
         if not venv_is_usable(this_python=arguments.this_python):
             make_venv()
-        # What follows examines and mends the Python that runs it.
+        # What follows examines and completes the Python that runs it.
         sys.exit(subprocess.run([VENV_PYTHON, __file__, arguments.target]).returncode)
     install_project(arguments.target)
     if arguments.target in R_PACKAGES:

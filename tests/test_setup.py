@@ -121,7 +121,7 @@ def test_no_cran_skips_it(prepare, repository, monkeypatch, capfd):
     monkeypatch.setenv("NO_CRAN", "1")
     prepare.install_from_cran(["Example"])
     assert not installed.exists()
-    assert capfd.readouterr().err == "==> NO_CRAN is set: going on without Example\n"
+    assert capfd.readouterr().err == "==> NO_CRAN is set: continuing without Example\n"
 
 
 def test_it_goes_on_when_the_repository_is_out_of_reach(prepare, repository, capfd):
@@ -136,7 +136,7 @@ def test_a_build_that_failed_is_not_repeated(prepare, repository, capfd):
     prepare.install_from_cran(["Example"])
     assert "Could not install Example" in capfd.readouterr().err
     prepare.install_from_cran(["Example"])
-    assert capfd.readouterr().err.startswith("==> Going on without Example")
+    assert capfd.readouterr().err.startswith("==> Continuing without Example")
 
 
 def test_the_script_needs_nothing_but_python():

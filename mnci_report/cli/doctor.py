@@ -1,4 +1,4 @@
-"""What R, rpy2, R packages and TeX were found, and the line that mends each gap.
+"""What R, rpy2, R packages and TeX were found, and how to fix each problem.
 
 `scripts/prepare.py` imports this before anything is installed, so it needs only Python itself.
 """
@@ -9,31 +9,19 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from mnci_report.rbridge.process.session import R_CODE, Reply, ask, find_rscript, one_line
+from mnci_report.rbridge.process.session import SCRIPTS, Reply, ask, find_rscript, one_line
 
-R_FROM_DEBIAN = ("r-base-core", "r-base-dev")
-R_PACKAGES = {
-    "DescTools": "the eight methods of MultinomCI, Blaker and Newcombe",
-    "MultinomialCI": "Sison-Glaz",
-    "multcomp": "contrasts",
-    "mvtnorm": "max-t",
-    "boot": "the bootstrap",
-    "survey": "weights",
-}
-"""Each package that the cross-check uses, and what it confirms."""
+REQUIREMENTS = tomllib.loads(Path(__file__).with_name("requirements.toml").read_text("utf-8"))
+R_PACKAGES: dict[str, str] = REQUIREMENTS["r-packages"]
 ONLY_ON_CRAN = ("DescTools", "MultinomialCI")
 RPY2_PARTS = ("rpy2", "rpy2-rinterface", "rpy2-robjects")
 
 _SOUND_DESCTOOLS = (0, 99, 59)
-_TEX_ENGINES = {
-    "pdflatex": ("texlive-latex-recommended", "texlive-fonts-recommended", "lmodern"),
-    "xelatex": ("texlive-xetex",),
-    "lualatex": ("texlive-luatex",),
-}
 _SECONDS = 60
 
 
@@ -43,7 +31,7 @@ class Finding:
     found: bool
     detail: str
     remedy: str = ""
-    """The line to run. Something that was found has one only if it is out of date."""
+    """The command that fixes it. Something that was found has one only if it is out of date."""
 
 
 def examine() -> tuple[Finding, ...]:
@@ -53,20 +41,20 @@ def examine() -> tuple[Finding, ...]:
         _examine_r(reply),
         examine_rpy2(reply.r_version),
         *examine_r_packages(R_PACKAGES, reply),
-        *map(_examine_tex, _TEX_ENGINES),
+        *map(_examine_tex, REQUIREMENTS["tex-engines"]),
     )
 
 
 def ask_about(packages: Iterable[str]) -> Reply:
     calls = [("describe_package", {"package": package}) for package in packages]
-    return ask(calls, [R_CODE / "packages.R"], timeout=_SECONDS, route="Rscript")
+    return ask(calls, [SCRIPTS / "packages.R"], timeout=_SECONDS, route="Rscript")
 
 
 def examine_rpy2(r_version: str) -> Finding:
     """An rpy2 counts as found only once it has started R."""
     if not r_version:
         # The right release depends on the R that is yet to be installed.
-        return Finding("rpy2", False, "needs R; install that, then ask again", "mnci-report doctor")
+        return Finding("rpy2", False, "needs R; install R first", "mnci-report doctor")
     reply = ask([], [], timeout=_SECONDS, route="rpy2")
     if not reply.failure:
         return Finding("rpy2", True, f"{reply.route.removeprefix('rpy2 ')}, which starts this R")
@@ -84,11 +72,11 @@ def examine_r_packages(packages: Iterable[str], reply: Reply) -> list[Finding]:
         answer = next(answers, {"problem": reply.failure})
         version, problem = answer.get("version", ""), answer.get("problem", "")
         if not version:
-            use = f"; it confirms {R_PACKAGES[package]}" if package in R_PACKAGES else ""
+            use = f"; it {R_PACKAGES[package]}" if package in R_PACKAGES else ""
             detail = (one_line(problem) or "not installed") + use
             findings.append(Finding(package, False, detail, _r_package_line(package)))
         elif package == "DescTools" and _numbers(version) < _SOUND_DESCTOOLS:
-            detail = f"{version}, whose MultinomCI has known faults that 0.99.59 mends"
+            detail = f"{version}, whose MultinomCI has known faults that 0.99.59 corrects"
             findings.append(Finding(package, True, detail, _r_package_line(package)))
         else:
             findings.append(Finding(package, True, version))
@@ -155,51 +143,33 @@ def command_line(words: Sequence[str]) -> str:
     return shlex.join(words)
 
 
-def r_line() -> str:
-    return _system_line(
-        R_FROM_DEBIAN,
-        brew="brew install r",
-        winget="winget install RProject.R",
-        dnf="sudo dnf install R",
-        pacman="sudo pacman -S r",
-    )
-
-
-def tex_line(engine: str) -> str:
-    return _system_line(
-        _TEX_ENGINES[engine],
-        brew="brew install texlive",
-        winget="winget install MiKTeX.MiKTeX",
-        dnf="sudo dnf install texlive-scheme-medium",
-        pacman="sudo pacman -S texlive",
-    )
-
-
-def _system_line(debian: Sequence[str], **by_manager: str) -> str:
-    if is_debian():
-        return apt_line(debian)
+def install_line(program: str) -> str:
+    """The command that installs R, or a TeX engine, on this system."""
     usual = {"darwin": "brew", "win32": "winget"}.get(sys.platform)
-    manager = next(filter(shutil.which, by_manager), usual)
-    return by_manager[manager] if manager else apt_line(debian)
+    manager = next(filter(shutil.which, REQUIREMENTS["managers"]), usual)
+    if is_debian() or not manager:
+        return apt_line(REQUIREMENTS["debian"][program])
+    return str(REQUIREMENTS["managers"][manager]["R" if program == "R" else "TeX"])
 
 
 def _r_package_line(package: str) -> str:
     if packaged := debian_name(package):
         return apt_line([packaged])
-    return command_line([find_rscript() or "Rscript", str(R_CODE / "install.R"), package])
+    return command_line([find_rscript() or "Rscript", str(SCRIPTS / "install.R"), package])
 
 
 def _examine_r(reply: Reply) -> Finding:
     if not reply.r_version:
-        return Finding("R", False, f"{reply.failure}; reports will say 'not checked'", r_line())
+        detail = f"{reply.failure}; reports will say that they were not checked"
+        return Finding("R", False, detail, install_line("R"))
     return Finding("R", True, "; ".join([f"{reply.r_version} ({find_rscript()})", *reply.remarks]))
 
 
 def _examine_tex(engine: str) -> Finding:
     if path := shutil.which(engine):
         return Finding(engine, True, path)
-    use = "PDF output" if engine == "pdflatex" else "a PDF with labels in other scripts"
-    return Finding(engine, False, f"not on PATH; it makes {use}", tex_line(engine))
+    use = REQUIREMENTS["tex-engines"][engine]
+    return Finding(engine, False, f"not on PATH; it {use}", install_line(engine))
 
 
 def _numbers(version: str) -> tuple[int, ...]:

@@ -1,51 +1,110 @@
 """The record of a cross-check."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Literal
 
 Verdict = Literal["agrees", "differs", "known fault in the reference", "not checked"]
 
 
+class Part(StrEnum):
+    """What a reference can compute for itself."""
+
+    COUNTS = "counts"
+    ESTIMATES = "estimates"
+    STANDARD_ERRORS = "standard errors"
+    DEGREES_OF_FREEDOM = "degrees of freedom"
+    RESAMPLES = "resamples"
+    CRITICAL_VALUE = "critical value"
+    LIMITS = "limits"
+    TEST = "test"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """One quantity of one result beside one reference."""
+    """One quantity of one result, beside one reference in R.
+
+    Attributes
+    ----------
+    subject : str
+        The question that the result is about.
+    quantity : str
+        What was compared, such as "Goodman limits".
+    reference : str
+        The R function, such as "DescTools::MultinomCI", or "formula in base R" or "simulation in
+        base R" for our own method retyped.
+    verdict : {"agrees", "differs", "known fault in the reference", "not checked"}
+        A known fault is accepted only where a sound computation in R agrees with us.
+    independent : bool
+        Whether someone else's code computed any of it.
+    version : str
+        The version of the reference's package.
+    values : int
+        How many numbers were compared.
+    tolerance, largest_difference : float or None
+        Absolute for numbers under 1, and relative above. None where nothing was compared; the
+        difference is also None where only one side has a value.
+    detail : str
+        Where it differs, the evidence for a known fault, or why it was not checked.
+    kind : str
+        The kind of quantity, such as "quantities.proportions". A report has one row for each kind
+        and reference.
+    computes : tuple of str
+        What someone else's code derives for itself: any of "counts", "estimates", "standard
+        errors", "degrees of freedom", "resamples", "critical value", "limits" and "test". The
+        other steps are our own formulas, retyped in R.
+    also : tuple of str
+        Any other R functions on which `computes` rests.
+    """
 
     subject: str
-    """The item that the result is about."""
     quantity: str
     reference: str
-    """The R function, such as "DescTools::MultinomCI"."""
     verdict: Verdict
     independent: bool = True
-    """False where the reference is our own formula retyped in R."""
     version: str = ""
-    """Of the reference's package."""
     values: int = 0
-    """How many numbers were compared."""
     tolerance: float | None = None
     largest_difference: float | None = None
-    """Absolute for numbers under 1, relative above. None where one side lacks a value."""
     detail: str = ""
-    """Where it differs, the evidence for a known fault, or why it was not checked."""
+    kind: str = ""
+    computes: tuple[str, ...] = ()
+    also: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class CrossCheck:
+    """What R made of some results.
+
+    Attributes
+    ----------
+    verdict : {"agrees", "differs", "not checked"}
+        "differs" if any comparison does, and otherwise "agrees" if any does. A run that was cut
+        short agrees only if it had confirmed every quantity by then.
+    comparisons : tuple of Comparison
+        One for each quantity of each result, and each of its references.
+    unconfirmed : tuple of (str, str)
+        Each subject and quantity with which no reference agreed.
+    route : str
+        How R was run, such as "rpy2 3.5.17" or "Rscript". Empty where R did not run.
+    r_version : str
+        Empty where R did not run.
+    reason : str
+        Why R did not run, or did not finish.
+    remarks : tuple of str
+        Problems that did not stop the check, such as an rpy2 that did not load.
+    """
+
     comparisons: tuple[Comparison, ...] = ()
     route: str = ""
-    """"rpy2 3.5.17" or "Rscript"; empty where R did not run."""
     r_version: str = ""
     reason: str = ""
-    """Why R did not run, or did not finish."""
     remarks: tuple[str, ...] = ()
-    """What was worked round: an rpy2 that did not load, a profile that failed."""
 
     @property
     def verdict(self) -> Verdict:
-        """ "differs" if anything does; else "agrees" if anything does; else "not checked".
-
-        A run that was cut short agrees only if it had confirmed every quantity by then.
-        """
         found = {comparison.verdict for comparison in self.comparisons}
         if "differs" in found:
             return "differs"
@@ -54,7 +113,6 @@ class CrossCheck:
 
     @property
     def unconfirmed(self) -> tuple[tuple[str, str], ...]:
-        """Each (subject, quantity) with which no reference agreed."""
         agreed = {(c.subject, c.quantity) for c in self.comparisons if c.verdict == "agrees"}
         every = dict.fromkeys((c.subject, c.quantity) for c in self.comparisons)
         return tuple(key for key in every if key not in agreed)

@@ -33,13 +33,12 @@ def verification_script(results: Results, *, title: str = "") -> str:
     environment.filters["r"] = writer.literal
     # The checks are written first, since they decide which data there are to name.
     written = environment.get_template("checks.R.j2").render(checks=checks)
-    functions = {reference.function for check in checks for reference in check.references}
     return environment.get_template("verify.R.j2").render(
         title=title,
         version=__version__,
         data=[(name, one.title, dict(one)) for name, one in writer.data.items()],
         checks=written.rstrip(),
-        code=_code_for({"judge", *functions}),
+        code=_code_for(f"judge {written}"),
     )
 
 
@@ -81,12 +80,8 @@ class _Writer:
         return name
 
     def _matrix(self, value: Matrix, indent: int) -> str:
-        width = len(value.columns)
-        cells = [_number(cell) for cell in value.cells]
-        rows = [
-            [_string(label), *cells[row * width : (row + 1) * width]]
-            for row, label in enumerate(value.rows)
-        ]
+        cells = [*map(_string, value.rows), *map(_number, value.cells)]
+        rows = [cells[row :: len(value.rows)] for row in range(len(value.rows))]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = [
             " ".join(f"{cell},".ljust(size + 1) for cell, size in zip(row, widths, strict=True))
@@ -102,9 +97,9 @@ def _of_groups(data: Data, groups: Sequence[str]) -> dict[str, Value]:
     def columns(table: Matrix) -> Matrix | None:
         if not set(groups) <= set(table.columns):
             return None
-        places = [table.columns.index(group) for group in groups]
-        starts = range(0, len(table.cells), len(table.columns))
-        return Matrix([table.cells[i + j] for i in starts for j in places], table.rows, groups)
+        k = len(table.rows)
+        starts = [k * table.columns.index(group) for group in groups]
+        return Matrix([cell for i in starts for cell in table.cells[i : i + k]], table.rows, groups)
 
     return {name: columns(v) if isinstance(v, Matrix) else v for name, v in data.items()}
 
@@ -143,18 +138,23 @@ def _number(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
-def _code_for(wanted: set[str]) -> str:
+def _code_for(code: str) -> str:
     """The bridge's own R code, less the definitions that these checks never reach."""
     files = [path.read_text(encoding="utf-8") for path in REFERENCE_FILES]
     definitions = {match[1]: match[0] for text in files for match in _DEFINITION.finditer(text)}
     reached: set[str] = set()
-    while wanted:
+    while wanted := (_names_in(code) & definitions.keys()) - reached:
         reached |= wanted
         code = "".join(re.sub(r"(?m)^ *#.*", "", definitions[name]) for name in wanted)
-        wanted = (set(re.findall(r"\w+", code)) & definitions.keys()) - reached
     sections = []
     for text in files:
         matches = list(_DEFINITION.finditer(text))
         if kept := [match[0].strip() for match in matches if match[1] in reached]:
             sections += [text[: matches[0].start()].strip(), *kept]
     return "\n\n".join(sections)
+
+
+def _names_in(code: str) -> set[str]:
+    """A string may name a method, whose definition R finds from that name."""
+    methods = (f"method_{name.replace('-', '_')}" for name in re.findall(r'"([\w-]+)"', code))
+    return {*re.findall(r"\w+", code), *methods}

@@ -1,99 +1,79 @@
-"""The cross-check as a table, and the one sentence that may be said of it."""
+"""The cross-check as a table, and what may be said of it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from mnci_report.document.model import Cell, Column, Prose, Section, Span, Table, Text, text
-from mnci_report.document.style import DASH, Style, label_cell, stub
+from mnci_report.document.model import Cell, Prose, Section, Span, Table, text
+from mnci_report.document.style import DASH, Style, label_cell
 from mnci_report.model.verdicts import Comparison, CrossCheck
-from mnci_report.tables.parts import Footnotes, listed
-
-_TITLE = "Cross-check against R"
-_RETYPED = "†"
-_MOST_NAMED = 4
+from mnci_report.tables.parts.notes import Notes
+from mnci_report.words.message import Message, message
+from mnci_report.words.wording import Wording
 
 
 def check_block(check: CrossCheck, style: Style) -> Table | Prose:
-    """A table, whose rows pool the items; or a sentence, where R did not run."""
+    """A table whose rows pool the questions; or a sentence, where R did not run."""
     if not check.route or not check.comparisons:
-        return Prose("cross-check", (text(check_statement(check)),), _TITLE)
+        return Prose("cross-check", (style.text(check_message(check)),), style.words("check.title"))
     pools: dict[tuple[object, ...], list[Comparison]] = {}
     for c in check.comparisons:
         pools.setdefault((c.quantity, c.reference, c.verdict, c.detail), []).append(c)
-    places = list(dict.fromkeys(comparison.quantity for comparison in check.comparisons))
-    footnotes, subjects = Footnotes(), {comparison.subject for comparison in check.comparisons}
-    ordered = sorted(pools.values(), key=lambda pool: places.index(pool[0].quantity))
-    rows = tuple(_row(pool, footnotes, len(subjects) > 1, style) for pool in ordered)
-    notes = [text(check_statement(check)), *footnotes.notes()]
-    if any(cell.mark == _RETYPED for row in rows for cell in row):
-        notes.append(text(f"{_RETYPED} Our own formula retyped in R, which is a weaker check."))
-    numbers = (Column(text(header)) for header in ("Values", "Largest difference", "Tolerance"))
-    return Table(
-        "cross-check",
-        text(_TITLE),
-        (stub("Quantity"), stub("R function and version"), *numbers, stub("Verdict")),
-        (Section(rows),),
-        notes=tuple(notes),
-    )
+    notes = Notes(style)
+    notes.add(check_message(check))
+    rows = tuple(_row(pool, notes, style) for pool in pools.values())
+    numbers = (style.column(f"check.{key}") for key in ("values", "difference", "tolerance"))
+    names = style.stub("check.quantity"), style.stub("check.reference")
+    columns = (*names, *numbers, style.stub("check.verdict"))
+    return notes.table("cross-check", style.say("check.title"), columns, [Section(rows)])
 
 
 def check_statement(check: CrossCheck) -> str:
-    """It claims no more than R did."""
-    software = f"R {check.r_version} (through {check.route})"
+    return Wording().text(check_message(check))
+
+
+def check_message(check: CrossCheck) -> Message:
+    """The verdict in a sentence, which claims no more than R did."""
+    run = {"version": check.r_version, "route": check.route, "reason": check.reason.rstrip(".")}
     if check.verdict == "differs":
-        return f"The results are not confirmed: {software} differs on {_differing(check)}."
+        differing = _distinct(c.quantity for c in check.comparisons if c.verdict == "differs")
+        return message("check.not-confirmed", quantities=differing, **run)
     if check.verdict != "agrees":
-        reason = check.reason or "no reference in R agreed or differed"
-        return f"The results were not checked against R: {reason.rstrip('.')}."
-    if not check.unconfirmed:
-        return f"The results were recomputed in {software}, and agree."
-    unconfirmed = _listed_briefly([quantity for _, quantity in check.unconfirmed])
-    stopped = f" {check.reason[0].upper()}{check.reason[1:].rstrip('.')}." if check.reason else ""
-    return (
-        f"Some results were recomputed in {software}, and agree; "
-        f"these were not confirmed: {unconfirmed}.{stopped}"
-    )
+        return message("check.not-run" if check.reason else "check.no-verdict", **run)
+    unconfirmed = _distinct(quantity for _, quantity in check.unconfirmed)
+    return message(f"check.{'partly-' * bool(unconfirmed)}confirmed", quantities=unconfirmed, **run)
 
 
-def _differing(check: CrossCheck) -> str:
-    return _listed_briefly([c.quantity for c in check.comparisons if c.verdict == "differs"])
+def _distinct(names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(names))
 
 
-def _listed_briefly(names: Sequence[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    more = len(distinct) - _MOST_NAMED
-    return listed([*distinct[:_MOST_NAMED], f"{more} more"] if more > 1 else distinct)
-
-
-def _row(
-    pool: Sequence[Comparison], footnotes: Footnotes, several: bool, style: Style
-) -> tuple[Cell, ...]:
+def _row(pool: Sequence[Comparison], notes: Notes, style: Style) -> tuple[Cell, ...]:
     first = pool[0]
-    detail = first.detail and first.detail[0].upper() + first.detail[1:].rstrip(".") + "."
-    if several and detail and first.verdict not in ("agrees", "not checked"):
-        detail = f"{_listed_briefly([comparison.subject for comparison in pool])} — {detail}"
-    measured = [c for c in pool if c.largest_difference is not None]
-    worst = max(measured, key=lambda c: c.largest_difference or 0, default=first)
+    subjects = _distinct(c.subject for c in pool if c.subject and c.values)
+    detail = message(
+        f"check.detail{'-of' * bool(subjects)}", subjects=subjects, detail=first.detail.rstrip(".")
+    )
+    worst = max(pool, key=lambda c: c.largest_difference or 0)
     values = sum(comparison.values for comparison in pool)
+    verdict = style.words(f"check.{first.verdict.replace(' ', '-')}")
     return (
         label_cell(first.quantity),
         Cell(
-            text(f"{first.reference} {first.version}".strip() or "—"),
-            mark="" if first.independent else _RETYPED,
+            text(f"{first.reference} {first.version}".strip()),
+            mark="" if first.independent else notes.symbol("†", message("check.retyped")),
         ),
         style.count(values) if values else DASH,
         _small(worst.largest_difference, style),
         _small(worst.tolerance, style),
         Cell(
-            text(Span(first.verdict, bold=first.verdict == "differs")), mark=footnotes.mark(detail)
+            text(Span(verdict, bold=first.verdict == "differs")),
+            mark=first.detail and notes.footnote(detail),
         ),
     )
 
 
 def _small(value: float | None, style: Style) -> Cell:
-    if value is None:
-        return DASH
-    if not 0 < value < float("inf"):
-        return style.number(value, 0)
+    if not value:
+        return DASH if value is None else style.number(0, 0)
     mantissa, exponent = f"{value:.1e}".split("e")
-    power: Text = text(" × 10", Span(str(int(exponent)).replace("-", "−"), script="sup"))
-    return Cell(text(Span(style.decimal(float(mantissa), 1), number=True), power), value)
+    power = Span(str(int(exponent)).replace("-", "−"), script="sup")
+    return Cell(text(style.number(float(mantissa), 1).text, " × 10", power), value)

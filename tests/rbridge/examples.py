@@ -10,6 +10,7 @@ import pytest
 import mnci_report as mnci
 from mnci_report.cli.doctor import ask_about, examine_rpy2
 from mnci_report.model.observed import Tally, Weights
+from mnci_report.rbridge import check
 from mnci_report.stats.kernel.methods import METHODS
 from tests.conftest import lacking, program
 
@@ -102,6 +103,16 @@ def crosscheck(results):
     """By the route that starts sooner. Both run the same R code."""
     program("Rscript")
     return mnci.crosscheck(results, route="Rscript")
+
+
+def mutate_r(monkeypatch, folder, old, new):
+    """Have the check run a copy of the R code, in which `old` is replaced."""
+    files = [*check.REFERENCE_FILES]
+    (target,) = (path for path in files if old in path.read_text())
+    copy = folder / f"{len(list(folder.iterdir()))}.R"
+    copy.write_text(target.read_text().replace(old, new))
+    files[files.index(target)] = copy
+    monkeypatch.setattr(check, "REFERENCE_FILES", files)
 
 
 def rows(record, subject=None, reference=""):

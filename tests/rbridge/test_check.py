@@ -10,10 +10,12 @@ import pandas as pd
 import pytest
 
 import mnci_report as mnci
-from mnci_report.rbridge.checks.one_sample import BY_METHOD
-from mnci_report.rbridge.checks.plan import CHECKS, checks_of
+from mnci_report.rbridge.checks import contrasts, proportions
+from mnci_report.rbridge.checks.plan import BY_RESULT, checks_of
 from mnci_report.stats import results
+from mnci_report.stats.analyses.contrast_methods import CONTRAST_METHODS
 from mnci_report.stats.kernel.methods import METHODS
+from mnci_report.words.wording import known
 from tests.rbridge.examples import (
     COUNTS,
     SPARSE,
@@ -72,15 +74,17 @@ def test_every_kind_agrees_with_every_reference():
             assert row.verdict == "agrees", row
             assert row.values > 0
             assert row.largest_difference <= row.tolerance * 1.05
-            assert row.independent == ("::" in row.reference)
+            assert row.independent == bool(row.computes) == ("::" in row.reference)
+            assert known(row.kind)
     json.dumps(asdict(record), allow_nan=False)
 
 
 def test_every_method_and_every_class_of_result_has_a_reference():
-    assert BY_METHOD.keys() == METHODS.keys()
+    assert proportions.BY_METHOD.keys() == METHODS.keys()
+    assert contrasts.BY_METHOD.keys() == CONTRAST_METHODS.keys()
     classes = [kind for kind in vars(results).values() if isinstance(kind, type)]
     leaves = {k for k in classes if issubclass(k, results.Result) and not k.__subclasses__()}
-    assert leaves == CHECKS.keys() == {type(result) for result in every_kind().values()}
+    assert leaves == BY_RESULT.keys() == {type(result) for result in every_kind().values()}
 
 
 def test_each_number_of_each_kind_is_checked():

@@ -13,8 +13,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import mnci_report as mnci
 from mnci_report.model.verdicts import Comparison, CrossCheck
@@ -44,6 +42,10 @@ noise <- function() {
   list(quantile = qnorm(0.975), text = format(0.5))
 }
 die <- function() tools::pskill(Sys.getpid(), tools::SIGKILL)
+stammer <- function() {
+  cat('{"word": "hel', file = file.path(dirname(tempdir()), "answers"), append = TRUE)
+  die()
+}
 # Neither R's own time limit nor the death of R alone would end this.
 hang <- function(note) {
   system(paste("echo", Sys.getpid(), "$$ >", shQuote(note), "; exec sleep 600"))
@@ -93,28 +95,31 @@ def assert_all_ended(note):
 def test_values_arrive_as_they_left(code, route, monkeypatch):
     monkeypatch.setenv("LC_ALL", "C")
     values = {
-        "texts": ('"); quit(status = 9) #', "`a`\n'b'\\", "Très 好 😀", "", "NA"),
-        "numbers": (0.1, 5e-324, 2.0**53 - 1, -math.inf),
+        "texts": [
+            '"); quit(status = 9) #',
+            "`a`\n'b'\\\r\x01",
+            "Très 好 😀",
+            "",
+            "NA",
+            "x" * 20000,
+        ],
+        "numbers": [0.1, 5e-324, 2.0**53 - 1, -math.inf],
     }
     matrix = wire.Matrix([1, 2, 3, 4], ["é", "b"], ["x", "y"])
     calls = [("echo", values), ("shape", {"x": matrix}), ("fail", {}), HELLO]
     reply = ask(calls, code, timeout=60, route=route)
     assert reply.answers == (
         values,
-        {"rows": ("é", "b"), "columns": ("x", "y"), "corner": 2},
+        {"rows": ["é", "b"], "columns": ["x", "y"], "corner": 3},
         {"error": "no such luck"},
         {"word": "hello"},
     )
     assert (reply.route.split()[0], reply.failure) == (route, "")
 
 
-@settings(max_examples=30)
-@given(st.text(), st.lists(st.floats(allow_nan=False), min_size=2), st.integers(0, 30))
-def test_a_record_cut_short_is_dropped(text, numbers, lost):
-    record = {"text": text, "numbers": tuple(numbers)}
-    whole = wire.encode(record)
-    found = list(wire.decode_records(whole + whole[: len(whole) - lost]))
-    assert found == [record | {"text": wire.r_text(text)}] * (1 if lost else 2)
+def test_an_answer_cut_short_is_dropped(code):
+    reply = ask([HELLO, ("stammer", {})], code, timeout=60, route="Rscript")
+    assert (reply.answers, reply.failure) == (({"word": "hello"},), "R was killed by SIGKILL")
 
 
 def test_noise_is_ignored(code, route, capfd):
@@ -145,7 +150,7 @@ def test_a_time_out_leaves_nothing_behind(code, tmp_path, monkeypatch):
 def test_r_ends_with_its_caller(code, route, tmp_path, ending):
     note = tmp_path / "pids"
     caller = (
-        "import signal, sys; from mnci_report.rbridge.session import ask;"
+        "import signal, sys; from mnci_report.rbridge.process.session import ask;"
         "signal.signal(signal.SIGINT, signal.default_int_handler);"
         "ask([('hang', {'note': sys.argv[1]})], [sys.argv[2]], timeout=600, route=sys.argv[3])"
     )
@@ -184,6 +189,13 @@ def test_a_profile_gives_its_libraries_and_nothing_else(
         {"quantile": pytest.approx(1.959964), "text": "0.5"},
     )
     assert reply.remarks == ((remark,) if remark else ())
+
+
+def test_a_library_added_by_first_is_used(code, route, tmp_path, monkeypatch):
+    (tmp_path / "profile.R").write_text(f'.First <- function() .libPaths("{tmp_path}")\n')
+    monkeypatch.setenv("R_PROFILE_USER", str(tmp_path / "profile.R"))
+    reply = ask([("libraries", {})], code, timeout=60, route=route)
+    assert (reply.answers, reply.remarks) == (({"first": str(tmp_path.resolve())},), ())
 
 
 @pytest.mark.parametrize("line", ["base::quit(status = 7)", 'system("sleep 600")'])
@@ -250,7 +262,7 @@ def test_a_route_that_was_asked_for_is_not_swapped(code, tmp_path, monkeypatch):
 def test_verdicts_survive_a_package_that_dies_or_hangs(tmp_path, monkeypatch, body, detail):
     install_stand_in(tmp_path, "DescTools", "0.99.59", f"MultinomCI <- function(...) {body}")
     monkeypatch.setenv("R_LIBS", str(tmp_path))
-    monkeypatch.setattr(check, "_SHARE_OF_TIME", 1 / 60)
+    monkeypatch.setattr(check, "_FRACTION_OF_TIME", 1 / 60)
     record = mnci.crosscheck([mnci.proportions(COUNTS), mnci.homogeneity(TABLE)], route="Rscript")
     (lost,) = rows(record, reference="DescTools")
     assert (lost.verdict, lost.detail) == ("not checked", detail)

@@ -1,13 +1,14 @@
 """Checks of the tests of homogeneity, and of the strongest contrast."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from mnci_report.model.observed import Tally
 from mnci_report.rbridge.checks.references import (
     Check,
+    Part,
     Reference,
     formula,
     matrix,
@@ -15,58 +16,40 @@ from mnci_report.rbridge.checks.references import (
     tally_data,
     titled,
 )
-from mnci_report.rbridge.process.wire import Value
 from mnci_report.stats.results import Homogeneity, StrongestContrast
 
-
-def homogeneity_checks(results: Sequence[Homogeneity]) -> Iterator[Check]:
-    """The tests of one table; or those of each pair of an item's groups, as one quantity."""
-    suffix = " (each pair)" if len(results) > 1 else ""
-
-    def check(
-        quantity: str,
-        tests: Sequence[Homogeneity],
-        ours: dict[str, list[float]],
-        *references: Reference,
-        **given: Value,
-    ) -> Iterator[Check]:
-        labels = [", ".join(test.tally.groups) for test in tests]
-        if tests:
-            yield Check(
-                subject=tests[0].tally.title,
-                quantity=quantity + suffix,
-                qualifier="" if suffix else labels[0],
-                given={"tallies": [tally_data(test.tally) for test in tests], **given},
-                ours=our_values(labels, ours),
-                references=references,
-            )
-
-    weighted = [test for test in results if test.tally.weights]
-    yield from check(
-        "Rao–Scott F",
-        weighted,
-        {
-            "statistic": [test.f for test in weighted],
-            "numerator_df": [test.f_df[0] for test in weighted],
-            "denominator_df": [test.f_df[1] for test in weighted],
-            "p_value": [test.f_pvalue for test in weighted],
-        },
+_TEST = (Part.DEGREES_OF_FREEDOM, Part.TEST)
+_MOMENTS = (Part.ESTIMATES, Part.STANDARD_ERRORS)
+_REFERENCES = {
+    "rao-scott": (
         formula("rao_scott_by_formula"),
-        Reference("rao_scott_by_svychisq", "survey::svychisq"),
-    )
-    plain = [test for test in results if not test.tally.weights]
-    chisq_test = Reference("x2_by_chisq_test", "stats::chisq.test")
-    yield from check("X²", plain, _chi_squared(plain, "x2"), chisq_test)
-    with_y2 = [test for test in plain if not math.isnan(test.y2) or _has_y2(test.tally)]
-    yield from check("Y²", with_y2, _chi_squared(with_y2, "y2"), Reference("y2_by_lm", "stats::lm"))
-    simulated = [test for test in plain if test.n_resamples]
-    yield from check(
-        "Monte Carlo p of X²",
-        simulated,
-        {"p_value": [test.monte_carlo_pvalue for test in simulated]},
-        Reference("simulated_x2_by_chisq_test", "stats::chisq.test"),
-        draws=[test.n_resamples for test in simulated],
-    )
+        Reference("rao_scott_by_svychisq", "survey::svychisq", _TEST),
+    ),
+    "x2": (Reference("x2_by_chisq_test", "stats::chisq.test", _TEST),),
+    "y2": (Reference("y2_by_lm", "stats::lm.wfit", _TEST),),
+    "monte-carlo": (Reference("simulated_x2_by_chisq_test", "stats::chisq.test", (Part.TEST,)),),
+}
+
+
+def checks(*results: Homogeneity) -> Iterator[Check]:
+    """The tests of one table; or those of each pair of a question's groups, as one quantity."""
+    suffix = " (each pair)" if len(results) > 1 else ""
+    found: dict[tuple[str, str], list[tuple[Homogeneity, dict[str, float]]]] = {}
+    for test in results:
+        for kind, name, values in _statistics(test):
+            found.setdefault((kind, name), []).append((test, values))
+    for (kind, name), rows in found.items():
+        labels = [", ".join(test.tally.groups) for test, _ in rows]
+        draws = [test.n_resamples for test, _ in rows] if kind == "monte-carlo" else None
+        yield Check(
+            subject=results[0].tally.title,
+            kind=f"quantities.{kind}",
+            quantity=name + suffix,
+            qualifier="" if suffix else labels[0],
+            given={"tallies": [tally_data(test.tally) for test, _ in rows], "draws": draws},
+            ours=our_values(labels, {key: [row[key] for _, row in rows] for key in rows[0][1]}),
+            references=_REFERENCES[kind],
+        )
 
 
 def strongest_checks(result: StrongestContrast) -> Iterator[Check]:
@@ -78,6 +61,7 @@ def strongest_checks(result: StrongestContrast) -> Iterator[Check]:
     }
     yield Check(
         subject=tally.title,
+        kind="quantities.strongest",
         quantity=titled("Strongest contrast", result.confidence_level),
         qualifier=", ".join(tally.groups),
         given={
@@ -93,18 +77,24 @@ def strongest_checks(result: StrongestContrast) -> Iterator[Check]:
         ),
         references=[
             formula("strongest_by_formula"),
-            Reference("strongest_by_lm", "stats::lm"),
-            Reference("strongest_by_glht", "multcomp::glht"),
+            Reference("strongest_by_lm", "stats::lm.wfit", (*_MOMENTS, Part.TEST)),
+            Reference("strongest_by_glht", "multcomp::glht", _MOMENTS, ("stats::cov.wt",)),
         ],
     )
 
 
-def _chi_squared(tests: Sequence[Homogeneity], statistic: str) -> dict[str, list[float]]:
-    return {
-        "statistic": [getattr(test, statistic) for test in tests],
-        "df": [test.df or math.nan for test in tests],
-        "p_value": [getattr(test, f"{statistic}_pvalue") for test in tests],
-    }
+def _statistics(test: Homogeneity) -> Iterator[tuple[str, str, dict[str, float]]]:
+    """The kind, name and numbers of each test that a result holds."""
+    if test.tally.weighted:
+        df = {"numerator_df": test.f_df[0], "denominator_df": test.f_df[1]}
+        yield "rao-scott", "Rao–Scott F", {"statistic": test.f, **df, "p_value": test.f_pvalue}
+        return
+    df = {"df": test.df or math.nan}
+    yield "x2", "X²", {"statistic": test.x2, **df, "p_value": test.x2_pvalue}
+    if not math.isnan(test.y2) or _has_y2(test.tally):
+        yield "y2", "Y²", {"statistic": test.y2, **df, "p_value": test.y2_pvalue}
+    if test.n_resamples:
+        yield "monte-carlo", "Monte Carlo p of X²", {"p_value": test.monte_carlo_pvalue}
 
 
 def _has_y2(tally: Tally) -> bool:

@@ -1,38 +1,41 @@
-"""The references in `r/`, as a report names them, and the check that is put to them."""
+"""A reference in `r/`, and the check that is put to it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mnci_report.model.observed import Tally
-from mnci_report.rbridge.process.session import R_CODE
-from mnci_report.rbridge.process.wire import Matrix, Value
+from mnci_report.model.verdicts import Part as Part
+from mnci_report.rbridge.process.wire import Matrix, Value, encode
 
-REFERENCE_FILES = tuple(
-    R_CODE / f"{name}.R"
-    for name in (
-        *("proportions", "sison_glaz", "peers", "contrasts", "max_t", "homogeneity"),
-        *("items", "planning", "weights", "shared", "judge"),
-    )
-)
+REFERENCE_FILES = sorted((Path(__file__).parents[1] / "r").rglob("*.R"))
 
 
 @dataclass(frozen=True)
 class Reference:
-    function: str
-    """Our function in `r/` that calls it."""
-    name: str
-    """Someone else's `package::function`, or a description of our formula retyped."""
+    """A way to recompute a quantity in R."""
 
-    @property
-    def independent(self) -> bool:
-        return "::" in self.name
+    function: str
+    """Our function in `r/`."""
+    name: str
+    """The `package::function` that it calls, or else a description of our method retyped."""
+    computes: tuple[Part, ...] = ()
+    """What someone else's code derives for itself: not what we hand it, nor what we finish."""
+    also: tuple[str, ...] = ()
+    """Any other `package::function` on which that rests."""
 
     @property
     def package(self) -> str:
-        return self.name.partition("::")[0] if self.independent else "base"
+        return self.name.rpartition("::")[0] or "base"
+
+    def given_critical_value(self) -> "Reference":
+        """The same reference, where it has to take the critical value from us."""
+        computes = tuple(part for part in self.computes if part != Part.CRITICAL_VALUE)
+        return replace(self, computes=computes, also=())
 
 
 def formula(function: str) -> Reference:
@@ -56,9 +59,11 @@ class Check:
     """One quantity of one result, and the references that should confirm it."""
 
     subject: str
+    kind: str
+    """The message that names this kind of quantity. A report has a row for each kind."""
     quantity: str
     qualifier: str = ""
-    """Tells it from another of the same subject and quantity, if there is one."""
+    """Distinguishes it from another check of the same subject and quantity."""
     given: Mapping[str, Value]
     """The arguments of each reference. None leaves an argument to its default."""
     ours: Mapping[str, Value]
@@ -68,10 +73,15 @@ class Check:
     def arguments(self) -> dict[str, Value]:
         return {name: value for name, value in self.given.items() if value is not None}
 
+    @cached_property
+    def encoded(self) -> dict[str, bytes]:
+        """What R is sent, which is the same for each reference."""
+        return {"given": encode(self.arguments), "ours": encode(self.ours)}
+
 
 def matrix(cells: Any, rows: Sequence[str], columns: Sequence[str]) -> Matrix:
     shaped = np.asarray(cells, dtype=np.float64).reshape(len(rows), len(columns))
-    return Matrix(shaped.ravel().tolist(), list(rows), list(columns))
+    return Matrix(shaped.ravel("F").tolist(), list(rows), list(columns))
 
 
 def numbers(values: Any) -> list[float] | None:
@@ -87,10 +97,10 @@ def our_values(labels: Sequence[str], columns: Mapping[str, Any]) -> dict[str, V
 
 def tally_data(tally: Tally) -> Data:
     data = Data(tally.title, counts=matrix(tally.counts, tally.categories, tally.groups))
-    if tally.weights:
-        data["sums"] = matrix(tally.weights.sums, tally.categories, tally.groups)
-        data["squares"] = matrix(tally.weights.squares, tally.categories, tally.groups)
-        data["respondents"] = float(tally.weights.respondents)
+    if weights := tally.weights:
+        data["sums"] = matrix(weights.sums, tally.categories, tally.groups)
+        data["squares"] = matrix(weights.squares, tally.categories, tally.groups)
+        data["respondents"] = float(weights.respondents)
     return data
 
 

@@ -1,5 +1,6 @@
 """One R process that answers a list of calls, through rpy2 or through Rscript."""
 
+import json
 import os
 import re
 import shutil
@@ -21,7 +22,7 @@ Route = Literal["auto", "rpy2", "Rscript"]
 Call = tuple[str, Mapping[str, wire.Value]]
 """The name of an R function, and its arguments."""
 
-R_CODE = Path(__file__).parents[1] / "r"
+SCRIPTS = Path(__file__).parent
 
 # serve.R reads the profiles itself, so that it can survive them.
 _R_OPTIONS = ("--no-save", "--no-restore", "--no-site-file", "--no-init-file")
@@ -42,7 +43,7 @@ class Reply:
     """Whether R got past the profiles."""
     failure: str = ""
     remarks: tuple[str, ...] = ()
-    """What was worked round: an rpy2 that did not load, a profile that failed."""
+    """Problems that did not stop R, such as an rpy2 that did not load."""
 
 
 def find_rscript() -> str | None:
@@ -58,7 +59,7 @@ def find_rscript() -> str | None:
 def ask(
     calls: Sequence[Call], sources: Sequence[Path], *, timeout: float, route: Route = "auto"
 ) -> Reply:
-    """Load the R files, then make each call. R's failings are returned, never raised."""
+    """Load the R files, then make each call. R's failures are returned, never raised."""
     rscript = find_rscript()
     if rscript is None:
         return Reply(failure="R was not found")
@@ -95,7 +96,7 @@ class _Request:
     def _attempt(self, route: Route, *, profiles: bool) -> Reply:
         with tempfile.TemporaryDirectory(prefix="mnci-", ignore_cleanup_errors=True) as name:
             folder = Path(name)
-            (folder / "request").write_bytes(self._encoded(folder, profiles))
+            (folder / "request.rds").write_bytes(self._encoded(folder, profiles))
             (folder / "answers").touch()
             (folder / "empty").touch()
             # A start that hangs must leave time for the attempt that can still follow it.
@@ -111,7 +112,7 @@ class _Request:
             "empty": str(folder / "empty"),
             "seconds": min(self.timeout / 8, _MOST_SECONDS_FOR_A_PROFILE),
         }
-        return wire.encode(
+        return wire.as_rds(
             {
                 "profiles": to_read if profiles else None,
                 "sources": [str(source) for source in self.sources],
@@ -120,11 +121,10 @@ class _Request:
         )
 
     def _command(self, route: Route, folder: Path) -> list[str]:
-        serve = str(R_CODE / "serve.R")
+        serve = str(SCRIPTS / "serve.R")
         if route == "Rscript":
             return [self.rscript, *_R_OPTIONS, serve, str(folder)]
-        embedded = str(Path(__file__).with_name("embedded.py"))
-        return [sys.executable, "-P", embedded, serve, str(folder), *_R_OPTIONS]
+        return [sys.executable, "-P", str(SCRIPTS / "embedded.py"), serve, str(folder), *_R_OPTIONS]
 
     def _wait(
         self, process: "subprocess.Popen[bytes]", folder: Path, patience: float, route: Route
@@ -143,7 +143,7 @@ class _Request:
 
     def _reply(self, route: Route, folder: Path, stopped: str) -> Reply:
         records = _records(folder)
-        stopped += _last_words(folder / "log") if stopped.startswith("exited") else ""
+        stopped += _last_error(folder / "log") if stopped.startswith("exited") else ""
         if not records:
             return Reply(failure=f"{route} {stopped}")
         answers = tuple(records[2:])
@@ -191,10 +191,12 @@ def _environment(folder: Path) -> dict[str, str]:
 
 
 def _records(folder: Path) -> list[dict[str, Any]]:
-    return list(wire.decode_records((folder / "answers").read_bytes()))
+    """Each answer that R wrote whole. A vector of one comes back as a scalar."""
+    *lines, _unfinished = (folder / "answers").read_bytes().split(b"\n")
+    return [json.loads(line.decode(errors="replace"), strict=False) for line in lines]
 
 
-def _last_words(log: Path) -> str:
+def _last_error(log: Path) -> str:
     with log.open("rb") as stream:
         stream.seek(max(0, log.stat().st_size - 4000))
         lines = stream.read().decode(errors="replace").splitlines()

@@ -1,87 +1,74 @@
-"""Values as they travel to and from R. `r/serve.R` reads and writes the same bytes.
+"""Values on their way to R, in R's own serialization format ("R Internals", section 1.8).
 
-A value is a tag, a length and its contents, so doubles keep every bit and text is never parsed.
+Doubles keep every bit, and text is never parsed.
 """
 
-import io
 import struct
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """An R matrix with dimnames, its cells row by row."""
+    """An R matrix with dimnames, its cells column by column."""
 
     cells: Sequence[float]
     rows: Sequence[str]
     columns: Sequence[str]
 
 
-Value: TypeAlias = "float | str | Matrix | Sequence[Value] | Mapping[str, Value] | None"
+Value: TypeAlias = "float | str | bytes | Matrix | Sequence[Value] | Mapping[str, Value] | None"
+"""Bytes are a value that `encode` has already encoded."""
 
-_NULL, _NUMBERS, _TEXTS, _LIST, _RECORD, _MATRIX = range(6)
-_HEAD = struct.Struct("<ii")
+_SYMBOL, _INTEGERS, _NUMBERS, _TEXTS, _LIST, _NULL = 1, 13, 14, 16, 19, 254
+_UTF8_TEXT, _TAGGED_PAIR, _HAS_ATTRIBUTES = 0x8009, 0x402, 0x200
+
+
+def as_rds(value: Value) -> bytes:
+    """The contents of a file for `readRDS`, in version 2 of the format."""
+    return b"X\n" + _integers(2, 0x40000, 0x20300) + encode(value)
 
 
 def encode(value: Value) -> bytes:
+    if isinstance(value, bytes):
+        return value
     if value is None:
-        return _HEAD.pack(_NULL, 0)
+        return _integers(_NULL)
     if isinstance(value, Matrix):
-        labels = encode(value.rows) + encode(value.columns)
-        return _HEAD.pack(_MATRIX, 0) + encode(value.cells) + labels
+        shape = _integers(_INTEGERS, 2, len(value.rows), len(value.columns))
+        return _vector(_NUMBERS, value.cells, dim=shape, dimnames=[value.rows, value.columns])
     if isinstance(value, Mapping):
-        return _HEAD.pack(_RECORD, len(value)) + b"".join(
-            encode(name) + encode(item) for name, item in value.items()
-        )
-    items = [value] if isinstance(value, str | int | float) else list(value)
-    if all(isinstance(item, int | float) for item in items):
-        return _HEAD.pack(_NUMBERS, len(items)) + struct.pack(f"<{len(items)}d", *items)
-    if all(isinstance(item, str) for item in items):
-        texts = (r_text(str(item)).encode() + b"\0" for item in items)
-        sized = (struct.pack("<i", len(text)) + text for text in texts)
-        return _HEAD.pack(_TEXTS, len(items)) + b"".join(sized)
-    return _HEAD.pack(_LIST, len(items)) + b"".join(map(encode, items))
+        return _vector(_LIST, list(value.values()), names=_vector(_TEXTS, list(value)))
+    items = [value] if isinstance(value, str | int | float) else value
+    if not items or isinstance(items[0], int | float):
+        return _vector(_NUMBERS, items)
+    return _vector(_TEXTS if isinstance(items[0], str) else _LIST, items)
 
 
 def r_text(text: str) -> str:
-    """R's strings hold neither a NUL nor half a surrogate pair: spell those out."""
+    """R's strings hold neither a NUL nor half a surrogate pair, so those are spelled out."""
     return text.replace("\0", "\\0").encode(errors="backslashreplace").decode()
 
 
-def decode_records(written: bytes) -> Iterator[dict[str, Any]]:
-    """Yield each record that R wrote whole. A vector of one comes back as a scalar."""
-    stream = io.BytesIO(written)
-    try:
-        while True:
-            yield _decode(stream)
-    except EOFError:
-        return
-
-
-def _decode(stream: io.BytesIO) -> Any:
-    tag, length = _unpack(stream, _HEAD.format)
-    if tag == _NULL:
-        return None
-    if tag == _RECORD:
-        return {_decode(stream): _decode(stream) for _ in range(length)}
-    if tag == _NUMBERS:
-        items = _unpack(stream, f"<{length}d")
+def _vector(kind: int, items: Sequence[Any], **attributes: Value) -> bytes:
+    if kind == _NUMBERS:
+        body = struct.pack(f">{len(items)}d", *items)
     else:
-        items = tuple(_decode_text(stream) for _ in range(length))
-    return items[0] if length == 1 else items
+        body = b"".join(map(_text if kind == _TEXTS else encode, items))
+    if not attributes:
+        return _integers(kind, len(items)) + body
+    for name, value in attributes.items():
+        body += _integers(_TAGGED_PAIR, _SYMBOL) + _text(name) + encode(value)
+    return _integers(kind | _HAS_ATTRIBUTES, len(items)) + body + _integers(_NULL)
 
 
-def _decode_text(stream: io.BytesIO) -> str:
-    (size,) = _unpack(stream, "<i")
-    (text,) = _unpack(stream, f"{size}s")
-    return str(text[:-1], errors="replace")
+@lru_cache(maxsize=4096)
+def _text(text: str) -> bytes:
+    encoded = r_text(text).encode()
+    return _integers(_UTF8_TEXT, len(encoded)) + encoded
 
 
-def _unpack(stream: io.BytesIO, layout: str) -> tuple[Any, ...]:
-    size = struct.calcsize(layout)
-    data = stream.read(size)
-    if len(data) < size:
-        raise EOFError
-    return struct.unpack(layout, data)
+def _integers(*values: int) -> bytes:
+    return struct.pack(f">{len(values)}i", *values)

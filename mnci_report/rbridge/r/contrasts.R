@@ -2,8 +2,8 @@
 
 is_logarithmic <- function(kind) kind %in% c("ratios", "log-ratios", "products", "log-contrasts")
 
-# The rows of an analysis: their labels, the family of each, whether its groups hold anybody, each
-# family's degrees of freedom, and a function that gives their coefficients on the table's cells.
+# The rows of an analysis: their labels, the family of each, whether its groups hold anybody, the
+# counts that each family is about, and a function that gives their coefficients on the cells.
 plan_of <- function(counts, kind, family, reference = NULL, coefficients = NULL, ...) {
   if (kind == "pairs") return(plan_of_pairs(counts, family, reference))
   k <- nrow(counts)
@@ -24,7 +24,7 @@ plan_of <- function(counts, kind, family, reference = NULL, coefficients = NULL,
     labels = labels,
     family = rep(1, length(labels)),
     planned = rowSums(coefficients[, absent, drop = FALSE] != 0) == 0,
-    df = if (kind == "contrasts") table_df(counts) else k - 1,
+    tables = list(if (kind == "contrasts") counts else rep(1, k)),
     coefficients = function() coefficients
   )
 }
@@ -36,12 +36,12 @@ plan_of_pairs <- function(counts, family, reference) {
   cells <- (pairs[pair, , drop = FALSE] - 1) * k + seq_len(k)
   present <- colSums(counts) > 0
   each_alone <- family == "pair"
-  df_of <- function(groups) table_df(counts[, groups])
+  table_of <- function(row) counts[, pairs[row, ], drop = FALSE]
   list(
     labels = pair_labels(pairs, colnames(counts), rownames(counts)),
     family = if (each_alone) pair else rep(1, length(pair)),
     planned = present[pairs[pair, 1]] & present[pairs[pair, 2]],
-    df = if (each_alone) apply(pairs, 1, df_of) else table_df(counts),
+    tables = if (each_alone) lapply(seq_len(nrow(pairs)), table_of) else list(counts),
     cells = cells,
     coefficients = function() {
       refuse_above(length(pair) * length(counts), 2e7, "coefficients")
@@ -52,13 +52,31 @@ plan_of_pairs <- function(counts, family, reference) {
   )
 }
 
+# Each family's size and degrees of freedom, by our formulas or as the stats package counts them.
+families_by_formula <- function(plan, adjust) {
+  df_of <- function(counts) if (is.matrix(counts)) table_df(counts) else length(counts) - 1
+  list(
+    size = tabulate(plan$family[plan$planned], length(plan$tables)),
+    df = vapply(plan$tables, df_of, 0)
+  )
+}
+
+families_by_stats <- function(plan, adjust) {
+  scheffe <- adjust %in% c("scheffe", "shortest")
+  list(
+    size = vapply(split(plan$planned, plan$family), size_by_p_adjust, 0, USE.NAMES = FALSE),
+    df = if (scheffe) vapply(plan$tables, df_by_chisq_test, 0) else families_by_formula(plan)$df
+  )
+}
+
 # Each row's multiplier, family size and df. `simulated` is our max-t point for each family, which
 # a check of its own confirms.
-multipliers <- function(plan, adjust, level, alternative, shares = NULL, simulated = NULL, ...) {
+multipliers <- function(plan, adjust, level, alternative, shares = NULL, simulated = NULL, ...,
+                        families_of = families_by_formula) {
   tail <- (1 - level) / sides_of(alternative)
-  size <- tabulate(plan$family[plan$planned], length(plan$df))
-  bonferroni <- upper_normal(tail / pmax(size, 1))
-  scheffe <- scheffe_point(1 - level, pmax(plan$df, 1))
+  families <- families_of(plan, adjust)
+  bonferroni <- upper_normal(tail / pmax(families$size, 1))
+  scheffe <- scheffe_point(1 - level, pmax(families$df, 1))
   z <- switch(adjust,
     bonferroni = bonferroni,
     scheffe = scheffe,
@@ -67,43 +85,51 @@ multipliers <- function(plan, adjust, level, alternative, shares = NULL, simulat
     stop("R has no reference for the adjustment ", adjust)
   )[plan$family]
   if (!is.null(shares)) z <- rep_len(upper_normal(tail * shares / sum(shares)), length(z))
-  cbind(critical_value = z, family_size = max(size), df = plan$df[plan$family])
+  cbind(critical_value = z, family_size = max(families$size), df = families$df[plan$family])
 }
 
-# Applies pair_limits(x, n, z) to the two cells of each difference between groups.
+# Applies pair_limits(x, n, z) to the differences between groups. x and n have a row for each
+# difference, and a column for each of its two cells.
 pair_by_pair <- function(pair_limits, tally, alternative, ..., sizes = effective_sizes(tally)) {
   plan <- plan_of(tally$counts, ...)
+  if (!any(plan$planned)) return(cbind(estimate = NA))
   z <- multipliers(plan, alternative = alternative, ...)
-  found <- for_each(which(plan$planned), function(row) {
-    x <- sizes$x[plan$cells[row, ]]
-    n <- sizes$n[plan$cells[row, ]]
-    c(estimate = x[1] / n[1] - x[2] / n[2], pair_limits(x, n, z[[row, "critical_value"]]))
-  })
-  if (is.null(found)) return(cbind(estimate = NA))
+  cells <- as.vector(plan$cells[plan$planned, ])
+  x <- matrix(sizes$x[cells], ncol = 2)
+  n <- matrix(sizes$n[cells], ncol = 2)
+  limits <- pair_limits(x, n, unname(z[plan$planned, "critical_value"]))
+  found <- with_estimate(limits, x[, 1] / n[, 1] - x[, 2] / n[, 2])
   table <- cbind(found[match(seq_along(plan$labels), which(plan$planned)), , drop = FALSE], z)
   sums <- rowSums(matrix((sizes$x / sizes$n)[as.vector(plan$cells)], ncol = 2), na.rm = TRUE)
   structure(labelled(bounded(table, alternative, -1, 1), plan$labels), magnitude = sums)
 }
 
+# Makes a function of one difference into one of them all.
+each_row <- function(limits_of) {
+  function(x, n, z) for_each(seq_along(z), function(i) limits_of(x[i, ], n[i, ], z[i]))
+}
+
 pairs_by_prop_test <- function(...) {
-  pair_by_pair(..., pair_limits = function(x, n, z) {
-    c(prop_test_limits(x, n, z), standard_error = prop_test_error(x, n))
-  })
+  pair_by_pair(each_row(prop_test_difference), ..., families_of = families_by_stats)
 }
 
 # Newcombe's method 10: each proportion's distance to its score limit, added in quadrature.
 newcombe_by_formula <- function(...) {
   pair_by_pair(..., pair_limits = function(x, n, z) {
     p <- x / n
-    first <- abs(prop_test_limits(x[1], n[1], z) - p[1])
-    second <- abs(prop_test_limits(x[2], n[2], z) - p[2])
-    reach <- c(-1, 1) * sqrt(first^2 + rev(second)^2)
-    c(p[1] - p[2] + reach, standard_error = sqrt(sum(x * (n - x) / n^3)))
+    first <- score_formula(x[, 1], n[, 1], z) - p[, 1]
+    second <- score_formula(x[, 2], n[, 2], z) - p[, 2]
+    cbind(
+      lower = p[, 1] - p[, 2] - sqrt(first[, "lower"]^2 + second[, "upper"]^2),
+      upper = p[, 1] - p[, 2] + sqrt(first[, "upper"]^2 + second[, "lower"]^2),
+      standard_error = sqrt(rowSums(x * (n - x) / n^3))
+    )
   })
 }
 
 newcombe_by_survey <- function(tally, ...) {
-  newcombe_by_formula(tally, ..., sizes = effective_sizes(tally, moments_by_survey(tally)))
+  sizes <- effective_sizes(tally, moments_by_survey(tally))
+  newcombe_by_formula(tally, ..., sizes = sizes, families_of = families_by_stats)
 }
 
 # Wald limits, from fit(coefficients): each row's estimate and standard error.
@@ -145,69 +171,22 @@ estimable <- function(plan, counts, kind) {
   plan$planned & rowSums(plan$coefficients()[, counts == 0, drop = FALSE] != 0) == 0
 }
 
-cell_values <- function(tally, moments = moments_by_formula(tally)) {
-  replace(as.vector(moments$p), tally$counts == 0, 0)
-}
-
-# The estimates of all cells, or their logarithms, and their covariance by the delta method.
-cell_parameters <- function(tally, kind, moments = moments_by_formula(tally)) {
-  counts <- tally$counts
-  refuse_above(length(counts), 3000, "cells")
-  p <- cell_values(tally, moments)
-  covariance <- matrix(0, length(p), length(p))
-  for (j in which(colSums(counts) > 0)) {
-    covariance[col(counts) == j, col(counts) == j] <- moments$covariance(j)
-  }
-  if (!is_logarithmic(kind)) return(list(value = p, covariance = covariance))
-  p[p == 0] <- 1
-  list(value = log(p), covariance = covariance / outer(p, p))
-}
-
-# A variance that is all rounding error is 0: its root would otherwise look like a real one.
-root_of <- function(variance, coefficients, covariance) {
-  rounding <- 1e-13 * rowSums(abs(coefficients) %*% abs(covariance) * abs(coefficients))
-  sqrt(ifelse(variance > rounding, variance, 0))
-}
-
-fit_by_formula <- function(cells) {
-  function(coefficients) {
-    variance <- rowSums(coefficients %*% cells$covariance * coefficients)
-    cbind(
-      estimate = drop(coefficients %*% cells$value),
-      standard_error = root_of(variance, coefficients, cells$covariance)
-    )
-  }
-}
-
-fit_by_glht <- function(cells) {
-  function(coefficients) {
-    refuse_above(nrow(coefficients), 3000, "contrasts")
-    fit <- multcomp::glht(multcomp::parm(cells$value, cells$covariance), unname(coefficients))
-    error <- root_of(diag(vcov(fit)), coefficients, cells$covariance)
-    cbind(estimate = coef(fit), standard_error = error)
-  }
-}
-
 contrasts_by_formula <- function(tally, kind, ...) {
   wald_limits(fit_by_formula(cell_parameters(tally, kind)), tally, kind, ...)
 }
 
-contrasts_by_glht <- function(tally, kind, ...) {
-  wald_limits(fit_by_glht(cell_parameters(tally, kind)), tally, kind, ...)
+contrasts_by_lm <- function(tally, ...) {
+  wald_limits(fit_by_lm(tally), tally, ..., families_of = families_by_stats)
+}
+
+contrasts_by_glht <- function(tally, ...) {
+  wald_limits(fit_by_glht(tally), tally, ..., families_of = families_by_stats)
 }
 
 contrasts_by_survey <- function(tally, kind, ...) {
-  cells <- cell_parameters(tally, kind, moments_by_survey(tally))
-  wald_limits(fit_by_formula(cells), tally, kind, ...)
+  wald_limits(fit_by_survey(tally, kind), tally, kind, ..., families_of = families_by_stats)
 }
 
 log_contrasts_by_glm <- function(tally, ...) {
-  x <- as.vector(tally$counts)
-  refuse_above(length(x), 1000, "categories")
-  # An empty category gets a stand-in count. Rows that use it are not estimable, and are blanked.
-  cells <- data.frame(count = pmax(x, 1), category = factor(seq_along(x)))
-  fit <- glm(count ~ 0 + category, poisson, cells)
-  # glm's covariance lags one step behind its estimates, so it is refitted from them.
-  for (again in 1:2) fit <- glm(count ~ 0 + category, poisson, cells, start = coef(fit))
-  wald_limits(fit_by_formula(list(value = coef(fit), covariance = vcov(fit))), tally, ...)
+  wald_limits(fit_by_glm(tally), tally, ..., families_of = families_by_stats)
 }

@@ -22,7 +22,7 @@ simulated_x2_by_chisq_test <- function(tallies, draws) {
     refuse_above(sum(tally$counts), 1e6, "people")
     chisq.test(occupied(tally$counts), simulate.p.value = TRUE, B = 20000)$p.value
   })
-  within_error(answer, simulated_share_error(answer[, 1], c(20000, min(draws))))
+  within_error(answer, simulated_probability_error(answer[, 1], c(20000, min(draws))))
 }
 
 # Y^2 is the weighted residual sum of squares about one distribution common to all groups. Sum
@@ -35,9 +35,11 @@ y2_test <- function(tally) {
   p <- as.vector(proportions(counts, 2))
   departure <- p - rowSums(counts) / sum(counts)
   coding <- contr.sum(nrow(counts))[as.vector(row(counts)), , drop = FALSE]
-  fit <- lm(departure ~ 0 + coding, weights = colSums(counts)[col(counts)] / p, tol = 1e-20)
-  df <- table_df(counts)
-  c(deviance(fit), df, pchisq(deviance(fit), df, lower.tail = FALSE))
+  fit <- lm.wfit(coding, departure, colSums(counts)[col(counts)] / p, tol = 1e-20)
+  y2 <- sum(fit$weights * fit$residuals^2)
+  # Each group's proportions sum to 1, which takes one degree of freedom from it.
+  df <- fit$df.residual - ncol(counts)
+  c(y2, df, pchisq(y2, df, lower.tail = FALSE))
 }
 
 y2_by_lm <- function(tallies) table_by_table(y2_test, tallies)
@@ -75,10 +77,14 @@ rao_scott_by_formula <- function(tallies) {
 }
 
 # No contrast has a z^2 above Y^2, so one that reaches it is the strongest.
-strongest_by_lm <- function(tally, ...) cbind(statistic = y2_test(tally)[1])
+strongest_by_lm <- function(tally, level, coefficients) {
+  interval <- scheffe_interval(fit_by_lm(tally), tally, level, coefficients)
+  interval[, "statistic"] <- y2_test(tally)[1]
+  interval
+}
 
 strongest_by_glht <- function(tally, level, coefficients) {
-  scheffe_interval(fit_by_glht, tally, level, coefficients)
+  scheffe_interval(fit_by_glht(tally), tally, level, coefficients)
 }
 
 strongest_by_formula <- function(tally, level, ...) {
@@ -92,15 +98,16 @@ strongest_by_formula <- function(tally, level, ...) {
     coefficients[tally$counts > 0] <- n * (1 - expected / counts + sum(terms) / sum(counts))
     contributions[tally$counts > 0] <- terms / sum(terms)
   }
-  interval <- scheffe_interval(fit_by_formula, tally, level, coefficients)
+  fit <- fit_by_formula(cell_parameters(tally, "contrasts"))
+  interval <- scheffe_interval(fit, tally, level, coefficients)
   colnames(coefficients) <- paste("coefficient in", colnames(coefficients))
   every_row <- interval[rep(1, nrow(coefficients)), ]
   table <- cbind(coefficients, contribution = rowSums(contributions), every_row)
   structure(table, magnitude = sum(counts))
 }
 
-scheffe_interval <- function(fit_by, tally, level, coefficients) {
-  fitted <- fit_by(cell_parameters(tally, "contrasts"))(rbind(as.vector(coefficients)))
+scheffe_interval <- function(fit, tally, level, coefficients) {
+  fitted <- fit(rbind(as.vector(coefficients)))
   estimate <- fitted[[1, "estimate"]]
   error <- fitted[[1, "standard_error"]]
   df <- table_df(tally$counts)

@@ -24,18 +24,18 @@ item_family <- function(ticks, reference = NULL) {
 
 observed_ticks <- function(samples) lapply(samples, function(one) one$people %*% one$patterns)
 
-added_by <- function(method) if (method %in% c("bootstrap-adjusted", "bootstrap-widened")) 1 else 0
-
-# `simulated` is our bootstrap point, which a check of its own confirms.
-items_by_prop_test <- function(ticks, method, level, alternative, reference = NULL,
+# A method adds `added` yeses and noes to each group in its standard error, and may be `widened` by
+# the shift that they give. `simulated` is our bootstrap point, which a check of its own confirms.
+items_by_prop_test <- function(ticks, method, added, widened, level, alternative, reference = NULL,
                                simulated = NULL) {
   family <- item_family(ticks, reference)
   sides <- sides_of(alternative)
-  bonferroni <- upper_normal((1 - level) / family$size / sides)
-  sidak <- upper_normal(-expm1(log(level) / family$size) / sides)
+  planned <- rep(family$planned, each = length(ticks$items))
+  size <- size_by_p_adjust(planned)
+  bonferroni <- upper_normal((1 - level) / size / sides)
+  sidak <- upper_normal(-expm1(log(level) / size) / sides)
   z <- switch(method, bonferroni = bonferroni, sidak = sidak, simulated)
   counts <- do.call(rbind, observed_ticks(family$samples))
-  added <- added_by(method)
   # One group is compared with a second in which nobody ticks anything.
   alone <- is.null(family$pairs)
   found <- for_each(seq_len(max(1, nrow(family$pairs))), function(pair) {
@@ -43,17 +43,16 @@ items_by_prop_test <- function(ticks, method, level, alternative, reference = NU
       x <- if (alone) c(counts[1, item], 0) else counts[family$pairs[pair, ], item]
       n <- if (alone) rep(family$sizes, 2) else family$sizes[family$pairs[pair, ]]
       estimate <- x[[1]] / n[1] - x[[2]] / n[2]
-      error <- prop_test_error(x + added * c(1, !alone), n + 2 * added)
-      adjusted <- (x + added * c(1, !alone)) / (n + 2 * added)
-      centres <- c(estimate, if (method == "bootstrap-widened") adjusted[[1]] - adjusted[[2]])
+      adjusted <- prop_test_difference(x + added * c(1, !alone), n + 2 * added)
+      error <- adjusted[["standard_error"]]
+      centres <- c(estimate, if (widened) adjusted[["estimate"]])
       limits <- range(centres) + c(lower = -z, upper = z) * error
       c(estimate = unname(estimate), limits, standard_error = error)
     })
   })
-  planned <- rep(family$planned, each = length(ticks$items))
   table <- cbind(
     found[match(seq_along(planned), which(planned)), , drop = FALSE],
-    critical_value = z, family_size = family$size, bonferroni = bonferroni, sidak = sidak
+    critical_value = z, family_size = size, bonferroni = bonferroni, sidak = sidak
   )
   table <- bounded(table, alternative, if (alone) 0 else -1, 1)
   structure(labelled(table, family$labels), magnitude = 1)
@@ -108,12 +107,13 @@ resample_by_boot <- function(family, draws) {
 # Fewer resamples for large samples. The tolerance widens to match.
 resamples_for <- function(family) min(10000, max(2000, ceiling(2e7 / sum(family$sizes))))
 
-bootstrap_point <- function(resample, ticks, method, level, alternative, draws, reference = NULL) {
+bootstrap_point <- function(resample, ticks, added, level, alternative, draws, reference = NULL,
+                            ...) {
   family <- item_family(ticks, reference)
   seed_generator()
-  maxima <- largest_pivots(family, resample, resamples_for(family), added_by(method), alternative)
+  maxima <- largest_pivots(family, resample, resamples_for(family), added, alternative)
   # The adjusted form is never shorter than a single interval.
-  floor <- added_by(method) * upper_normal((1 - level) / sides_of(alternative))
+  floor <- added * upper_normal((1 - level) / sides_of(alternative))
   points <- pmax(simulated_point(maxima, level, draws), floor)
   if (is.infinite(points[["point"]]) && is.finite(points[["low"]])) {
     stop("so many resamples are infinite that Monte Carlo error cannot bound this point")
@@ -125,7 +125,7 @@ bootstrap_by_boot <- function(...) bootstrap_point(resample_by_boot, ...)
 
 bootstrap_by_simulation <- function(...) bootstrap_point(resample_by_rmultinom, ...)
 
-share_covering <- function(family, resample, level, draws) {
+proportion_covering <- function(family, resample, level, draws) {
   mean(largest_pivots(family, resample, draws) <= upper_normal((1 - level) / 2))
 }
 
@@ -133,8 +133,8 @@ joint_level_of <- function(resample, ticks, level, draws, reference = NULL, ...)
   family <- item_family(ticks, reference)
   seed_generator()
   own_draws <- resamples_for(family)
-  share <- share_covering(family, resample, level, own_draws)
-  within_error(cbind(joint_level = share), simulated_share_error(share, c(own_draws, draws)))
+  covering <- proportion_covering(family, resample, level, own_draws)
+  within_error(cbind(joint_level = covering), simulated_probability_error(covering, c(own_draws, draws)))
 }
 
 joint_level_by_boot <- function(...) joint_level_of(resample_by_boot, ...)
@@ -148,17 +148,17 @@ joint_error_by_simulation <- function(ticks, level, draws, outer, inner, referen
   seed_generator()
   own_outer <- 200
   own_inner <- 1000
-  shares <- replicate(own_outer, {
+  levels <- replicate(own_outer, {
     family$samples <- lapply(family$samples, function(sample) {
       sample$people <- drop(rmultinom(1, sum(sample$people), sample$people))
       sample
     })
-    share_covering(family, resample_by_rmultinom, level, own_inner)
+    proportion_covering(family, resample_by_rmultinom, level, own_inner)
   })
-  binomial <- mean(shares * (1 - shares))
-  between <- max(0, var(shares) - binomial / (own_inner - 1))
-  variance <- between + mean(shares) * (1 - mean(shares)) / draws
-  kurtosis <- max(3, mean((shares - mean(shares))^4) / var(shares)^2, na.rm = TRUE)
+  binomial <- mean(levels * (1 - levels))
+  between <- max(0, var(levels) - binomial / (own_inner - 1))
+  variance <- between + mean(levels) * (1 - mean(levels)) / draws
+  kurtosis <- max(3, mean((levels - mean(levels))^4) / var(levels)^2, na.rm = TRUE)
   totals <- between + binomial / c(own_inner, inner)
   noise <- sqrt((kurtosis - 1) * sum(totals^2 / c(own_outer, outer)))
   range <- sqrt(pmax(0, variance + c(-1, 1) * (STANDARD_ERRORS * noise + 0.25 / draws)))

@@ -8,8 +8,8 @@
 
 TOLERANCE <- 1e-8
 
-# A narrow interval or a small p-value must also agree to this share of its own size.
-SHARE_OF_SIZE <- 1e-6
+# A narrow interval or a small p-value must also agree to this fraction of its own size.
+FRACTION_OF_SIZE <- 1e-6
 
 ROUNDING <- 2e-14
 
@@ -118,7 +118,7 @@ allowances <- function(theirs) {
   cancelled <- !columns %in% c(DESCRIPTIVE, "p_value")
   magnitude[, cancelled] <- magnitude[, cancelled] + attribute(theirs, "magnitude")
   rounding <- ROUNDING * magnitude + 1e-300
-  tight <- pmin(SHARE_OF_SIZE * own_size, TOLERANCE * pmax(size, 1)) + rounding
+  tight <- pmin(FRACTION_OF_SIZE * own_size, TOLERANCE * pmax(size, 1)) + rounding
   list(below = tight + attribute(theirs, "below"), above = tight + attribute(theirs, "above"))
 }
 

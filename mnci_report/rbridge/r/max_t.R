@@ -1,16 +1,17 @@
 # The max-t multiplier, which we simulate from `draws` normal vectors.
 
 # Applies point_of(correlation) to each family's contrasts that vary.
-max_t_points <- function(point_of, tally, kind, level, alternative, ...) {
+max_t_points <- function(point_of, tally, kind, level, alternative, ...,
+                         moments_of = moments_by_formula) {
   plan <- plan_of(tally$counts, kind, ...)
-  cells <- cell_parameters(tally, kind)
+  cells <- cell_parameters(tally, kind, moments_of(tally))
   coefficients <- plan$coefficients()
   errors <- fit_by_formula(cells)(coefficients)[, "standard_error"]
   varies <- estimable(plan, tally$counts, kind) & errors > 0
   ceiling <- multipliers(plan, "shortest", level, alternative)[, "critical_value"]
   floor <- upper_normal((1 - level) / sides_of(alternative))
   seed_generator()
-  points <- for_each(seq_along(plan$df), function(family) {
+  points <- for_each(seq_along(plan$tables), function(family) {
     members <- plan$family == family
     if (!any(plan$planned[members])) return(c(point = NA, low = NA, high = NA))
     refuse_above(sum(members & varies), 1000, "contrasts in a family")
@@ -25,7 +26,7 @@ max_t_points <- function(point_of, tally, kind, level, alternative, ...) {
     if (nrow(used) == 1) found[["high"]] <- point_of(diag(1))[["high"]]
     pmin(pmax(found, floor), ceiling[members][1])
   })
-  critical_values_within(labelled(points, paste("family", seq_along(plan$df))))
+  critical_values_within(labelled(points, paste("family", seq_along(plan$tables))))
 }
 
 max_t_by_simulation <- function(level, alternative, draws, ...) {
@@ -41,7 +42,11 @@ max_t_by_simulation <- function(level, alternative, draws, ...) {
   })
 }
 
-max_t_by_mvtnorm <- function(level, alternative, draws, ...) {
+max_t_by_mvtnorm <- function(...) max_t_by_integration(..., moments_of = moments_by_cov_wt)
+
+weighted_max_t_by_mvtnorm <- function(...) max_t_by_integration(..., moments_of = moments_by_survey)
+
+max_t_by_integration <- function(level, alternative, draws, ...) {
   alpha <- 1 - level
   if (alpha < 1e-3) stop("mvtnorm's integration is too coarse for so high a level")
   max_t_points(level = level, alternative = alternative, ..., point_of = function(correlation) {

@@ -24,7 +24,7 @@ limits_by_multinom_ci <- function(tally, method, level, alternative, ...) {
 }
 
 limits_by_multinomial_ci <- function(tally, method, level, alternative, ...) {
-  alpha <- (1 - level) * 2 / sides_of(alternative)
+  alpha <- two_sided_alpha(level, alternative)
   answer <- by_group(tally$counts, function(j) {
     peer_limits(tally$counts[, j], method, function(x) {
       cbind(x / sum(x), MultinomialCI::multinomialCI(x, alpha))
@@ -40,7 +40,7 @@ matches_variant <- function(answer, variant) {
   compare(list(rows = answer), variant[, colnames(answer), drop = FALSE])$verdict == "agrees"
 }
 
-is_sison_glaz <- function(method) method %in% c("sisonglaz", "cplus1")
+is_sison_glaz <- function(method) !is.null(definition_of(method)$margins)
 
 # From about this count on, a Poisson's raw fourth moment cancels past our tolerance.
 CANCELLING_COUNT <- 100
@@ -91,7 +91,7 @@ old_desctools <- function(version, tally, method, level, alternative) {
 
 sison_glaz_fault <- function(tally, method, level, alternative, sound) {
   if (!is_sison_glaz(method)) return(NULL)
-  level <- 1 - (1 - level) * 2 / sides_of(alternative)
+  level <- 1 - two_sided_alpha(level, alternative)
   stalls <- function(x) !any(coverage_until_level(x, level) > level)
   cause <- if (max(tally$counts) >= CANCELLING_COUNT) {
     "Its Sison-Glaz moments lose their digits as n grows."
@@ -124,11 +124,11 @@ blaker_by_binom_ci <- function(...) {
 }
 
 newcombe_by_binom_diff_ci <- function(...) {
-  pair_by_pair(..., pair_limits = function(x, n, z) {
+  pair_by_pair(..., families_of = families_by_stats, pair_limits = each_row(function(x, n, z) {
     asked <- level_giving(z)
     x <- x * asked$shrink
     n <- n * asked$shrink
     limits <- DescTools::BinomDiffCI(x[1], n[1], x[2], n[2], asked$level, method = "score")
-    c(lower = limits[2], upper = limits[3])
-  })
+    c(estimate = limits[1], lower = limits[2], upper = limits[3])
+  }))
 }

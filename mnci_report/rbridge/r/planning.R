@@ -40,21 +40,22 @@ coverage_by_simulation <- function(probabilities, n, method, level, alternative,
   refuse_above(n, .Machine$integer.max, "people")
   seed_generator()
   own_draws <- 4000
-  level <- 1 - (1 - level) * 2 / sides_of(alternative)
-  share <- mean(apply(rmultinom(own_draws, n, probabilities), 2, function(x) {
+  level <- 1 - two_sided_alpha(level, alternative)
+  covering <- mean(apply(rmultinom(own_draws, n, probabilities), 2, function(x) {
     all(covers(sison_glaz_limits(as.numeric(x), method, level), x / n, alternative, probabilities))
   }))
-  within_error(cbind(probability = share), simulated_share_error(share, c(own_draws, draws)))
+  error <- simulated_probability_error(covering, c(own_draws, draws))
+  within_error(cbind(probability = covering), error)
 }
 
 # Without `probabilities` it takes the worst case of one half. Exact and Sison-Glaz widths do not
 # fall steadily, so there `claimed` stands if it is narrow enough and one fewer is not.
 sample_size_by_search <- function(half_width, method, level, claimed, probabilities = 0.5,
                                   k = length(probabilities)) {
-  if (method == "fitzpatrick-scott") {
+  if (isTRUE(definition_of(method)$worst_case)) {
     return(cbind(n = ceiling((multiplier(method, level, "two-sided", 1) / half_width)^2)))
   }
-  stepwise <- is_sison_glaz(method) || method %in% c("clopper-pearson", "blaker")
+  stepwise <- isTRUE(definition_of(method)$stepwise)
   narrow_enough <- function(n) {
     x <- if (stepwise) diff(c(0, round(n * cumsum(probabilities)))) else n * probabilities
     limits <- if (is_sison_glaz(method)) {

@@ -39,16 +39,40 @@ level_giving <- function(z) {
   list(level = 1 - 2 * pnorm(-usable), shrink = (usable / z)^2)
 }
 
-# prop.test's limits at multiplier z: score limits for one count, Wald for a difference of two.
-prop_test_limits <- function(x, n, z) {
+# prop.test at multiplier z: score limits for one count, and Wald limits for a difference of two.
+prop_test <- function(x, n, z) {
   asked <- level_giving(z)
-  test <- prop.test(x * asked$shrink, n * asked$shrink, conf.level = asked$level, correct = FALSE)
-  c(lower = test$conf.int[1], upper = test$conf.int[2])
+  x <- x * asked$shrink
+  n <- n * asked$shrink
+  test <- prop.test(x, n, conf.level = asked$level, correct = FALSE)
+  estimate <- if (length(x) == 1) test$estimate[[1]] else test$estimate[[1]] - test$estimate[[2]]
+  c(estimate = estimate, lower = test$conf.int[1], upper = test$conf.int[2])
 }
 
-# The standard error of a difference, read off the side of prop.test's interval that is not clipped.
-prop_test_error <- function(x, n) {
-  max(abs(prop_test_limits(x, n, 1) - (x[1] / n[1] - x[2] / n[2])))
+prop_test_limits <- function(x, n, z) prop_test(x, n, z)[c("lower", "upper")]
+
+# A difference with its standard error, which is read off the side that prop.test did not clip.
+prop_test_difference <- function(x, n, z = 1) {
+  found <- prop_test(x, n, z)
+  legible <- z >= 1 && (found[[2]] > -1 || found[[3]] < 1)
+  unit <- if (legible) found / z else prop_test(x, n, 1)
+  c(found, standard_error = max(unit[[1]] - unit[[2]], unit[[3]] - unit[[1]]))
+}
+
+# The size of a family as p.adjust counts it: the factor by which it multiplies a p-value.
+size_by_p_adjust <- function(members) {
+  tiny <- 2^-100
+  max(0, p.adjust(ifelse(members, tiny, NA), "bonferroni") / tiny, na.rm = TRUE)
+}
+
+# The degrees of freedom that chisq.test gives a table, or one sample as a vector.
+df_by_chisq_test <- function(counts) {
+  if (is.matrix(counts)) counts <- occupied(counts)
+  if (min(dim(counts), length(counts)) < 2) 0 else chisq.test(counts)$parameter[[1]]
+}
+
+with_estimate <- function(limits, estimate) {
+  if ("estimate" %in% colnames(limits)) limits else cbind(estimate = estimate, limits)
 }
 
 # Every pair of groups, or each against a reference, as two columns of positions.
@@ -79,7 +103,7 @@ within_error <- function(answer, below, above = below) {
 }
 
 # How far apart two simulated estimates of the probability p may lie.
-simulated_share_error <- function(p, draws) {
+simulated_probability_error <- function(p, draws) {
   p <- (p * draws[1] + 4) / (draws[1] + 8)
   STANDARD_ERRORS * sqrt(p * (1 - p) * sum(1 / draws)) + 5 / min(draws)
 }

@@ -1,7 +1,7 @@
 # Sison and Glaz's limits, computed stably: moments are summed term by term about each count.
 
 sison_glaz_by_summation <- function(tally, method, level, alternative, sixth_term = TRUE, ...) {
-  two_sided_level <- 1 - (1 - level) * 2 / sides_of(alternative)
+  two_sided_level <- 1 - two_sided_alpha(level, alternative)
   table <- by_group(tally$counts, function(j) {
     sison_glaz_limits(tally$counts[, j], method, two_sided_level, sixth_term)
   })
@@ -16,7 +16,7 @@ sison_glaz_limits <- function(x, method, level, sixth_term = TRUE) {
   c <- which(v > level)[1] - 1
   before <- c(0, v)[c + 1]
   gamma <- (level - before) / (v[c + 1] - before)
-  reach <- if (method == "cplus1") c(c + 1, c + 1) else c(c, c + 2 * gamma)
+  reach <- definition_of(method)$margins(c, gamma)
   cbind(cbind(estimate = x, lower = x - reach[1], upper = x + reach[2]) / n, critical_value = c)
 }
 

@@ -1,11 +1,14 @@
 """Checks of proportions, and of what is built on them: ranking, coverage and sample size."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from mnci_report.rbridge.checks.references import (
     Check,
+    Part,
     Reference,
     formula,
     matrix,
@@ -15,62 +18,70 @@ from mnci_report.rbridge.checks.references import (
     tally_data,
     titled,
 )
+from mnci_report.rbridge.process.wire import Value
 from mnci_report.stats.analyses.ranking import letter
 from mnci_report.stats.kernel.methods import METHODS
 from mnci_report.stats.results import Coverage, Proportions, Ranking, SampleSize
 
-_SCORE = Reference("score_by_prop_test", "stats::prop.test")
-_WALD = Reference("wald_by_prop_test", "stats::prop.test")
-_EXACT = Reference("exact_by_binom_test", "stats::binom.test")
-_FORMULA = formula("limits_by_formula")
+_LIMITS = ("estimate", "lower", "upper")
+_ALL = (Part.ESTIMATES, Part.CRITICAL_VALUE, Part.LIMITS)
+_FAMILY = ("stats::p.adjust",)
+_DF = ("stats::chisq.test",)
+FORMULA = formula("limits_by_formula")
 _SUMMED = formula("sison_glaz_by_summation")
-_DESCTOOLS = Reference("limits_by_multinom_ci", "DescTools::MultinomCI")
-_MULTINOMIALCI = Reference("limits_by_multinomial_ci", "MultinomialCI::multinomialCI")
+_SCORE = Reference("score_by_prop_test", "stats::prop.test", _ALL)
+_WALD = Reference("wald_by_prop_test", "stats::prop.test", _ALL)
+_DESCTOOLS = Reference("limits_by_multinom_ci", "DescTools::MultinomCI", _ALL)
+_SISON_GLAZ = Reference("limits_by_multinomial_ci", "MultinomialCI::multinomialCI", _ALL[1:])
+_SURVEY = Reference("limits_by_survey", "survey::svymean", (Part.ESTIMATES, Part.STANDARD_ERRORS))
 
 BY_METHOD = {
-    "goodman": (_SCORE, _DESCTOOLS),
-    "qh": (_SCORE, _DESCTOOLS),
+    "goodman": (replace(_SCORE, also=_FAMILY), _DESCTOOLS),
+    "qh": (replace(_SCORE, also=_DF), _DESCTOOLS),
     "wilson": (_SCORE, _DESCTOOLS),
-    "gold": (_WALD,),
-    "goodman-wald": (_WALD,),
+    "gold": (replace(_WALD, also=_DF),),
+    "goodman-wald": (replace(_WALD, also=_FAMILY),),
     "wald": (_WALD, _DESCTOOLS),
-    "waldcc": (_FORMULA, _DESCTOOLS),
-    "fs": (_FORMULA, _DESCTOOLS),
-    "fitzpatrick-scott": (_FORMULA,),
-    "sisonglaz": (_SUMMED, _DESCTOOLS, _MULTINOMIALCI),
+    "waldcc": (FORMULA, _DESCTOOLS),
+    "fs": (FORMULA, _DESCTOOLS),
+    "fitzpatrick-scott": (FORMULA,),
+    "sisonglaz": (_SUMMED, _DESCTOOLS, _SISON_GLAZ),
     "cplus1": (_SUMMED, _DESCTOOLS),
-    "clopper-pearson": (_EXACT,),
-    "blaker": (_FORMULA, Reference("blaker_by_binom_ci", "DescTools::BinomCI")),
+    "clopper-pearson": (Reference("exact_by_binom_test", "stats::binom.test", _ALL, _FAMILY),),
+    "blaker": (FORMULA, Reference("blaker_by_binom_ci", "DescTools::BinomCI", (Part.LIMITS,))),
 }
 
 
-def proportion_checks(result: Proportions) -> Iterator[Check]:
+def checks(result: Proportions) -> Iterator[Check]:
+    yield Check(
+        subject=result.tally.title,
+        kind="quantities.proportions",
+        quantity=_named(result, "limits"),
+        qualifier=", ".join(result.tally.groups),
+        given={"tally": tally_data(result.tally), **_options(result)},
+        ours=values_of(result),
+        references=_references(result),
+    )
+
+
+def values_of(result: Proportions, **more: Any) -> dict[str, Value]:
+    """Our numbers, group by group."""
     tally = result.tally
     k, n_groups = tally.counts.shape
     labels = list(tally.categories)
     if n_groups > 1:
         labels = [f"{group}: {category}" for group in tally.groups for category in labels]
-    estimate, lower, upper = (cells.ravel("F") for cells in result.by_group())
+    columns = dict(zip(_LIMITS, (cells.ravel("F") for cells in result.by_group()), strict=True))
     critical = result.critical_value
     if np.ndim(critical):
         # One for each group (Sison-Glaz), or for each category (unequal shares).
         critical = np.repeat(critical, k) if result.shares is None else np.tile(critical, n_groups)
-    yield Check(
-        subject=tally.title,
-        quantity=_named(result, "limits"),
-        qualifier=", ".join(tally.groups),
-        given={"tally": tally_data(tally), **_options(result)},
-        ours=our_values(
-            labels,
-            {"estimate": estimate, "lower": lower, "upper": upper, "critical_value": critical},
-        ),
-        references=_proportion_references(result),
-    )
+    return our_values(labels, {**columns, "critical_value": critical, **more})
 
 
 def ranking_checks(result: Ranking) -> Iterator[Check]:
     limits = result.intervals
-    yield from proportion_checks(limits)
+    yield from checks(limits)
     names = [letter(position) for position in range(len(result.runs))]
     runs, letters = [], []
     for category in result.order:
@@ -80,12 +91,12 @@ def ranking_checks(result: Ranking) -> Iterator[Check]:
         held = set(written.split() if len(names[-1]) > 1 else written)
         letters.append([*_span([name in held for name in names])[:2], len(held)])
     columns = ("first_run", "last_run", "runs", "first_letter", "last_letter", "letters")
-    three = ("estimate", "lower", "upper")
     yield Check(
         subject=limits.tally.title,
+        kind="quantities.ranking",
         quantity=_named(limits, "ranking"),
         qualifier=", ".join(limits.tally.groups),
-        given={"limits": matrix(np.hstack(limits.by_group()), limits.tally.categories, three)},
+        given={"limits": matrix(np.hstack(limits.by_group()), limits.tally.categories, _LIMITS)},
         ours=our_values(
             result.order,
             {"rank": np.arange(len(runs)) + 1}
@@ -99,6 +110,7 @@ def coverage_checks(result: Coverage) -> Iterator[Check]:
     exact, simulated = formula("coverage_by_convolution"), simulation("coverage_by_simulation")
     yield Check(
         subject=result.subject,
+        kind="quantities.coverage",
         quantity=_named(result, "coverage"),
         qualifier=f"n = {result.n:,}",
         given={
@@ -117,6 +129,7 @@ def coverage_checks(result: Coverage) -> Iterator[Check]:
 def sample_size_checks(result: SampleSize) -> Iterator[Check]:
     yield Check(
         subject=result.subject,
+        kind="quantities.sample-size",
         quantity=titled(f"{METHODS[result.method].title} sample size", result.confidence_level),
         qualifier=f"±{result.half_width:g}",
         given={
@@ -132,17 +145,16 @@ def sample_size_checks(result: SampleSize) -> Iterator[Check]:
     )
 
 
-def _proportion_references(result: Proportions) -> Sequence[Reference]:
-    if result.tally.weights:
-        return _FORMULA, Reference("limits_by_survey", "survey::svymean")
-    if result.method == "blaker" and result.alternative != "two-sided":
-        return (_EXACT,)
-    if result.method == "goodman" and result.shares is not None:
-        return (_SCORE,)
-    return BY_METHOD[result.method]
+def _references(result: Proportions) -> Sequence[Reference]:
+    if result.tally.weighted:
+        return FORMULA, _SURVEY
+    references = BY_METHOD[METHODS[result.method].for_side(result.alternative).name]
+    if result.shares is None:
+        return references
+    return [one.given_critical_value() for one in references if one is not _DESCTOOLS]
 
 
-def _options(result: Proportions | Coverage) -> dict[str, str | float | list[float] | None]:
+def _options(result: Proportions | Coverage) -> dict[str, Value]:
     return {
         "method": result.method,
         "level": result.confidence_level,

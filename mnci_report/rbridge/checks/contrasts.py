@@ -10,6 +10,7 @@ from mnci_report.model.observed import Ticks
 from mnci_report.rbridge.checks.references import (
     Check,
     Data,
+    Part,
     Reference,
     formula,
     matrix,
@@ -21,31 +22,46 @@ from mnci_report.rbridge.checks.references import (
 )
 from mnci_report.rbridge.process.wire import Matrix, Value
 from mnci_report.stats.kernel.critical import MAX_T_DRAWS
+from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.stats.kernel.resampling import Patterns
 from mnci_report.stats.results import Comparisons, Contrasts, ItemIntervals, JointLevel
 
-_KINDS = {
-    "differences": "Differences",
-    "functions": "Linear functions",
-    "ratios": "Ratios",
-    "log-ratios": "Log-ratios",
-    "products": "Products",
-    "log-contrasts": "Log-contrasts",
-    "pairs": "Contrasts",
-    "contrasts": "Specified contrasts",
-}
+_NAMES = {"functions": "Linear functions", "pairs": "Contrasts", "contrasts": "Specified contrasts"}
 _LOGARITHMIC = ("ratios", "log-ratios", "products", "log-contrasts")
-_ADJUSTMENTS = {"bonferroni": "", "scheffe": "Scheffé"}
-_ITEM_METHODS = {
-    "bootstrap-adjusted": "Adjusted bootstrap",
-    "bootstrap-widened": "Widened bootstrap",
-    "bootstrap": "Bootstrap",
-    "bonferroni": "Bonferroni",
-    "sidak": "Šidák",
+_MOMENTS = (Part.ESTIMATES, Part.STANDARD_ERRORS)
+_ALL = (*_MOMENTS, Part.LIMITS)
+_COUNTERS = {
+    "bonferroni": ("stats::p.adjust",),
+    "scheffe": ("stats::chisq.test",),
+    "shortest": ("stats::p.adjust", "stats::chisq.test"),
 }
+_BOOT = "boot::boot", (Part.RESAMPLES,)
 
 
-def contrast_checks(result: Contrasts) -> Iterator[Check]:
+def _wald_references(result: Contrasts) -> Sequence[Reference]:
+    retyped = formula("contrasts_by_formula")
+    if result.tally.weighted:
+        return retyped, _counting(result, "contrasts_by_survey", "survey::svymean", _MOMENTS)
+    if result.kind == "pairs":
+        return (_counting(result, "pairs_by_prop_test", "stats::prop.test", _ALL),)
+    if result.kind in _LOGARITHMIC:
+        return (_counting(result, "log_contrasts_by_glm", "stats::glm", _MOMENTS),)
+    by_lm = _counting(result, "contrasts_by_lm", "stats::lm.wfit", _MOMENTS)
+    by_glht = _counting(result, "contrasts_by_glht", "multcomp::glht", _MOMENTS)
+    return retyped, by_lm, replace(by_glht, also=("stats::cov.wt", *by_glht.also))
+
+
+def _newcombe_references(result: Contrasts) -> Sequence[Reference]:
+    by_survey = _counting(result, "newcombe_by_survey", "survey::svymean", _MOMENTS)
+    parts = Part.ESTIMATES, Part.LIMITS
+    by_peer = _counting(result, "newcombe_by_binom_diff_ci", "DescTools::BinomDiffCI", parts)
+    return formula("newcombe_by_formula"), by_survey if result.tally.weighted else by_peer
+
+
+BY_METHOD = {"wald": _wald_references, "newcombe": _newcombe_references}
+
+
+def checks(result: Contrasts) -> Iterator[Check]:
     tally, rows = result.tally, len(result.estimate)
     given: dict[str, Value] = {
         "tally": tally_data(tally),
@@ -59,10 +75,14 @@ def contrast_checks(result: Contrasts) -> Iterator[Check]:
     by_family = np.broadcast_to(result.critical_value, rows).reshape(len(result.df), -1)[:, 0]
     df = result.df[0] if len(set(result.df)) == 1 else np.repeat(result.df, rows // len(result.df))
     simulated = result.adjust == "max-t"
-    name = "Newcombe contrasts" if result.method == "newcombe" else _KINDS[result.kind]
+    name = _NAMES.get(result.kind, result.kind.capitalize())
+    if result.method != "wald":
+        name = f"{result.method.capitalize()} {name.lower()}"
+    adjustment = {"bonferroni": "", "scheffe": "Scheffé"}.get(result.adjust, result.adjust)
     limits = Check(
         subject=tally.title,
-        quantity=_contrast_title(name, result, _ADJUSTMENTS.get(result.adjust, result.adjust)),
+        kind=f"quantities.{result.kind}",
+        quantity=_contrast_title(name, result, adjustment),
         qualifier=", ".join(tally.groups),
         given=given
         | {
@@ -70,60 +90,66 @@ def contrast_checks(result: Contrasts) -> Iterator[Check]:
             "shares": numbers(result.shares),
             "simulated": numbers(by_family) if simulated else None,
         },
-        ours=_interval_values(result, " / " if result.kind in _LOGARITHMIC else " - ", df=df),
-        references=_contrast_references(result),
+        ours=values_of(result, df=df),
+        references=BY_METHOD[result.method](result),
     )
     yield limits
     if simulated:
         estimable = ~np.isnan(result.estimate).reshape(len(result.df), -1).all(axis=1)
         families = [f"family {number + 1}" for number in range(len(by_family))]
         points = np.where(estimable | (len(families) == 1), by_family, np.nan)
+        function, moments = "max_t_by_mvtnorm", "stats::cov.wt"
+        if tally.weighted:
+            function, moments = "weighted_max_t_by_mvtnorm", "survey::svymean"
         yield replace(
             limits,
+            kind="quantities.max-t",
             quantity=_contrast_title(f"Max-t point of {name[0].lower()}{name[1:]}", result, ""),
             given=given | {"draws": MAX_T_DRAWS},
             ours=our_values(families, {"critical_value": points}),
             references=[
                 simulation("max_t_by_simulation"),
-                Reference("max_t_by_mvtnorm", "mvtnorm::pmvnorm"),
+                Reference(function, "mvtnorm::pmvnorm", (Part.CRITICAL_VALUE,), (moments,)),
             ],
         )
 
 
 def item_checks(result: ItemIntervals) -> Iterator[Check]:
+    method = ITEM_METHODS[result.method]
     given: dict[str, Value] = {
         "ticks": _ticks_data(result.ticks),
-        "method": result.method,
+        "method": method.name,
+        "added": method.added,
+        "widened": method.widened,
         "level": result.confidence_level,
         "alternative": result.alternative,
         "reference": result.reference,
     }
-    simulated = result.method.startswith("bootstrap")
-    name = _ITEM_METHODS[result.method]
     options = result.confidence_level, result.alternative, _against(result.reference)
     limits = Check(
         subject=result.ticks.name,
-        quantity=titled(f"{name} limits", *options),
+        kind="quantities.items",
+        quantity=titled(f"{method.title} limits", *options),
         qualifier=", ".join(result.ticks.groups),
-        given=given | {"simulated": float(result.critical_value) if simulated else None},
-        ours=_interval_values(
+        given=given | {"simulated": float(result.critical_value) if method.resampled else None},
+        ours=values_of(
             result,
-            " - ",
             bonferroni=result.bonferroni_critical_value,
             sidak=result.sidak_critical_value,
         ),
-        references=[Reference("items_by_prop_test", "stats::prop.test")],
+        references=[Reference("items_by_prop_test", "stats::prop.test", (Part.STANDARD_ERRORS,))],
     )
     yield limits
-    if simulated:
+    if method.resampled:
         yield replace(
             limits,
-            quantity=titled(f"{name} critical value", *options),
+            kind="quantities.bootstrap",
+            quantity=titled(f"{method.title} critical value", *options),
             given=given | {"draws": result.n_resamples},
             ours=our_values([""], {"critical_value": [result.critical_value]}),
             references=[
                 simulation("bootstrap_by_simulation"),
-                Reference("bootstrap_by_boot", "boot::boot"),
+                Reference("bootstrap_by_boot", *_BOOT),
             ],
         )
 
@@ -136,6 +162,7 @@ def joint_level_checks(result: JointLevel) -> Iterator[Check]:
     options = result.confidence_level, "two-sided", against
     level = Check(
         subject=result.ticks.name,
+        kind="quantities.joint-level",
         quantity=titled("Joint level", *options),
         qualifier=", ".join(result.ticks.groups),
         given={
@@ -147,12 +174,13 @@ def joint_level_checks(result: JointLevel) -> Iterator[Check]:
         ours=our_values([""], {"joint_level": [result.estimate]}),
         references=[
             simulation("joint_level_by_simulation"),
-            Reference("joint_level_by_boot", "boot::boot"),
+            Reference("joint_level_by_boot", *_BOOT),
         ],
     )
     yield level
     yield replace(
         level,
+        kind="quantities.joint-level-error",
         quantity=titled("Standard error of the joint level", *options),
         given={**level.given, "outer": result.n_outer, "inner": result.n_inner},
         ours=our_values([""], {"standard_error": [result.standard_error]}),
@@ -160,19 +188,10 @@ def joint_level_checks(result: JointLevel) -> Iterator[Check]:
     )
 
 
-def _contrast_references(result: Contrasts) -> Sequence[Reference]:
-    newcombe = result.method == "newcombe"
-    by = "newcombe_by_" if newcombe else "contrasts_by_"
-    retyped = formula(by + "formula")
-    if result.tally.weights:
-        return retyped, Reference(by + "survey", "survey::svymean")
-    if newcombe:
-        return retyped, Reference("newcombe_by_binom_diff_ci", "DescTools::BinomDiffCI")
-    if result.kind == "pairs":
-        return (Reference("pairs_by_prop_test", "stats::prop.test"),)
-    if result.kind in _LOGARITHMIC:
-        return (Reference("log_contrasts_by_glm", "stats::glm"),)
-    return retyped, Reference("contrasts_by_glht", "multcomp::glht")
+def _counting(result: Contrasts, function: str, name: str, computes: tuple[Part, ...]) -> Reference:
+    """A reference that has the stats package count the family, where that sets the multiplier."""
+    counters = _COUNTERS.get(result.adjust, ()) if result.shares is None else ()
+    return Reference(function, name, computes + (Part.CRITICAL_VALUE,) * bool(counters), counters)
 
 
 def _contrast_title(name: str, result: Contrasts, adjustment: str) -> str:
@@ -195,8 +214,9 @@ def _written_coefficients(result: Contrasts) -> Matrix | None:
     return matrix(result.coefficients.to_dense().transpose(0, 2, 1), result.keys["name"], cells)
 
 
-def _interval_values(result: Comparisons, sign: str, **more: Any) -> dict[str, Value]:
-    keys = result.keys
+def values_of(result: Comparisons, **more: Any) -> dict[str, Value]:
+    """Our numbers, under the labels that R gives its own rows."""
+    keys, sign = result.keys, " / " if getattr(result, "kind", "") in _LOGARITHMIC else " - "
     labels = keys.get("name") or keys.get("category") or ()
     if "first" in keys:
         pairs = zip(keys["first"], keys["second"], strict=True)
