@@ -16,14 +16,6 @@ _MOST_DIGITS = 16
 _PVALUE_DIGITS = 3
 
 
-def italic(letters):
-    return Span(letters, italic=True)
-
-
-def stub(header):
-    return Column(text(header), "left")
-
-
 def label_cell(label: str) -> Cell:
     return Cell(text(label))
 
@@ -40,27 +32,6 @@ class Style:
     group_meanings: Mapping[str, str] = field(default_factory=dict)
     """What abbreviated group labels stand for."""
     wording: Wording = field(default_factory=Wording)
-
-    decimal_comma: bool = False
-
-    def __post_init__(self):
-        if self.decimal_comma:
-            object.__setattr__(self, "wording", Wording(decimal_comma=True))
-
-    def whole(self, count):
-        return self.wording._number(int(count), "")
-
-    def decimal(self, value, digits=2):
-        return self.wording._number(value, f".{digits}")
-
-    def general(self, value, figures=6):
-        return self.wording._number(float(value), f"{figures}g")
-
-    def level(self, level):
-        return self.wording._number(level, "%")
-
-    def plural(self, count, noun):
-        return f"{self.whole(count)} {noun}s"
 
     @cached_property
     def theme(self) -> Theme:

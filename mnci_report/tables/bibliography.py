@@ -67,9 +67,3 @@ def _entry(key: str, source: Source) -> str:
     }
     lines = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items() if value)
     return f"@{'article' if source.journal else 'misc'}{{{key},\n{lines}}}\n"
-
-
-Source.citation = property(lambda s: f"{s.authors[0]}, {s.year}")
-Source.reference = property(
-    lambda s: reference(next(k for k in SOURCES if SOURCES[k] is s), Style())
-)

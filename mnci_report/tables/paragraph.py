@@ -23,6 +23,3 @@ def methods(
         said.append(message("paragraph.weighted"))
     paragraph = sentences(*dict.fromkeys([*said, *extra]))
     return style.text(paragraph), sorted(set(keys_in(paragraph)))
-
-
-from mnci_report.tables.old_paragraph import MethodsParagraph  # noqa

@@ -23,7 +23,7 @@ _MOST_GROUPS_APART = 7
 
 
 def legend_table(
-    identifier: str, title: str, header: str, entries: Mapping[str, str], style: Style = Style()
+    identifier: str, title: str, header: str, entries: Mapping[str, str], style: Style
 ) -> Table:
     rows = tuple((label_cell(code), label_cell(meaning)) for code, meaning in entries.items())
     columns = style.stub("headers.category"), Column(text(header), "prose")

@@ -102,9 +102,3 @@ def _significance(tests: Sequence[Homogeneity], alpha: float) -> Iterator[Messag
         yield message("notes.critical-chi-squared", points=tuple(points))
     if any(test.n_resamples for test in tests):
         yield message("notes.judged-by-simulation")
-
-
-def strongest_blocks(results, undefined, style):
-    from mnci_report.tables.builders import strongest
-
-    return strongest.strongest_blocks(results, [title for title, _ in undefined], style)

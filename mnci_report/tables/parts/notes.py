@@ -104,7 +104,7 @@ class Notes:
         stub: int = 1,
     ) -> Table:
         lettered = (Footnote(mark, words) for words, mark in self._letters.items())
-        symbols = (Footnote(mark, words) for mark, words in self._symbols.items())
+        symbols = (Footnote(mark, words, raised=False) for mark, words in self._symbols.items())
         return Table(
             identifier,
             caption,
