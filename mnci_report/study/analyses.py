@@ -8,7 +8,7 @@ import numpy as np
 
 from mnci_report.base.errors import InputError, errors_in
 from mnci_report.base.phrases import Option
-from mnci_report.model.observed import Dataset, Tally, Ticks
+from mnci_report.model.observed import Dataset, Tally
 from mnci_report.stats import results
 from mnci_report.stats.analyses import one_sample
 from mnci_report.stats.analyses.cautions import observed_coverage
@@ -43,6 +43,8 @@ class Analyses:
         self.method = method_named(study.method or DEFAULT_METHOD).name
         self.level: Options = {"confidence_level": study.level}
         self.sided: Options = self.level | {"alternative": study.alternative}
+        self.resampled: Options = {"n_resamples": study.resamples, "rng": study.seed}
+        self._of_items: Options = self.resampled | {"reference": study.reference}
 
     def say(self, note: Message) -> None:
         """Tell the author something, once."""
@@ -135,20 +137,17 @@ class Analyses:
         return self.each("methods", self.samples(), compare)
 
     def method_coverage(self) -> tuple[results.Coverage, ...]:
-        draws, seed = self.study.resamples, self.study.seed
-        return self.once(
-            "method-coverage",
-            lambda: (
-                replace(
-                    observed_coverage(r, 0, n_resamples=draws, seed=seed), subject=subject(r.tally)
-                )
-                for r in self.methods()
-            ),
-        )
+        def of(result: results.Proportions) -> results.Coverage:
+            found = observed_coverage(
+                result, 0, n_resamples=self.study.resamples, seed=self.study.seed
+            )
+            return replace(found, subject=subject(result.tally))
+
+        return self.once("method-coverage", lambda: map(of, self.methods()))
 
     def coverage(self) -> tuple[results.Coverage, ...]:
         study = self.study
-        options: Options = self.sided | {"shares": study.shares} | self.resampled()
+        options: Options = self.sided | {"shares": study.shares} | self.resampled
         names = self.compared_methods() if study.compare_methods else [self.method]
         return self.once(
             "coverage",
@@ -178,22 +177,19 @@ class Analyses:
         return self.once("sample-size", sizes)
 
     def ticks(self) -> results.ItemIntervals:
-        options: Options = self.sided | self.resampled() | {"reference": self.study.reference}
-        method = self.study.tick_method
-        return self.once("ticks", lambda: [compare_items(self._ticks, method=method, **options)])[0]
+        ticks: Any = self.dataset.ticks
+        options = self.sided | self._of_items | {"method": self.study.tick_method}
+        return self.once("ticks", lambda: [compare_items(ticks, **options)])[0]
 
     def joint_level(self) -> results.JointLevel:
-        options: Options = self.level | self.resampled() | {"reference": self.study.reference}
-        return self.once("joint-level", lambda: [joint_level(self._ticks, **options)])[0]
+        ticks: Any = self.dataset.ticks
+        return self.once(
+            "joint-level", lambda: [joint_level(ticks, **self.level, **self._of_items)]
+        )[0]
 
     def compared_methods(self) -> list[str]:
         names = self.study.compare_methods or (*_COMPARED_BY_DEFAULT, self.method)
         return list(dict.fromkeys(method_named(name).name for name in names))
-
-    @property
-    def _ticks(self) -> Ticks:
-        assert self.dataset.ticks
-        return self.dataset.ticks
 
     def samples(self) -> list[Tally]:
         return [
@@ -203,10 +199,7 @@ class Analyses:
         ]
 
     def _test(self, tally: Tally) -> results.Homogeneity:
-        return homogeneity(tally, **self.resampled())
-
-    def resampled(self) -> Options:
-        return {"n_resamples": self.study.resamples, "rng": self.study.seed}
+        return homogeneity(tally, **self.resampled)
 
     def adjusted(self, table: str) -> Options:
         shares = self.study.contrast_shares.get(table)
@@ -227,8 +220,7 @@ class Analyses:
         def compute() -> Iterable[R]:
             for tally in tallies:
                 with errors_in(tally.name and f"question {tally.name!r}"):
-                    found = analyse(tally)
-                yield from found
+                    yield from analyse(tally)
 
         return self.once(name, compute)
 

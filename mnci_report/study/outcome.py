@@ -57,7 +57,7 @@ class Outcome:
         return style_of(self.study).wording
 
     def messages(self, wording: Wording) -> tuple[str, ...]:
-        return tuple(n if isinstance(n, str) else wording.for_author(n) for n in self.notes)
+        return tuple(map(wording.for_author, self.notes))
 
     def warnings(self, wording: Wording) -> tuple[str, ...]:
         return registry.warnings(self.all_results, wording)

@@ -12,7 +12,6 @@ from mnci_report.read.describe import describe
 from mnci_report.study.kinds.registry import TABLE_KINDS
 from mnci_report.study.prepare import group_labels
 from mnci_report.study.run import open_source
-from mnci_report.study.spec import FORMAT_VERSION
 
 
 def starter(data: Path, target: Path, options: dict[str, Any]) -> str:
@@ -26,9 +25,9 @@ def starter(data: Path, target: Path, options: dict[str, Any]) -> str:
     )
     environment.filters["toml"] = _toml
     return environment.get_template("study.toml.j2").render(
-        version=FORMAT_VERSION,
         data=Path(os.path.relpath(data.resolve(), target.resolve().parent)).as_posix(),
         title=data.stem,
+        version=opened.study.format,
         options=options,
         dataset=opened.data,
         groups=group_labels(opened.data),

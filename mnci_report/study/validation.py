@@ -29,7 +29,6 @@ _DESCRIPTIONS = {
     float: "a number",
     dict: "a table of names and values",
 }
-_UNDECLARED = Declaration(help="")
 
 
 def validated(keys: Mapping[str, Any]) -> Study:
@@ -57,7 +56,7 @@ def _table(table: dict[str, Any], kind: Any, place: str) -> Any:
             raise InputError(f"{prefix}unknown key {written!r}; {remedy}")
         if value is not None:
             inner = f"{place}.{key}".lstrip(".")
-            values[key] = _value(value, hints[key], declared.get(key, _UNDECLARED), inner)
+            values[key] = _value(value, hints[key], declared.get(key, Declaration(help="")), inner)
     for each in fields(kind):
         if each.name not in values and each.default is each.default_factory is MISSING:
             raise InputError(f"{prefix}the key {each.name!r} is missing")

@@ -73,8 +73,8 @@ def test_typed_counts_load_no_heavy_library():
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["--table", "differences", "--with-proportions"], "Family of 55"),
-        (["--table", "ratios", "--adjust", "scheffe"], "Scheffé critical value 3.832 on 9 df"),
+        (["--table", "differences", "--with-proportions"], "55 intervals"),
+        (["--table", "ratios", "--adjust", "scheffe"], "Scheffé critical value 3.832"),
         (["--table", "ranking", "--method", "qh"], "a +a +ab +ab +bc +bc +cd +cd +d +e"),
         (["--net", "Top two", "9", "10"], r"Top two +\.540"),
         (["--set", "log_contrasts.x = {10 = 1, 9 = -1}", "--table", "products"], r"x +1\.72"),
@@ -101,7 +101,7 @@ def test_yes_no_items_by_flags(run):
     code, out, _ = run("build", TRIAL_CSV, *flags)
     assert code == 0
     assert all(
-        words in " ".join(out.split()) for words in ("Active − Placebo", "Family of 3", "seed 4")
+        words in " ".join(out.split()) for words in ("Active − Placebo", "3 intervals", "seed 4")
     )
 
 

@@ -23,12 +23,12 @@ class Need:
 class TableKind:
     build: Callable[[Analyses, Style], Sequence[Block]]
     needs: tuple[Need, ...]
-    usual: Condition = lambda _: False
+    usual: Condition = lambda _: True
     """Whether a report that lists no tables has it, once its needs are met."""
 
 
-def always(_analyses: Analyses) -> bool:
-    return True
+def never(_analyses: Analyses) -> bool:
+    return False
 
 
 def key_given(key: str) -> Need:

@@ -6,15 +6,7 @@ from mnci_report.document.model import Block
 from mnci_report.document.style import Style
 from mnci_report.stats.results import Contrasts
 from mnci_report.study.analyses import Analyses
-from mnci_report.study.kinds.kind import (
-    GROUPS,
-    QUESTIONS,
-    TICKS,
-    Condition,
-    TableKind,
-    always,
-    key_given,
-)
+from mnci_report.study.kinds.kind import GROUPS, QUESTIONS, TICKS, TableKind, key_given, never
 from mnci_report.study.prepare import group_labels
 from mnci_report.study.published import published_table
 from mnci_report.tables import figures
@@ -39,7 +31,7 @@ def _unweighted(analyses: Analyses) -> bool:
     return not analyses.dataset.tallies[0].weighted
 
 
-def _pairs(fewest: int, most: int) -> Condition:
+def _pairs(fewest: int, most: int) -> Callable[[Analyses], bool]:
     def met(analyses: Analyses) -> bool:
         groups = len(group_labels(analyses.dataset))
         pairs = groups - 1 if analyses.study.reference else groups * (groups - 1) // 2
@@ -91,7 +83,7 @@ def _ticks(analyses: Analyses, style: Style) -> list[Block]:
 
 
 TABLE_KINDS = {
-    "legends": TableKind(_legends, (key_given("legends"),), always),
+    "legends": TableKind(_legends, (key_given("legends"),)),
     "frequencies": TableKind(
         lambda a, s: [distributions.frequency_table(a.dataset.tallies, s, _lettered(a))],
         (QUESTIONS,),
@@ -113,16 +105,14 @@ TABLE_KINDS = {
         _pairs(2, _FEW_PAIRS),
     ),
     "homogeneity": TableKind(
-        lambda a, s: [homogeneity.homogeneity_table(a.homogeneity(), s)], _BY_GROUP, always
+        lambda a, s: [homogeneity.homogeneity_table(a.homogeneity(), s)], _BY_GROUP
     ),
-    "proportions": TableKind(_proportions, (QUESTIONS,), always),
+    "proportions": TableKind(_proportions, (QUESTIONS,)),
     "contrasts": TableKind(
         lambda a, s: _contrasts(a.contrasts(), a, s), _BY_GROUP, _pairs(1, _MANY_PAIRS)
     ),
     "custom-contrasts": TableKind(
-        lambda a, s: _contrasts(a.custom_contrasts(), a, s),
-        (*_BY_GROUP, key_given("contrasts")),
-        always,
+        lambda a, s: _contrasts(a.custom_contrasts(), a, s), (*_BY_GROUP, key_given("contrasts"))
     ),
     "strongest": TableKind(
         lambda a, s: strongest.strongest_blocks(a.strongest(), a.undefined_strongest, s),
@@ -132,33 +122,32 @@ TABLE_KINDS = {
     "differences": TableKind(
         _within_samples("differences"), (QUESTIONS,), key_given("with_proportions").met
     ),
-    "ratios": TableKind(_within_samples("ratios"), (QUESTIONS,)),
-    "log-ratios": TableKind(_within_samples("log-ratios"), (QUESTIONS,)),
-    "functions": TableKind(
-        _within_samples("functions"), (QUESTIONS, key_given("functions")), always
-    ),
+    "ratios": TableKind(_within_samples("ratios"), (QUESTIONS,), never),
+    "log-ratios": TableKind(_within_samples("log-ratios"), (QUESTIONS,), never),
+    "functions": TableKind(_within_samples("functions"), (QUESTIONS, key_given("functions"))),
     "log-contrasts": TableKind(
-        _within_samples("log-contrasts"), (QUESTIONS, key_given("log_contrasts")), always
+        _within_samples("log-contrasts"), (QUESTIONS, key_given("log_contrasts"))
     ),
-    "products": TableKind(_within_samples("products"), (QUESTIONS, key_given("log_contrasts"))),
-    "ranking": TableKind(lambda a, s: ranking_tables(a.rankings(), s), (QUESTIONS,)),
+    "products": TableKind(
+        _within_samples("products"), (QUESTIONS, key_given("log_contrasts")), never
+    ),
+    "ranking": TableKind(lambda a, s: ranking_tables(a.rankings(), s), (QUESTIONS,), never),
     "methods": TableKind(_methods, (QUESTIONS,), key_given("compare_methods").met),
     "coverage": TableKind(
         lambda a, s: [planning.coverage_table(a.coverage(), s)],
         (key_given("expected"), key_given("n")),
-        always,
     ),
     "sample-size": TableKind(
-        lambda a, s: [planning.sample_size_table(a.sample_sizes(), s)],
-        (key_given("half_width"),),
-        always,
+        lambda a, s: [planning.sample_size_table(a.sample_sizes(), s)], (key_given("half_width"),)
     ),
-    "ticks": TableKind(_ticks, (TICKS,), always),
+    "ticks": TableKind(_ticks, (TICKS,)),
     "tick-methods": TableKind(
-        lambda a, s: [ticks.baseline_table(a.ticks(), s, a.study.sort)], (TICKS,), always
+        lambda a, s: [ticks.baseline_table(a.ticks(), s, a.study.sort)], (TICKS,)
     ),
-    "joint-level": TableKind(lambda a, s: [ticks.joint_level_table(a.joint_level(), s)], (TICKS,)),
+    "joint-level": TableKind(
+        lambda a, s: [ticks.joint_level_table(a.joint_level(), s)], (TICKS,), never
+    ),
     "published": TableKind(
-        lambda a, s: [published_table(a, s)], (QUESTIONS, key_given("published")), always
+        lambda a, s: [published_table(a, s)], (QUESTIONS, key_given("published"))
     ),
 }
