@@ -129,13 +129,14 @@ def _exact(method: Method, truth: Floats, n: int, z: float | Floats, side: Alter
         return 0.0
     period = _period(n)
     spectrum = np.ones(period // 2 + 1, dtype=np.complex128)
-    steps = np.arange(int((last - first).max()) + 1.0)
+    steps = np.arange((int((last - first).max()) // period + 1.0) * period)
     block = max(1, _BLOCK_CELLS // period)
     for start in range(0, len(truth), block):
         rows = slice(start, start + block)
         counts = first[rows, None] + steps
         mass = poisson.pmf(counts, n * truth[rows, None]) * (counts <= last[rows, None])
-        spectrum *= (np.fft.rfft(_wrapped(mass, period)) ** repeats[rows, None]).prod(axis=0)
+        wrapped = mass.reshape(len(mass), -1, period).sum(axis=1)
+        spectrum *= (np.fft.rfft(wrapped) ** repeats[rows, None]).prod(axis=0)
     above_firsts = n - int(first @ repeats)
     joint = np.fft.irfft(spectrum, period)[above_firsts % period]
     return float(np.clip(joint / poisson.pmf(np.array([float(n)]), n)[0], 0, 1))
@@ -144,14 +145,6 @@ def _exact(method: Method, truth: Floats, n: int, z: float | Floats, side: Alter
 def _period(n: int) -> int:
     """A transform length at which sums that wrap round onto n have no weight."""
     return 1 << math.ceil(math.log2(9 * math.sqrt(n) + 30))
-
-
-def _wrapped(mass: Floats, period: int) -> Floats:
-    turns = -(-mass.shape[1] // period)
-    padded = np.zeros((len(mass), turns * period))
-    padded[:, : mass.shape[1]] = mass
-    wrapped: Floats = padded.reshape(len(mass), turns, period).sum(axis=1)
-    return wrapped
 
 
 def _covering_counts(

@@ -20,10 +20,10 @@ from mnci_report.stats.analyses.linear import refuse_large_family
 from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.item_methods import (
     DEFAULT_ITEM_METHOD,
-    ITEM_METHODS,
     item_method_named,
 )
-from mnci_report.stats.kernel.resampling import Family, Patterns, group_streams
+from mnci_report.stats.kernel.methods import Limits
+from mnci_report.stats.kernel.resampling import DEPARTURES, Family, Pairs, Patterns, group_streams
 from mnci_report.stats.options import (
     Alternative,
     Rng,
@@ -35,8 +35,6 @@ from mnci_report.stats.options import (
     sidedness,
 )
 from mnci_report.stats.results import ItemIntervals, JointLevel
-
-ADJUSTED_METHODS = tuple(name for name, method in ITEM_METHODS.items() if method.added)
 
 
 class InfiniteBootstrapError(InputError):
@@ -121,7 +119,7 @@ def compare_items(
     centre = estimate.copy()
     if rule.widened:
         centre[present] = family.adjusted_estimates()
-    lower, upper = _limits(estimate, centre, z * errors, side, differences=bool(pairs))
+    lower, upper = _limits(estimate, centre, z * errors, side, pairs)
     keys = {"category": ticks.items * max(1, len(pairs))}
     if pairs:
         ends = ([ticks.groups[pair[end]] for pair in pairs for _ in ticks.items] for end in (0, 1))
@@ -241,23 +239,19 @@ def joint_level(
 def at_critical_value(result: ItemIntervals, z: float) -> ItemIntervals:
     """The same estimates and standard errors under another multiplier."""
     estimate, margins = result.estimate, z * result.standard_error
-    lower, upper = _limits(
-        estimate, estimate, margins, result.alternative, differences=bool(result.pairs)
-    )
+    lower, upper = _limits(estimate, estimate, margins, result.alternative, result.pairs)
     return replace(result, lower=lower, upper=upper, critical_value=z, added_width=0.0)
 
 
 def _limits(
-    estimate: Floats, centre: Floats, margins: Floats, side: Alternative, *, differences: bool
-) -> tuple[Floats, Floats]:
-    lower = np.minimum(estimate, centre) - (np.inf if side == "less" else margins)
-    upper = np.maximum(estimate, centre) + (np.inf if side == "greater" else margins)
-    return np.maximum(lower, -1 if differences else 0), np.minimum(upper, 1)
+    value: Floats, centre: Floats, reach: Floats, side: Alternative, pairs: Pairs
+) -> Limits:
+    lower = np.minimum(value, centre) - (np.inf if side == "less" else reach)
+    upper = np.maximum(value, centre) + (np.inf if side == "greater" else reach)
+    return np.maximum(lower, -1 if pairs else 0), np.minimum(upper, 1)
 
 
-def _family(
-    ticks: Ticks, reference: str | None, added: int
-) -> tuple[tuple[tuple[int, int], ...], Family, Flags]:
+def _family(ticks: Ticks, reference: str | None, added: int) -> tuple[Pairs, Family, Flags]:
     """The pairs asked for, those among them that can be estimated, and which rows those are."""
     n_groups = len(ticks.groups)
     n_pairs = n_groups * (n_groups - 1) // 2 if reference is None else n_groups - 1
@@ -287,9 +281,7 @@ def _bootstrap_point(
     maxima, infinite = [], np.zeros(family.size, dtype=np.int64)
     with progress("Bootstrap", resamples, " resamples") as advance:
         for pivots in family.pivots(group_streams(family.groups, seed), resamples, batch):
-            sizes = (
-                np.abs(pivots) if side == "two-sided" else pivots * (-1 if side == "less" else 1)
-            )
+            sizes = DEPARTURES[side](pivots)
             maxima.append(sizes.max(axis=0))
             infinite += (sizes == np.inf).sum(axis=1)
             advance(pivots.shape[1])
@@ -302,7 +294,5 @@ def _bootstrap_point(
             f"resamples everybody gives the same answer to one of {constant}; use ",
             Option("tick_method", DEFAULT_ITEM_METHOD, keyword="method"),
         )
-    if not family.added:
-        return max(point, 0.0)
     # Items that never vary add nothing to T*, yet a joint interval cannot beat a single one.
-    return max(point, float(critical.bonferroni((1 - level) * sidedness(side))))
+    return max(point, family.added * float(critical.bonferroni((1 - level) * sidedness(side))))

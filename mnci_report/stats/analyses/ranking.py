@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import attrgetter
 from string import ascii_lowercase
 
 import numpy as np
@@ -12,7 +13,6 @@ from mnci_report.model.observed import Floats
 from mnci_report.stats.analyses.proportions import proportions
 from mnci_report.stats.options import Shares
 from mnci_report.stats.results import Ranking
-from mnci_report.words.message import Message
 
 _MOST_RANKED = 1000
 
@@ -66,17 +66,14 @@ def ranking(
         category: joiner.join(letter(r) for r, span in enumerate(spans) if span[0] <= i < span[1])
         for i, category in enumerate(order)
     }
-    return Ranking(intervals=intervals, order=order, runs=runs, letters=letters, assess=_notes)
+    notes = attrgetter("intervals.notes")
+    return Ranking(intervals=intervals, order=order, runs=runs, letters=letters, assess=notes)
 
 
 def letter(position: int) -> str:
     """a…z, then aa, ab and so on."""
     rest, last = divmod(position, len(ascii_lowercase))
     return (letter(rest - 1) if rest else "") + ascii_lowercase[last]
-
-
-def _notes(result: Ranking) -> tuple[Message, ...]:
-    return result.intervals.notes
 
 
 def _overlapping_runs(lower: Floats, upper: Floats) -> list[tuple[int, int]]:

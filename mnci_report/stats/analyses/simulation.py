@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -126,13 +126,14 @@ def item_coverage(
     """
     import pandas as pd
 
-    methods = [item_method_named(method).name for method in methods]
+    methods = list(dict.fromkeys(item_method_named(method).name for method in methods))
     level, n_resamples = checked_level(confidence_level), checked_resamples(n_resamples)
     n_trials = checked_resamples(n_trials, "n_trials")
     generator = np.random.default_rng(seed_of(rng))
-    outcomes: dict[str, list[tuple[bool, float]]] = {method: [] for method in methods}
+    # Whether each method covered in each trial, and its mean width. A refusal leaves NaN.
+    outcomes = np.full((n_trials, 2, len(methods)), np.nan)
     with progress("Simulating", n_trials, " trials") as advance:
-        for _ in range(n_trials):
+        for outcome in outcomes:
             drawn = probabilities(generator) if callable(probabilities) else probabilities
             truth = np.atleast_2d(as_floats("probabilities", drawn))
             if len(truth) != len(sizes):
@@ -142,8 +143,8 @@ def item_coverage(
                 for p, n in zip(truth, sizes, strict=True)
             ]
             seed = seed_of(generator)
-            for method, found in outcomes.items():
-                try:
+            for m, method in enumerate(methods):
+                with suppress(InfiniteBootstrapError):
                     result = compare_items(
                         *groups,
                         method=method,
@@ -151,24 +152,14 @@ def item_coverage(
                         n_resamples=n_resamples,
                         rng=seed,
                     )
-                except InfiniteBootstrapError:
-                    continue
-                target = np.ravel([truth[a] - truth[b] for a, b in result.pairs] or truth)
-                covered = bool(((result.lower <= target) & (target <= result.upper)).all())
-                found.append((covered, float((result.upper - result.lower).mean())))
+                    target = np.ravel([truth[a] - truth[b] for a, b in result.pairs] or truth)
+                    covered = ((result.lower <= target) & (target <= result.upper)).all()
+                    outcome[:, m] = covered, (result.upper - result.lower).mean()
             advance(1)
-    summaries = {method: _summary(found, n_trials) for method, found in outcomes.items()}
-    return pd.DataFrame.from_dict(summaries, orient="index").rename_axis("method")
-
-
-def _summary(outcomes: list[tuple[bool, float]], n_trials: int) -> dict[str, float]:
-    covered, width = np.mean(outcomes, axis=0) if outcomes else (np.nan, np.nan)
-    return {
-        "coverage": covered,
-        "standard_error": math.sqrt(covered * (1 - covered) / max(1, len(outcomes))),
-        "mean_width": width,
-        "refused": 1 - len(outcomes) / n_trials,
-    }
+    names = pd.Index(methods, name="method")
+    hits, widths = (pd.DataFrame(outcomes[:, part], columns=names) for part in (0, 1))
+    columns = {"coverage": hits.mean(), "standard_error": hits.sem(ddof=0)}
+    return pd.DataFrame(columns | {"mean_width": widths.mean(), "refused": hits.isna().mean()})
 
 
 def _root(correlation: ArrayLike, k: int) -> Floats:

@@ -9,9 +9,6 @@ from mnci_report.model.observed import Flags, Floats
 
 _RELATIVE_PRECISION = 1e-13
 
-# (x, n, p) -> the probability of x or of a count further into one tail
-_Tail = Callable[[Floats, Floats, Floats], Floats]
-
 
 def clopper_pearson(x: Floats, n: Floats, tail: Floats) -> tuple[Floats, Floats]:
     """The p at which P(X ≥ x), and the p at which P(X ≤ x), equals `tail`."""
@@ -53,7 +50,7 @@ def _at_most(x: Floats, n: Floats, p: Floats) -> Floats:
 
 
 def _tail_root(x: Floats, n: Floats, tail: Floats, *, upper: bool) -> Floats:
-    own: _Tail = _at_most if upper else _at_least
+    own = _at_most if upper else _at_least
     root: Floats = np.asarray(
         special.betainccinv(x + 1, n - x, tail) if upper else special.betaincinv(x, n - x + 1, tail)
     )

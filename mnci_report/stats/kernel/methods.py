@@ -77,10 +77,6 @@ class Entry:
     remark: str = ""
     """The identifier of a message that the methods text adds."""
 
-    @property
-    def source(self) -> str:
-        return self.sources[0] if self.sources else ""
-
 
 @dataclass(frozen=True)
 class Method(Entry):
@@ -98,10 +94,6 @@ class Method(Entry):
     """Without a formula: how far the limits lie from each count, given Sison and Glaz's c and γ."""
 
     @property
-    def guaranteed(self) -> bool:
-        return self.standing == "proved"
-
-    @property
     def splits_alpha(self) -> bool:
         return self.simultaneous and self.multiplier in ("chi-squared", "exact")
 
@@ -112,7 +104,7 @@ class Method(Entry):
 
     @property
     def sizing_source(self) -> str:
-        return "thompson1987" if self.worst_case else self.source
+        return "thompson1987" if self.worst_case else next(iter(self.sources), "")
 
     def for_side(self, alternative: Alternative) -> "Method":
         return METHODS[self.one_sided] if self.one_sided and alternative != "two-sided" else self

@@ -13,6 +13,10 @@ from numpy.typing import NDArray
 
 from mnci_report.model.observed import Flags, Floats, Integers
 
+Pairs = tuple[tuple[int, int], ...]
+# How far a pivot lies in the direction in which the limits that were asked for can fail.
+DEPARTURES = {"two-sided": np.abs, "greater": np.positive, "less": np.negative}
+
 # One multinomial draw costs about as much as this many drawn rows.
 _MULTINOMIAL_COST = 20
 # Small enough to stay in the processor's cache.
@@ -118,7 +122,7 @@ class Family:
     """The groups that hold anybody, and the comparisons among them."""
 
     groups: list[Patterns]
-    pairs: tuple[tuple[int, int], ...]
+    pairs: Pairs
     added: int
     """Yeses, and noes, added to each group in its standard error."""
 
