@@ -15,7 +15,7 @@ def methods(
     results: Iterable[Result], style: Style, extra: Iterable[Message] = ()
 ) -> tuple[Text, list[str]]:
     """The paragraph, ending with `extra`, and the keys of the sources that it cites."""
-    every, said = list(results), []
+    every, said = list(results), list[Message]()
     for kind, presentation in PRESENTATIONS.items():
         if found := [result for result in every if isinstance(result, kind)]:
             said.extend(presentation.sentences(found))

@@ -9,10 +9,8 @@ import numpy as np
 from mnci_report.stats import results
 from mnci_report.tables.registry import PRESENTATIONS
 
-Columns = dict[str, list[Any]]
 
-
-def tidy(result: results.Result) -> Columns:
+def tidy(result: results.Result) -> dict[str, list[Any]]:
     given = PRESENTATIONS[type(result)].tidy(result)
     lists = {
         name: np.ravel(v).tolist() if isinstance(v, np.ndarray) else v for name, v in given.items()

@@ -50,11 +50,6 @@ def entry(identifier: str) -> dict[str, str]:
     return topic(name)[key]
 
 
-def known(identifier: str) -> bool:
-    name, _, key = identifier.partition(".")
-    return key in topic(name)
-
-
 @cache
 def parsed(template: str) -> tuple[tuple[str, str | None, str, bool], ...]:
     """Each piece of a template: its words, or else a value's name and form; and its italics."""

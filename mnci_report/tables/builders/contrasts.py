@@ -17,7 +17,7 @@ from mnci_report.tables.parts.cells import (
 from mnci_report.tables.parts.layout import (
     QUESTIONS_ACROSS,
     batches,
-    numbered_id,
+    numbered,
     pair_label,
     sections,
     side_by_side,
@@ -26,18 +26,6 @@ from mnci_report.tables.parts.layout import (
 )
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import Message, message
-
-# The headers of the stub and of the estimate.
-_HEADERS = {
-    "differences": ("categories", "difference"),
-    "ratios": ("categories", "ratio"),
-    "log-ratios": ("categories", "log-ratio"),
-    "functions": ("function", "estimate"),
-    "log-contrasts": ("contrast", "estimate"),
-    "products": ("product", "estimate"),
-    "contrasts": ("contrast", "estimate"),
-    "pairs": ("category", "difference"),
-}
 
 
 def contrast_tables(results: Sequence[Contrasts], style: Style) -> list[Table]:
@@ -48,11 +36,7 @@ def contrast_tables(results: Sequence[Contrasts], style: Style) -> list[Table]:
         same = tuple(run[0].tally.categories) == tuple(run[-1].tally.categories)
         return same and len(run) <= QUESTIONS_ACROSS
 
-    runs = batches(results, alike)
-    return [
-        _pairs_table(numbered_id("contrasts", i, len(runs)), run, style)
-        for i, run in enumerate(runs)
-    ]
+    return numbered(_pairs_table(run, style) for run in batches(results, alike))
 
 
 def pairs_of(result: Contrasts) -> list[str]:
@@ -69,10 +53,9 @@ def _list_table(results: Sequence[Contrasts], style: Style) -> Table:
     """Questions down, with a row for each interval."""
     first, notes = results[0], _notes(results, style)
     between = first.kind == "pairs"
-    stub, estimate = _HEADERS[first.kind]
-    own = style.interval_columns(message(f"headers.{estimate}"), first.confidence_level)
+    own = style.interval_columns(message(f"headers.estimate-{first.kind}"), first.confidence_level)
     spanner = pairs_of(first)[0] if between else ""
-    columns, spanners = side_by_side([style.stub(f"headers.{stub}")], [(spanner, own)])
+    columns, spanners = side_by_side([style.stub(f"headers.rows-{first.kind}")], [(spanner, own)])
 
     def rows(result: Contrasts) -> Iterator[list[Cell]]:
         labels = result.tally.categories if between else result.labels
@@ -84,7 +67,7 @@ def _list_table(results: Sequence[Contrasts], style: Style) -> Table:
     return notes.table(identifier, caption(results, style), columns, body, spanners)
 
 
-def _pairs_table(identifier: str, results: Sequence[Contrasts], style: Style) -> Table:
+def _pairs_table(results: Sequence[Contrasts], style: Style) -> Table:
     """Pairs down, and across them questions that have the same categories."""
     first, several, notes = results[0], len(results) > 1, _notes(results, style)
     header = "narrow-difference" if several and not style.one_cell else "difference"
@@ -96,7 +79,7 @@ def _pairs_table(identifier: str, results: Sequence[Contrasts], style: Style) ->
     body = sections(
         (pair, [sum(next(across), (label,)) for label in labels]) for pair in pairs_of(first)
     )
-    return notes.table(identifier, caption(results, style), columns, body, spanners)
+    return notes.table("contrasts", caption(results, style), columns, body, spanners)
 
 
 def _notes(results: Sequence[Contrasts], style: Style) -> Notes:

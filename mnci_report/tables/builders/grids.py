@@ -12,7 +12,7 @@ from mnci_report.document.style import Style, label_cell
 from mnci_report.stats.results import Contrasts, Homogeneity
 from mnci_report.tables.builders.contrasts import pairs_of
 from mnci_report.tables.parts import statements
-from mnci_report.tables.parts.layout import batches, numbered_id, side_by_side
+from mnci_report.tables.parts.layout import batches, numbered, side_by_side
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import message
 
@@ -33,22 +33,20 @@ class _Grid:
     def cells(self) -> list[list[Cell]]:
         """Pairs down, categories across."""
         marks = np.where(np.isnan(self.result.estimate), _NOT_ESTIMABLE, self.marks)
-        rows = marks.reshape(-1, len(self.categories)).tolist()
+        rows = marks.reshape(-1, len(self.result.tally.categories)).tolist()
         cell_of = {mark: label_cell(mark) for mark in set(marks.tolist())}
         return [[cell_of[mark] for mark in row] for row in rows]
 
     @property
-    def categories(self) -> Sequence[str]:
-        return self.result.tally.categories
-
-    @property
-    def has_short_labels(self) -> bool:
-        return all(len(label) <= _SHORT_LABEL for label in self.categories)
+    def key(self) -> dict[str, str]:
+        """The number that stands for each category, where the labels are too long for a column."""
+        labels = self.result.tally.categories
+        long = any(len(label) > _SHORT_LABEL for label in labels)
+        return {str(i): label for i, label in enumerate(labels, 1)} if long else {}
 
     @property
     def codes(self) -> Sequence[str]:
-        numbers = [str(i + 1) for i in range(len(self.categories))]
-        return self.categories if self.has_short_labels else numbers
+        return list(self.key) or self.result.tally.categories
 
 
 def significance_tables(
@@ -89,15 +87,14 @@ def _tables(
     if len(sizes := {grid.result.family_size for grid in grids}) == 1:
         caption = message("captions.based-on", caption=caption, size=sizes.pop())
     pairs = pairs_of(grids[0].result)
-    turned = len(pairs) <= _MOST_PAIRS_ACROSS and not all(g.has_short_labels for g in grids)
+    turned = len(pairs) <= _MOST_PAIRS_ACROSS and any(grid.key for grid in grids)
     runs = batches(grids, lambda run: turned or sum(len(g.codes) for g in run) <= _MOST_COLUMNS)
     tables = []
-    for i, run in enumerate(runs):
+    for run in runs:
         notes = _notes(run, meanings, style)
         layout = (_labels_down if turned else _labels_across)(run, pairs, notes, style)
-        name = numbered_id(identifier, i, len(runs))
-        tables.append(notes.table(name, style.text(caption), *layout))
-    return tables
+        tables.append(notes.table(identifier, style.text(caption), *layout))
+    return numbered(tables)
 
 
 def _notes(grids: Sequence[_Grid], meanings: Mapping[str, str], style: Style) -> Notes:
@@ -123,9 +120,8 @@ def _labels_across(
     grids: Sequence[_Grid], pairs: Sequence[str], notes: Notes, style: Style
 ) -> _Layout:
     for grid in grids:
-        if not grid.has_short_labels:
-            codes = zip(grid.codes, grid.categories, strict=True)
-            notes.add(statements.key("notes.category-codes", codes), about=grid.result.tally)
+        if grid.key:
+            notes.add(statements.key("notes.category-codes", grid.key), about=grid.result.tally)
     stubs = [style.stub("headers.groups")]
     headers = [[Column(text(code), "center") for code in grid.codes] for grid in grids]
     titles = [notes.heading(grid.result.tally) for grid in grids]
@@ -143,7 +139,9 @@ def _labels_down(
 ) -> _Layout:
     def parts() -> Iterator[Section]:
         for grid in grids:
-            rows = tuple(zip(map(label_cell, grid.categories), *grid.cells(), strict=True))
+            rows = tuple(
+                zip(map(label_cell, grid.result.tally.categories), *grid.cells(), strict=True)
+            )
             heading = notes.heading(grid.result.tally)
             yield Section(rows, text(heading, grid.statistic and text(" (", grid.statistic, ")")))
 

@@ -12,7 +12,7 @@ from mnci_report.tables.parts.cells import with_mark
 from mnci_report.tables.parts.layout import (
     QUESTIONS_ACROSS,
     batches,
-    numbered_id,
+    numbered,
     pair_label,
     side_by_side,
 )
@@ -53,15 +53,10 @@ def pair_test_tables(tests: Sequence[Homogeneity], level: float, style: Style) -
     """The Florida paper's Table 5, from the tests of each question's pairs in turn."""
     by_question = batches(tests, lambda run: run[0].tally.name == run[-1].tally.name)
     runs = batches(by_question, lambda run: len(run) <= QUESTIONS_ACROSS)
-    return [
-        _pair_table(numbered_id("pair-tests", i, len(runs)), run, 1 - level, style)
-        for i, run in enumerate(runs)
-    ]
+    return numbered(_pair_table(run, 1 - level, style) for run in runs)
 
 
-def _pair_table(
-    identifier: str, questions: list[list[Homogeneity]], alpha: float, style: Style
-) -> Table:
+def _pair_table(questions: list[list[Homogeneity]], alpha: float, style: Style) -> Table:
     tests = [test for question in questions for test in question]
     counted = tests[0].test == "pearson"
     notes = Notes(style)
@@ -86,7 +81,7 @@ def _pair_table(
         for pair in zip(*questions, strict=True)
     )
     caption = style.say(f"captions.pair-tests-{tests[0].test}")
-    return notes.table(identifier, caption, columns, [Section(rows)], spanners)
+    return notes.table("pair-tests", caption, columns, [Section(rows)], spanners)
 
 
 def _test_notes(tests: Sequence[Homogeneity]) -> Iterator[Message]:

@@ -5,34 +5,29 @@ from dataclasses import replace
 
 from mnci_report.document.model import Cell, Column, Section, Table, text
 from mnci_report.document.style import DASH, Style, label_cell
-from mnci_report.model.observed import Floats
 from mnci_report.stats.analyses.planning import length_ratio
 from mnci_report.stats.kernel.methods import METHODS
 from mnci_report.stats.results import Coverage, Proportions, SampleSize
 from mnci_report.tables.parts import statements
-from mnci_report.tables.parts.layout import numbered_id, sections, side_by_side, subject, titled
+from mnci_report.tables.parts.layout import numbered, sections, side_by_side, subject, titled
 from mnci_report.tables.parts.notes import Notes, raised
 from mnci_report.words.message import Message, Place, message
 
 _NOT_SIMULTANEOUS = "†"
-_MOST_LISTED_PROPORTIONS = 12
 
 
 def method_tables(
     samples: Sequence[Sequence[Proportions]], coverages: Sequence[Coverage], style: Style
 ) -> list[Table]:
     """Goodman's Table 2 for each sample, then every method's width and coverage."""
-    limits = [
-        _limits_table(numbered_id("methods", i, len(samples)), sample, style)
-        for i, sample in enumerate(samples)
-    ]
+    limits = numbered(_limits_table(sample, style) for sample in samples)
     return [*limits, _performance_table(samples, coverages, style)]
 
 
 def coverage_table(results: Sequence[Coverage], style: Style) -> Table:
     first, notes = results[0], Notes(style)
-    notes.add(message("notes.setting", proportions=_assumed(first.probabilities), n=first.n))
-    notes.add(_coverage_note(results))
+    setting = message("notes.setting", proportions=statements.brief(first.probabilities), n=first.n)
+    notes.add(setting, _coverage_note(results))
     rows = tuple(
         (_method_cell(r.method, notes), *_coverage_cells(r, results, style)) for r in results
     )
@@ -47,7 +42,7 @@ def sample_size_table(results: Sequence[SampleSize], style: Style) -> Table:
         if result.subject:
             return style.label("headers.assumed-observed", subject=result.subject)
         if result.probabilities is not None:
-            return Cell(style.text(_assumed(result.probabilities)))
+            return Cell(style.text(statements.brief(result.probabilities)))
         if result.n_categories and not METHODS[result.method].worst_case:
             return style.label("headers.assumed-worst", k=result.n_categories)
         return style.label("headers.assumed-any")
@@ -60,7 +55,7 @@ def sample_size_table(results: Sequence[SampleSize], style: Style) -> Table:
     return notes.table("sample-size", caption, columns, [Section(rows)])
 
 
-def _limits_table(identifier: str, results: Sequence[Proportions], style: Style) -> Table:
+def _limits_table(results: Sequence[Proportions], style: Style) -> Table:
     first, tally = results[0], results[0].tally
     titles = [METHODS[result.method].title for result in results]
     # The methods stand across this table, where others have their groups.
@@ -91,7 +86,7 @@ def _limits_table(identifier: str, results: Sequence[Proportions], style: Style)
     )
     intervals = statements.interval_kind(first, qualified=False)
     caption = titled(message("captions.methods", intervals=intervals), [subject(tally)], style)
-    return notes.table(identifier, caption, columns, [Section(rows)], spanners)
+    return notes.table("methods", caption, columns, [Section(rows)], spanners)
 
 
 def _performance_table(
@@ -141,8 +136,3 @@ def _coverage_note(results: Sequence[Coverage]) -> Message:
     for r in (result for result in results if not result.exact):
         return message("notes.coverage-simulated", resamples=r.n_resamples, seed=str(r.seed))
     return message("notes.coverage")
-
-
-def _assumed(values: Floats) -> Message:
-    form = "many" if len(values) > _MOST_LISTED_PROPORTIONS else "values"
-    return message(f"headers.assumed-{form}", k=len(values), values=tuple(values.tolist()))

@@ -6,7 +6,7 @@ from mnci_report.document.model import Cell, Column, Section, Table, text
 from mnci_report.document.style import Style, label_cell
 from mnci_report.stats.results import Ranking
 from mnci_report.tables.parts import statements
-from mnci_report.tables.parts.layout import numbered_id, side_by_side, subject, titled
+from mnci_report.tables.parts.layout import numbered, side_by_side, subject, titled
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import message
 
@@ -14,13 +14,10 @@ _MOST_ACROSS = 14
 
 
 def ranking_tables(results: Sequence[Ranking], style: Style) -> list[Table]:
-    return [
-        _table(numbered_id("ranking", i, len(results)), result, style)
-        for i, result in enumerate(results)
-    ]
+    return numbered(_table(result, style) for result in results)
 
 
-def _table(identifier: str, result: Ranking, style: Style) -> Table:
+def _table(result: Ranking, style: Style) -> Table:
     intervals, across = result.intervals, len(result.order) <= _MOST_ACROSS
     place = {category: i for i, category in enumerate(intervals.tally.categories)}
     measures = intervals.estimate, intervals.lower, intervals.upper
@@ -49,4 +46,4 @@ def _table(identifier: str, result: Ranking, style: Style) -> Table:
     notes.add_data()
     notes.add_warnings([intervals])
     caption = titled(message("captions.ranking"), [subject(intervals.tally)], style)
-    return notes.table(identifier, caption, columns, [Section(tuple(rows))], spanners)
+    return notes.table("ranking", caption, columns, [Section(tuple(rows))], spanners)

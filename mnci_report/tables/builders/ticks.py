@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from mnci_report.document.model import Cell, Section, Table
+from mnci_report.document.model import Cell, Section, Table, text
 from mnci_report.document.style import Style, label_cell
 from mnci_report.model.observed import Ticks
 from mnci_report.stats.analyses.items import at_critical_value
@@ -35,8 +35,8 @@ def ticks_table(result: ItemIntervals, style: Style, sort: Sort = "file") -> Tab
     ]
     estimate = message("headers.difference" if result.pairs else f"headers.narrow-{style.scale}")
     own = style.interval_columns(estimate, result.confidence_level)
-    parts = [*bases, *((label, own) for label in comparison_labels(result))]
-    columns, spanners = side_by_side([style.stub("headers.item")], parts)
+    compared = [(text(label), own) for label in comparison_labels(result)]
+    columns, spanners = side_by_side([style.stub("headers.item")], [*bases, *compared])
     intervals = _interval_cells(result, style)
 
     def row(item: int) -> Iterator[Cell]:

@@ -1,9 +1,10 @@
 """Captions, sections and spanners."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
-from mnci_report.document.model import Cell, Column, Section, Spanner, Text, text
+from mnci_report.document.model import Cell, Column, Section, Spanner, Table, Text, text
 from mnci_report.document.style import Style
 from mnci_report.model.observed import ONLY_GROUP, Tally
 from mnci_report.words.message import Message
@@ -59,6 +60,12 @@ def batches(things: Iterable[T], fits: Callable[[list[T]], bool]) -> list[list[T
         else:
             runs.append([thing])
     return runs
+
+
+def numbered(tables: Iterable[Table]) -> list[Table]:
+    """Give several tables of one kind identifiers of their own."""
+    made = list(tables)
+    return [replace(t, id=numbered_id(t.id, i, len(made))) for i, t in enumerate(made)]
 
 
 def numbered_id(name: str, position: int, total: int) -> str:

@@ -1,6 +1,6 @@
 """What notes and the methods paragraph say of intervals and data, made from the results alone."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -14,9 +14,9 @@ from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.stats.kernel.methods import METHODS
 from mnci_report.stats.results import Contrasts, Intervals, ItemIntervals, Proportions
 from mnci_report.words.message import Message, message
-from mnci_report.words.wording import known
+from mnci_report.words.wording import topic
 
-_MOST_LISTED_SHARES = 12
+_MOST_LISTED = 12
 _LEAST_STATED_BOUND = 1e-10
 
 
@@ -53,18 +53,16 @@ def proportion_note(results: Sequence[Proportions]) -> Message:
     said = [message("intervals.method", method=method.title, intervals=interval_kind(first))]
     if (used := method.for_side(first.alternative)) is not method:
         said.append(message("intervals.one-sided-as", method=used.title))
-    if first.simultaneous:
-        said += _joint_level(results)
-    return sentences(*said)
+    return sentences(*said, *(_joint_level(results) if first.simultaneous else ()))
 
 
-def contrast_note(results: Sequence[Contrasts], *, in_full: bool = False) -> Message:
+def contrast_note(results: Sequence[Contrasts]) -> Message:
     first = results[0]
     title = CONTRAST_METHODS[first.method].title
     said = [message("intervals.method", method=title, intervals=interval_kind(first))]
     if first.null_value == 1:
         said.append(message("intervals.log-scale"))
-    return sentences(*said, *_joint_level(results, in_full))
+    return sentences(*said, *_joint_level(results))
 
 
 def item_note(result: ItemIntervals) -> Message:
@@ -100,12 +98,11 @@ def critical_values(results: Iterable[Proportions | Contrasts]) -> tuple[Message
 def critical_remarks(results: Sequence[Proportions] | Sequence[Contrasts]) -> Iterator[Message]:
     first = results[0]
     if first.shares is not None:
-        few = len(first.shares) <= _MOST_LISTED_SHARES
-        yield message(f"intervals.{'' if few else 'many-'}shares", shares=_as_tuple(first.shares))
+        yield message("intervals.shares", shares=brief(first.shares))
     if isinstance(first, Contrasts):
-        if known(remark := f"intervals.remark-{first.adjust}"):
+        if (remark := f"remark-{first.adjust}") in topic("intervals"):
             df = tuple({df for r in results if isinstance(r, Contrasts) for df in r.df})
-            yield message(remark, df=df, draws=MAX_T_DRAWS, seed=str(first.seed))
+            yield message(f"intervals.{remark}", df=df, draws=MAX_T_DRAWS, seed=str(first.seed))
     elif METHODS[first.method].multiplier == "scheffe" and first.alternative == "two-sided":
         k = min(result.family_size for result in results)
         bound = qh_error_bound(k, confidence_level=first.confidence_level)
@@ -129,23 +126,20 @@ def counted(identifier: str, groups: Sequence[str], counts: Sequence[int]) -> It
 
 
 def group_key(groups: Iterable[str], style: Style) -> Iterator[Message]:
-    meanings = style.group_meanings
-    if abbreviated := [group for group in dict.fromkeys(groups) if group in meanings]:
-        yield key("notes.meanings", ((group, meanings[group]) for group in abbreviated))
+    if meanings := {g: style.group_meanings[g] for g in groups if g in style.group_meanings}:
+        yield key("notes.meanings", meanings)
 
 
-def key(identifier: str, meanings: Iterable[tuple[str, str]]) -> Message:
-    each = (message("notes.meaning", code=code, meaning=meaning) for code, meaning in meanings)
+def key(identifier: str, meanings: Mapping[str, str]) -> Message:
+    each = (message("notes.meaning", code=code, meaning=meanings[code]) for code in meanings)
     return message(identifier, meanings=tuple(each))
 
 
-def _joint_level(
-    results: Sequence[Proportions] | Sequence[Contrasts], in_full: bool = False
-) -> Iterator[Message]:
+def _joint_level(results: Sequence[Proportions] | Sequence[Contrasts]) -> Iterator[Message]:
     """Critical values that differ among questions are left to the methods paragraph."""
     yield message("intervals.joint", level=results[0].confidence_level, family=family(results))
     critical = critical_values(results)
-    if in_full or len(critical) == 1:
+    if len(critical) == 1:
         yield message("intervals.use", critical=critical)
         yield from critical_remarks(results)
     else:
@@ -154,25 +148,23 @@ def _joint_level(
 
 def _critical_value(results: Sequence[Proportions | Contrasts]) -> Message:
     first, size = results[0], results[0].family_size
-    values = np.unique(np.hstack([result.critical_value for result in results]))
+    values = tuple(np.unique(np.hstack([result.critical_value for result in results])).tolist())
     if isinstance(first, Contrasts):
         used = {name: None for r in results if isinstance(r, Contrasts) for name in r.adjust_used}
-        return message(
-            "intervals.critical-adjustment",
-            adjustments=tuple(ADJUSTMENTS[name].title for name in used),
-            values=_as_tuple(values),
-            size=size,
-        )
+        titles = tuple(ADJUSTMENTS[name].title for name in used)
+        return message("intervals.critical-adjustment", titles=titles, values=values, size=size)
     form = METHODS[first.method].multiplier if first.shares is None else "shares"
     return message(
         f"intervals.critical-{form}",
-        values=_as_tuple(values),
-        squares=_as_tuple(values**2),
+        values=values,
+        squares=tuple(z * z for z in values),
         df=size - 1,
         each=1 - (1 - first.confidence_level) / size,
         size=size,
     )
 
 
-def _as_tuple(values: Floats) -> tuple[float, ...]:
-    return tuple(values.tolist())
+def brief(values: Floats) -> Message:
+    """A few numbers in order, or else the range of many."""
+    form = "many" if len(values) > _MOST_LISTED else "few"
+    return message(f"grammar.{form}-numbers", count=len(values), values=tuple(values.tolist()))
