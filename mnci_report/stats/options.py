@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
-from typing import Any, Literal, cast
+from typing import Any, Literal, cast, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mnci_report.base.errors import InputError, choose, quoted, suggestion
+from mnci_report.base.errors import InputError, choose
 from mnci_report.model.observed import Floats
+from mnci_report.stats.kernel.coefficients import written_vector
 
 Alternative = Literal["two-sided", "greater", "less"]
 Rng = int | np.random.Generator | None
@@ -32,12 +33,8 @@ def checked_level(level: float) -> float:
 
 
 def checked_alternative(alternative: str) -> Alternative:
-    known = ("two-sided", "greater", "less")
-    if alternative not in known:
-        alternative = choose(
-            "alternative", alternative, known, {"left": "greater", "right": "less"}
-        )
-    return cast(Alternative, alternative)
+    as_in_r = {"left": "greater", "right": "less"}
+    return cast(Alternative, choose("alternative", alternative, get_args(Alternative), as_in_r))
 
 
 def sidedness(alternative: Alternative) -> int:
@@ -69,9 +66,8 @@ def checked_shares(shares: Shares, labels: Sequence[str], alpha: float) -> Float
     """Unequal parts of α, given as parts of α or of 1, in order or by label."""
     if shares is None:
         return None
-    if hasattr(shares, "items"):
-        shares = _in_order({str(label): share for label, share in shares.items()}, labels)
-    parts = as_floats("shares", shares)
+    by_label = hasattr(shares, "items")
+    parts = written_vector(shares, labels, "shares") if by_label else as_floats("shares", shares)
     if parts.shape != (len(labels),):
         raise InputError(f"shares must give one number for each of the {len(labels)} intervals")
     if not (parts > 0).all():
@@ -87,11 +83,3 @@ def as_floats(name: str, values: object) -> Floats:
         return np.array(values, dtype=np.float64)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be numbers") from None
-
-
-def _in_order(by_label: Mapping[str, float], labels: Sequence[str]) -> list[float]:
-    for label in by_label.keys() - set(labels):
-        raise InputError(f"shares: there is no {label!r}; {suggestion(label, labels)}")
-    if absent := [label for label in labels if label not in by_label]:
-        raise InputError(f"shares: none is given for {quoted(absent)}")
-    return [by_label[label] for label in labels]

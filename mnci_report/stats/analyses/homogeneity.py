@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy import special
 
@@ -76,16 +78,14 @@ def homogeneity(table: Counts, *, n_resamples: int = 9999, rng: Rng = None) -> H
     else:
         first, *others = cells = _empty_cells(tally)
         key = "comparisons.empty-cells" if others else "comparisons.empty-cell"
-        notes.append(
-            message(key, group=first.group, category=first.category, others=len(others)).about(
-                cells
-            )
-        )
-    simulated = np.nan
+        note = message(key, group=first.group, category=first.category, others=len(others))
+        notes.append(note.about(cells))
+    simulation: dict[str, Any] = {}
     if expected.min() < SPARSE_COUNT:
         key = "comparisons.small-expected"
         if counts.size <= _MOST_SIMULATED_CELLS and counts.sum() <= _MOST_SIMULATED_PEOPLE:
-            simulated = _monte_carlo_pvalue(counts, x2, n_resamples, seed)
+            p = _monte_carlo_pvalue(counts, x2, n_resamples, seed)
+            simulation = {"monte_carlo_pvalue": p, "n_resamples": n_resamples, "seed": seed}
             key = "comparisons.small-expected-simulated"
         notes.append(message(key, least=SPARSE_COUNT))
     return Homogeneity(
@@ -95,9 +95,7 @@ def homogeneity(table: Counts, *, n_resamples: int = 9999, rng: Rng = None) -> H
         x2_pvalue=float(special.chdtrc(df, x2)),
         y2=y2,
         y2_pvalue=float(special.chdtrc(df, y2)),
-        monte_carlo_pvalue=simulated,
-        n_resamples=0 if np.isnan(simulated) else n_resamples,
-        seed=None if np.isnan(simulated) else seed,
+        **simulation,
         cautions=tuple(notes),
     )
 

@@ -1,27 +1,14 @@
 """Frozen results. Each carries its data and options, so notes and checks follow from it alone."""
 
-from mnci_report.stats.results.base import Result
-from mnci_report.stats.results.homogeneity import Homogeneity, StrongestContrast
-from mnci_report.stats.results.intervals import (
-    Comparisons,
-    Contrasts,
-    Intervals,
-    ItemIntervals,
-    Proportions,
-)
-from mnci_report.stats.results.summaries import Coverage, JointLevel, Ranking, SampleSize
-
-__all__ = [
-    "Comparisons",
-    "Contrasts",
-    "Coverage",
-    "Homogeneity",
-    "Intervals",
-    "ItemIntervals",
-    "JointLevel",
-    "Proportions",
-    "Ranking",
-    "Result",
-    "SampleSize",
-    "StrongestContrast",
-]
+from mnci_report.stats.results.base import Result as Result
+from mnci_report.stats.results.homogeneity import Homogeneity as Homogeneity
+from mnci_report.stats.results.homogeneity import StrongestContrast as StrongestContrast
+from mnci_report.stats.results.intervals import Comparisons as Comparisons
+from mnci_report.stats.results.intervals import Contrasts as Contrasts
+from mnci_report.stats.results.intervals import Intervals as Intervals
+from mnci_report.stats.results.intervals import ItemIntervals as ItemIntervals
+from mnci_report.stats.results.intervals import Proportions as Proportions
+from mnci_report.stats.results.summaries import Coverage as Coverage
+from mnci_report.stats.results.summaries import JointLevel as JointLevel
+from mnci_report.stats.results.summaries import Ranking as Ranking
+from mnci_report.stats.results.summaries import SampleSize as SampleSize

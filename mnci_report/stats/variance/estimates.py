@@ -41,11 +41,6 @@ class Estimate:
         return Independent(self.value, loads, self.tally.groups)
 
     @property
-    def design_df(self) -> Floats:
-        """Each group's degrees of freedom, which are infinite where the normal point applies."""
-        return np.full(len(self.totals), np.inf)
-
-    @property
     def kish_sizes(self) -> Floats:
         """(Σw)²/Σw² for each group."""
         weights = self.tally.weights
@@ -72,15 +67,3 @@ def require_counts(tally: Tally, analysis: str, *remedy: str | Option) -> None:
     """Refuse an analysis that holds only for whole counts from simple random samples."""
     if tally.weighted:
         raise InputError(f"{analysis} cannot honour survey weights; ", *remedy)
-
-
-def cell_proportions(tally: Tally) -> Floats:
-    return Estimate(tally).value
-
-
-def kish_sizes(tally: Tally) -> Floats:
-    return Estimate(tally).kish_sizes
-
-
-def effective_counts(tally: Tally) -> tuple[Floats, Floats]:
-    return Estimate(tally).effective_counts()
