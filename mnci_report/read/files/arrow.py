@@ -15,7 +15,7 @@ from mnci_report.model.labels import Cell, cell_of, is_blank, text_of
 from mnci_report.model.observed import Flags
 from mnci_report.read.files.formats import File
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.layout import Layout, reads_as_note
+from mnci_report.read.table.layout import Layout
 from mnci_report.read.table.source import SAMPLE_ROWS, Coded, Column, Piece, Source
 
 BLOCK_BYTES = 1 << 20
@@ -46,14 +46,12 @@ def regular_pieces(
                 bare = _blank_in(piece, [j for j in read if j])
                 if bare.any() and not wide:
                     break
-                if _holds_header(piece, layout) or (bare.any() and _holds_note(piece, bare, done)):
+                # Notes are left out only at the end, so they can begin only at a piece's end.
+                repeats = all(layout.columns[j].name in piece.columns[j].values for j in read)
+                if repeats or bare[-1]:
                     return done
-                empty = bare & _blank_in(piece, [0]) if bare.any() else bare
-                piece = Piece(piece.rows, {j: piece.columns[j] for j in positions})
-                piece = piece.where(~empty) if empty.any() else piece
-                if len(piece.rows):
-                    yield piece
-                    done = int(piece.rows[-1])
+                yield piece.where(~_blank_in(piece, read)) if bare.any() else piece
+                done = start
                 advance(BLOCK_BYTES)
             else:
                 return None
@@ -86,21 +84,6 @@ def _blank_in(piece: Piece, positions: Sequence[int]) -> Flags:
         if not blank.any():
             break
     return blank
-
-
-def _holds_header(piece: Piece, layout: Layout) -> bool:
-    return all(layout.columns[j].name in coded.values for j, coded in piece.columns.items())
-
-
-def _holds_note(piece: Piece, bare: Flags, done: int) -> bool:
-    """Whether a row with only its first cell filled reads as a note, or follows an empty row."""
-    cells = piece.columns[0].where(bare).cells()
-    texts = dict(zip(piece.rows[bare].tolist(), map(text_of, cells), strict=True))
-    if piece.rows[0] > done + 1:
-        texts[int(piece.rows[0]) - 1] = ""
-    return any(
-        text and (reads_as_note(text) or texts.get(row - 1) == "") for row, text in texts.items()
-    )
 
 
 def open_file(given: File, options: ReadOptions) -> Source:
@@ -143,8 +126,6 @@ def _cells(array: Any) -> list[Cell]:
 
 
 def _coded(array: Any) -> Coded:
-    if pa.types.is_dictionary(array.type):
-        array = array.dictionary_decode()
-    if pa.types.is_null(array.type):
-        return Coded.of([None] * len(array))
+    if pa.types.is_dictionary(array.type) or pa.types.is_null(array.type):
+        array = array.cast(getattr(array.type, "value_type", pa.string()))
     return _of_dictionary(array.dictionary_encode(null_encoding="encode"))

@@ -88,16 +88,13 @@ def _unmarked_utf16(start: bytes) -> str:
 
 
 def _first_undecodable_line(path: Path, encoding: str) -> int | None:
-    decoder = codecs.getincrementaldecoder(encoding)()
-    done = 0
+    lines = 1
     try:
-        for block in blocks_of(path):
-            decoder.decode(block)
-            done += len(block)
-        decoder.decode(b"", final=True)
+        for text in codecs.iterdecode(blocks_of(path), encoding):
+            lines += text.count("\n")
     except UnicodeError as error:
-        with path.open("rb") as file:
-            return len((file.read(done + getattr(error, "start", 0)) + b".").splitlines())
+        before = getattr(error, "object", b"")[: getattr(error, "start", 0)]
+        return lines + len((before + b".").splitlines()) - 1
     return None
 
 

@@ -1,11 +1,7 @@
 """The file formats that can be read: how each is recognised, and which module opens it."""
 
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
-
-from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.source import Source
 
 
 @dataclass(frozen=True)
@@ -30,10 +26,6 @@ class Format:
     """Which of `sheet`, `encoding` and `separator` apply."""
     suffixes: tuple[str, ...] = ()
     signatures: tuple[bytes, ...] = ()
-
-    def open(self, file: File, options: ReadOptions) -> Source:
-        source: Source = import_module(f"{__package__}.{self.module}").open_file(file, options)
-        return source
 
 
 ZIP = b"PK\x03\x04"

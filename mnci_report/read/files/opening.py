@@ -12,12 +12,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, Any
 
 from mnci_report.base.errors import InputError, quoted, suggestion
 from mnci_report.base.phrases import Option, Phrase
+from mnci_report.read.files.decoding import blocks_of
 from mnci_report.read.files.formats import FORMATS, ZIP, File, format_of
 from mnci_report.read.files.objects import open_object
 from mnci_report.read.files.options import NO_SEPARATOR
@@ -83,13 +85,14 @@ def _open_file(given: str, options: ReadOptions, scratch: Path) -> Source:
     path = _on_disk(given, original, scratch)
     with _library_errors("a compressed file"):
         path, suffixes = _unpacked(path, original, scratch)
-    if not (start := _first_bytes(path)):
+    if not (start := next(blocks_of(path), b"")):
         raise InputError("there is nothing in it")
     file = File(path, original, format_of(start, suffixes), scratch)
     entry = FORMATS[file.format]
     _refuse_other_options(entry.options, entry.description, options)
     explained = _library_errors(entry.description)
-    source = explained(entry.open)(file, options)
+    module = import_module(f"{__package__}.{entry.module}")
+    source: Source = explained(module.open_file)(file, options)
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
         with _library_errors(entry.description):
@@ -133,7 +136,7 @@ def _on_disk(given: str, path: Path, scratch: Path) -> Path:
 
 def _unpacked(path: Path, original: Path, scratch: Path) -> tuple[Path, list[str]]:
     """The content of a compressed file or of a zip of one file, and the suffixes it may have."""
-    start, suffix = _first_bytes(path), original.suffix.lower()
+    start, suffix = next(blocks_of(path), b""), original.suffix.lower()
     for signature, module in _COMPRESSIONS.items():
         if start.startswith(signature):
             with module.open(path) as packed:
@@ -150,11 +153,6 @@ def _unpacked(path: Path, original: Path, scratch: Path) -> tuple[Path, list[str
             raise InputError(f"this archive holds {quoted(names, 5)}; unpack it and name one file")
         with archive.open(names[0]) as packed:
             return _copied(packed, scratch / "unpacked"), [Path(names[0]).suffix.lower()]
-
-
-def _first_bytes(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(64)
 
 
 def _copied(stream: IO[bytes], target: Path) -> Path:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from rdata.parser import CharFlags, RObject, RObjectType, parse_data
 
-from mnci_report.base.errors import InputError, quoted, suggestion
+from mnci_report.base.errors import InputError, choose, quoted
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import Cell, cell_of, natural_key, text_of
 from mnci_report.read.files.formats import File
@@ -36,7 +36,7 @@ class _Value:
     def pairs(self) -> Iterator[tuple[str, "_Value"]]:
         node = self.raw
         while node.info.type is RObjectType.LIST and node.tag:
-            yield self._text(_resolved(node.tag).value) or "", self._wrap(node.value[0])
+            yield self._text(self._wrap(node.tag).raw.value) or "", self._wrap(node.value[0])
             node = node.value[1]
 
     def attribute(self, name: str) -> "_Value | None":
@@ -71,7 +71,7 @@ class _Value:
         return cells
 
     def _wrap(self, raw: RObject) -> "_Value":
-        return _Value(_resolved(raw), self.encoding)
+        return _Value(raw.referenced_object or raw, self.encoding)
 
     def _text(self, raw: RObject) -> str | None:
         data: bytes | None = raw.value
@@ -84,10 +84,6 @@ class _Value:
             return data.decode("cp1252", errors="replace")
 
 
-def _resolved(raw: RObject) -> RObject:
-    return raw.referenced_object or raw
-
-
 def _moment(cell: Cell, seconds: int) -> str:
     """`seconds` is the length of the unit in which the time since 1970 is given."""
     if isinstance(cell, int | float) and abs(cell * seconds) < 6e10:
@@ -96,8 +92,7 @@ def _moment(cell: Cell, seconds: int) -> str:
 
 
 def open_file(file: File, options: ReadOptions) -> Source:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with warnings.catch_warnings(action="ignore"):
         parsed = parse_data(file.path.read_bytes())
     value = _Value(parsed.object, options.encoding or parsed.extra.encoding or "utf-8")
     objects = dict(value.pairs())
@@ -120,9 +115,7 @@ def _is_frame(value: _Value) -> bool:
 
 def _chosen(objects: dict[str, _Value], wanted: str | None) -> str:
     if wanted is not None:
-        if wanted not in objects:
-            raise InputError(f"there is no object {wanted!r}; {suggestion(wanted, objects)}")
-        return wanted
+        return wanted if wanted in objects else choose("object", wanted, objects)
     tables = [name for name, value in objects.items() if _is_frame(value) or value.listed("dim")]
     names = tables or [name for name in objects if not name.startswith(".")]
     if len(names) != 1:
@@ -146,8 +139,7 @@ def _column(name: str, value: _Value) -> Column:
     declared = {level: text_of(level) for level in value.listed("levels")}
     if labels := value.attribute("labels") or value.attribute("value.labels"):
         pairs = zip(labels.cells(), map(text_of, labels.listed("names")), strict=False)
-        ordered = sorted(pairs, key=lambda pair: natural_key(text_of(pair[0])))
-        declared = declared or dict(ordered)
+        declared = declared or dict(sorted(pairs, key=lambda pair: natural_key(text_of(pair[0]))))
     declared.pop(None, None)
     span: list[Any] = value.listed("na_range")
     return Column(

@@ -71,13 +71,9 @@ def _column(name: str, meta: Any, labels: Mapping[Any, str]) -> Column:
         text_of(meta.column_names_to_labels.get(name)),
         dict(sorted(declared.items(), key=lambda pair: natural_key(text_of(pair[0])))),
         frozenset(low for low, high in ranges if low == high),
-        tuple((_or(low, -np.inf), _or(high, np.inf)) for low, high in ranges if low != high),
+        # SPSS's LOWEST and HIGHEST may arrive as NaN.
+        tuple((max(-np.inf, low), min(np.inf, high)) for low, high in ranges if low != high),
     )
-
-
-def _or(bound: float | None, unbounded: float) -> float:
-    """SPSS's LOWEST and HIGHEST may arrive as NaN."""
-    return unbounded if bound is None or np.isnan(bound) else bound
 
 
 def _catalog_beside(path: Path) -> Path | None:

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from mnci_report.base.errors import InputError, suggestion
+from mnci_report.base.errors import InputError, choose
 from mnci_report.model import limits
-from mnci_report.model.labels import Cell, cell_of, name_key
+from mnci_report.model.labels import Cell, cell_of
 from mnci_report.read.files.formats import File
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.layout import source_of_rows
@@ -39,25 +39,15 @@ def open_file(file: File, options: ReadOptions) -> Source:
 
 
 def _chosen(wanted: str, names: list[str]) -> str:
-    for name in sorted(names, key=lambda name: name != wanted):
-        if name_key(name) == name_key(wanted):
-            return name
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
-        return names[int(wanted) - 1]
-    raise InputError(f"there is no sheet {wanted!r}; {suggestion(wanted, names)}")
+    numbered = {str(number): name for number, name in enumerate(names, 1)}
+    return wanted if wanted in names else choose("sheet", wanted, names, numbered)
 
 
 def _first_with_a_table(book: CalamineWorkbook, names: list[str]) -> CalamineSheet:
     """A sheet of one column is more often a cover or notes than the data."""
-    narrow = []
-    for name in names:
-        sheet = book.get_sheet_by_name(name)
-        if sheet.width > 1 and sheet.height > 1:
-            return sheet
-        narrow.append(sheet)
-    if not any(sheet.height for sheet in narrow):
-        raise InputError("there is nothing in it")
-    return max(narrow, key=lambda sheet: sheet.height)
+    sheets = map(book.get_sheet_by_name, names)
+    table = next((sheet for sheet in sheets if sheet.width > 1 and sheet.height > 1), None)
+    return table or max(map(book.get_sheet_by_name, names), key=lambda sheet: sheet.height)
 
 
 def _cells(sheet: CalamineSheet) -> list[list[Cell]]:
