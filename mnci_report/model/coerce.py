@@ -35,13 +35,7 @@ class _Numbered(Sequence[str]):
 
 def as_tally(counts: Counts) -> Tally:
     """One sample, or a table with categories down and groups across."""
-    if isinstance(counts, Tally):
-        tally = counts
-    else:
-        cells, categories, groups = _labelled(counts)
-        name = getattr(getattr(counts, "index", None), "name", None)
-        tally = Tally(_whole(cells, categories, groups), categories, groups, str(name or ""))
-        _refuse_totals(tally)
+    tally = counts if isinstance(counts, Tally) else _tally_of(counts)
     if len(tally.categories) < 2:
         found = f"only {quoted(tally.categories)}" if len(tally.categories) else "none"
         raise InputError(f"intervals need at least two categories, and there is {found}")
@@ -58,9 +52,7 @@ def is_one_sample(counts: Counts, tally: Tally) -> bool:
 def as_one_sample(counts: Counts, analysis: str) -> Tally:
     tally = as_tally(counts)
     if len(tally.groups) > 1:
-        raise InputError(
-            f"for {analysis} give one sample, not {len(tally.groups)} groups: pass one column"
-        )
+        raise InputError(f"for {analysis} give one sample, not {len(tally.groups)} groups")
     return tally
 
 
@@ -182,10 +174,8 @@ def _numeric(cells: NDArray[Any], categories: Sequence[str], groups: Sequence[st
 
 def _whole(cells: NDArray[Any], categories: Sequence[str], groups: Sequence[str]) -> Integers:
     cells = _numeric(cells, categories, groups)
-    if not cells.size:
-        return cells.astype(np.int64)
-    largest = cells.max()
-    sound = cells.min() >= 0 and largest <= MOST_PEOPLE
+    largest = cells.max(initial=0)
+    sound = cells.min(initial=0) >= 0 and largest <= MOST_PEOPLE
     if not sound or (cells.dtype.kind == "f" and (cells != np.floor(cells)).any()):
         bad = ~((cells >= 0) & (cells <= MOST_PEOPLE) & (cells == np.floor(cells)))
         position = np.argwhere(bad)[0].tolist()
@@ -201,12 +191,16 @@ def _whole(cells: NDArray[Any], categories: Sequence[str], groups: Sequence[str]
     return cells.astype(np.int64, order="C")
 
 
-def _refuse_totals(tally: Tally) -> None:
-    """A margin, as pandas.crosstab adds, would silently halve every proportion."""
+def _tally_of(counts: Counts) -> Tally:
+    table, categories, groups = _labelled(counts)
+    name = getattr(getattr(counts, "index", None), "name", None)
+    tally = Tally(_whole(table, categories, groups), categories, groups, str(name or ""))
+    # A margin, as pandas.crosstab adds, would silently halve every proportion.
     for labels, cells in ((tally.categories, tally.counts), (tally.groups, tally.counts.T)):
         named_as_total = len(labels) > 2 and labels[-1].casefold() in _TOTAL_LABELS
         if named_as_total and (cells[:-1].sum(axis=0) == cells[-1]).all():
             raise InputError(f"{labels[-1]!r} is the total of the others; leave it out")
+    return tally
 
 
 def _yes_or_no(cells: NDArray[Any], items: Sequence[str], group: str) -> Flags:

@@ -26,9 +26,8 @@ def describe(path: object, options: ReadOptions = DEFAULTS) -> list[ColumnSummar
         dataset = dataset_of(source, Reading(options))
         if dataset.shape == "respondents":
             return [_column(source, j) for j, column in enumerate(source.columns) if column.name]
-    return [
-        ColumnSummary(t.name, t.label, tuple(t.categories), "question") for t in dataset.tallies
-    ]
+    tallies = dataset.tallies
+    return [ColumnSummary(t.name, t.label, tuple(t.categories), "question") for t in tallies]
 
 
 def _column(source: Source, j: int) -> ColumnSummary:

@@ -18,14 +18,14 @@ from mnci_report.words.message import message
 
 
 def read_table(source: object, options: ReadOptions) -> Dataset:
-    if options.weight and options.ticks:
-        raise InputError(Option("weight"), " cannot be used with yes/no items")
     with opened(source, options) as table:
         return dataset_of(table, Reading(options))
 
 
 def dataset_of(source: Source, reading: Reading) -> Dataset:
     options = reading.options
+    if options.weight and options.ticks:
+        raise InputError(Option("weight"), " cannot be used with yes/no items")
     shape, source = shape_of(source, reading)
     if shape == "long":
         dataset = read_long(source, count_column(source, options), reading)

@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 
 from mnci_report.base.errors import InputError, quoted
-from mnci_report.model.labels import Cell, is_blank, is_named, is_total, text_of
+from mnci_report.model.labels import UNNAMED_QUESTION, Cell, is_blank, is_named, is_total, text_of
 from mnci_report.model.limits import MOST_CATEGORIES, MOST_GROUPS
 from mnci_report.model.observed import ONLY_GROUP, Dataset, Integers, Tally
 from mnci_report.read.shapes.counting import Totals, fault_in_tally
@@ -29,6 +29,8 @@ from mnci_report.words.message import message
 
 _MOST_ROWS = 5 * MOST_CATEGORIES
 _SUMMARIES = {"mean", "median", "mean(sd)", "median(iqr)", "standarddeviation"}
+# SPSS gives each category a row for "Count" and others for "% within …".
+_STATISTIC = re.compile(r"count|expected count|% .*|.*residual", re.IGNORECASE)
 _DASHES = {"-", "–", "—"}
 
 
@@ -83,7 +85,7 @@ def read_crosstab(source: Source, reading: Reading) -> Dataset:
             0, message("reading.crosstab-turned" if turned else "reading.crosstab")
         )
     if not tallies[0].name or (source.title and len(tallies) > 1 and not lines[0].question):
-        tallies[0] = replace(tallies[0], name=source.title or roles.UNNAMED_ITEM)
+        tallies[0] = replace(tallies[0], name=source.title or UNNAMED_QUESTION)
     return Dataset(tuple(select_questions(tallies, reading.options.items)), None, "crosstab")
 
 
@@ -129,7 +131,7 @@ def _lines(source: Source, stubs: int, positions: list[int], reading: Reading) -
     previous = 0
     for number, side, cells in _rows(source, stubs, positions):
         after_gap, previous = number > previous + 1, number
-        if len(side) > 1 and _names_statistic(side[-1]):
+        if len(side) > 1 and _STATISTIC.fullmatch(side[-1]):
             *side, statistic = side
             if not is_named(statistic, roles.COUNT_NAMES):
                 reading.say(message("reading.statistic-rows", label=statistic))
@@ -172,11 +174,6 @@ def _rows(
                 text_of(source.columns[j].declared.get(cells[j], cells[j])) for j in range(stubs)
             ]
             yield number, side, cells[stubs:]
-
-
-def _names_statistic(label: str) -> bool:
-    """SPSS gives each category a row for "Count" and others for "% within …"."""
-    return bool(re.fullmatch(r"count|expected count|% .*|.*residual", label, re.IGNORECASE))
 
 
 def _counts(lines: list[_Line], across: list[str], decimal: str, reading: Reading) -> Integers:

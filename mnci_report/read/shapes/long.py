@@ -7,7 +7,15 @@ from itertools import accumulate, islice, pairwise
 
 from mnci_report.base.errors import InputError, quoted, suggestion
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import Cell, is_blank, is_named, is_total, label_key, text_of
+from mnci_report.model.labels import (
+    UNNAMED_QUESTION,
+    Cell,
+    is_blank,
+    is_named,
+    is_total,
+    label_key,
+    text_of,
+)
 from mnci_report.model.observed import Dataset, Flags, Tally
 from mnci_report.read.options import AS_CROSSTAB
 from mnci_report.read.shapes.counting import Amounts, Totals, fault_in_tally
@@ -58,7 +66,11 @@ def read_long(source: Source, count: int, reading: Reading) -> Dataset:
     if not totals:
         raise InputError("there is a header but no rows of data")
     if closing:
-        _check_grand_total(closing, count, people, amounts.decimal, reading)
+        number, label, total = closing[0], text_of(closing[1][0]), closing[1][count]
+        if number_in(without_percentage(total), amounts.decimal) != people:
+            stated = f"{label!r} in row {number} is {text_of(total) or 'empty'}"
+            raise InputError(f"{stated}, but the counts add up to {people:,.0f}; correct it")
+        reading.say(message("reading.closing-row", row=number, label=label))
     labelled = grouping.groups(reading, natural=False)
     tallies = [running.tally(labelled, reading, natural=False) for running in totals.values()]
     ungrouped = max(running.ungrouped(labelled) for running in totals.values())
@@ -69,22 +81,11 @@ def read_long(source: Source, count: int, reading: Reading) -> Dataset:
     return Dataset(kept, None, "long", ungrouped)
 
 
-def _check_grand_total(row: Row, count: int, people: float, decimal: str, reading: Reading) -> None:
-    number, cells = row
-    if number_in(without_percentage(cells[count]), decimal) != people:
-        raise InputError(
-            f"{text_of(cells[0])!r} in row {number} is {text_of(cells[count]) or 'empty'}, but the "
-            f"counts add up to {people:,.0f}; correct it or delete it"
-        )
-    reading.say(message("reading.closing-row", row=number, label=text_of(cells[0])))
-
-
 def select_questions(tallies: Sequence[Tally], names: Sequence[str]) -> Sequence[Tally]:
     known = {label_key(tally.name): tally for tally in tallies}
-    for name in names:
-        if label_key(name) not in known:
-            others = [tally.name for tally in tallies]
-            raise InputError(f"there is no question {name!r}; {suggestion(name, others)}")
+    for name in (name for name in names if label_key(name) not in known):
+        advice = suggestion(name, (tally.name for tally in tallies))
+        raise InputError(f"there is no question {name!r}; {advice}")
     return [known[key] for key in dict.fromkeys(map(label_key, names))] or tallies
 
 
@@ -116,7 +117,7 @@ def _items_in(
     if not plan.stack:
         for j in plan.answers:
             column = source.columns[j]
-            named = replace(column, name=column.name or source.title or roles.UNNAMED_ITEM)
+            named = replace(column, name=column.name or source.title or UNNAMED_QUESTION)
             yield named, piece.columns[j], slice(None)
         return
     (stack,), (answers,) = plan.stack, plan.answers
@@ -141,11 +142,9 @@ def _plan(source: Source, count: int, reading: Reading) -> _Plan:
     chosen = [name for name in options.items if source.find(name) is None and "*" not in name]
     named = source.matching([n for n in options.items if n not in chosen], "items", [count, *by])
 
-    def take(words: set[str], passed_over: Sequence[int] = ()) -> list[int]:
+    def take(words: set[str], others: Sequence[int] = ()) -> list[int]:
         """Set aside the column with one of these names, unless it is the last one left."""
-        found = [
-            j for j in free if is_named(source.columns[j].name, words) and j not in passed_over
-        ]
+        found = [j for j in free if is_named(source.columns[j].name, words) and j not in others]
         return [free.pop(free.index(found[0]))] if found and len(free) > 1 else []
 
     by = by or take(roles.GROUP_NAMES, named)

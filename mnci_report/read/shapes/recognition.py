@@ -47,9 +47,8 @@ def _as_table(source: Source, options: ReadOptions) -> Source:
     first = source.sample(0)
     few = len(first) <= roles.MOST_GUESSED_ANSWERS
     if source.stubs is None and few and roles.is_numeric(first):
-        words = [
-            j for j in order if roles.answered(source.sample(j)) and not _could_be_counts(source, j)
-        ]
+        filled = [j for j in order if roles.answered(source.sample(j))]
+        words = [j for j in filled if not _could_be_counts(source, j)]
         numbering = roles.labels_rows(source.columns[0], first)
         if len(words) == 1 and not _repeats(source, words[0]) and not numbering:
             order.sort(key=lambda j: j not in words)
@@ -108,12 +107,18 @@ def _crosstab_or_respondents(source: Source, options: ReadOptions) -> str:
     numeric = [j for j in figures if _could_be_counts(source, j)]
     if not numeric:
         return "respondents"
+    asked = options.by or options.items
+    first, few = source.sample(0), len(source.sample(0)) <= roles.FEW_ROWS
     if numeric != figures:
-        return _mixed(source, numeric, options)
+        # Words among the numbers mean people, unless it is a small table with a slip in it.
+        labelled = few and not roles.is_numeric(first) and not _repeats(source, 0)
+        return _people(source, numeric, doubtful=labelled and len(numeric) > 1 and not asked)
     if options.groups_in == "rows" or stubs == 0:
         return "crosstab"
     if _distinct_fraction(source, stubs, figures) < (1 if stubs > 1 or options.by else 0.75):
-        return _unlabelled(source, figures, options)
+        # The first column repeats itself, so it cannot label the rows of a crosstab.
+        doubtful = few and roles.is_numeric(first) and not (asked or options.weight)
+        return _people(source, [0, *figures], doubtful=doubtful)
     if stubs > 1 and len(figures) == 1:
         return _one_number(source, figures[0], options)
     if _has_totals(source, stubs):
@@ -228,22 +233,8 @@ def _distinct_fraction(source: Source, stubs: int, figures: Sequence[int]) -> fl
     return len(set(keys)) / len(keys) if labelled else 0
 
 
-def _mixed(source: Source, numeric: list[int], options: ReadOptions) -> str:
-    """Words among the numbers: people, unless it is a small table with some slip in it."""
-    first = source.sample(0)
-    small = len(first) <= roles.FEW_ROWS and not roles.is_numeric(first) and not _repeats(source, 0)
-    coded = roles.look_like_codes([source.sample(j) for j in numeric])
-    if small and len(numeric) > 1 and not coded and not (options.by or options.items):
-        raise _table_or_people(source)
-    return "respondents"
-
-
-def _unlabelled(source: Source, figures: list[int], options: ReadOptions) -> str:
-    """The first column repeats itself, so it cannot label the rows of a crosstab."""
-    samples = [source.sample(j) for j in (0, *figures)]
-    asked = options.by or options.items or options.weight
-    few = len(samples[0]) <= roles.FEW_ROWS and roles.is_numeric(samples[0])
-    if few and not asked and not roles.look_like_codes(samples):
+def _people(source: Source, numeric: list[int], *, doubtful: bool) -> str:
+    if doubtful and not roles.look_like_codes([source.sample(j) for j in numeric]):
         raise _table_or_people(source)
     return "respondents"
 

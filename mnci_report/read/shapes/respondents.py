@@ -12,7 +12,7 @@ from mnci_report.read.files.options import NO_SEPARATOR
 from mnci_report.read.shapes.counting import Amounts, Totals, fault_in_tally
 from mnci_report.read.shapes.ticks import TickReader, separator_of_ticks
 from mnci_report.read.table.answers import Answers, Grouping, Reading
-from mnci_report.read.table.roles import MOST_GUESSED_ANSWERS, looks_like_weight, why_not_a_question
+from mnci_report.read.table.roles import A_WEIGHT, MOST_GUESSED_ANSWERS, why_not_a_question
 from mnci_report.read.table.source import Source
 from mnci_report.words.message import message
 
@@ -71,48 +71,31 @@ def _plan(source: Source, reading: Reading) -> _Plan:
     items = source.matching(options.items, "items", by + weight)
     plan = _Plan(by, weight, ticks, items, guessed=not items and not ticks)
     if plan.guessed:
-        _guess_items(source, plan, reading)
-    elif not ticks:
-        plan.ticks = _unasked_ticks(_tick_columns(source, items, reading), plan, reading)
-        plan.items = [j for j in items if j not in plan.ticks]
-    for j in _tick_columns(source, plan.items, reading, separators=";|,\n"):
-        if j not in ticks:
-            name = source.columns[j].name
-            reading.say(message("reading.may-hold-ticks", name=name, ticks=Option("ticks", name)))
+        items = [j for j in range(len(source.columns)) if j not in by + weight]
+    splitting = options.tick_separator != NO_SEPARATOR
+    marks = {j: separator_of_ticks(source.sample(j)) for j in items if splitting}
+    # These separators seldom stand in a single answer.
+    lists = [j for j in marks if marks[j] in (";", "|")]
+    if not ticks and len(lists) == 1 and not weight and options.missing == "omit":
+        plan.ticks = lists
+    plan.items = [j for j in items if ticks or j not in plan.ticks]
+    if plan.guessed:
+        _skip_non_questions(source, plan, lists, reading)
+    for name in source.names(j for j in plan.items if marks.get(j) and j not in ticks):
+        reading.say(message("reading.may-hold-ticks", name=name, ticks=Option("ticks", name)))
     return plan
 
 
-def _tick_columns(
-    source: Source, columns: list[int], reading: Reading, separators: str = ";|"
-) -> list[int]:
-    """By default those whose separator seldom stands in a single answer."""
-    if reading.options.tick_separator == NO_SEPARATOR:
-        return []
-    return [j for j in columns if separator_of_ticks(source.sample(j)) in tuple(separators)]
-
-
-def _unasked_ticks(lists: list[int], plan: _Plan, reading: Reading) -> list[int]:
-    possible = len(lists) == 1 and not plan.weight and reading.options.missing == "omit"
-    return lists if possible else []
-
-
-def _guess_items(source: Source, plan: _Plan, reading: Reading) -> None:
-    columns = source.columns
-    free = [j for j in range(len(columns)) if j not in plan.by + plan.weight]
-    weights = [columns[j].name for j in free if looks_like_weight(columns[j], source.sample(j))]
-    if weights and not plan.weight:
-        name = min(weights, key=len)
+def _skip_non_questions(source: Source, plan: _Plan, lists: list[int], reading: Reading) -> None:
+    names = source.names(range(len(source.columns)))
+    for j in plan.items:
+        reason = why_not_a_question(source.columns[j], source.sample(j), names)
+        if reason or j in lists:
+            plan.skipped[j] = "several ticks in a cell" if j in lists else str(reason)
+    plan.items = [j for j in plan.items if j not in plan.skipped]
+    weights = source.names(j for j, reason in plan.skipped.items() if reason == A_WEIGHT)
+    if not plan.weight and (name := min(weights, key=len, default="")):
         reading.say(message("reading.unweighted", name=name, weight=Option("weight", name)))
-    lists = _tick_columns(source, free, reading)
-    plan.ticks = _unasked_ticks(lists, plan, reading)
-    if not plan.ticks:
-        plan.skipped = dict.fromkeys(lists, "several ticks in a cell")
-    names = [column.name for column in columns]
-    for j in [j for j in free if j not in lists]:
-        if reason := why_not_a_question(columns[j], source.sample(j), names):
-            plan.skipped[j] = reason
-        else:
-            plan.items.append(j)
     if not plan.items and not plan.ticks and source.sample(0):
         _report_skipped(source, plan.skipped, reading, any_left=False)
 
@@ -154,16 +137,11 @@ def _report_skipped(
     for j, reason in sorted(skipped.items()):
         name = source.columns[j].name or f"column {j + 1}"
         by_reason.setdefault(reason, []).append(name if len(name) <= 40 else f"{name[:39]}…")
+    entry = "reading.skipped-because"
+    listed = (message(entry, columns=tuple(names), reason=why) for why, names in by_reason.items())
+    said = message("reading.skipped", columns=tuple(listed))
     if not any_left:
-        listed = "".join(
-            f"; skipped {quoted(names, 8)} ({why})" for why, names in by_reason.items()
-        )
-        raise InputError(
-            f"no column looks like a question{listed}; name one with ", Option("items")
-        )
+        tried = "".join(f"; skipped {quoted(names, 8)} ({why})" for why, names in by_reason.items())
+        raise InputError(f"no column looks like a question{tried}; name one with ", Option("items"))
     if by_reason:
-        columns = tuple(
-            message("reading.skipped-because", columns=tuple(names), reason=reason)
-            for reason, names in by_reason.items()
-        )
-        reading.say(message("reading.skipped", columns=columns))
+        reading.say(said)

@@ -109,7 +109,7 @@ def _headerless(rows: Texts, start: int) -> Header | None:
         return None
     if len(rows) == start + 1 and is_figure(first[0]):
         columns = [Column(str(j + 1)) for j in range(len(first))]
-    elif len(first) > 1 and _are_years_or_codes(first[1:]) and not is_figure(first[0]):
+    elif _are_years_or_codes(first[1:]) and not is_figure(first[0]):
         return None
     elif len(first) == 1 or (
         len(first) == 2 and not is_named(first[0], roles.CATEGORY_NAMES) and not _is_year(first[1])
@@ -138,10 +138,8 @@ def _is_year(cell: str) -> bool:
 
 
 def _are_years_or_codes(cells: Sequence[str]) -> bool:
-    if all(map(_is_year, cells)):
-        return len(cells) > 1
     runs = ([str(first + j) for j in range(len(cells))] for first in (0, 1))
-    return len(cells) > 1 and list(cells) in runs
+    return len(cells) > 1 and (all(map(_is_year, cells)) or list(cells) in runs)
 
 
 def _continues(above: Sequence[str], rows: Texts) -> bool:

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from mnci_report.model.labels import FEW_ROWS, UNNAMED_QUESTION, Cell, is_named, label_key, text_of
+from mnci_report.model.labels import FEW_ROWS, Cell, is_named, label_key, text_of
 from mnci_report.read.table.numerals import any_number_in, is_figure, is_percentage
 from mnci_report.read.table.source import SAMPLE_ROWS, Column
 
-UNNAMED_ITEM = UNNAMED_QUESTION
+A_WEIGHT = "a weight"
 MOST_GUESSED_ANSWERS = 60
 _MOST_GUESSED_NUMBERS = 20
 
@@ -122,7 +122,7 @@ def why_not_a_question(column: Column, cells: Sequence[Cell], names: Sequence[st
     texts = answered([cell for cell in cells if not column.declares_missing(cell)])
     distinct = set(map(label_key, set(texts)))
     if looks_like_weight(column, cells):
-        return "a weight"
+        return A_WEIGHT
     if "ResponseId" in names and is_named(column.name, _SURVEY_BOOKKEEPING):
         return "the survey's bookkeeping"
     if column.declared and set(map(text_of, column.declared)).issuperset(texts):
