@@ -83,8 +83,7 @@ class Tally:
     @property
     def sizes(self) -> Integers:
         """The unweighted base of each group."""
-        sizes: Integers = self.counts.sum(axis=0)
-        return sizes
+        return np.asarray(self.counts.sum(axis=0))
 
     @property
     def weighted(self) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from types import MappingProxyType
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,6 @@ from mnci_report.base.errors import InputError, suggestion
 from mnci_report.model.labels import label_key
 from mnci_report.model.observed import Dataset, Tally, Ticks
 
-_Number = TypeVar("_Number", np.int64, np.float64)
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 
 
@@ -24,7 +23,7 @@ class _Regrouping:
     members: list[list[int]]
     """For each new label, the old positions that it gathers."""
 
-    def add(self, array: NDArray[_Number], axis: int) -> NDArray[_Number]:
+    def add(self, array: NDArray[Any], axis: int) -> NDArray[Any]:
         return np.stack([array.take(old, axis).sum(axis) for old in self.members], axis)
 
 

@@ -1,21 +1,16 @@
 """Apply a study's labels, orders and merges to its data."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import TypeVar
 
 from mnci_report.base.errors import InputError, errors_in, suggestion
 from mnci_report.model.labels import label_key
 from mnci_report.model.observed import Dataset, Tally
 from mnci_report.model.recode import recode_categories, recode_groups, relabel_ticks
-from mnci_report.read.options import ReadOptions
 from mnci_report.study.spec import Item, Study
 
 T = TypeVar("T")
-
-
-def read_options(study: Study) -> ReadOptions:
-    return ReadOptions(**{field.name: getattr(study, field.name) for field in fields(ReadOptions)})
 
 
 def recoded(dataset: Dataset, study: Study) -> Dataset:
@@ -29,8 +24,7 @@ def recoded(dataset: Dataset, study: Study) -> Dataset:
             dataset = recode_groups(
                 dataset, merge=groups.merge, labels=groups.labels, order=groups.order
             )
-    ticks = dataset.ticks
-    if ticks:
+    if ticks := dataset.ticks:
         with errors_in("labels"):
             labels = {name: entry(study.labels, name) or name for name in tick_names}
             ticks = relabel_ticks(ticks, labels)

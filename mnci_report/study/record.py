@@ -55,8 +55,7 @@ def read_record(path: Path) -> tuple[dict[str, Any], Dataset, dict[str, Any]]:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise InputError(f"{path}: not a result file of mnci-report; save the data as CSV")
-    if record.get("format_version") != FORMAT_VERSION:
-        version = record.get("format_version")
+    if (version := record.get("format_version")) != FORMAT_VERSION:
         raise InputError(f"{path}: format version {version!r} is unknown; upgrade mnci-report")
     try:
         data, keys, results = record["data"], dict(record["study"]), dict(record["results"])
@@ -89,12 +88,8 @@ def _same(before: Any, now: Any) -> bool:
 def _stored_tally(tally: Tally) -> dict[str, Any]:
     parts = ("name", "label", "categories", "groups", "counts", "missing", "weights")
     known = {"missing": [0] * len(tally.groups)} if tally.missing is None else {}
-    return _plain({part: getattr(tally, part) for part in parts} | known)
-
-
-def _plain(parts: dict[str, Any]) -> dict[str, Any]:
-    """The same values as JSON would give them back."""
-    return dict(json.loads(msgspec.json.encode(parts, enc_hook=lambda array: array.tolist())))
+    values = {part: getattr(tally, part) for part in parts} | known
+    return dict(json.loads(msgspec.json.encode(values, enc_hook=lambda array: array.tolist())))
 
 
 def _tally(item: dict[str, Any]) -> Tally:

@@ -61,7 +61,8 @@ class Totals:
                 "answers, which is the limit; is it an identifier or free text?"
             )
         height, width = len(self.book.numbers), max(int(groups.max()) + 1, self.sums.shape[2])
-        self._grow(len(layers), height, width)
+        extra = np.subtract((len(layers), height, width), self.sums.shape)
+        self.sums = np.pad(self.sums, [(0, more) for more in extra]) if extra.any() else self.sums
         cells = values * width + groups
         for sums, layer in zip(self.sums, layers, strict=True):
             sums += np.bincount(cells, layer, height * width).reshape(height, width)
@@ -89,11 +90,6 @@ class Totals:
         weights = Weights(sums[1], sums[2], rows) if len(sums) > 1 else None
         counts = sums[0].astype(np.int64)
         return Tally(counts, labels, groups.labels, column.name, column.label, missing, weights)
-
-    def _grow(self, *shape: int) -> None:
-        if shape != self.sums.shape:
-            extra = [(0, new - old) for new, old in zip(shape, self.sums.shape, strict=True)]
-            self.sums = np.pad(self.sums, extra)
 
 
 def _with_no_answer(labels: tuple[str, ...], sums: Floats) -> tuple[str, ...]:
