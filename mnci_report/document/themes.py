@@ -10,9 +10,6 @@ Emphasis = Literal["plain", "italic", "bold"]
 class Theme:
     """How numbers are written, and how tables are set. The defaults give a plain table."""
 
-    description: str
-    """For the help and the starter study file."""
-
     percent: bool = False
     """Whether proportions are shown as percentages, unless the user says otherwise."""
     leading_zero: bool = False
@@ -42,13 +39,10 @@ class Theme:
     thin_rules: bool = False
     run_on_notes: bool = False
     """Whether the general notes form one paragraph, after "Note."."""
-    caution: Emphasis = "italic"
-    """The word that opens a warning."""
 
 
 THEMES = {
     "florida": Theme(
-        description="as in Convey's Florida study",
         grid_marks=("x", "(x)"),
         counts_apart=True,
         centred_title=True,
@@ -56,7 +50,6 @@ THEMES = {
         headings="italic",
     ),
     "apa": Theme(
-        description="APA, 7th edition",
         abbreviated_limits=True,
         centred_title=True,
         bold_label=True,
@@ -65,7 +58,6 @@ THEMES = {
         run_on_notes=True,
     ),
     "medical": Theme(
-        description="as in medical journals",
         percent=True,
         leading_zero=True,
         one_cell=True,
@@ -76,7 +68,6 @@ THEMES = {
         caption="bold",
         bold_headers=True,
         headings="bold",
-        caution="bold",
     ),
 }
 

@@ -13,7 +13,6 @@ from mnci_report.render.layout.prepare import printable
 
 @dataclass(frozen=True)
 class Format:
-    name: str
     suffixes: tuple[str, ...]
     module: str
     """In `render.formats`. It has `write(document, target)`, which returns the files."""
@@ -23,13 +22,13 @@ class Format:
 
 
 FORMATS = (
-    Format("HTML", (".html", ".htm"), "html", layouts=("document", "tables")),
-    Format("LaTeX", (".tex",), "latex", layouts=("document", "tables", "bare")),
-    Format("PDF", (".pdf",), "pdf", engines=("pdflatex", "xelatex", "lualatex")),
-    Format("Word", (".docx",), "word"),
-    Format("Excel", (".xlsx",), "excel"),
-    Format("Markdown", (".md",), "markdown"),
-    Format("plain text", (".txt",), "text"),
+    Format((".html", ".htm"), "html", layouts=("document", "tables")),
+    Format((".tex",), "latex", layouts=("document", "tables", "bare")),
+    Format((".pdf",), "pdf", engines=("pdflatex", "xelatex", "lualatex")),
+    Format((".docx",), "word"),
+    Format((".xlsx",), "excel"),
+    Format((".md",), "markdown"),
+    Format((".txt",), "text"),
 )
 _BY_SUFFIX = {suffix: entry for entry in FORMATS for suffix in entry.suffixes}
 

@@ -26,11 +26,8 @@ _AXES = {
 def proportion_figure(results: Sequence[Proportions], style: Style) -> Figure:
     panels = []
     for result in results:
-        estimate, lower, upper = (values.T * style.unit for values in result.by_group())
-        series = tuple(
-            _series(group, estimate[j], lower[j], upper[j])
-            for j, group in enumerate(result.tally.groups)
-        )
+        limits = np.array(result.by_group()) * style.unit
+        series = tuple(_series(g, limits[..., j]) for j, g in enumerate(result.tally.groups))
         panels.append(Panel(result.tally.title, tuple(result.tally.categories), series))
     intervals = statements.interval_kind(results[0])
     title = message(f"captions.proportions-{style.scale}", intervals=intervals)
@@ -91,20 +88,13 @@ def _axis(name: str, points: bool, style: Style) -> str:
 def _forest(
     title: str, result: Comparisons, labels: Sequence[str], rows: Sequence[int], points: bool
 ) -> Panel:
-    chosen, unit = np.array(rows), 100 if points else 1
-    significant = result.significant
     tested = not isinstance(result, ItemIntervals) or bool(result.pairs)
-    hollow = tuple(tested and not significant[row] for row in rows)
-    estimate, lower, upper = (
-        v[chosen] * unit for v in (result.estimate, result.lower, result.upper)
-    )
-    series = _series("", estimate, lower, upper, hollow)
+    hollow = tested & ~result.significant[rows]
+    limits = np.array([result.estimate, result.lower, result.upper])[:, rows]
+    series = _series("", limits * (100 if points else 1), tuple(hollow.tolist()))
     return Panel(title, tuple(labels[row] for row in rows), (series,))
 
 
-def _series(
-    name: str, estimate: Floats, lower: Floats, upper: Floats, hollow: tuple[bool, ...] = ()
-) -> Series:
-    return Series(
-        name, tuple(estimate.tolist()), tuple(lower.tolist()), tuple(upper.tolist()), hollow
-    )
+def _series(name: str, limits: Floats, hollow: tuple[bool, ...] = ()) -> Series:
+    estimate, lower, upper = map(tuple, limits.tolist())
+    return Series(name, estimate, lower, upper, hollow)

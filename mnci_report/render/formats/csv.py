@@ -2,7 +2,6 @@
 
 import csv
 import io
-import math
 import re
 from collections.abc import Iterable, Sequence
 
@@ -27,6 +26,5 @@ def _field(value: Value) -> str:
     if isinstance(value, str):
         is_formula = _FORMULA.match(value) and not _HARMLESS.fullmatch(value)
         return f"'{value}" if is_formula else value
-    if isinstance(value, float):
-        return "" if math.isnan(value) else repr(float(value))
-    return "" if value is None else str(value)
+    # Only NaN differs from itself.
+    return "" if value is None or value != value else str(value)

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+from dataclasses import replace
 from datetime import UTC, datetime
 from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
 from functools import partial
@@ -36,6 +37,8 @@ _WIDEST_COLUMN = 24.0
 _NARROWEST_TABLE = 34.0
 _PORTRAIT = 52.0
 _LANDSCAPE = 90.0
+# Columns of single numbers are set flush right, which lines up equal decimals.
+_ALIGNMENTS = {"decimal": "right", "center": "center", "left": "left", "prose": "left"}
 _NUMBER = re.compile(r"([−+-]?)(\d{1,3}(?:G\d{3})+|\d*)(?:D(\d+))?(\s?%)?")
 
 
@@ -83,28 +86,24 @@ class _Sheet:
 
     def write(self, spans: Text, start: int, stop: int, look: Look) -> None:
         spans = tuple(span for span in spans if span.text)
+        # XlsxWriter would take such a string for its own rich-text XML, and not escape it.
+        if len(spans) == 1 and spans[0].text.startswith("<r>"):
+            spans = tuple(replace(spans[0], text=piece) for piece in ("<", spans[0].text[1:]))
         look = {"text_wrap": True, "valign": "top", **look}
         if stop - start > 1:
             self.worksheet.merge_range(self.row, start, self.row, stop - 1, "", self._format(look))
         fonts = [_font(span, look) for span in spans]
         if not spans:
             self.worksheet.write_blank(self.row, start, None, self._format(look))
-        elif all(font == fonts[0] for font in fonts):
-            self._write_string(start, plain(spans), self._format(look | fonts[0]))
+        elif len(spans) == 1:
+            self.worksheet.write_string(
+                self.row, start, plain(spans), self._format(look | fonts[0])
+            )
         else:
             runs = [x for s, f in zip(spans, fonts, strict=True) for x in (self._format(f), s.text)]
             self.worksheet.write_rich_string(self.row, start, *runs, self._format(look))
         room = sum(self.widths[start:stop]) - look.get("indent", 0)
         self._lines = max(self._lines, len(wrap(plain(spans), room, "arial")))
-
-    def _write_string(self, place: int, string: str, cell_format: Any) -> None:
-        # XlsxWriter would take such a string for its own rich-text XML, and not escape it.
-        if string.startswith("<r>") and string.endswith("</r>"):
-            font = self._format({})
-            runs = (font, string[0], font, string[1:])
-            self.worksheet.write_rich_string(self.row, place, *runs, cell_format)
-        else:
-            self.worksheet.write_string(self.row, place, string, cell_format)
 
     def write_number(self, value: float, place: int, look: Look) -> None:
         self.worksheet.write_number(self.row, place, value, self._format({"valign": "top", **look}))
@@ -188,14 +187,6 @@ def _widths(table: Table) -> list[float]:
     return [ems + short / len(widths) for ems in widths]
 
 
-def _alignment(table: Table, place: int) -> str:
-    """Columns of single numbers are set flush right, which lines up equal decimals."""
-    align = table.columns[place].align
-    if align == "decimal":
-        return "right"
-    return "center" if align == "center" else "left"
-
-
 def _header(sheet: _Sheet, table: Table) -> None:
     look: Look = {"bold": sheet.document.theme.bold_headers, "valign": "bottom", "top": 1}
     # White sides part the rules under neighbouring spanners.
@@ -208,7 +199,7 @@ def _header(sheet: _Sheet, table: Table) -> None:
         look |= {"top": 0}
     if has_column_headers(table):
         for place, column in enumerate(table.columns):
-            own = look | {"align": _alignment(table, place), "bottom": 1}
+            own = look | {"align": _ALIGNMENTS[table.columns[place].align], "bottom": 1}
             sheet.write(column.header, place, place + 1, own)
         sheet.end_row()
         sheet.worksheet.freeze_panes(sheet.row, table.stub)
@@ -228,7 +219,7 @@ def _body(sheet: _Sheet, table: Table) -> None:
             sheet.across(emphasised(section.heading, sheet.document.theme.headings), rules())
         for row in section.rows:
             for place, cell in enumerate(row):
-                look = rules() | {"align": _alignment(table, place)}
+                look = rules() | {"align": _ALIGNMENTS[table.columns[place].align]}
                 if place == 0 and section.heading and look["align"] == "left":
                     look["indent"] = 1
                 _cell(sheet, cell, place, look | ({"bottom": 5} if cell.underscored else {}))

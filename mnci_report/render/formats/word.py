@@ -58,9 +58,8 @@ def _blank_file(document: Document) -> WordFile:
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
     footer._p.append(OxmlElement("w:fldSimple", {qn("w:instr"): "PAGE"}))
     footer._p[-1].append(footer.add_run("1")._r)
-    for setting in file.settings.element.iter(qn("w:compatSetting")):
-        if setting.get(qn("w:name")) == "compatibilityMode":
-            setting.set(qn("w:val"), "15")
+    for setting in file.settings.element.xpath("//*[@w:name='compatibilityMode']"):
+        setting.set(qn("w:val"), "15")
     _set_styles(file, document.theme)
     return file
 

@@ -18,7 +18,7 @@ WRAPPING_WASTE = 1.15
 """How much more room text takes once it is broken into ragged lines."""
 
 _SCRIPT_SCALE = 0.8
-_BOLD_SCALE: Mapping[Font, float] = {"times": 1.1, "arial": 1.09, "modern": 1.17}
+_BOLD_SCALE: Mapping[Font, float] = {"times": 1.1, "arial": 1.09, "modern": 1.17, "terminal": 1}
 
 # Ems in Times, Arial and Latin Modern. Exact for what numbers are written with, and rounded
 # up for letters.
@@ -67,8 +67,6 @@ def string_width(string: str, font: Font) -> float:
 
 
 def _scale(span: Span, font: Font, bold: bool) -> float:
-    if font == "terminal":
-        return 1
     return (_SCRIPT_SCALE if span.script else 1) * (_BOLD_SCALE[font] if bold or span.bold else 1)
 
 

@@ -68,7 +68,7 @@ def _with_notes(block: Table | Figure, theme: Theme, added: dict[str, str]) -> T
         return replace(block, notes=tuple(notes))
     for note in block.footnotes:
         notes.append(text(Span(note.mark, script="sup" if note.raised else ""), " ", note.text))
-    caution = emphasised(text(added["caution"]), theme.caution)
+    caution = emphasised(text(added["caution"]), "bold" if theme.bold_headers else "italic")
     notes += [text(caution, " ", warning) for warning in block.warnings]
     return replace(block, notes=tuple(notes), footnotes=(), warnings=())
 

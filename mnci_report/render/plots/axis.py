@@ -45,19 +45,12 @@ class Axis:
 
 
 def shared_axis(figure: Figure) -> Axis:
-    """Take in every finite limit and the reference line."""
-    values = [
-        value
-        for panel in figure.panels
-        for series in panel.series
-        for value in (*series.estimate, *series.lower, *series.upper)
-    ]
-    values += [] if figure.reference is None else [figure.reference]
-    values = [value for value in values if math.isfinite(value)]
+    """Take in every finite limit, and the reference line or else zero."""
+    every = [series for panel in figure.panels for series in panel.series]
+    values = [value for s in every for value in (*s.estimate, *s.lower, *s.upper)]
+    values = list(filter(math.isfinite, [*values, figure.reference or 0.0]))
     if figure.logarithmic:
         values = [math.log(value) for value in values if value > 0]
-    elif figure.reference is None:
-        values.append(0.0)
     low, high = min(values, default=0.0), max(values, default=0.0)
     margin = (high - low) * _MARGIN or 0.5
     ends = (low - margin, high + margin)

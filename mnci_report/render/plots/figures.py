@@ -10,6 +10,7 @@ import matplotlib.figure
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.markers import CARETLEFT, CARETRIGHT
 from matplotlib.transforms import Bbox
 
 from mnci_report.document.model import Figure, Panel, Series
@@ -23,7 +24,6 @@ from mnci_report.render.plots.fonts import BUNDLED, families
 _COLOURS = ("#0072b2", "#e69f00", "#000000", "#56b4e9", "#d55e00", "#009e73", "#cc79a7")
 _MARKERS = "os^DvPX<>p*h"
 _MARKER_POINTS = {"s": 3.8, "D": 3.4, "*": 6.0, "o": 4.2}
-_LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
 class _Drawing(matplotlib.figure.Figure):
@@ -47,6 +47,7 @@ def settings(fonts: list[str]) -> AbstractContextManager[None]:
         "font.family": fonts,
         "font.size": layout.POINTS,
         "axes.linewidth": 0.6,
+        "text.parse_math": False,
         "svg.fonttype": "none",
         # Publishers prefer TrueType, which Matplotlib cannot make of every other font.
         "pdf.fonttype": 42 if fonts == [BUNDLED] else 3,
@@ -69,9 +70,7 @@ def draw_sheet(figure: Figure, sheet: layout.Sheet, decimal_mark: str) -> matplo
                 axes.axvline(figure.reference, color="0.25", linewidth=0.7, zorder=1.5)
             _panel(axes, panel, band.rows, axis, names)
     middle = (sheet.left + layout.WIDTH - layout.RIGHT_MARGIN) / 2 / layout.WIDTH
-    drawing.supxlabel(
-        sheet.axis_label, x=middle, y=0.04 / sheet.height, size=layout.POINTS, **_LITERAL
-    )
+    drawing.supxlabel(sheet.axis_label, x=middle, y=0.04 / sheet.height, size=layout.POINTS)
     if sheet.legend:
         _legend(drawing, sheet)
     return drawing
@@ -80,7 +79,7 @@ def draw_sheet(figure: Figure, sheet: layout.Sheet, decimal_mark: str) -> matplo
 def _add_axes(drawing: matplotlib.figure.Figure, inches: Bbox, title: str) -> Axes:
     to_fractions = drawing.dpi_scale_trans + drawing.transFigure.inverted()
     axes = drawing.add_axes(inches.transformed(to_fractions).bounds)
-    axes.set_title(title, loc="left", y=1, pad=4, size=layout.POINTS, weight="bold", **_LITERAL)
+    axes.set_title(title, loc="left", y=1, pad=4, size=layout.POINTS, weight="bold")
     axes.spines[["top", "right", "left"]].set_visible(False)
     return axes
 
@@ -90,12 +89,12 @@ def _scale(axes: Axes, axis: Axis, band: layout.Band, decimal_mark: str, *, labe
         axes.set_xscale("log")
         axes.minorticks_off()
     ticks = axis.ticks(band.panel_width, decimal_mark)
-    axes.set_xticks(list(ticks), list(ticks.values()), **_LITERAL)
+    axes.set_xticks(list(ticks), list(ticks.values()))
     axes.set_xlim(axis.low, axis.high)
-    axes.set_yticks(band.rows if labelled else [], band.labels if labelled else [], **_LITERAL)
+    axes.set_yticks(band.rows if labelled else [], band.labels if labelled else [])
     axes.set_ylim(band.rows.stop - 0.5, band.rows.start - 0.5)
     axes.tick_params(axis="x", width=0.6, length=3, labelsize=layout.POINTS - 0.5)
-    axes.tick_params(axis="y", length=0, pad=5, labelsize=layout.POINTS)
+    axes.tick_params(axis="y", length=0, pad=5)
     axes.grid(axis="x", color="0.85", linewidth=0.4)
     axes.set_axisbelow(True)
     for row in band.rows[::2]:
@@ -139,21 +138,19 @@ def _whiskers(
             continue
         xs += [*(min(max(limit, axis.low), axis.high) for limit in (lower, upper)), math.nan]
         ys += [y, y, math.nan]
-        for is_open, edge, head in (
-            (lower < axis.low, axis.low, 4),
-            (upper > axis.high, axis.high, 5),
-        ):
-            if is_open:
-                axes.plot(edge, y, marker=head, markersize=4, color=colour, clip_on=False)
+        if lower < axis.low:
+            axes.plot(axis.low, y, marker=CARETLEFT, markersize=4, color=colour, clip_on=False)
+        if upper > axis.high:
+            axes.plot(axis.high, y, marker=CARETRIGHT, markersize=4, color=colour, clip_on=False)
     axes.plot(xs, ys, color=colour, linewidth=1.1, solid_capstyle="butt")
 
 
 def _legend(drawing: matplotlib.figure.Figure, sheet: layout.Sheet) -> None:
     # Matplotlib fills a legend by columns; this order makes it read across.
     order = sorted(range(len(sheet.legend)), key=lambda index: index % sheet.legend_columns)
-    legend = drawing.legend(
+    drawing.legend(
         [Line2D([], [], linewidth=1.1, **_look(index)) for index in order],
-        [""] * len(order),
+        [sheet.legend[index] for index in order],
         loc="upper center",
         ncols=sheet.legend_columns,
         frameon=False,
@@ -162,5 +159,3 @@ def _legend(drawing: matplotlib.figure.Figure, sheet: layout.Sheet) -> None:
         handletextpad=0.5,
         handlelength=1.8,
     )
-    for label, index in zip(legend.get_texts(), order, strict=True):
-        label.set(text=sheet.legend[index], **_LITERAL)

@@ -23,8 +23,6 @@ def families(figure: Figure) -> list[str]:
         if (rest := _lacking(path, lacking)) != lacking:
             chosen.append(name)
             lacking = rest
-        if not lacking:
-            break
     if lacking:
         raise InputError(
             f"figure {figure.id!r}: no installed font has {''.join(sorted(lacking))[:8]!r}; "
@@ -50,8 +48,6 @@ def _installed() -> list[tuple[str, str]]:
 
 
 def _lacking(path: str, letters: frozenset[str]) -> frozenset[str]:
-    try:
-        font = ft2font.FT2Font(path)
-    except (OSError, RuntimeError):
-        return letters
-    return frozenset(letter for letter in letters if not font.get_char_index(ord(letter)))
+    with suppress(OSError, RuntimeError):
+        return letters - set(map(chr, ft2font.FT2Font(path).get_charmap())) if letters else letters
+    return letters

@@ -1,7 +1,6 @@
 """A figure as image files, one for each page that it takes."""
 
 import io
-import re
 import warnings
 from typing import Literal
 from xml.etree import ElementTree
@@ -11,30 +10,26 @@ from mnci_report.render.plots.figures import draw_sheet, settings
 from mnci_report.render.plots.fonts import BUNDLED, families
 from mnci_report.render.plots.pages import sheets
 
-Kind = Literal["pdf", "png", "svg"]
-
 DPI = 300
 
 _PAGE_INCHES = 7.4
-_UNDATED: dict[Kind, dict[str, None]] = {
-    "pdf": dict.fromkeys(("Creator", "Producer", "CreationDate")),
-    "png": dict.fromkeys(("Software",)),
-    "svg": dict.fromkeys(("Creator", "Date", "Format", "Type")),
-}
+# With no date or maker, the bytes are repeatable.
+_STAMPS = {"pdf": "Creator Producer CreationDate", "png": "Software", "svg": "Date"}
 _LINK = "{http://www.w3.org/1999/xlink}href"
 _SVG_FONTS = "Helvetica, Arial, 'Liberation Sans', sans-serif"
 
 
-def pages(figure: Figure, document: Document, kind: Kind) -> list[bytes]:
+def pages(figure: Figure, document: Document, kind: Literal["pdf", "png", "svg"]) -> list[bytes]:
     drawn = []
     # The browser, not Matplotlib, finds the fonts for the text of an SVG.
     with settings([BUNDLED] if kind == "svg" else families(figure)), warnings.catch_warnings():
-        if kind == "svg":
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
         for sheet in sheets(figure, _PAGE_INCHES):
             buffer = io.BytesIO()
             drawing = draw_sheet(figure, sheet, document.decimal_mark)
-            drawing.savefig(buffer, format=kind, dpi=DPI, metadata=_UNDATED[kind])
+            drawing.savefig(
+                buffer, format=kind, dpi=DPI, metadata=dict.fromkeys(_STAMPS[kind].split())
+            )
             drawn.append(buffer.getvalue())
     return drawn
 
@@ -53,9 +48,11 @@ def _inline(svg: bytes, label: str) -> str:
         element.attrib.pop("clip-path", None)
         element.tail = "\n"
         if element.tag == "use":
-            _copy_shape(element, shapes)
+            element.tag, own = "path", element.attrib
+            own["d"] = shapes[own.pop(_LINK).removeprefix("#")]
+            own["transform"] = f"translate({own.pop('x', 0)} {own.pop('y', 0)})"
         elif element.tag == "text":
-            style = re.sub(f"'{BUNDLED}'", _SVG_FONTS, element.get("style", ""))
+            style = element.get("style", "").replace(f"'{BUNDLED}'", _SVG_FONTS)
             element.set("style", f"{style}; white-space: pre")
         if element.tag != "text":
             element.text = None
@@ -65,12 +62,6 @@ def _inline(svg: bytes, label: str) -> str:
         parent[:] = [child for child in parent if child.tag not in ("defs", "metadata")]
     root.attrib = {"viewBox": root.attrib["viewBox"], "role": "img", "aria-label": label}
     return ElementTree.tostring(root, encoding="unicode").strip()
-
-
-def _copy_shape(use: ElementTree.Element, shapes: dict[str | None, str]) -> None:
-    use.tag = "path"
-    use.set("d", shapes[use.attrib.pop(_LINK).removeprefix("#")])
-    use.set("transform", f"translate({use.attrib.pop('x', 0)} {use.attrib.pop('y', 0)})")
 
 
 def png_inches(png: bytes) -> float:

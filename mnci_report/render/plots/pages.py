@@ -1,7 +1,7 @@
 """Place a figure's panels on pages. Lengths are in inches."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from math import fsum
 
@@ -39,12 +39,9 @@ class Band:
     panel_width: float
 
     @property
-    def title_height(self) -> float:
-        return 0.1 + LINE * max(map(_line_count, self.titles))
-
-    @property
     def height(self) -> float:
-        return self.title_height + self.pitch * len(self.rows) + AXIS
+        title = 0.1 + LINE * max(map(_line_count, self.titles))
+        return title + self.pitch * len(self.rows) + AXIS
 
 
 @dataclass(frozen=True)
@@ -75,17 +72,14 @@ def sheets(figure: Figure, height: float = math.inf) -> list[Sheet]:
     legend = tuple(_wrapped(name, _WIDEST_LABEL) for name in names) if len(names) > 1 else ()
     columns, legend_height = _legend_shape(legend)
     axis_label = _wrapped(figure.axis_label, WIDTH - left - RIGHT_MARGIN)
-
-    def sheet(bands: list[Band]) -> Sheet:
-        return Sheet(tuple(bands), left, legend, columns, legend_height, axis_label)
-
-    room = max(height - sheet([]).height, height / 3)
+    empty = Sheet((), left, legend, columns, legend_height, axis_label)
+    room = max(height - empty.height, height / 3)
     pages: list[list[Band]] = [[]]
     for band in _bands(figure.panels, WIDTH - left - RIGHT_MARGIN, room):
         if pages[-1] and fsum(placed.height for placed in pages[-1]) + band.height > room + 1e-9:
             pages.append([])
         pages[-1].append(band)
-    return [sheet(bands) for bands in pages]
+    return [replace(empty, bands=tuple(bands)) for bands in pages]
 
 
 def _legend_shape(names: tuple[str, ...]) -> tuple[int, float]:
