@@ -42,10 +42,10 @@ def build(arguments: Arguments) -> int:
     written = save(outcome)
     _say(outcome.messages(TERMINAL))
     if written:
-        _warn(outcome)
         _say([check_statement(outcome.crosscheck), *(f"Wrote {path}" for path in written)])
     else:
-        print(to_text(outcome.document).rstrip())
+        print(to_text(outcome.document).rstrip(), flush=True)
+    _warn(outcome)
     return DIFFERS if outcome.crosscheck.verdict == "differs" else DONE
 
 
@@ -130,14 +130,12 @@ def _print_table(arguments: Arguments, table: str) -> int:
     outcome = _run(arguments | {"tables": [table], "check": False, "figures": False, "outputs": []})
     _say(outcome.messages(TERMINAL))
     if form == "text":
-        print(to_text(outcome.document_of(*outcome.blocks)).rstrip())
-        return DONE
-    _warn(outcome)
-    rows = records(outcome.results[table])
-    if form == "json":
-        _print_json(rows)
+        print(to_text(outcome.document_of(*outcome.blocks)).rstrip(), flush=True)
+    elif form == "json":
+        _print_json(records(outcome.results[table]))
     else:
-        sys.stdout.write(to_csv(*rectangular(rows)))
+        sys.stdout.write(to_csv(*rectangular(records(outcome.results[table]))))
+    _warn(outcome)
     return DONE
 
 

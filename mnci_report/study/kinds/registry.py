@@ -20,7 +20,7 @@ from mnci_report.tables.builders import (
     ticks,
 )
 from mnci_report.tables.builders.rankings import ranking_tables
-from mnci_report.tables.parts.layout import batches, numbered_id
+from mnci_report.tables.parts.layout import batches, numbered
 from mnci_report.words.message import message
 
 _FEW_PAIRS, _MANY_PAIRS = 21, 105  # all pairs of 7 groups, and of 15
@@ -46,14 +46,11 @@ def _lettered(analyses: Analyses) -> Sequence[Contrasts]:
     return analyses.contrasts() if analyses.study.letters else ()
 
 
-def _legends(analyses: Analyses, style: Style) -> list[Block]:
-    legends = analyses.study.legends
-    return [
-        distributions.legend_table(
-            numbered_id("legend", i, len(legends)), one.title, one.header, one.entries, style
-        )
-        for i, one in enumerate(legends)
-    ]
+def _legends(analyses: Analyses, style: Style) -> Sequence[Block]:
+    return numbered(
+        distributions.legend_table("legend", one.title, one.header, one.entries, style)
+        for one in analyses.study.legends
+    )
 
 
 def _proportions(analyses: Analyses, style: Style) -> list[Block]:
