@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any, cast, get_args
@@ -14,8 +13,6 @@ from mnci_report.rbridge.checks.plan import Results, checks_of
 from mnci_report.rbridge.checks.references import REFERENCE_FILES, Check, Reference
 from mnci_report.rbridge.process.session import Call, Reply, Route, ask, one_line
 
-# Base R goes first, so that a package that crashes or hangs costs only what comes after it.
-_PACKAGE_ORDER = ("boot", "mvtnorm", "multcomp", "survey", "DescTools", "MultinomialCI")
 # No one reference may use up the time of all the others.
 _FRACTION_OF_TIME = 0.25
 
@@ -62,7 +59,8 @@ def crosscheck(results: Results, *, timeout: float = 120, route: Route = "auto")
             Option("timeout"), f" must be a number of seconds above 0, not {timeout!r}"
         )
     tasks = [(check, reference) for check in checks_of(results) for reference in check.references]
-    order = sorted(range(len(tasks)), key=lambda place: _turn(tasks[place][1]))
+    # Base R goes first, so that a package that crashes or hangs costs only what comes after it.
+    order = sorted(range(len(tasks)), key=lambda i: tasks[i][1].package not in ("base", "stats"))
     calls = [_call(*tasks[place], float(timeout) * _FRACTION_OF_TIME) for place in order]
     reply = Reply(failure="there is nothing to check")
     if calls:
@@ -80,10 +78,6 @@ def crosscheck(results: Results, *, timeout: float = 120, route: Route = "auto")
     )
 
 
-def _turn(reference: Reference) -> int:
-    return _PACKAGE_ORDER.index(reference.package) if reference.package in _PACKAGE_ORDER else -1
-
-
 def _call(check: Check, reference: Reference, seconds: float) -> Call:
     named = {"reference": reference.function, "package": reference.package}
     return "judge", {**named, **check.encoded, "seconds": seconds}
@@ -98,15 +92,10 @@ def _comparison(check: Check, reference: Reference, answer: Mapping[str, Any]) -
         independent=bool(reference.computes),
         version=answer.get("version", ""),
         values=int(answer.get("values", 0)),
-        tolerance=_finite(answer.get("tolerance")),
-        largest_difference=_finite(answer.get("largest_difference")),
+        tolerance=answer.get("tolerance"),
+        largest_difference=answer.get("largest_difference"),
         detail=one_line(answer.get("error") or answer.get("detail", "")),
         kind=check.kind,
         computes=tuple(map(str, reference.computes)),
         also=reference.also,
     )
-
-
-def _finite(number: float | None) -> float | None:
-    """JSON has no infinity, and the detail says which side lacks a value."""
-    return float(number) if number is not None and math.isfinite(number) else None

@@ -1,6 +1,6 @@
 """verify.R: the data, our values and the reference code, for someone who has only R."""
 
-import math
+import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -13,7 +13,6 @@ from mnci_report.rbridge.checks.references import REFERENCE_FILES, Data
 from mnci_report.rbridge.process.wire import Matrix, Value, r_text
 
 _WIDTH = 96
-_ESCAPES = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
 # A top-level definition starts in the first column, with the comment that stands over it.
 _DEFINITION = re.compile(r"^(?:#.*\n)*(\w+) <- .*\n(?:(?:[ })].*)?\n)*", re.MULTILINE)
 
@@ -122,20 +121,13 @@ def _block(function: str, lines: Iterable[str], indent: int) -> str:
 
 
 def _string(text: str) -> str:
-    def escaped(character: str) -> str:
-        if " " <= character <= "~" or character in _ESCAPES:
-            return _ESCAPES.get(character, character)
-        return f"\\U{{{ord(character):04x}}}"
-
-    return '"' + "".join(map(escaped, r_text(text))) + '"'
+    """R reads JSON's escapes, except its pairs of surrogates."""
+    written = json.dumps(r_text(text), ensure_ascii=False)
+    return re.sub(r"[^ -~]", lambda found: f"\\U{{{ord(found[0]):04x}}}", written)
 
 
 def _number(value: float) -> str:
-    if math.isnan(value):
-        return "NA"
-    if math.isinf(value):
-        return "Inf" if value > 0 else "-Inf"
-    return repr(float(value)).removesuffix(".0")
+    return repr(float(value)).removesuffix(".0").replace("nan", "NA").replace("inf", "Inf")
 
 
 def _code_for(code: str) -> str:

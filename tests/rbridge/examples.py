@@ -79,6 +79,7 @@ def every_kind():
         "paper's items": mnci.compare_items(one, two, method="bootstrap", alternative="less"),
         "one group's items": mnci.compare_items(one, method="sidak"),
         "three groups' items": mnci.compare_items(groups, method="bonferroni", reference="placebo"),
+        "an empty group's items": mnci.compare_items(groups | {"other": three[:0]}, method="sidak"),
         "joint level": mnci.joint_level(one, two),
         "weighted": mnci.proportions(weighted()),
         "weighted exact": mnci.proportions(weighted(), method="clopper-pearson"),

@@ -15,7 +15,8 @@ from mnci_report.rbridge.checks.plan import BY_RESULT, checks_of
 from mnci_report.stats import results
 from mnci_report.stats.analyses.contrast_methods import CONTRAST_METHODS
 from mnci_report.stats.kernel.methods import METHODS
-from mnci_report.words.wording import known
+from mnci_report.words.message import message
+from mnci_report.words.wording import Wording
 from tests.rbridge.examples import (
     COUNTS,
     SPARSE,
@@ -75,7 +76,7 @@ def test_every_kind_agrees_with_every_reference():
             assert row.values > 0
             assert row.largest_difference <= row.tolerance * 1.05
             assert row.independent == bool(row.computes) == ("::" in row.reference)
-            assert known(row.kind)
+            assert Wording().text(message(row.kind))
     json.dumps(asdict(record), allow_nan=False)
 
 
@@ -254,17 +255,17 @@ def test_one_wrong_pair_is_named():
 
 
 @pytest.mark.parametrize(
-    ("given", "options", "message"),
+    ("given", "options", "words"),
     [
         ([5, 11, 19], {}, "takes results, such as that of proportions(), not int"),
         ([], {"timeout": 0}, "seconds above 0"),
         ([], {"route": "rpy"}, "did you mean 'rpy2'"),
     ],
 )
-def test_bad_arguments_are_refused(given, options, message):
+def test_bad_arguments_are_refused(given, options, words):
     with pytest.raises(mnci.InputError) as refusal:
         mnci.crosscheck(given, **options)
-    assert message in str(refusal.value)
+    assert words in str(refusal.value)
 
 
 def test_pew_is_confirmed_by_survey(shared_file):

@@ -25,9 +25,9 @@ from mnci_report.stats.kernel.critical import MAX_T_DRAWS
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.stats.kernel.resampling import Patterns
 from mnci_report.stats.results import Comparisons, Contrasts, ItemIntervals, JointLevel
+from mnci_report.stats.results.intervals import LOGARITHMIC
 
 _NAMES = {"functions": "Linear functions", "pairs": "Contrasts", "contrasts": "Specified contrasts"}
-_LOGARITHMIC = ("ratios", "log-ratios", "products", "log-contrasts")
 _MOMENTS = (Part.ESTIMATES, Part.STANDARD_ERRORS)
 _ALL = (*_MOMENTS, Part.LIMITS)
 _COUNTERS = {
@@ -44,7 +44,7 @@ def _wald_references(result: Contrasts) -> Sequence[Reference]:
         return retyped, _counting(result, "contrasts_by_survey", "survey::svymean", _MOMENTS)
     if result.kind == "pairs":
         return (_counting(result, "pairs_by_prop_test", "stats::prop.test", _ALL),)
-    if result.kind in _LOGARITHMIC:
+    if result.kind in LOGARITHMIC:
         return (_counting(result, "log_contrasts_by_glm", "stats::glm", _MOMENTS),)
     by_lm = _counting(result, "contrasts_by_lm", "stats::lm.wfit", _MOMENTS)
     by_glht = _counting(result, "contrasts_by_glht", "multcomp::glht", _MOMENTS)
@@ -98,9 +98,7 @@ def checks(result: Contrasts) -> Iterator[Check]:
         estimable = ~np.isnan(result.estimate).reshape(len(result.df), -1).all(axis=1)
         families = [f"family {number + 1}" for number in range(len(by_family))]
         points = np.where(estimable | (len(families) == 1), by_family, np.nan)
-        function, moments = "max_t_by_mvtnorm", "stats::cov.wt"
-        if tally.weighted:
-            function, moments = "weighted_max_t_by_mvtnorm", "survey::svymean"
+        also = ("survey::svymean" if tally.weighted else "stats::cov.wt",)
         yield replace(
             limits,
             kind="quantities.max-t",
@@ -109,7 +107,7 @@ def checks(result: Contrasts) -> Iterator[Check]:
             ours=our_values(families, {"critical_value": points}),
             references=[
                 simulation("max_t_by_simulation"),
-                Reference(function, "mvtnorm::pmvnorm", (Part.CRITICAL_VALUE,), (moments,)),
+                Reference("max_t_by_mvtnorm", "mvtnorm::pmvnorm", (Part.CRITICAL_VALUE,), also),
             ],
         )
 
@@ -216,7 +214,7 @@ def _written_coefficients(result: Contrasts) -> Matrix | None:
 
 def values_of(result: Comparisons, **more: Any) -> dict[str, Value]:
     """Our numbers, under the labels that R gives its own rows."""
-    keys, sign = result.keys, " / " if getattr(result, "kind", "") in _LOGARITHMIC else " - "
+    keys, sign = result.keys, " / " if getattr(result, "kind", "") in LOGARITHMIC else " - "
     labels = keys.get("name") or keys.get("category") or ()
     if "first" in keys:
         pairs = zip(keys["first"], keys["second"], strict=True)
@@ -228,11 +226,7 @@ def values_of(result: Comparisons, **more: Any) -> dict[str, Value]:
 
 def _ticks_data(ticks: Ticks) -> Data:
     samples: list[Value] = []
-    for responses in ticks.responses:
-        if not len(responses):
-            samples.append({"people": 0})
-            continue
-        distinct = Patterns.of(responses)
+    for distinct in map(Patterns.of, ticks.responses):
         patterns = matrix(distinct.rows, [""] * len(distinct.rows), ticks.items)
         samples.append({"people": numbers(distinct.people), "patterns": patterns})
     return Data(ticks.name, items=list(ticks.items), groups=list(ticks.groups), samples=samples)

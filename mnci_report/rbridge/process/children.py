@@ -37,9 +37,8 @@ def child(
 
 def ending(status: int) -> str:
     """Say how a process ended."""
-    with suppress(ValueError):
-        if status < 0:
-            return f"was killed by {signal.Signals(-status).name}"
+    if -status in list(signal.Signals):
+        return f"was killed by {signal.Signals(-status).name}"
     return f"exited with status {status}"
 
 

@@ -2,16 +2,12 @@
 
 import sys
 
-
-def main(script: str, folder: str, *options: str) -> None:
+if __name__ == "__main__":
     from rpy2 import rinterface
     from rpy2.rinterface_lib import embedded
 
+    script, folder, *options = sys.argv[1:]
     embedded.set_initoptions(("rpy2", "--quiet", *options))
     rinterface.initr(interactive=False)
     rinterface.baseenv["source"](script)
     rinterface.globalenv["serve"](folder)
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

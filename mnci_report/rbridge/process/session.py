@@ -11,7 +11,7 @@ import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from importlib import metadata, util
+from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal
 
@@ -82,18 +82,19 @@ class _Request:
     deadline: float
 
     def by(self, route: Route) -> Reply:
-        if route == "rpy2" and not _has_rpy2():
-            return Reply(failure="rpy2 is not installed")
         try:
             reply = self._attempt(route, profiles=True)
             if reply.ready or not reply.r_version:
                 return reply
             remark = f"R's profiles were skipped, because with them {reply.failure}"
             return replace(self._attempt(route, profiles=False), remarks=(remark,))
+        except metadata.PackageNotFoundError:
+            return Reply(failure="rpy2 is not installed")
         except OSError as error:
             return Reply(failure=f"{route} could not be started: {error}")
 
     def _attempt(self, route: Route, *, profiles: bool) -> Reply:
+        named = f"rpy2 {metadata.version('rpy2')}" if route == "rpy2" else route
         with tempfile.TemporaryDirectory(prefix="mnci-", ignore_cleanup_errors=True) as name:
             folder = Path(name)
             (folder / "request.rds").write_bytes(self._encoded(folder, profiles))
@@ -104,7 +105,7 @@ class _Request:
             command = self._command(route, folder)
             with child(command, _environment(folder), folder / "log") as process:
                 stopped = self._wait(process, folder, patience, route)
-            return self._reply(route, folder, stopped)
+            return self._reply(named, folder, stopped)
 
     def _encoded(self, folder: Path, profiles: bool) -> bytes:
         to_read: dict[str, wire.Value] = {
@@ -141,17 +142,17 @@ class _Request:
                 return f"did not start within {patience:.3g} s"
         return f"did not finish within the time limit of {self.timeout:g} s"
 
-    def _reply(self, route: Route, folder: Path, stopped: str) -> Reply:
+    def _reply(self, route: str, folder: Path, stopped: str) -> Reply:
         records = _records(folder)
         stopped += _last_error(folder / "log") if stopped.startswith("exited") else ""
         if not records:
-            return Reply(failure=f"{route} {stopped}")
+            return Reply(failure=f"{route.split()[0]} {stopped}")
         answers = tuple(records[2:])
         ready = len(records) > 1
         problem = records[1]["problem"] if ready else ""
         return Reply(
             answers=answers,
-            route=_route_name(route),
+            route=route,
             r_version=records[0]["version"],
             ready=ready,
             failure="" if ready and len(answers) == len(self.calls) else f"R {stopped}",
@@ -161,20 +162,6 @@ class _Request:
 
 def one_line(text: str) -> str:
     return " ".join(text.split())
-
-
-def _has_rpy2() -> bool:
-    try:
-        return util.find_spec("rpy2") is not None
-    except (ImportError, ValueError):
-        return False
-
-
-def _route_name(route: Route) -> str:
-    with suppress(metadata.PackageNotFoundError):
-        if route == "rpy2":
-            return f"rpy2 {metadata.version('rpy2')}"
-    return route
 
 
 def _environment(folder: Path) -> dict[str, str]:
@@ -193,13 +180,13 @@ def _environment(folder: Path) -> dict[str, str]:
 def _records(folder: Path) -> list[dict[str, Any]]:
     """Each answer that R wrote whole. A vector of one comes back as a scalar."""
     *lines, _unfinished = (folder / "answers").read_bytes().split(b"\n")
-    return [json.loads(line.decode(errors="replace"), strict=False) for line in lines]
+    return [
+        json.loads(line.decode(errors="replace"), strict=False, parse_int=float) for line in lines
+    ]
 
 
 def _last_error(log: Path) -> str:
-    with log.open("rb") as stream:
-        stream.seek(max(0, log.stat().st_size - 4000))
-        lines = stream.read().decode(errors="replace").splitlines()
+    lines = log.read_bytes()[-4000:].decode(errors="replace").splitlines()
     said = [line for line in lines if line.strip() and line != "Execution halted"]
     errors = [line for line in said if re.match(r"[\w.]*(error|exception)\b", line, re.IGNORECASE)]
     return f": {one_line((errors or said)[-1])[:300]}" if said else ""

@@ -24,7 +24,8 @@ judge <- function(reference, package, given, ours, seconds = Inf) {
     })),
     error = function(error) list(verdict = "not checked", detail = conditionMessage(error))
   )
-  c(outcome, version = version)
+  # An infinite difference is not reported: the detail says which side lacks a value.
+  c(Filter(function(x) is.character(x) || is.finite(x), outcome), version = version)
 }
 
 package_version_of <- function(package) {

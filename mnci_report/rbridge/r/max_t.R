@@ -42,9 +42,10 @@ max_t_by_simulation <- function(level, alternative, draws, ...) {
   })
 }
 
-max_t_by_mvtnorm <- function(...) max_t_by_integration(..., moments_of = moments_by_cov_wt)
-
-weighted_max_t_by_mvtnorm <- function(...) max_t_by_integration(..., moments_of = moments_by_survey)
+max_t_by_mvtnorm <- function(tally, ...) {
+  moments_of <- if (is.null(tally$sums)) moments_by_cov_wt else moments_by_survey
+  max_t_by_integration(tally = tally, ..., moments_of = moments_of)
+}
 
 max_t_by_integration <- function(level, alternative, draws, ...) {
   alpha <- 1 - level
