@@ -14,8 +14,8 @@ def clopper_pearson(x: Floats, n: Floats, tail: Floats) -> tuple[Floats, Floats]
     """The p at which P(X ≥ x), and the p at which P(X ≤ x), equals `tail`."""
     lower, upper = np.zeros_like(x), np.ones_like(x)
     some, short = x > 0, x < n
-    lower[some] = _tail_root(x[some], n[some], tail[some], upper=False)
-    upper[short] = _tail_root(x[short], n[short], tail[short], upper=True)
+    lower[some] = tail_root(x[some], n[some], tail[some], upper=False)
+    upper[short] = tail_root(x[short], n[short], tail[short], upper=True)
     return lower, upper
 
 
@@ -37,20 +37,21 @@ def first_true(holds: Callable[[Floats], Flags], false_at: Floats, true_at: Floa
     return true_at
 
 
-def _at_least(x: Floats, n: Floats, p: Floats) -> Floats:
+def at_least(x: Floats, n: Floats, p: Floats) -> Floats:
     inside = (x > 0) & (x <= n)
     mass = special.betainc(np.where(inside, x, 1), np.where(inside, n - x + 1, 1), p)
     return np.where(inside, mass, x <= 0)
 
 
-def _at_most(x: Floats, n: Floats, p: Floats) -> Floats:
+def at_most(x: Floats, n: Floats, p: Floats) -> Floats:
     inside = (x >= 0) & (x < n)
     mass = special.betaincc(np.where(inside, x + 1, 1), np.where(inside, n - x, 1), p)
     return np.where(inside, mass, x >= n)
 
 
-def _tail_root(x: Floats, n: Floats, tail: Floats, *, upper: bool) -> Floats:
-    own = _at_most if upper else _at_least
+def tail_root(x: Floats, n: Floats, tail: Floats, *, upper: bool) -> Floats:
+    """One Clopper-Pearson limit, of a count that is not at that end of its range."""
+    own = at_most if upper else at_least
     root: Floats = np.asarray(
         special.betainccinv(x + 1, n - x, tail) if upper else special.betaincinv(x, n - x + 1, tail)
     )
@@ -73,7 +74,7 @@ def _first_accepted(x: Floats, n: Floats, alpha: Floats, start: Floats, *, upper
     Acceptability is x's own tail plus the largest opposite tail that is no greater. It passes α
     either smoothly or when that opposite tail takes in one more count, whichever comes first.
     """
-    own, opposite = (_at_most, _at_least) if upper else (_at_least, _at_most)
+    own, opposite = (at_most, at_least) if upper else (at_least, at_most)
     inwards, beyond = (-1, n + 1) if upper else (1, np.full_like(n, -1))
     own_tail = own(x, n, start)
     edge = first_true(lambda y: opposite(y, n, start) <= own_tail, x, beyond)
@@ -82,7 +83,7 @@ def _first_accepted(x: Floats, n: Floats, alpha: Floats, start: Floats, *, upper
         near = own(x, n, p)
         return (near + opposite(edge, n, p) > alpha) | (opposite(edge + inwards, n, p) <= near)
 
-    return _last_false(accepted, start, _tail_root(x, n, alpha, upper=upper))
+    return _last_false(accepted, start, tail_root(x, n, alpha, upper=upper))
 
 
 def _last_false(holds: Callable[[Floats], Flags], false_at: Floats, true_at: Floats) -> Floats:

@@ -8,7 +8,7 @@ from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.methods import Entry
 
 DEFAULT_ITEM_METHOD = "bootstrap-adjusted"
-_PAPERS = ("jeong",)
+_PAPERS = ("jeong", "jhun2000")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,15 +11,17 @@ from mnci_report.base.errors import InputError, choose, quoted
 from mnci_report.base.phrases import Option
 from mnci_report.model.observed import Floats, Integers
 from mnci_report.stats.kernel import binomial, critical, sison_glaz
+from mnci_report.stats.kernel.proportional import blaker_proportional
 from mnci_report.stats.options import Alternative, checked_alternative, checked_level, sidedness
 
 Limits = tuple[Floats, Floats]
-# (x, n, critical value) -> unclipped limits
-Formula = Callable[[Floats, Any, Any], Limits]
+# (x, n, critical value, and for a proportional method the family's size) -> unclipped limits
+Formula = Callable[..., Limits]
 Standing = Literal["proved", "verified", "simulated", "asymptotic"]
-Multiplier = Literal["chi-squared", "scheffe", "exact", "half-width", "sison-glaz"]
+Multiplier = Literal["chi-squared", "scheffe", "exact", "proportional", "half-width", "sison-glaz"]
 
 DEFAULT_METHOD = "goodman"
+SMALL_COUNT = 5
 
 
 def score(x: Floats, n: Any, z: Any) -> Limits:
@@ -49,13 +51,26 @@ def _widest_wald(x: Floats, n: Any, z: Any) -> Limits:
     return _equal_width(x, n, z / 2)
 
 
-def _exact(limits: Callable[[Floats, Floats, Floats], Limits]) -> Formula:
-    def formula(x: Floats, n: Any, z: Any) -> Limits:
+def with_exact_small_counts(limits: Limits, x: Floats, n: Any, z: Any) -> Limits:
+    """Widen the lower limit of a count under 5 to Clopper and Pearson's, and likewise the upper.
+
+    Score limits there are too close to the estimate, however large the sample.
+    """
+    x, n, tail = np.broadcast_arrays(x, n, special.ndtr(-z))
+    lower, upper = limits
+    few, most = (x > 0) & (x < SMALL_COUNT), (x < n) & (n - x < SMALL_COUNT)
+    lower[few] = np.fmin(lower[few], special.betaincinv(x[few], (n - x + 1)[few], tail[few]))
+    upper[most] = np.fmax(upper[most], special.betainccinv(x[most] + 1, (n - x)[most], tail[most]))
+    return lower, upper
+
+
+def _exact(limits: Callable[..., Limits]) -> Formula:
+    def formula(x: Floats, n: Any, z: Any, *size: int) -> Limits:
         cells = np.array(np.broadcast_arrays(x, n, special.ndtr(-z)))
         known = ~np.isnan(cells).any(axis=0)
         distinct, where = np.unique(cells[:, known], axis=1, return_inverse=True)
         both = np.full((2, *known.shape), np.nan)
-        both[:, known] = np.array(limits(*distinct))[:, where.ravel()]
+        both[:, known] = np.array(limits(*distinct, *size))[:, where.ravel()]
         return both[0], both[1]
 
     return formula
@@ -76,6 +91,19 @@ class Entry:
     """Whether it needs whole counts, and so refuses weights and designs."""
     remark: str = ""
     """The identifier of a message that the methods text adds."""
+    joins_mirrors: bool = False
+    """Whether it always counts the intervals of two categories as one statement."""
+
+    def statements(
+        self, k: int, alternative: Alternative, shares: object = None, *, safe: bool = False
+    ) -> int:
+        """Count the separate statements that intervals for k categories make.
+
+        Two categories make one, since each interval is the mirror of the other. The published
+        methods still divide α by two, unless it was `safe` that selected them.
+        """
+        mirrored = k == 2 and alternative == "two-sided" and shares is None
+        return 1 if mirrored and (safe or self.joins_mirrors) else k
 
 
 @dataclass(frozen=True)
@@ -96,6 +124,11 @@ class Method(Entry):
     @property
     def splits_alpha(self) -> bool:
         return self.simultaneous and self.multiplier in ("chi-squared", "exact")
+
+    @property
+    def needs_partition(self) -> bool:
+        """Whether its level rests on the true proportions summing to 1, which rules out nets."""
+        return self.multiplier == "proportional"
 
     @property
     def worst_case(self) -> bool:
@@ -130,10 +163,11 @@ class Method(Entry):
             return critical.fitzpatrick_scott(alpha)
         return float(critical.bonferroni(alpha, k if self.simultaneous else 1))
 
-    def limits(self, x: Floats, n: Any, z: Any, alternative: Alternative) -> Limits:
-        formula = self.for_side(alternative).formula
-        assert formula
-        return formula(x, n, z)
+    def limits(self, x: Floats, n: Any, z: Any, alternative: Alternative, size: int = 1) -> Limits:
+        """Unclipped limits, for a family of `size` statements."""
+        method = self.for_side(alternative)
+        assert method.formula
+        return method.formula(x, n, z, size) if method.needs_partition else method.formula(x, n, z)
 
     def sample_limits(
         self, counts: Integers, level: float, alternative: Alternative
@@ -186,6 +220,18 @@ METHODS = {
             "exact",
             standing="proved",
             needs_counts=True,
+            one_sided="clopper-pearson",
+        ),
+        Method(
+            "blaker-proportional",
+            "Proportional Blaker",
+            ("blaker2000",),
+            _exact(blaker_proportional),
+            "proportional",
+            standing="proved",
+            needs_counts=True,
+            remark="variants.blaker-proportional",
+            joins_mirrors=True,
             one_sided="clopper-pearson",
         ),
         Method("wilson", "Wilson", ("wilson1927",), score, simultaneous=False),

@@ -1,0 +1,149 @@
+"""Melded limits for a difference of independent proportions (Fay, Proschan and Brittain 2015).
+
+The lower limit is a quantile of A − B, where A and B are the beta variables whose quantiles are
+the first group's lower and the second group's upper Clopper-Pearson limit.
+"""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from scipy import special
+
+from mnci_report.model.observed import Flags, Floats
+from mnci_report.stats.kernel import poisson
+from mnci_report.stats.kernel.binomial import clopper_pearson, tail_root
+
+_NODES = 32
+# B's probability beyond the range of integration, as a part of the tail that is sought.
+_NEGLECTED = 1e-9
+# On the normal scale. A Newton step this small leaves an error under the outward margin.
+_LAST_STEP, _MARGIN = 1e-4, 1e-7
+_LIMITS_AT_ONCE = 4096
+
+
+def melded(x1: Floats, n1: Floats, x2: Floats, n2: Floats, tail: Floats) -> tuple[Floats, Floats]:
+    """Limits for π₁ − π₂, each of which errs with probability `tail` at most."""
+    # The upper limit is minus the lower limit with the groups exchanged.
+    both = np.hstack([[x1, n1, x2, n2, tail], [x2, n2, x1, n1, tail]])
+    known = np.flatnonzero(np.isfinite(both).all(axis=0) & (both[[1, 3]] > 0).all(axis=0))
+    limits = np.full(both.shape[1], np.nan)
+    for start in range(0, len(known), _LIMITS_AT_ONCE):
+        part = known[start : start + _LIMITS_AT_ONCE]
+        limits[part] = _lower_limits(*both[:, part])
+    return limits[: len(x1)], -limits[len(x1) :]
+
+
+def _lower_limits(x1: Floats, n1: Floats, x2: Floats, n2: Floats, tail: Floats) -> Floats:
+    limits = np.empty(len(x1))
+    if (fixed := (x1 == 0) | (x2 == n2)).any():  # A is 0, or B is 1
+        limits[fixed] = (
+            clopper_pearson(x1[fixed], n1[fixed], tail[fixed])[0]
+            - clopper_pearson(x2[fixed], n2[fixed], tail[fixed])[1]
+        )
+    if (free := ~fixed).any():
+        shapes = np.array([x1, n1 - x1 + 1, x2 + 1, n2 - x2])[:, free]
+        # A − B = (1 − B) − (1 − A), so the integral can always be over the narrower variable.
+        exchange = _Beta(*shapes[:2]).variance < _Beta(*shapes[2:]).variance
+        shapes = np.where(exchange, shapes[::-1], shapes)
+        limits[free] = _quantile(_Beta(*shapes[:2]), _Beta(*shapes[2:]), tail[free])
+    return limits
+
+
+@dataclass(frozen=True)
+class _Beta:
+    a: Floats
+    b: Floats
+
+    @cached_property
+    def mean(self) -> Floats:
+        return self.a / (self.a + self.b)
+
+    @cached_property
+    def variance(self) -> Floats:
+        return self.mean * (1 - self.mean) / (self.a + self.b + 1)
+
+    @property
+    def higher_cumulants(self) -> tuple[Floats, Floats]:
+        total, lean, variance = self.a + self.b, 1 - 2 * self.mean, self.variance
+        third = 2 * variance * lean / (total + 2)
+        return third, (3 * lean * third - 6 * variance**2) / (total + 3)
+
+    @cached_property
+    def density_at_mean(self) -> Floats:
+        """From Poisson probabilities, since logarithms of gamma functions cancel at large n."""
+        counts = np.array([self.a, self.b, self.a + self.b])
+        first, second, total = poisson.pmf(counts, counts)
+        density: Floats = counts[2] * first * second / total
+        return density
+
+    def density(self, u: Floats, chosen: Flags) -> Floats:
+        """At points down, for the chosen variables across."""
+        mean, a, b = self.mean[chosen], self.a[chosen], self.b[chosen]
+        below, above = np.maximum([(u - mean) / mean, (mean - u) / (1 - mean)], -1 + 1e-16)
+        ratio = np.exp((a - 1) * np.log1p(below) + (b - 1) * np.log1p(above))
+        density: Floats = self.density_at_mean[chosen] * ratio
+        return density
+
+
+@cache
+def _legendre() -> tuple[Floats, Floats]:
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    return (nodes[:, None] + 1) / 2, weights[:, None] / 2
+
+
+def _quantile(first: _Beta, second: _Beta, tail: Floats) -> Floats:
+    """Solve P(A − B ≤ r) = tail by Newton's method on the normal scale, within a bracket."""
+    z = special.ndtri(tail)
+    r = np.clip(_cornish_fisher(first, second, z), -1, 1)
+    size = second.a + second.b - 1
+    least = tail_root(second.a, size, tail * _NEGLECTED, upper=False)
+    greatest = tail_root(second.a - 1, size, tail * _NEGLECTED, upper=True)
+    low, high, unsettled = -np.ones_like(r), np.ones_like(r), np.ones(len(r), dtype=bool)
+    while unsettled.any():
+        on = unsettled.copy()
+        mass, density = _distribution(first, second, r[on], least[on], greatest[on], on)
+        under = mass < tail[on]
+        low[on], high[on] = np.where(under, r[on], low[on]), np.where(under, high[on], r[on])
+        with np.errstate(all="ignore"):
+            found = special.ndtri(mass)
+            step = z[on] - found
+            moved = (
+                r[on] + (step - _MARGIN) * np.exp(-(found**2) / 2) / np.sqrt(2 * np.pi) / density
+            )
+        settled = (np.abs(step) <= _LAST_STEP) & np.isfinite(moved)
+        inside = settled | ((moved > low[on]) & (moved < high[on]))
+        r[on] = np.where(inside, moved, (low[on] + high[on]) / 2)
+        unsettled[on] = ~settled & (high[on] - low[on] > 1e-15)
+    return r
+
+
+def _cornish_fisher(first: _Beta, second: _Beta, z: Floats) -> Floats:
+    variance = first.variance + second.variance
+    (third_a, fourth_a), (third_b, fourth_b) = first.higher_cumulants, second.higher_cumulants
+    skew, excess = (third_a - third_b) / variance**1.5, (fourth_a + fourth_b) / variance**2
+    square = z * z
+    w = (
+        z
+        + skew * (square - 1) / 6
+        + z * (excess * (square - 3) / 24 - skew**2 * (2 * square - 5) / 36)
+    )
+    start: Floats = first.mean - second.mean + w * np.sqrt(variance)
+    return start
+
+
+def _distribution(
+    first: _Beta, second: _Beta, r: Floats, least: Floats, greatest: Floats, chosen: Flags
+) -> tuple[Floats, Floats]:
+    """P(A − B ≤ r) = ∫ f_B(u) F_A(u + r) du, and its derivative in r.
+
+    F_A has kinks at u = −r and u = 1 − r, and quadrature across a kink can cost coverage.
+    """
+    nodes, weights = _legendre()
+    start = np.maximum(least, -r)
+    length = np.maximum(np.minimum(greatest, 1 - r) - start, 0)
+    u = start + length * nodes
+    weighted, shifted = length * weights * second.density(u, chosen), np.clip(u + r, 0, 1)
+    mass = (weighted * special.betainc(first.a[chosen], first.b[chosen], shifted)).sum(axis=0)
+    mass += special.betainc(second.b[chosen], second.a[chosen], np.maximum(r, 0))  # P(B > 1 − r)
+    return mass, (weighted * first.density(shifted, chosen)).sum(axis=0)

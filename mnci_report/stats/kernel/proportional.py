@@ -1,0 +1,98 @@
+"""Blaker's limits with α shared in proportion to the value that is tested.
+
+A value p is tested at level α(1/k + p)/2. At the true proportions of k categories these levels
+sum to α. The level must follow the tested p: with x/n in its place the guarantee is lost.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mnci_report.model.observed import Floats
+from mnci_report.stats.kernel.binomial import at_least, at_most, first_true, tail_root
+
+_RELATIVE_PRECISION = 1e-12
+_SPACING = float(np.finfo(np.float64).eps)
+_TINY = 1e-300
+# Under this, 1 − p keeps too few of p's digits.
+_SMALL_PROPORTION = 1e-4
+
+
+def blaker_proportional(x: Floats, n: Floats, tail: Floats, k: int) -> tuple[Floats, Floats]:
+    """The outermost p that the test accepts, where α = 2k·tail.
+
+    A family of one statement has nothing to share α with, and gets Blaker's limits at α.
+    """
+    # The upper limit is 1 minus the lower limit of n − x, at a level that falls as p rises.
+    counts, sizes = np.concatenate([x, n - x]), np.tile(n, 2)
+    base, slope = (tail, k * tail) if k > 1 else (2 * tail, 0 * tail)
+    base, slope = np.concatenate([base, base + slope]), np.concatenate([slope, -slope])
+    limits, some = np.zeros_like(counts), counts > 0
+    limits[some] = _lower_limits(counts[some], sizes[some], base[some], slope[some])
+    return limits[: len(x)], 1 - limits[len(x) :]
+
+
+def _lower_limits(x: Floats, n: Floats, base: Floats, slope: Floats) -> Floats:
+    """Find the least p that Blaker's test accepts at level base + slope·p.
+
+    Its p-value is P(X ≥ x) plus the largest lower tail that is no greater, so nothing is accepted
+    until P(X ≥ x) is half the level. From there the p-value passes the level either smoothly or
+    when the lower tail takes in one more count, whichever comes first.
+    """
+
+    def past_half(p: Floats) -> Floats:
+        return _log_ratio(2 * at_least(x, n, p), base + slope * p)
+
+    least, greatest = np.sort([base, base + slope], axis=0)
+    rejected, accepted = (tail_root(x, n, t, upper=False) for t in (least / 2, greatest))
+    start = _last_negative(past_half, rejected, accepted)
+    own_tail = at_least(x, n, start)
+    edge = first_true(lambda y: _lower_tail(y, n, start) <= own_tail, x, np.full_like(x, -1))
+
+    def past_jump(p: Floats) -> Floats:
+        return _log_ratio(at_least(x, n, p), _lower_tail(edge + 1, n, p))
+
+    def past_level(p: Floats) -> Floats:
+        return _log_ratio(at_least(x, n, p) + _lower_tail(edge, n, p), base + slope * p)
+
+    return _last_negative(past_level, start, _last_negative(past_jump, start, accepted))
+
+
+def _lower_tail(y: Floats, n: Floats, p: Floats) -> Floats:
+    """P(X ≤ y). SciPy gives an upper tail eight times as fast."""
+    mass = at_least(n - y, n, 1 - p)
+    if (small := p < _SMALL_PROPORTION).any():
+        mass[small] = at_most(y[small], n[small], p[small])
+    return mass
+
+
+def _log_ratio(top: Floats, bottom: Floats) -> Floats:
+    return np.log((top + _TINY) / (bottom + _TINY))
+
+
+def _last_negative(excess: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
+    """Close in on a change of sign, and keep the lower end so that rounding never costs coverage.
+
+    This is false position with Anderson and Björck's scaling, in a fifth of bisection's steps.
+    """
+    at_low, at_high = excess(low), excess(high)
+    high = np.where(at_low >= 0, low, high)
+    low = np.where(at_high <= 0, high, low)
+    for _ in range(100):
+        tolerance = _RELATIVE_PRECISION * np.minimum(high, 1 - low) + 2 * _SPACING * high
+        gap = high - low
+        if (gap <= tolerance).all():
+            break
+        with np.errstate(all="ignore"):
+            least = np.fmin(tolerance / (2 * gap), 0.5)
+            fraction = np.fmin(np.fmax(at_low / (at_low - at_high), least), 1 - least)
+            # A limit that is settled stays as it is, whatever others are computed beside it.
+            point = np.where(gap > tolerance, low + gap * fraction, low)
+            value = excess(point)
+            passed = value > 0
+            scale = 1 - value / np.where(passed, at_high, at_low)
+        scale = np.where((scale > 0) & (scale < 1), scale, 0.5)
+        low, high = np.where(passed, low, point), np.where(passed, point, high)
+        at_low = np.where(passed, at_low * scale, value)
+        at_high = np.where(passed, value, at_high * scale)
+    return low
