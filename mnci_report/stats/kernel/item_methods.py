@@ -16,15 +16,18 @@ class ItemMethod(Entry):
     """A standard error, and a critical value by which to multiply it."""
 
     critical: Callable[[float, int, int], float] | None = None
-    """From α, the size of the family and the number of sides. None where it is resampled."""
+    """From α, the size of the family and the number of sides. None where it is simulated."""
+    resampled: bool = False
+    """Whether its critical value comes from resampling respondents."""
     added: int = 0
     """Yeses, and noes, added to each group in its standard error."""
     widened: bool = False
     """Whether one limit moves out by the shift that those additions give the estimate."""
 
     @property
-    def resampled(self) -> bool:
-        return self.critical is None
+    def simulated(self) -> bool:
+        """Whether its critical value comes from normal draws with the estimates' correlation."""
+        return self.critical is None and not self.resampled
 
 
 def _bonferroni(alpha: float, size: int, sides: int) -> float:
@@ -39,6 +42,7 @@ ITEM_METHODS = {
             "Adjusted bootstrap",
             _PAPERS,
             needs_counts=True,
+            resampled=True,
             remark="variants.bootstrap-adjusted",
             added=1,
         ),
@@ -48,13 +52,15 @@ ITEM_METHODS = {
             _PAPERS,
             standing="simulated",
             needs_counts=True,
+            resampled=True,
             remark="variants.bootstrap-widened",
             added=1,
             widened=True,
         ),
-        ItemMethod("bootstrap", "Bootstrap", _PAPERS, needs_counts=True),
+        ItemMethod("bootstrap", "Bootstrap", _PAPERS, needs_counts=True, resampled=True),
         ItemMethod("bonferroni", "Bonferroni", critical=_bonferroni),
         ItemMethod("sidak", "Šidák", critical=critical.sidak),
+        ItemMethod("max-t", "Max-t"),
     )
 }
 

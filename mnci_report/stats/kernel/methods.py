@@ -76,6 +76,20 @@ def _exact(limits: Callable[..., Limits]) -> Formula:
     return formula
 
 
+_clopper_pearson = _exact(binomial.clopper_pearson)
+
+
+def _logit(x: Floats, n: Any, z: Any) -> Limits:
+    """Wald limits for the log odds, and exact limits where those are infinite."""
+    x, n, z = np.broadcast_arrays(x, n, z)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        centre, reach = special.logit(x / n), z / np.sqrt(x * (n - x) / n)
+        limits = special.expit([centre - reach, centre + reach])
+    if (ends := (x <= 0) | (x >= n)).any():
+        limits[:, ends] = _clopper_pearson(x[ends], n[ends], z[ends])
+    return limits[0], limits[1]
+
+
 @dataclass(frozen=True)
 class Entry:
     """What every method declares, whatever it estimates."""
@@ -91,7 +105,7 @@ class Entry:
     """Whether it needs whole counts, and so refuses weights and designs."""
     remark: str = ""
     """The identifier of a message that the methods text adds."""
-    joins_mirrors: bool = False
+    pairs_mirror: bool = False
     """Whether it always counts the intervals of two categories as one statement."""
 
     def statements(
@@ -103,7 +117,7 @@ class Entry:
         methods still divide α by two, unless it was `safe` that selected them.
         """
         mirrored = k == 2 and alternative == "two-sided" and shares is None
-        return 1 if mirrored and (safe or self.joins_mirrors) else k
+        return 1 if mirrored and (safe or self.pairs_mirror) else k
 
 
 @dataclass(frozen=True)
@@ -118,6 +132,12 @@ class Method(Entry):
     simultaneous: bool = True
     one_sided: str = ""
     """The method that gives its one-sided limits, if that is another."""
+    under_design: str = ""
+    """The method that stands in for it under a survey design, if that is another."""
+    sizing: Literal["guarded", "korn-graubard", "variance"] = "guarded"
+    """How a design's effective sample size is found."""
+    monotone: bool = True
+    """Whether both limits rise with the count, as exact coverage requires."""
     margins: Callable[[Floats, Floats], Limits] = lambda c, gamma: (c, c + 2 * gamma)
     """Without a formula: how far the limits lie from each count, given Sison and Glaz's c and γ."""
 
@@ -208,9 +228,10 @@ METHODS = {
             "clopper-pearson",
             "Clopper–Pearson",
             ("clopper1934",),
-            _exact(binomial.clopper_pearson),
+            _clopper_pearson,
             "exact",
             standing="proved",
+            under_design="korn-graubard",
         ),
         Method(
             "blaker",
@@ -231,9 +252,18 @@ METHODS = {
             standing="proved",
             needs_counts=True,
             remark="variants.blaker-proportional",
-            joins_mirrors=True,
+            pairs_mirror=True,
             one_sided="clopper-pearson",
         ),
+        Method(
+            "korn-graubard",
+            "Korn–Graubard",
+            ("korn1998", "parker2017"),
+            _clopper_pearson,
+            "exact",
+            sizing="korn-graubard",
+        ),
+        Method("logit", "Logit", (), _logit, sizing="variance", monotone=False),
         Method("wilson", "Wilson", ("wilson1927",), score, simultaneous=False),
         Method("wald", "Wald", (), _wald, simultaneous=False),
         Method("waldcc", "Corrected Wald", (), _wald_corrected, simultaneous=False),
