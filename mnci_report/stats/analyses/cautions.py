@@ -10,7 +10,7 @@ from mnci_report.model.observed import Flags, Floats, Tally, Ticks
 from mnci_report.stats.analyses.coverage import coverage, exact_work
 from mnci_report.stats.kernel.item_methods import DEFAULT_ITEM_METHOD, ItemMethod
 from mnci_report.stats.kernel.methods import METHODS
-from mnci_report.stats.results import Coverage, Proportions
+from mnci_report.stats.results import Contrasts, Coverage, Proportions
 from mnci_report.stats.variance.estimates import Estimate
 from mnci_report.words.message import Message, Place, message
 
@@ -50,6 +50,15 @@ def proportion_notes(result: Proportions) -> Iterator[Message]:
         ).about(Place(group=group) for group in groups)
     if (result.lower == result.upper).any():
         yield message("cautions.zero-width")
+
+
+def contrast_notes(result: Contrasts) -> Iterator[Message]:
+    tally, c = result.tally, result.coefficients
+    small = (c.gather(Estimate(tally).effective_counts()[0]) < SPARSE_COUNT) & (c.values != 0)
+    if result.method == "wald" and small[~np.isnan(result.estimate)].any():
+        counts = message("cautions.effective-counts" if tally.weighted else "cautions.counts")
+        remedy = Option("safe", True)
+        yield message("cautions.small-counts", counts=counts, where="", least=5, remedy=remedy)
 
 
 def item_notes(
