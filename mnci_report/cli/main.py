@@ -21,8 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     except Exception as error:
         if _is_closed_pipe(error):
-            # The reader, such as `head`, has all it wants; Python must not flush to it at exit.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _silence_output()
             return PIPE_CLOSED
         # Python's own exit code would be 1, which here means that R differs.
         traceback.print_exc()
@@ -54,7 +53,12 @@ def _run_command(arguments: Sequence[str] | None) -> int:
 def _is_closed_pipe(error: Exception) -> bool:
     """Windows reports one as an invalid argument, with no file's name."""
     on_windows = isinstance(error, OSError) and error.errno == errno.EINVAL and not error.filename
-    return isinstance(error, BrokenPipeError) or (os.name == "nt" and on_windows)
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and on_windows)
+
+
+def _silence_output() -> None:
+    """The reader, such as `head`, has all it wants; Python must not flush to it at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _write_unicode() -> None:

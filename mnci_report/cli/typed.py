@@ -1,13 +1,12 @@
 """What is typed in place of a file: counts, nets, and the keys of a study."""
 
 import re
-import tomllib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from mnci_report.base.errors import InputError
-from mnci_report.study.load import overlaid
+from mnci_report.study.load import overlaid, toml_keys
 
 
 def options_of(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -25,10 +24,10 @@ def _setting(typed: str) -> dict[str, Any]:
     key, _, value = typed.partition("=")
     bare_word = re.fullmatch(r"[^\W\d][\w. -]*", value.strip())
     try:
-        return tomllib.loads(typed)
-    except tomllib.TOMLDecodeError as error:
+        return toml_keys(typed)
+    except InputError as error:
         if not bare_word:
-            raise InputError(f"--set {typed!r} is not KEY=VALUE in TOML: {error}") from None
+            raise InputError(f"--set {typed[:60]!r} is not KEY=VALUE: {error}") from None
     return _setting(f'{key}="{value.strip()}"')
 
 

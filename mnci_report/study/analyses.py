@@ -178,7 +178,7 @@ class Analyses:
 
     def ticks(self) -> results.ItemIntervals:
         ticks: Any = self.dataset.ticks
-        options = self.sided | self._of_items | {"method": self.study.tick_method}
+        options: Options = self.sided | self._of_items | {"method": self.study.tick_method}
         return self.once("ticks", lambda: [compare_items(ticks, **options)])[0]
 
     def joint_level(self) -> results.JointLevel:

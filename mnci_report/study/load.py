@@ -14,7 +14,7 @@ from mnci_report.stats.analyses.contrast_methods import CONTRAST_METHODS
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.stats.kernel.methods import METHODS, method_named
 from mnci_report.study.spec import FORMAT_VERSION, Study
-from mnci_report.study.validation import validated
+from mnci_report.study.validation import nested_too_deeply, validated
 
 
 def read_text(path: Path) -> str:
@@ -31,14 +31,20 @@ def read_text(path: Path) -> str:
         ) from None
 
 
+def toml_keys(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(re.sub("\r+\n?", "\n", text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"this is not valid TOML: {error}") from None
+    except RecursionError:
+        raise nested_too_deeply() from None
+
+
 def read_study_file(path: Path) -> dict[str, Any]:
     """The file's keys, with its paths taken from the file's own folder."""
     text = read_text(path)
     with errors_in(path):
-        try:
-            keys = tomllib.loads(re.sub("\r+\n?", "\n", text))
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(f"this is not valid TOML: {error}") from None
+        keys = toml_keys(text)
         study = to_study(keys)
     for key, declaration in declarations(Study).items():
         if declaration.path and (names := getattr(study, key)):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy
 import scipy
@@ -67,7 +67,7 @@ class Outcome:
         return [{"analysis": name} | row for name, found in analyses for row in records(found)]
 
     def document_of(self, *blocks: Block, title: str = "", subtitle: str = "") -> Document:
-        mark = "," if self.study.decimal_comma else "."
+        mark: Literal[".", ","] = "," if self.study.decimal_comma else "."
         return Document(blocks, title, subtitle, self.study.style, mark, self.wording)
 
     @cached_property

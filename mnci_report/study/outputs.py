@@ -51,11 +51,18 @@ def _r_script(outcome: Outcome) -> bytes:
     return verification_script(outcome.all_results, title=outcome.study.title).encode()
 
 
+def _rds(outcome: Outcome) -> bytes:
+    from mnci_report.rbridge.rds import data_frame, serialized
+
+    return serialized(data_frame(outcome.rows()))
+
+
 DATA_OUTPUTS: dict[str, Callable[[Outcome], bytes]] = {
     ".csv": _csv,
     ".json": _json,
     ".bib": lambda outcome: bibtex(outcome.methods[1]).encode(),
     ".r": _r_script,
+    ".rds": _rds,
 }
 OUTPUT_SUFFIXES = (*SUFFIXES, *DATA_OUTPUTS)
 

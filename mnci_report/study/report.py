@@ -92,6 +92,18 @@ class Report:
 
         return pd.DataFrame(self._outcome.rows())
 
+    def to_r(self) -> Any:
+        """Give every result to the R session that rpy2 runs.
+
+        Returns
+        -------
+        rpy2.robjects.DataFrame
+            The rows of `to_frame`. Saving to an ``.rds`` file gives the same without R.
+        """
+        from mnci_report.rbridge.rds import data_frame, live
+
+        return live(data_frame(self._outcome.rows()))
+
     def __repr__(self) -> str:
         return to_text(self._outcome.document).rstrip()
 

@@ -25,7 +25,7 @@ def starter(data: Path, target: Path, options: dict[str, Any]) -> str:
     )
     environment.filters["toml"] = _toml
     return environment.get_template("study.toml.j2").render(
-        data=Path(os.path.relpath(data.resolve(), target.resolve().parent)).as_posix(),
+        data=_seen_from(target, data),
         title=data.stem,
         version=opened.study.format,
         options=options,
@@ -34,6 +34,14 @@ def starter(data: Path, target: Path, options: dict[str, Any]) -> str:
         columns=describe(data, opened.study),
         tables=TABLE_KINDS,
     )
+
+
+def _seen_from(study: Path, file: Path) -> str:
+    try:
+        return Path(os.path.relpath(file.resolve(), study.resolve().parent)).as_posix()
+    except ValueError:
+        # On Windows no relative path leads to another drive.
+        return file.resolve().as_posix()
 
 
 def _toml(value: Any) -> str:

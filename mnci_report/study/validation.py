@@ -10,6 +10,8 @@ from mnci_report.base.errors import InputError, choose, errors_in, suggestion
 from mnci_report.base.options import Declaration, declarations
 from mnci_report.study.spec import Study
 
+MOST_LEVELS = 32
+
 _SYNONYMS = {"left": "greater", "right": "less", "scheffé": "scheffe", "šidák": "sidak"}
 # What people write for a key that is spelled quite differently.
 _INTENDED_KEYS = {
@@ -34,6 +36,10 @@ _DESCRIPTIONS = {
 def validated(keys: Mapping[str, Any]) -> Study:
     study: Study = _table(_builtin(keys), Study, "")
     return study
+
+
+def nested_too_deeply() -> InputError:
+    return InputError(f"tables and lists may be nested at most {MOST_LEVELS} levels deep")
 
 
 def required_type(hint: Any) -> Any:
@@ -98,12 +104,14 @@ def _scalar(value: Any, kind: Any, bounds: tuple[float, float] | None) -> Any:
     return value
 
 
-def _builtin(value: Any) -> Any:
+def _builtin(value: Any, depth: int = 0) -> Any:
     """Arrays, frames and paths as the plain values that a study file would hold."""
+    if depth > MOST_LEVELS:
+        raise nested_too_deeply()
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if hasattr(value, "items"):
-        return {str(key): _builtin(entry) for key, entry in value.items()}
+        return {str(key): _builtin(entry, depth + 1) for key, entry in value.items()}
     if isinstance(value, list | tuple):
-        return [_builtin(entry) for entry in value]
+        return [_builtin(entry, depth + 1) for entry in value]
     return value.tolist() if hasattr(value, "tolist") else value

@@ -1,3 +1,4 @@
+import errno
 import io
 import json
 import os
@@ -232,3 +233,22 @@ def test_an_edited_result_fails_the_check_whatever_else_is_repeated(run, tmp_pat
     record["results"]["proportions"][0]["lower"] += 0.01
     (tmp_path / "r.json").write_text(json.dumps(record))
     assert run("check", "r.json", *flags)[0] == 1
+
+
+def test_init_across_windows_drives_writes_the_whole_path(run, monkeypatch):
+    def on_another_drive(*_paths):
+        raise ValueError("path is on mount 'D:', start on mount 'C:'")
+
+    monkeypatch.setattr(os.path, "relpath", on_another_drive)
+    assert tomllib.loads(run("init", FLORIDA_CSV, "-o", "-")[1])["data"] == FLORIDA_CSV.as_posix()
+
+
+@pytest.mark.parametrize(("system", "expected"), [("win32", 141), ("linux", 70)])
+def test_windows_calls_a_closed_pipe_an_invalid_argument(monkeypatch, system, expected):
+    def closed(_arguments):
+        monkeypatch.setattr(sys, "platform", system)
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr("mnci_report.cli.main._run_command", closed)
+    monkeypatch.setattr("mnci_report.cli.main._silence_output", lambda: None)
+    assert main([]) == expected

@@ -1,4 +1,3 @@
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -131,3 +130,11 @@ def test_method_also_names_a_bootstrap():
     assert mnci.build(TRIAL_CSV, method="sidak", **options).results["ticks"][0].method == "sidak"
     with pytest.raises(ValueError, match="not for yes/no items"):
         mnci.build(TRIAL_CSV, method="blaker", **options)
+
+
+@pytest.mark.parametrize(
+    "keys", ["shares = " + "[" * 5000 + "]" * 5000, "functions" + ".a" * 2000 + " = 1"], ids=len
+)
+def test_deep_nesting_is_refused_with_the_limit(study, keys):
+    with pytest.raises(mnci.InputError, match="at most 32 levels"):
+        study(keys)
