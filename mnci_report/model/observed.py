@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mnci_report.model.arrays import Flags, Floats, Integers
+from mnci_report.model.columns import ONLY_GROUP, Columns, Heading, names_of
+from mnci_report.model.design import Design
+from mnci_report.model.joint import Joint, any_of, marks
 from mnci_report.words.message import Message
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
-
-ONLY_GROUP = "All"
+__all__ = ["ONLY_GROUP", "Dataset", "Flags", "Floats", "Integers", "Tally", "Ticks", "Weights"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +38,7 @@ class Weights:
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class Tally(Columns):
     """The answers to one question, with categories down and groups across.
 
     `tabulate` returns one, and every function that takes counts accepts it.
@@ -49,7 +48,7 @@ class Tally:
     counts : ndarray of int
         Respondents in each cell, unweighted. Nobody with a zero weight is counted.
     categories, groups : sequence of str
-        The labels of the rows and of the columns.
+        The labels of the rows, nets included, and of the columns, the Total included.
     name : str
         What the file calls the question.
     label : str
@@ -58,6 +57,17 @@ class Tally:
         Respondents in each group who were excluded because their answer is missing.
     weights : Weights or None
         The sums of the survey weights, if there are any.
+    nets : tuple of int
+        The positions of the rows that are unions of other categories. They come last.
+    ungrouped : int
+        Respondents who are in the Total but in no group.
+    percent_of : {"column", "row"}
+        With "row", the question and the grouping variable have changed places: `groups` holds
+        the answers, `categories` holds the groups, and `across` is the grouping variable's title.
+    headings : tuple of Heading
+        What each column is, where they are more than the groups of one variable.
+    joint : Joint or None
+        Who is in which cells together. It is None for disjoint groups with no design or nets.
 
     Examples
     --------
@@ -74,6 +84,12 @@ class Tally:
     label: str = ""
     missing: Integers | None = None
     weights: Weights | None = None
+    nets: tuple[int, ...] = ()
+    ungrouped: int = 0
+    percent_of: Literal["column", "row"] = "column"
+    across: str = ""
+    headings: tuple[Heading, ...] = ()
+    joint: Joint | None = None
 
     @property
     def title(self) -> str:
@@ -83,7 +99,18 @@ class Tally:
     @property
     def sizes(self) -> Integers:
         """The unweighted base of each group."""
-        return np.asarray(self.counts.sum(axis=0))
+        sizes: Integers = self.counts[: self.n_categories].sum(axis=0)
+        return sizes
+
+    @property
+    def totals(self) -> Floats:
+        """The sum of the weights in each group, or else its base."""
+        return np.asarray(self.sums[: self.n_categories].sum(axis=0), dtype=np.float64)
+
+    @property
+    def n_categories(self) -> int:
+        """The number of rows that are not nets."""
+        return len(self.counts) - len(self.nets)
 
     @property
     def weighted(self) -> bool:
@@ -104,27 +131,151 @@ class Tally:
             groups=tuple(self.groups[j] for j in chosen),
             missing=None if self.missing is None else self.missing[chosen],
             weights=self.weights and self.weights.map(lambda sums: sums[:, chosen]),
-        )
+            ungrouped=self.ungrouped if self.total in chosen else 0,
+            headings=self.headings and tuple(self.headings[j] for j in chosen),
+            joint=self.joint and self.joint.with_columns([[j] for j in chosen]),
+        ).simplified()
+
+    def without_nets(self) -> Tally:
+        """Return the categories alone, whose proportions add up to 1."""
+        if not self.nets or not self.joint:
+            return self
+        k = self.n_categories
+        joint = self.joint.with_rows([[i] for i in range(k)])
+        return self.recounted(joint, categories=self.categories[:k], nets=())
+
+    def with_rest(self) -> tuple[Tally, list[tuple[int, int]]]:
+        """Add the rest of each group. Also return the positions of each group and its rest."""
+        unions, changes, pairs = self.rests()
+        return self.recounted(self.as_joint().with_columns(unions), missing=None, **changes), pairs
+
+    def as_joint(self) -> Joint:
+        """Return the records, which for disjoint groups with no design are just the cells."""
+        if self.joint or not self.weights:
+            return self.joint or Joint.of_cells(self.counts)
+        joint = Joint.of_cells(self.counts, self.weights.sums, self.weights.squares)
+        return replace(joint, respondents=self.weights.respondents)
+
+    def recounted(self, joint: Joint, **changes: Any) -> Tally:
+        """Return a tally of other records. Its groups follow from any new `headings`."""
+        counts = np.rint(joint.cells(joint.counts)[0]).astype(np.int64)
+        weights = None
+        if joint.weighted:
+            sums, squares = joint.cells(joint.sums)[0], joint.cells(joint.squares)[0]
+            weights = Weights(sums, squares, joint.respondents)
+        if changes.get("headings") and "groups" not in changes:
+            changes["groups"] = names_of(changes["headings"])
+        return replace(self, counts=counts, weights=weights, joint=joint, **changes).simplified()
+
+    def simplified(self) -> Tally:
+        """Drop the records where the cells say as much, so that closed formulas can be used."""
+        if not self.joint or self.design or self.nets or self.paired or self.joint.overlapping:
+            return self
+        return replace(self, joint=None)
 
 
 @dataclass(frozen=True, eq=False)
-class Ticks:
+class Ticks(Columns):
     """Several yes/no items answered by the same people."""
 
     responses: tuple[Flags, ...]
-    """For each group, respondents down and items across."""
+    """For each group, respondents down and items across. An item not asked is False."""
     items: tuple[str, ...]
     groups: tuple[str, ...]
     name: str = ""
-    blank: Literal["no", "skip"] = "skip"
-    """Whether a blank was read as "no", or left its respondent out of the base."""
+    blank: Literal["no", "skip", "omit"] = "skip"
+    """Whether a blank was read as "no", or excluded its respondent from every base or from one."""
     blanks: tuple[int, ...] = ()
     """Respondents in each group to whom that rule was applied."""
+    asked: tuple[Flags, ...] | None = None
+    """Who is in each item's base, shaped like the responses, where the bases differ."""
+    sections: tuple[str, ...] = ()
+    """The heading under which each item stands, if there are headings."""
+    unions: tuple[int, ...] = ()
+    """The positions of the items that mean "any of" some others."""
+    events: bool = False
+    """Whether they were read from one row an event, so that the base is everybody at risk."""
+    ungrouped: int = 0
+    """Respondents who are in the Total but in no group."""
+    headings: tuple[Heading, ...] = ()
+    joint: Joint | None = None
+    """Who is in which cells together, where there are weights, a design or overlapping columns."""
+
+    @property
+    def counts(self) -> Integers:
+        """Items × groups: how many said yes, unweighted."""
+        return np.stack([own.sum(axis=0) for own in self.responses], axis=1)
+
+    @property
+    def bases(self) -> Integers:
+        """Items × groups: how many answered, unweighted."""
+        if self.asked is None:
+            return np.tile([len(own) for own in self.responses], (len(self.items), 1))
+        return np.stack([own.sum(axis=0) for own in self.asked], axis=1)
+
+    @property
+    def weighted(self) -> bool:
+        """Whether the proportions rest on weights, and so not on whole counts."""
+        return bool(self.joint and self.joint.weighted)
+
+    def as_joint(self) -> Joint:
+        """Return the records, which for disjoint groups with no weights are the respondents."""
+        if self.joint:
+            return self.joint
+        g = len(self.groups)
+        places = np.repeat(np.arange(g), [len(own) for own in self.responses])
+        return Joint(
+            yes=np.vstack(self.responses)[None],
+            asked=None if self.asked is None else np.vstack(self.asked),
+            members=marks(places, g),
+            waves=np.zeros(g, dtype=np.int64),
+            units=np.zeros_like(places),
+            counts=np.ones_like(places),
+            sums=np.ones(len(places)),
+            squares=np.ones(len(places)),
+        )
+
+    def of_groups(self, columns: Sequence[int]) -> Ticks:
+        """Return the same items in the groups at these positions."""
+        return self.recounted(
+            self.as_joint().with_columns([[j] for j in columns]),
+            groups=tuple(self.groups[j] for j in columns),
+            blanks=self.blanks and tuple(self.blanks[j] for j in columns),
+            ungrouped=self.ungrouped if self.total in columns else 0,
+            headings=self.headings and tuple(self.headings[j] for j in columns),
+        )
+
+    def with_rest(self) -> tuple[Ticks, list[tuple[int, int]]]:
+        """Add the rest of each group. Also return the positions of each group and its rest."""
+        unions, changes, pairs = self.rests()
+        return self.recounted(self.as_joint().with_columns(unions), blanks=(), **changes), pairs
+
+    def recounted(self, joint: Joint, **changes: Any) -> Ticks:
+        """Return the items of other records. The groups follow from any new `headings`."""
+
+        def by_group(flags: Flags) -> tuple[Flags, ...]:
+            return tuple(np.repeat(flags[own], joint.counts[own], 0) for own in joint.members.T)
+
+        if changes.get("headings") and "groups" not in changes:
+            changes["groups"] = names_of(changes["headings"])
+        asked = None if joint.asked is None else by_group(joint.asked)
+        kept = joint if joint.weighted or joint.overlapping else None
+        return replace(self, responses=by_group(joint.yes[0]), asked=asked, joint=kept, **changes)
+
+    def with_items(self, unions: Sequence[Sequence[int]], **changes: Any) -> Ticks:
+        """Choose, order or unite items. A union's base is those who answered all of its parts."""
+        if self.joint:
+            return self.recounted(self.joint.with_rows(unions), **changes)
+        responses = tuple(any_of(own, unions) for own in self.responses)
+        asked = self.asked and tuple(~any_of(~own, unions) for own in self.asked)
+        if asked:
+            responses = tuple(yes & base for yes, base in zip(responses, asked, strict=True))
+        return replace(self, responses=responses, asked=asked, **changes)
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """All that was read from one source. Every tally has the same groups."""
+    """All that was read from one source. As it is read, every tally has the same groups."""
 
     tallies: tuple[Tally, ...] = ()
     ticks: Ticks | None = None
@@ -134,3 +285,7 @@ class Dataset:
     """Respondents excluded because their group is missing."""
     messages: tuple[Message, ...] = ()
     """What was recognised, excluded or merged."""
+
+    @property
+    def design(self) -> Design | None:
+        return next((data.design for data in (*self.tallies, self.ticks) if data), None)

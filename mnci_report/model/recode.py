@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mnci_report.base.errors import InputError, suggestion
+from mnci_report.model.columns import Heading, names_of
 from mnci_report.model.labels import label_key
-from mnci_report.model.observed import Dataset, Tally, Ticks
+from mnci_report.model.observed import Dataset, Flags, Tally, Ticks
 
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 
@@ -43,6 +44,7 @@ def recode_categories(
         counts=regrouping.add(tally.counts, 0),
         categories=regrouping.labels,
         weights=tally.weights and tally.weights.map(partial(regrouping.add, axis=0)),
+        joint=tally.joint and tally.joint.with_rows(regrouping.members),
     )
 
 
@@ -54,29 +56,62 @@ def recode_groups(
     order: Sequence[str] = (),
 ) -> Dataset:
     """Merge, then order, then relabel the groups of every tally and of the ticks."""
-    ticks = dataset.ticks
-    regrouping = _regrouping(
-        ticks.groups if ticks else dataset.tallies[0].groups, "group", merge, labels, order
-    )
+    first = dataset.ticks or dataset.tallies[0]
+    regrouping, headings = _regrouped_columns(first, merge, labels, order)
+
+    def columns_of(data: Tally | Ticks) -> dict[str, Any]:
+        joint = data.joint and data.joint.with_columns(regrouping.members)
+        return {"groups": regrouping.labels, "headings": data.headings and headings, "joint": joint}
+
+    def stacked(by_group: tuple[Flags, ...]) -> tuple[Flags, ...]:
+        return tuple(np.vstack([by_group[j] for j in old]) for old in regrouping.members)
+
     tallies = tuple(
         replace(
             tally,
             counts=regrouping.add(tally.counts, 1),
-            groups=regrouping.labels,
             missing=None if tally.missing is None else regrouping.add(tally.missing, 0),
             weights=tally.weights and tally.weights.map(partial(regrouping.add, axis=1)),
+            **columns_of(tally),
         )
         for tally in dataset.tallies
     )
-    if ticks:
-        responses = tuple(
-            np.vstack([ticks.responses[j] for j in old]) for old in regrouping.members
-        )
-        blanks = ticks.blanks and tuple(
-            sum(ticks.blanks[j] for j in old) for old in regrouping.members
-        )
-        ticks = replace(ticks, responses=responses, groups=regrouping.labels, blanks=blanks)
+    ticks = dataset.ticks and replace(
+        dataset.ticks,
+        responses=stacked(dataset.ticks.responses),
+        asked=dataset.ticks.asked and stacked(dataset.ticks.asked),
+        blanks=dataset.ticks.blanks
+        and tuple(regrouping.add(np.array(dataset.ticks.blanks), 0).tolist()),
+        **columns_of(dataset.ticks),
+    )
     return replace(dataset, tallies=tallies, ticks=ticks)
+
+
+def _regrouped_columns(
+    data: Tally | Ticks,
+    merge: Mapping[str, Sequence[str]],
+    labels: Mapping[str, str],
+    order: Sequence[str],
+) -> tuple[_Regrouping, tuple[Heading, ...]]:
+    """Groups change within their banner variable, and take their waves with them."""
+    waves = list(dict.fromkeys(heading.wave for heading in data.columns))
+    old = [replace(heading, wave="") for heading in data.columns[:: len(waves)]]
+    names = names_of(old)
+    regrouping = _regrouping(names, "group", merge, labels, order)
+    variables = [(heading.kind, heading.variable) for heading in old]
+    new = sorted(
+        zip(regrouping.labels, regrouping.members, strict=True),
+        key=lambda group: variables.index(variables[group[1][0]]),
+    )
+    headings, members = [], []
+    for label, parts in new:
+        if len({variables[j] for j in parts}) > 1:
+            raise InputError(f"merge puts groups of different variables under {label!r}")
+        group = old[parts[0]].group if label == names[parts[0]] else label
+        for offset, wave in enumerate(waves):
+            headings.append(replace(old[parts[0]], group=group, wave=wave))
+            members.append([j * len(waves) + offset for j in parts])
+    return _Regrouping(names_of(headings), members), tuple(headings)
 
 
 def relabel_ticks(ticks: Ticks, labels: Mapping[str, str]) -> Ticks:
@@ -96,7 +131,7 @@ def _regrouping(
     new = _renamed(old, what, labels, remedy="to combine them, use merge")
     # An order given wholly in the new labels is read so, even where they are also old ones.
     first, second = (new, old) if set(order) <= set(new) else (old, new)
-    listed = [_find(name, [*first, *second], what) % len(old) for name in order]
+    listed = [position_of(name, [*first, *second], what) % len(old) for name in order]
     for place, times in Counter(listed).items():
         if times > 1:
             raise InputError(f"order lists the {what} {new[place]!r} twice")
@@ -112,7 +147,7 @@ def _merged(
         if not members:
             raise InputError(f"merge lists nothing under {target!r}")
         for member in members:
-            if targets.setdefault(place := _find(member, names, what), target) != target:
+            if targets.setdefault(place := position_of(member, names, what), target) != target:
                 raise InputError(f"merge puts {member!r} in both {targets[place]!r} and {target!r}")
     merged: dict[str, list[int]] = {}
     for place, name in enumerate(names):
@@ -123,7 +158,7 @@ def _merged(
 def _renamed(names: Sequence[str], what: str, labels: Mapping[str, str], remedy: str) -> list[str]:
     renamed = list(names)
     for name, label in labels.items():
-        renamed[_find(name, names, what)] = label
+        renamed[position_of(name, names, what)] = label
     for label, times in Counter(renamed).items():
         if times > 1:
             first, second, *_ = (
@@ -133,7 +168,8 @@ def _renamed(names: Sequence[str], what: str, labels: Mapping[str, str], remedy:
     return renamed
 
 
-def _find(name: str, names: Sequence[str], what: str) -> int:
+def position_of(name: str, names: Sequence[str], what: str) -> int:
+    """Find a label, whatever its case and spacing."""
     if name in names:
         return names.index(name)
     keys = list(map(label_key, names))
