@@ -6,13 +6,18 @@ Every string here is plain text. Emphasis is data on a `Span`, never markup.
 from dataclasses import dataclass, field
 from typing import Literal
 
+import msgspec
+
 from mnci_report.document.themes import DEFAULT_THEME, THEMES, Theme
 from mnci_report.words.wording import Wording
 
 
-@dataclass(frozen=True)
-class Span:
-    """A run of text in one style."""
+class Span(msgspec.Struct, frozen=True, gc=False):
+    """A run of text in one style.
+
+    Layout remembers its work by text, so a whole survey hashes spans a million times. A struct
+    does that ten times as fast as a dataclass.
+    """
 
     text: str
     italic: bool = False
@@ -38,11 +43,18 @@ def text(*parts: str | Span | Text) -> Text:
 
 
 def plain(spans: Text) -> str:
-    return "".join(span.text for span in spans)
+    return "".join([span.text for span in spans])
 
 
-@dataclass(frozen=True)
+def marked(spans: Text, mark: str) -> Text:
+    """A caption, header or heading, with the mark of a footnote raised after it."""
+    return (*spans, Span(mark, script="sup")) if mark else spans
+
+
+@dataclass(frozen=True, slots=True)
 class Cell:
+    """`role` and `indent` are read from the first cell of a row, and describe the row."""
+
     text: Text = ()
     value: float | None = None
     """Where the cell is a single number: that number unrounded, in the unit shown."""
@@ -50,6 +62,17 @@ class Cell:
     """Note marks or column letters, raised after the text and outside its alignment."""
     underscored: bool = False
     """Neighbouring underscored cells of a row share one unbroken bar."""
+    parts: tuple["Cell", ...] = ()
+    """Where the cell holds several numbers: each alone, for a spreadsheet."""
+    role: Literal["", "heading", "base"] = ""
+    """A heading has cells of its own, and runs across the empty ones that follow it."""
+    indent: int = 0
+
+    def with_text(self, spans: Text) -> "Cell":
+        """As `dataclasses.replace` would give it, in a third of the time."""
+        return Cell(
+            spans, self.value, self.mark, self.underscored, self.parts, self.role, self.indent
+        )
 
 
 @dataclass(frozen=True)
@@ -57,6 +80,8 @@ class Column:
     header: Text = ()
     align: Literal["left", "center", "decimal", "prose"] = "decimal"
     """"prose" is left-aligned running text that takes the spare width and wraps."""
+    parts: tuple["Column", ...] = ()
+    """The columns that a spreadsheet gives to the parts of this column's cells."""
 
 
 @dataclass(frozen=True)
@@ -135,6 +160,8 @@ class Figure:
     """Where to draw the line of no difference."""
     logarithmic: bool = False
     notes: tuple[Text, ...] = ()
+    whole_numbers: bool = False
+    """Whether the axis counts, as for ranks. It then has whole ticks, and need not reach 0."""
 
 
 @dataclass(frozen=True)

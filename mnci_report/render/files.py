@@ -23,6 +23,11 @@ class Target:
     layout: str = "document"
     templates: Path | None = None
     engine: str | None = None
+    links_whole_path: bool = False
+    """Whether images are linked from the working folder, and not from beside the file."""
+
+    def link(self, image: Path) -> str:
+        return image.as_posix() if self.links_whole_path else image.name
 
     def piece(self, name: str) -> Path:
         """Where one table goes, when each has a file of its own."""

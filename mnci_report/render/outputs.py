@@ -24,7 +24,8 @@ class Format:
 FORMATS = (
     Format((".html", ".htm"), "html", layouts=("document", "tables")),
     Format((".tex",), "latex", layouts=("document", "tables", "bare")),
-    Format((".pdf",), "pdf", engines=("pdflatex", "xelatex", "lualatex")),
+    Format((".typ",), "typst", layouts=("document", "tables", "bare")),
+    Format((".pdf",), "pdf", engines=("pdflatex", "xelatex", "lualatex", "typst")),
     Format((".docx",), "word"),
     Format((".xlsx",), "excel"),
     Format((".md",), "markdown"),

@@ -16,7 +16,7 @@ from tests.render import readers, samples
 
 STORED = Path(__file__).with_name("templates-1")
 NAMES = sorted(path.relative_to(STORED).as_posix() for path in STORED.rglob("*.j2"))
-TABLES = (samples.mixed(), samples.ranking(), samples.crosstab(30, 6))
+TABLES = (samples.mixed(), samples.ranking(), samples.crosstab(30, 6), samples.summary())
 BLOCKS = (*TABLES, Prose("methods", (text("We counted."),), "Methods"))
 
 
@@ -24,7 +24,7 @@ def content(files):
     """The printed words and numbers, without the markup and the lengths in it."""
     source = "".join(data.decode() for path, data in files.items() if path.suffix != ".pdf")
     if next(iter(files)).suffix == ".tex":
-        wanted = r"(?:Answer|Region|Item) \w+|Fewer than ten|Caution|We counted|\b1\d{3}\b|\d\.1 to"
+        wanted = r"(?:Answer|Region|Item) \w+|Fewer than ten|Caution|Smoker|Footnote|\.031|We counted|\b1\d{3}\b|\d\.1 to"
         return re.findall(wanted, source)
     root = lxml.html.fromstring(source)
     return readers.squeezed("".join(root.xpath("//text()[not(ancestor::style)]")))

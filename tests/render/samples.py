@@ -1,5 +1,7 @@
 """Documents with the shapes and the labels that are hard to set."""
 
+from dataclasses import replace
+
 from mnci_report.document.model import (
     Cell,
     Column,
@@ -13,6 +15,7 @@ from mnci_report.document.model import (
     Span,
     Spanner,
     Table,
+    marked,
     text,
 )
 from mnci_report.document.themes import THEMES
@@ -97,6 +100,44 @@ def mixed():
     )
 
 
+def summary():
+    """Marks on headings, rows with cells of their own, a base, and intervals that keep parts."""
+
+    def whole(*shown):
+        parts = tuple(number(s.replace("-", "−"), float(s) + 0.01) for s in shown)
+        return replace(interval(*shown), parts=parts)
+
+    def label(string, **options):
+        return word(string, indent=1, **options)
+
+    empty = Cell()
+    first = (
+        (Cell(marked(text(QUESTION), "a"), role="heading"), empty, empty, number(".031", 0.0312)),
+        (label("Satisfied"), whole("61.2", "55.0", "67.1"), whole("8.4", "-0.2", "16.9"), empty),
+        (label("Dissatisfied"), whole("38.8", "32.9", "45.0"), word("Not estimable"), empty),
+        (label("Base", role="base"), number("1,204", 1204), empty, empty),
+    )
+    second = (
+        (word("Smoker", role="heading"), whole("9.1", "6.0", "13.5"), empty, number(".44", 0.44)),
+        (word("Daily", indent=2, mark="c"), whole("4.0", "2.2", "7.3"), empty, empty),
+    )
+    limits = Column(text("Lower")), Column(text("Upper"))
+    return Table(
+        "summary",
+        text("Answers by sex"),
+        (
+            stub("Question"),
+            Column(text("% (95% CI)"), parts=(Column(text("%")), *limits)),
+            Column(text("Difference (95% CI)"), parts=(Column(text("Difference")), *limits)),
+            Column((Span("p", italic=True),)),
+        ),
+        (Section(first), Section(second)),
+        spanners=((Spanner(marked(text("Women"), "b"), 1, 2),),),
+        notes=(text("Intervals are simultaneous."),),
+        footnotes=tuple(Footnote(mark, text(f"Footnote {mark}.")) for mark in "abc"),
+    )
+
+
 def grid():
     items = [f"{a} {b}" for a in ("Occupational", "Educational") for b in ("aspirations", "hopes")]
     marks = ("x", "", "(x)", "", "")
@@ -170,4 +211,6 @@ def everything(style="florida", *more):
     methods = Prose("methods", (NOTE, text(QUESTION)), "Methods")
     tables = (mixed(), grid(), labelled(AWKWARD), wordy(), ranking())
     sizes = (crosstab(60, 2, "long"), crosstab(5, 12, "wide"))
-    return Document((*tables, *sizes, *more, methods), "A & B <study>", "100% made up", style)
+    return Document(
+        (*tables, *sizes, summary(), *more, methods), "A & B <study>", "100% made up", style
+    )

@@ -118,7 +118,7 @@ def test_bytes_depend_on_nothing_but_the_document():
     )
     first = in_a_new_process(code, PYTHONHASHSEED="1", TZ="UTC")
     assert first == in_a_new_process(code, PYTHONHASHSEED="2", TZ="Asia/Tokyo")
-    assert len(re.findall("^r", first, re.MULTILINE)) == len(SUFFIXES) + 2
+    assert len(re.findall("^r", first, re.MULTILINE)) == len(SUFFIXES) + 3
 
 
 def test_a_format_imports_only_what_it_needs():
@@ -130,9 +130,9 @@ def test_a_format_imports_only_what_it_needs():
     assert in_a_new_process(code).splitlines() == ["[]", "['jinja2']", "['jinja2']"]
 
 
-@pytest.mark.parametrize("suffix", [".html", ".md", ".txt", ".tex", ".docx", ".xlsx"])
+@pytest.mark.parametrize("suffix", [".html", ".md", ".txt", ".tex", ".typ", ".docx", ".xlsx"])
 def test_the_words_that_a_format_adds_can_be_reworded(suffix):
-    own = {"table": "Tab/elle", "note": "Anm.", "caution": "Achtung!", "continued": "(Forts.)"}
+    own = {"table": "Tab:elle", "note": "Anm.", "caution": "Achtung!", "continued": "(Forts.)"}
     wording = Wording(own={f"layout.{key}": word for key, word in own.items()})
     blocks = samples.mixed(), samples.crosstab(2, 12)
     content = rendered(Document(blocks, style="apa", wording=wording), suffix)

@@ -63,7 +63,7 @@ def test_tables_have_captions_scopes_and_a_list_that_leads_to_them(page, markup)
     assert page.locator("table > caption").count() == page.locator("table").count()
     assert page.locator("th:not([scope]), th:empty").count() == 0
     links = page.locator("nav a").all()
-    assert len(links) == 8
+    assert len(links) == 9
     for link in links:
         label = link.locator("span").first.inner_text()
         assert page.inner_text(link.get_attribute("href")).startswith(label)

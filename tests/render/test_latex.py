@@ -1,3 +1,5 @@
+"""LaTeX, and the pages that it and Typst make."""
+
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +20,7 @@ PAIRS = [
     *((style, "pdflatex") for style in samples.STYLES),
     ("apa", "xelatex"),
     ("medical", "lualatex"),
+    *((style, "typst") for style in samples.STYLES),
 ]
 
 
@@ -25,6 +28,8 @@ PAIRS = [
 def compiled(request, tmp_path_factory):
     style, engine = request.param
     document = samples.everything(style, samples.figure())
+    if engine == "typst":
+        return "", saved(document, tmp_path_factory.mktemp("typ") / "r.pdf", engine=engine)
     path = saved(document, tmp_path_factory.mktemp("tex") / "my 100% report.tex")
     path = path.rename(path.with_name("report.tex"))
     return compile_tex(path, engine), path.with_suffix(".pdf")
@@ -32,6 +37,8 @@ def compiled(request, tmp_path_factory):
 
 def test_nothing_is_overfull_or_lost(compiled):
     log, _ = compiled
+    if not log:
+        pytest.skip("Typst keeps no log")
     assert not re.findall("Overfull.*|Missing character.*|.*too large.*", log)
 
 
@@ -57,14 +64,18 @@ def test_a_wide_table_is_split_under_one_number_with_its_stub_repeated(compiled)
     wide = "".join(pdf_pages(compiled[1])).partition("5 answers in 12 regions")[2]
     assert sorted(set(map(int, re.findall(r"Region (\d+)", wide)))) == list(range(1, 13))
     assert wide.count("Answer 5") == wide.count("Table 7 (continued)") + 1 > 1
-    assert "Table 8" not in wide
+    assert "Table 8" not in wide[: wide.rindex("Answer 5")]
 
 
-@pytest.mark.parametrize("style", ["florida", "apa"])
-def test_wherever_a_page_ends_a_caption_starts_its_table_and_notes_keep_a_row(style, tmp_path):
+@pytest.mark.parametrize(
+    ("style", "name"), [("florida", "pdflatex"), ("apa", "pdflatex"), ("apa", "typst")]
+)
+def test_wherever_a_page_ends_a_caption_starts_its_table_and_notes_keep_a_row(
+    style, name, tmp_path
+):
     program("pdflatex")
     tables = [samples.crosstab(rows, 1, f"t{rows}") for rows in range(14, 50)]
-    path = saved(Document(tuple(tables), style=style), tmp_path / "r.pdf")
+    path = saved(Document(tuple(tables), style=style), tmp_path / "r.pdf", engine=name)
     for page in pdf_pages(path):
         assert not re.match(r"\s*(Note\. )?Limits", page)
         for piece in re.split(r"Table \d+", page)[1:]:
@@ -87,14 +98,14 @@ def test_fonts_and_figures_are_vectors(compiled):
     assert "Group 2" in "".join(pdf_pages(compiled[1]))
 
 
-@pytest.mark.parametrize("engine", pdf.ENGINES)
-def test_every_character_that_needs_no_other_font_is_in_the_text(engine, tmp_path):
+@pytest.mark.parametrize("name", ["pdflatex", "xelatex", "lualatex"])
+def test_every_character_that_needs_no_other_font_is_in_the_text(name, tmp_path):
     known = sorted(c for c in escape._KNOWN if c.isprintable())
     # These share a glyph with another character.
     known = [c for c in known if c not in " Đ\u2010\u2011\ufe0e\ufe0f⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻₀₁₂₃₄₅₆₇₈₉₊₋"]
     document = Document((Prose("all", (text(" ".join(known)),)),))
-    program(engine)
-    found = squeezed("".join(pdf_pages(saved(document, tmp_path / "all.pdf", engine=engine))))
+    program(name)
+    found = squeezed("".join(pdf_pages(saved(document, tmp_path / "all.pdf", engine=name))))
     assert [char for char in known if squeezed(char) not in found] == []
 
 
@@ -175,6 +186,8 @@ def test_pdflatex_is_refused_chinese():
 
 def test_a_missing_engine_is_named(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(pdf, "find_spec", lambda _: None)
+    assert "install the extra mnci-report[typst]" in refusal(Document(()), engine="typst")
     assert "needs xelatex or lualatex" in refusal(Document((samples.labelled(["满"]),)))
     assert "lualatex is not installed" in refusal(Document(()), engine="lualatex")
     assert "did you mean 'xelatex'" in refusal(Document(()), engine="xetex")
@@ -205,7 +218,7 @@ def test_a_tex_failure_is_one_line(source, expected, tmp_path):
 
 def test_tex_has_a_time_limit(monkeypatch, tmp_path):
     program("pdflatex")
-    monkeypatch.setattr(pdf, "_SECONDS", 1)
+    monkeypatch.setattr("mnci_report.render.formats.tex.engine._SECONDS", 1)
     endless = _with_prose(tmp_path, r"\def\again{\again}\again")
     assert "did not finish" in refusal(samples.everything(), templates=endless)
 

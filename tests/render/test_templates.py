@@ -66,6 +66,8 @@ def test_a_folder_that_would_change_nothing_is_refused(tmp_path):
 def test_every_template_is_documented():
     manual = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
     root = packaged("templates")
-    names = [f"{kind}/{p.name}" for kind in ("html", "latex") for p in (root / kind).iterdir()]
+    names = [
+        f"{kind}/{p.name}" for kind in ("html", "latex", "typst") for p in (root / kind).iterdir()
+    ]
     assert names
     assert [name for name in names if f"`{name}`" not in manual] == []

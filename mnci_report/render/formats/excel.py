@@ -3,27 +3,41 @@
 import io
 import math
 import re
-from dataclasses import replace
 from datetime import UTC, datetime
 from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
 from functools import partial
 from typing import Any
 
 import xlsxwriter
+from msgspec.structs import replace
 
 from mnci_report.base.errors import InputError
-from mnci_report.document.model import Cell, Document, Figure, Prose, Span, Table, Text, plain, text
+from mnci_report.document.model import (
+    Cell,
+    Document,
+    Figure,
+    Prose,
+    Span,
+    Table,
+    Text,
+    marked,
+    plain,
+    text,
+)
 from mnci_report.render.files import Files, Target
 from mnci_report.render.layout.align import is_numeric
 from mnci_report.render.layout.grid import (
     body_rows,
     ends_in_bar,
     has_column_headers,
+    indentation,
+    reach,
     spanner_rows,
     under_spanners,
+    with_parts_apart,
 )
 from mnci_report.render.layout.measure import width, wrap
-from mnci_report.render.layout.prepare import emphasised, is_a4, numbered, words
+from mnci_report.render.layout.prepare import emphasised, is_a4, one_by_one, words
 
 Look = dict[str, Any]
 
@@ -49,14 +63,16 @@ def write(document: Document, target: Target) -> Files:
         workbook.set_properties(
             {"title": document.title, "created": datetime(2000, 1, 1, tzinfo=UTC)}
         )
-        items = numbered(document)
+        prose = []
         sheet = partial(_Sheet, workbook, {}, document)
-        for item in items:
+        for item in one_by_one(document):
             if isinstance(item.block, Table):
-                _table(sheet(item.label), item.block, item.label)
+                _table(sheet(item.label), with_parts_apart(item.block), item.label)
             elif isinstance(item.block, Figure):
                 _figure(sheet(item.label), item.block, item.label)
-        if prose := [item.block for item in items if isinstance(item.block, Prose)]:
+            else:
+                prose.append(item.block)
+        if prose:
             _prose(sheet(words(document)["passages"]), prose)
     return {target.path: buffer.getvalue()}
 
@@ -65,7 +81,7 @@ class _Sheet:
     """A worksheet that is filled from the top, a row at a time."""
 
     def __init__(
-        self, workbook: Any, formats: dict[str, Any], document: Document, name: str
+        self, workbook: Any, formats: dict[object, Any], document: Document, name: str
     ) -> None:
         self.document = document
         self.worksheet = workbook.add_worksheet(_sheet_name(name, workbook))
@@ -130,7 +146,7 @@ class _Sheet:
     def _format(self, look: Look) -> Any:
         face = "Arial" if self.document.theme.sans_serif else "Times New Roman"
         size = _POINTS - 1 if face == "Arial" else _POINTS
-        key = repr(sorted(look.items()))
+        key = frozenset(look.items())
         if key not in self._formats:
             self._formats[key] = self._workbook.add_format(
                 {"font_name": face, "font_size": size, **look}
@@ -176,10 +192,11 @@ def _widths(table: Table) -> list[float]:
     rows = body_rows(table)
     widths = []
     for place, column in enumerate(table.columns):
-        cells = (width(text(row[place].text, row[place].mark), "arial") for row in rows)
+        cells = {(row[place].text, row[place].mark) for row in rows if place or reach(row) == 1}
+        lengths = [width(text(*cell), "arial") for cell in cells]
         header = min(width(column.header, "arial", bold=True), _WIDEST_COLUMN / 2)
         air = 0.4 if column.align == "center" else 1.5
-        widths.append(min(max([1.3, header, *cells]), _WIDEST_COLUMN) + air)
+        widths.append(min(max([1.3, header, *lengths]), _WIDEST_COLUMN) + air)
     widths = under_spanners(
         table, widths, lambda spans: min(width(spans, "arial", bold=True) + 1, _WIDEST_COLUMN / 2)
     )
@@ -218,22 +235,25 @@ def _body(sheet: _Sheet, table: Table) -> None:
         if section.heading:
             sheet.across(emphasised(section.heading, sheet.document.theme.headings), rules())
         for row in section.rows:
-            for place, cell in enumerate(row):
-                look = rules() | {"align": _ALIGNMENTS[table.columns[place].align]}
-                if place == 0 and section.heading and look["align"] == "left":
-                    look["indent"] = 1
-                _cell(sheet, cell, place, look | ({"bottom": 5} if cell.underscored else {}))
+            shared, covered = rules() | {"italic": row[0].role == "base"}, reach(row)
+            for place in (0, *range(covered, len(row))):
+                look = shared | {"align": _ALIGNMENTS[table.columns[place].align]}
+                if place == 0 and look["align"] == "left":
+                    look["indent"] = indentation(row, section)
+                if row[place].underscored:
+                    look["bottom"] = 5
+                _cell(sheet, row[place], place, place + 1 if place else covered, look)
             sheet.end_row()
     if ends_in_bar(table):
         sheet.across((), rules())
 
 
-def _cell(sheet: _Sheet, cell: Cell, place: int, look: Look) -> None:
+def _cell(sheet: _Sheet, cell: Cell, place: int, stop: int, look: Look) -> None:
     if cell.value is not None and math.isfinite(cell.value) and is_numeric(cell):
         pattern = _pattern(plain(cell.text), cell.value, sheet.document.decimal_mark, cell.mark)
         sheet.write_number(cell.value, place, look | {"num_format": pattern})
     else:
-        sheet.write(text(cell.text, Span(cell.mark, script="sup")), place, place + 1, look)
+        sheet.write(marked(cell.text, cell.mark), place, stop, look)
 
 
 def _pattern(shown: str, value: float, decimal_mark: str, mark: str) -> str:

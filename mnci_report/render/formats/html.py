@@ -6,7 +6,7 @@ from mnci_report.document.model import Document, Figure
 from mnci_report.render.files import Files, Target
 from mnci_report.render.formats.templating import Language, Templates
 from mnci_report.render.layout.fit import Page, Setting
-from mnci_report.render.layout.prepare import numbered
+from mnci_report.render.layout.prepare import one_by_one
 
 # The browser sets the widths. These settle only the gaps, and where a table is split so that
 # it can be printed. Arial is the widest of the fonts that the style sheet asks for.
@@ -26,13 +26,13 @@ def write(document: Document, target: Target) -> Files:
         target.piece(item.block.id): templates.render(
             "fragment", content=templates.block(item)
         ).encode()
-        for item in numbered(document)
+        for item in one_by_one(document)
     }
 
 
 def fragment(document: Document) -> str:
     templates = Templates(_HTML, document, Target())
-    content = Markup().join(map(templates.block, numbered(document)))
+    content = Markup().join(map(templates.block, one_by_one(document)))
     return str(templates.render("fragment", content=content))
 
 

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from mnci_report.document.model import Document, Figure
+from mnci_report.document.model import Document
 from mnci_report.render.files import Files, Target
-from mnci_report.render.formats.templating import Language, Templates
+from mnci_report.render.formats.templating import Language, Templates, pdf_images
 from mnci_report.render.formats.tex.escape import escape
 from mnci_report.render.formats.tex.fonts import scripts
 from mnci_report.render.layout.fit import PRINTED, Page, Setting
-from mnci_report.render.layout.prepare import is_a4, numbered
+from mnci_report.render.layout.prepare import is_a4
 
 _TEXT_WIDTH = 462.0
 # Latin Modern's small sizes are drawn wider, so their em is more than their size.
@@ -27,7 +27,7 @@ def write(document: Document, target: Target) -> Files:
     if is_whole:
         paper = "a4paper" if is_a4(document) else "letterpaper"
         return {target.path: templates.whole(preamble=packages, paper=paper)} | templates.images
-    files = {target.piece(i.block.id): templates.block(i).encode() for i in numbered(document)}
+    files = templates.pieces()
     if target.layout != "bare" or needed:
         files[target.piece("preamble")] = packages.encode()
     return files | templates.images
@@ -37,11 +37,4 @@ def preamble() -> str:
     return str(Templates(_LATEX, Document(()), Target()).render("preamble", scripts=[]))
 
 
-def _draw(figure: Figure, document: Document, target: Target) -> tuple[list[str], Files]:
-    from mnci_report.render.plots.images import pages
-
-    files = target.images(figure.id, pages(figure, document, "pdf"), ".pdf")
-    return [path.name for path in files], files
-
-
-_LATEX = Language("latex", ".tex", _OWN_PAGE, _draw, escape)
+_LATEX = Language("latex", ".tex", _OWN_PAGE, pdf_images, escape)

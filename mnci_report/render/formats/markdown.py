@@ -2,12 +2,24 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import groupby
+from urllib.parse import quote
 
-from mnci_report.document.model import Cell, Document, Prose, Span, Table, Text, plain, text
+from mnci_report.document.model import (
+    Cell,
+    Document,
+    Figure,
+    Prose,
+    Table,
+    Text,
+    marked,
+    plain,
+    text,
+)
 from mnci_report.render.files import Files, Target
-from mnci_report.render.layout.measure import string_width
-from mnci_report.render.layout.prepare import emphasised, numbered
+from mnci_report.render.layout.measure import REMEMBERED, string_width
+from mnci_report.render.layout.prepare import emphasised, one_by_one
 
 # Inline markup, with the dollars, carets, tildes and citations of Pandoc, and its smart dashes.
 _MARKUP = re.compile(r"[\\`*_{}<>|~^$@#&]|\[|(?<=\])[(:]|(?<=-)-|(?<=\.)\.")
@@ -25,27 +37,38 @@ def write(document: Document, target: Target) -> Files:
         document.title and f"# {_escaped(document.title)}",
         _paragraph(text(document.subtitle)),
     ]
-    for item in numbered(document):
+    # Bold is all that sets a heading off in a pipe table.
+    for item in one_by_one(document, headings="bold"):
         block = item.block
         if isinstance(block, Prose):
             chunks.append(block.heading and f"## {_escaped(block.heading)}")
             chunks += map(_paragraph, block.paragraphs)
-            continue
-        label = _escaped(item.label)
-        if document.theme.caption == "italic":
-            chunks += [f"**{label}**", _paragraph(emphasised(block.caption, "italic"))]
         else:
-            chunks.append(f"**{label}.** {_inline(block.caption)}")
-        if isinstance(block, Table):
-            chunks.append(_table(block))
-        else:
-            from mnci_report.render.plots.images import pages
-
-            images = target.images(block.id, pages(block, document, "png"), ".png")
+            paragraphs, images = captioned(block, item.label, document, target)
+            chunks += paragraphs
             files |= images
-            chunks += [f"![{label}]({image.name})" for image in images]
-        chunks += map(_paragraph, block.notes)
     return {target.path: ("\n\n".join(filter(None, chunks)) + "\n").encode(), **files}
+
+
+def captioned(
+    block: Table | Figure, label: str, document: Document, target: Target
+) -> tuple[list[str], Files]:
+    """A table or figure as paragraphs, and the images that they link."""
+    label, images = _escaped(label), {}
+    if document.theme.caption == "italic":
+        chunks = [f"**{label}**", _paragraph(emphasised(block.caption, "italic"))]
+    else:
+        chunks = [f"**{label}.** {_inline(block.caption)}"]
+    if isinstance(block, Table):
+        chunks.append(_table(block))
+    else:
+        from mnci_report.render.plots.images import pages
+
+        images = target.images(block.id, pages(block, document, "png"), ".png")
+        # Pandoc would give an image that stands alone a second caption.
+        after = "&nbsp;" * target.links_whole_path
+        chunks += [f"![{label}]({quote(target.link(image))}){after}" for image in images]
+    return [*chunks, *map(_paragraph, block.notes)], images
 
 
 def _escaped(string: str) -> str:
@@ -56,6 +79,7 @@ def _paragraph(spans: Text) -> str:
     return _BLOCK_START.sub(lambda m: f"{m[1] or ''}\\{m[2] or m[4]}", _inline(spans).strip())
 
 
+@lru_cache(maxsize=REMEMBERED)
 def _inline(spans: Text) -> str:
     runs = groupby(spans, key=lambda span: (span.bold, span.italic, span.script))
     pieces = [(style, plain(tuple(run))) for style, run in runs]
@@ -110,7 +134,7 @@ def _header(table: Table, place: int) -> str:
 
 
 def _cell(cell: Cell) -> str:
-    content = _inline(text(cell.text, Span(cell.mark, script="sup")))
+    content = "&emsp;" * cell.indent + _inline(marked(cell.text, cell.mark))
     if cell.underscored:
         return f"<ins>{content}</ins>" if content else _BAR
     return content

@@ -1,7 +1,7 @@
 """Jinja2 templates: the packaged ones, under a user's folder that overrides any of them."""
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -12,12 +12,14 @@ from markupsafe import Markup
 
 from mnci_report.base.errors import InputError, suggestion
 from mnci_report.base.resources import packaged
-from mnci_report.document.model import Document, Figure, Table, Text, plain
+from mnci_report.document.model import Cell, Document, Figure, Section, Table, Text, plain
 from mnci_report.document.themes import THEMES
 from mnci_report.render.files import Files, Target
 from mnci_report.render.layout import align, grid
 from mnci_report.render.layout.fit import Page, fit
-from mnci_report.render.layout.prepare import Numbered, numbered, words
+from mnci_report.render.layout.measure import REMEMBERED
+from mnci_report.render.layout.prepare import Numbered, one_by_one, words
+from mnci_report.render.layout.slots import Slot, kept_rows, placed_rows, slots
 
 # Braces belong to the typesetter, so its templates use angle brackets.
 _ANGLE_BRACKETS: dict[str, Any] = {
@@ -60,9 +62,13 @@ class Templates:
     def whole(self, **context: object) -> bytes:
         blocks = [
             {"id": i.block.id, "label": i.label, "block": i.block, "content": self.block(i)}
-            for i in numbered(self._document)
+            for i in one_by_one(self._document)
         ]
         return self.render("document", blocks=blocks, **context).encode()
+
+    def pieces(self) -> Files:
+        blocks = one_by_one(self._document)
+        return {self._target.piece(item.block.id): self.block(item).encode() for item in blocks}
 
     def block(self, item: Numbered) -> Markup:
         block, context = item.block, {"label": item.label, "bare": self._target.layout == "bare"}
@@ -131,7 +137,9 @@ def _environment(
 ) -> jinja2.Environment:
     def finalize(value: object) -> Markup:
         # Marking the result as safe keeps autoescape from escaping it again, for HTML.
-        return Markup(value if isinstance(value, Markup) or not escape else escape(str(value)))
+        if isinstance(value, Markup | int | float) or not escape:
+            return Markup(value)
+        return Markup(escape(str(value)))
 
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([*folders, packaged("templates")], encoding="utf-8-sig"),
@@ -141,17 +149,50 @@ def _environment(
         lstrip_blocks=True,
         keep_trailing_newline=True,
         optimized=False,
-        **(_ANGLE_BRACKETS | {"finalize": finalize} if escape else {}),
+        finalize=finalize if escape else None,
+        **(_ANGLE_BRACKETS if escape else {}),
     )
     # Globals reach imported macros, to which a user's older template passes neither.
     environment.globals.update(words=dict(added), themes=THEMES)
-    filters = (grid.spanner_rows, grid.bars, plain, align.split_trailing_blank)
+    filters = (
+        grid.spanner_rows,
+        grid.bars,
+        plain,
+        align.split_trailing_blank,
+        slots,
+        cell_rows,
+        kept_rows,
+    )
     environment.filters.update({function.__name__: function for function in filters})
     environment.tests.update(numeric=align.is_numeric, blank=_is_blank, styled=_is_styled)
+    environment.tests.update(ending_in_bar=grid.ends_in_bar)
     return environment
 
 
 _packaged_environment = lru_cache(maxsize=8)(_environment)
+
+
+def cell_rows(
+    section: Section, macro: Callable[..., str], columns: Sequence[Slot], between: str = ""
+) -> Iterator[Markup]:
+    """Each row, as `macro(cell, slot)` for each cell. Cells that look alike are written once."""
+    for row in placed_rows(section, columns):
+        cells = [_written(macro, c.text, c.mark, c.underscored, slot) for c, slot in row]
+        yield Markup(between.join(cells))
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _written(
+    macro: Callable[..., str], spans: Text, mark: str, underscored: bool, slot: Slot
+) -> str:
+    return str(macro(Cell(spans, mark=mark, underscored=underscored), slot))
+
+
+def pdf_images(figure: Figure, document: Document, target: Target) -> tuple[list[str], Files]:
+    from mnci_report.render.plots.images import pages
+
+    files = target.images(figure.id, pages(figure, document, "pdf"), ".pdf")
+    return list(map(target.link, files)), files
 
 
 def _is_blank(span: object) -> bool:

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import accumulate, pairwise, zip_longest
 
 from mnci_report.document.model import Cell, Document, Prose, Span, Table, Text, plain
 from mnci_report.render.files import Files, Target
-from mnci_report.render.layout.align import Blank, is_numeric, split_trailing_blank
-from mnci_report.render.layout.fit import Page, Part, Setting, fit
-from mnci_report.render.layout.grid import bars, has_column_headers, spanner_rows
-from mnci_report.render.layout.measure import string_width, wrap
-from mnci_report.render.layout.prepare import numbered, rewritten, words
+from mnci_report.render.layout.align import Blank, holds_numbers, split_trailing_blank
+from mnci_report.render.layout.fit import TERMINAL_INDENT, Page, Part, Setting, fit
+from mnci_report.render.layout.grid import bars, has_column_headers, spanner_rows, with_texts
+from mnci_report.render.layout.measure import REMEMBERED, string_width, wrap
+from mnci_report.render.layout.prepare import one_by_one, words
+from mnci_report.render.layout.slots import Slot, placed_rows, slots
 
 _WIDTH = 100
 _NARROWEST_PARAGRAPH = 72
@@ -29,13 +31,12 @@ def write(document: Document, target: Target) -> Files:
 def to_text(document: Document) -> str:
     added = words(document)
     chunks = [[line for s in (document.title, document.subtitle) if s for line in _wrapped(s)]]
-    for item in numbered(document):
+    for item in one_by_one(document):
         block = item.block
         if isinstance(block, Table):
             titles = f"{item.label}. {flat(block.caption)}", f"{item.label} {added['continued']}"
             # Scripts are flattened before measuring, since that changes their length.
-            level = rewritten(block, Span, lambda s: Span(_flat_span(s)) if s.script else s)
-            parts = fit(level, _PAGE, document)
+            parts = fit(with_texts(block, _level), _PAGE, document)
             chunks += [_part(part, titles[part.continued]) for part in parts]
         elif isinstance(block, Prose):
             chunks.append(_wrapped(block.heading) if block.heading else [])
@@ -61,6 +62,11 @@ def _flat_span(span: Span) -> str:
     return sign + (span.text if span.text.isalnum() or len(span.text) == 1 else f"({span.text})")
 
 
+@lru_cache(maxsize=REMEMBERED)
+def _level(spans: Text) -> Text:
+    return tuple(Span(_flat_span(span)) if span.script else span for span in spans)
+
+
 def _wrapped(string: str, room: int = _WIDTH) -> list[str]:
     return wrap(string, room, "terminal")
 
@@ -78,8 +84,8 @@ def _part(part: Part, title: str) -> list[str]:
     for section in table.sections:
         if section.heading:
             lines += _wrapped(flat(section.heading), paragraph)
-        for row in section.rows:
-            lines += _row(part, row, indent=2 if section.heading else 0)
+        for row, placed in zip(section.rows, placed_rows(section, slots(part)), strict=True):
+            lines += _row(part, row, list(placed))
     return [*lines, rule, *(s for note in table.notes for s in _wrapped(flat(note), paragraph))]
 
 
@@ -104,12 +110,9 @@ def _rooms(part: Part) -> list[int]:
     return [int(width - part.gap) for width in part.widths]
 
 
-def _row(part: Part, row: Sequence[Cell], indent: int) -> Iterator[str]:
-    rooms = _rooms(part)
-    boxes = [
-        _cell(part, place, cell, rooms[place], indent if place == 0 else 0)
-        for place, cell in enumerate(row)
-    ]
+def _row(part: Part, row: Sequence[Cell], placed: list[tuple[Cell, Slot]]) -> Iterator[str]:
+    rooms = [int(slot.width - slot.gap) for _, slot in placed]
+    boxes = [_cell(cell.text, cell.mark, slot) for cell, slot in placed]
     lines = list(_side_by_side(boxes, rooms, part))
     runs = bars(row)
     bar_line = ""
@@ -121,12 +124,13 @@ def _row(part: Part, row: Sequence[Cell], indent: int) -> Iterator[str]:
         yield bar_line
 
 
-def _cell(part: Part, place: int, cell: Cell, room: int, indent: int) -> list[str]:
-    align = part.table.columns[place].align
-    spans, trailing = split_trailing_blank(cell.text)
-    string = flat(spans) + (f" {cell.mark}" if cell.mark else "")
-    if align == "decimal" and is_numeric(cell):
-        mark = part.marks[place]
+@lru_cache(maxsize=REMEMBERED)
+def _cell(content: Text, own_mark: str, slot: Slot) -> list[str]:
+    align, room, indent = slot.align, int(slot.width - slot.gap), slot.indent * TERMINAL_INDENT
+    spans, trailing = split_trailing_blank(content)
+    string = flat(spans) + (f" {own_mark}" if own_mark else "")
+    if align == "decimal" and holds_numbers(content):
+        mark = slot.widest_mark
         full = len(trailing) + string_width(flat(spans) + (f" {mark}" if mark else ""), "terminal")
         return [_filled(" " * int((room - full + 1) // 2) + string, room)]
     lines = _box(string, room - indent, centred=align in ("center", "decimal"))

@@ -2,9 +2,12 @@
 
 import io
 import re
+import shutil
+import tempfile
 import zipfile
 from collections.abc import Iterator
 from datetime import UTC, datetime
+from typing import IO
 
 import docx
 from docx.document import Document as WordFile
@@ -19,29 +22,44 @@ from mnci_report.document.themes import Theme
 from mnci_report.render.files import Files, Target
 from mnci_report.render.formats.word_table import table_xml
 from mnci_report.render.formats.word_xml import element, runs, twips
-from mnci_report.render.layout.fit import PRINTED, Page, Setting, fit
-from mnci_report.render.layout.prepare import Numbered, emphasised, is_a4, numbered, words
+from mnci_report.render.layout.fit import PAPER, TEXT_POINTS, Page, fit
+from mnci_report.render.layout.prepare import Numbered, emphasised, is_a4, one_by_one, words
 
-_TEXT_POINTS = 463.0
-_SETTINGS = tuple(Setting(size, _TEXT_POINTS / size, gap) for size, gap in PRINTED)
+_NOTE_POINTS = 9
+_MOST_HELD_BYTES = 2**24
 # A fixed date makes the bytes repeatable.
 _DATE = datetime(2000, 1, 1, tzinfo=UTC)
 _KEEP = element("keepNext")
 
 
 def write(document: Document, target: Target) -> Files:
-    """python-docx keeps the styles and pictures; the body is written as text."""
-    file = _blank_file(document)
-    titles = {"Title": document.title, "Subtitle": document.subtitle}
-    body = [_paragraph(runs(text(title)), style) for style, title in titles.items() if title]
-    for item in numbered(document):
-        if isinstance(item.block, Table):
-            body += _table(item.block, item, document)
-        elif isinstance(item.block, Figure):
-            body += _figure(item.block, item, document, file)
-        else:
-            body += _prose(item.block)
-    return {target.path: _package(file, body)}
+    """python-docx keeps the styles and pictures. The body is written as text."""
+    file, packed = _blank_file(document), io.BytesIO()
+    with tempfile.SpooledTemporaryFile(_MOST_HELD_BYTES) as body:
+        for style, title in (("Title", document.title), ("Subtitle", document.subtitle)):
+            body.write(_paragraph(runs(text(title)), style).encode() if title else b"")
+        for item in one_by_one(document):
+            if isinstance(item.block, Figure):
+                body.writelines(map(str.encode, _figure(item.block, item, document, file)))
+            else:
+                body.write("".join(_table_or_prose(item, document)).encode())
+        body.seek(0)
+        _pack(file, body, packed)
+    return {target.path: packed.getvalue()}
+
+
+def hosted(item: Numbered, document: Document) -> str:
+    """A table or passage for a file that has none of our styles."""
+    xml = "".join(_table_or_prose(item, document, note_points=_NOTE_POINTS))
+    if isinstance(item.block, Prose):
+        return xml
+    face = _face(document.theme)
+    fonts = element("rFonts", ascii=face, hAnsi=face)
+    return re.sub("<w:rPr(?:>|(/>))", lambda m: f"<w:rPr>{fonts}{'</w:rPr>' * bool(m[1])}", xml)
+
+
+def _face(theme: Theme) -> str:
+    return "Arial" if theme.sans_serif else "Times New Roman"
 
 
 def _blank_file(document: Document) -> WordFile:
@@ -52,7 +70,7 @@ def _blank_file(document: Document) -> WordFile:
     section = file.sections[0]
     width, height = (Mm(210), Mm(297)) if is_a4(document) else (Inches(8.5), Inches(11))
     section.page_width, section.page_height = width, height
-    section.left_margin = section.right_margin = Pt((width.pt - _TEXT_POINTS) / 2)
+    section.left_margin = section.right_margin = Pt((width.pt - TEXT_POINTS) / 2)
     section.top_margin = section.bottom_margin = Inches(1)
     footer = section.footer.paragraphs[0]
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
@@ -74,7 +92,7 @@ def _set_styles(file: WordFile, theme: Theme) -> None:
         "Heading 1": (12, True, 20, 4),
         "Caption": (size, theme.caption == "bold", 20, 5),
         "Table Text": (10, False, 1, 1),
-        "Table Note": (8.5 if theme.sans_serif else 9, False, 3, 0),
+        "Table Note": (8.5 if theme.sans_serif else _NOTE_POINTS, False, 3, 0),
     }
     for name in ("Table Text", "Table Note"):
         file.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = file.styles["Normal"]
@@ -83,7 +101,7 @@ def _set_styles(file: WordFile, theme: Theme) -> None:
         # Clear the theme fonts, colours and rules of python-docx's template.
         for inherited in own.element.xpath("w:rPr | w:pPr/w:pBdr | w:pPr/w:contextualSpacing"):
             inherited.getparent().remove(inherited)
-        own.font.name = "Arial" if theme.sans_serif else "Times New Roman"
+        own.font.name = _face(theme)
         own.font.size, own.font.bold, own.font.color.rgb = Pt(points), bold, RGBColor(0, 0, 0)
         spacing = own.paragraph_format
         spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1
@@ -117,22 +135,29 @@ def _caption(item: Numbered, title: Text, document: Document, *, continued: bool
     return label(f"{item.kind} ") + number + rest
 
 
-def _notes(notes: tuple[Text, ...], indent: str = "") -> Iterator[str]:
+def _notes(notes: tuple[Text, ...], indent: str = "", points: float = 0) -> Iterator[str]:
+    spacing = element("spacing", before=twips(3), after=0) if points else ""
     for count, note in enumerate(notes, 1):
-        yield _paragraph(runs(note), "TableNote", _KEEP * (count < len(notes)), indent)
+        held = _KEEP * (count < len(notes))
+        yield _paragraph(runs(note, points), "TableNote", held, spacing, indent)
 
 
-def _table(table: Table, item: Numbered, document: Document) -> Iterator[str]:
+def _table_or_prose(item: Numbered, document: Document, note_points: float = 0) -> Iterator[str]:
+    if not isinstance(item.block, Table):
+        assert isinstance(item.block, Prose)
+        yield from _prose(item.block)
+        return
     theme = document.theme
-    page = Page("arial" if theme.sans_serif else "times", _SETTINGS)
-    for part in fit(table, page, document):
-        spare = max(_TEXT_POINTS - part.width * part.size, 0)
+    page = Page("arial" if theme.sans_serif else "times", PAPER)
+    for part in fit(item.block, page, document):
+        spare = max(TEXT_POINTS - part.width * part.size, 0)
         left = spare / 2 if theme.centred_tables else 0
         indent = element("ind", left=twips(left), right=twips(spare - left))
-        caption = _caption(item, table.caption, document, continued=part.continued)
-        yield _paragraph(caption, "Caption", indent)
-        yield table_xml(part, page.font, theme)
-        yield from _notes(part.table.notes, indent)
+        centred = element("jc", val="center") * theme.centred_tables
+        caption = _caption(item, item.block.caption, document, continued=part.continued)
+        yield _paragraph(caption, "Caption", _KEEP, indent, centred)
+        yield from table_xml(part, page.font, theme)
+        yield from _notes(part.table.notes, indent, note_points)
 
 
 def _figure(figure: Figure, item: Numbered, document: Document, file: WordFile) -> Iterator[str]:
@@ -157,14 +182,17 @@ def _prose(prose: Prose) -> Iterator[str]:
         yield _paragraph(runs(paragraph), "Normal", space)
 
 
-def _package(file: WordFile, body: list[str]) -> bytes:
+def _pack(file: WordFile, body: IO[bytes], packed: IO[bytes]) -> None:
     """Put the body into the saved file, and take the dates out."""
-    empty, filled = io.BytesIO(), io.BytesIO()
+    empty = io.BytesIO()
     file.save(empty)
-    with zipfile.ZipFile(empty) as source, zipfile.ZipFile(filled, "w") as target:
+    with zipfile.ZipFile(empty) as source, zipfile.ZipFile(packed, "w") as target:
         for name in source.namelist():
-            content = source.read(name)
-            if name == "word/document.xml":
-                content = content.replace(b"<w:body>", "".join(["<w:body>", *body]).encode())
-            target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-    return filled.getvalue()
+            entry = zipfile.ZipInfo(name)
+            entry.compress_type = zipfile.ZIP_DEFLATED
+            head, opening, tail = source.read(name).partition(b"<w:body>")
+            with target.open(entry, "w") as member:
+                member.write(head + opening)
+                if name == "word/document.xml":
+                    shutil.copyfileobj(body, member)
+                member.write(tail)

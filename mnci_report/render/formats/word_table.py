@@ -1,27 +1,29 @@
 """One part of a table as a Word table, with rules and repeating header rows."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from math import fsum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from mnci_report.document.model import Cell, Section, Span, Text, plain
+from mnci_report.document.model import Text, marked, plain
 from mnci_report.document.themes import Emphasis, Theme
 from mnci_report.render.formats.word_xml import element, runs, twips
-from mnci_report.render.layout.align import Blank, is_numeric
-from mnci_report.render.layout.fit import INDENT, Part, cell_width
+from mnci_report.render.layout.align import Blank, holds_numbers
+from mnci_report.render.layout.fit import INDENT, Part, padded_width
 from mnci_report.render.layout.grid import ends_in_bar, has_column_headers, spanner_rows
-from mnci_report.render.layout.measure import Font, mark_width, string_width
+from mnci_report.render.layout.measure import REMEMBERED, Font, mark_width, string_width
 from mnci_report.render.layout.prepare import emphasised
+from mnci_report.render.layout.slots import Slot, placed_rows, slots
 
 # Rules are measured in eighths of a point.
 _THIN, _THICK, _BAR = 4, 8, 14
 
 
 class _Box(NamedTuple):
-    """How Word is to set a cell. The indents are in ems."""
+    """How Word is to set a cell. Lengths are in ems."""
 
-    start: int
-    stop: int
+    width: float
+    reach: int = 1
     align: str = "left"
     left: float = 0
     right: float = 0
@@ -38,29 +40,16 @@ class _Look(NamedTuple):
     before: float = 1
     after: float = 1
     ruled: bool = False
+    is_low: bool = False
+    """A row that is only a bar is half as tall."""
 
 
-_Row = list[tuple[Text, _Box]]
-
-
-def table_xml(part: Part, font: Font, theme: Theme) -> str:
-    header = _header_rows(part, "bold" if theme.bold_headers else "plain")
-    sections = zip(part.table.sections, part.paging.holds, strict=True)
-    body = [row for s, holds in sections for row in _section_rows(part, s, holds, font, theme)]
-    if ends_in_bar(part.table):
-        _restyle(body, -1, held=True)
-        body.append(([((), _Box(i, i + 1)) for i in range(len(part.widths))], _Look()))
-    _restyle(header, -1, ruled=True)
-    _restyle(body, 0, before=3)
-    _restyle(body, -1, after=3, held=bool(part.table.notes))
+def table_xml(part: Part, font: Font, theme: Theme) -> Iterator[str]:
     grid = (element("gridCol", w=twips(width * part.size)) for width in part.widths)
-    rows = (_row(row, look, part, font) for row, look in header + body)
-    return element("tbl", _table_properties(part, theme), element("tblGrid", *grid), *rows)
-
-
-def _restyle(rows: list[tuple[_Row, _Look]], place: int, **changes: Any) -> None:
-    if rows:
-        rows[place] = rows[place][0], rows[place][1]._replace(**changes)
+    yield f"<w:tbl>{_table_properties(part, theme)}{element('tblGrid', *grid)}"
+    yield from _header_rows(part, "bold" if theme.bold_headers else "plain")
+    yield from _body_rows(part, font, theme)
+    yield "</w:tbl>"
 
 
 def _table_properties(part: Part, theme: Theme) -> str:
@@ -80,76 +69,101 @@ def _rule(side: str, weight: int, space: int = 0) -> str:
     return element(side, val="single", sz=weight, space=space, color="000000")
 
 
-def _alignment(part: Part, place: int) -> str:
-    return "left" if part.table.columns[place].align in ("left", "prose") else "center"
+def _alignment(align: str) -> str:
+    return "left" if align in ("left", "prose") else "center"
 
 
-def _header_rows(part: Part, emphasis: Emphasis) -> list[tuple[_Row, _Look]]:
+def _header_rows(part: Part, emphasis: Emphasis) -> Iterator[str]:
     # The inset keeps the rules under neighbouring spanners apart.
     inset = max(0.35 - part.gap / 2, 0)
-    rows = []
-    for headings in spanner_rows(part.table):
-        boxes = [_Box(h.start, h.stop, "center", inset, inset, h.ruled) for h in headings]
-        texts = [emphasised(heading.text, emphasis) for heading in headings]
-        rows.append((list(zip(texts, boxes, strict=True)), _Look(True, before=2.5, after=0)))
-    if has_column_headers(part.table):
-        row = [
-            (emphasised(column.header, emphasis), _Box(place, place + 1, _alignment(part, place)))
-            for place, column in enumerate(part.table.columns)
+    rows = [
+        [
+            (
+                h.text,
+                _Box(
+                    fsum(part.widths[h.start : h.stop]),
+                    h.stop - h.start,
+                    "center",
+                    inset,
+                    inset,
+                    h.ruled,
+                ),
+            )
+            for h in headings
         ]
-        rows.append((row, _Look(True, before=2.5, after=2.5)))
-    return rows
-
-
-def _section_rows(
-    part: Part, section: Section, holds: tuple[bool, ...], font: Font, theme: Theme
-) -> list[tuple[_Row, _Look]]:
-    rows = []
-    if section.heading:
-        heading = emphasised(section.heading, theme.headings)
-        rows.append(([(heading, _Box(0, len(part.widths)))], _Look()))
-    indent = INDENT if section.heading and _alignment(part, 0) == "left" else 0
-    for cells, held in zip(section.rows, holds, strict=True):
-        row = [_cell(part, i, cell, font, 0 if i else indent) for i, cell in enumerate(cells)]
-        rows.append((row, _Look(held=held)))
-    _restyle(rows, 0, before=5)
-    return rows
-
-
-def _cell(part: Part, place: int, cell: Cell, font: Font, indent: float) -> tuple[Text, _Box]:
-    """Numbers are set flush left, at the indent that centres their column and aligns them."""
-    spans = (*cell.text, Span(cell.mark, script="sup")) if cell.mark else cell.text
-    align, right = _alignment(part, place), 0.0
-    if part.table.columns[place].align == "decimal" and is_numeric(cell):
-        taken = cell_width(cell, font) + mark_width(part.marks[place], font)
-        indent = max(part.widths[place] - part.gap - taken, 0) / 2
-        indent += string_width(spans[0].like, font) if isinstance(spans[0], Blank) else 0
-        # Letting a number into the margin keeps it on one line should a wider font stand in.
-        align, right = "left", -part.gap / 2
-    return spans, _Box(place, place + 1, align, indent, right, False, cell.underscored)
-
-
-def _row(row: _Row, look: _Look, part: Part, font: Font) -> str:
-    # A row that is only a bar is half as tall.
-    half_points = round(part.size * (2 if any(spans for spans, _ in row) else 1))
-    cells = [
-        _opening(box, look, fsum(part.widths[box.start : box.stop]), part.size, half_points)
-        + f"{runs(spans, part.size, font)}</w:p></w:tc>"
-        for spans, box in row
+        for headings in spanner_rows(part.table)
     ]
-    return element(
-        "tr", element("trPr", "<w:cantSplit/>", "<w:tblHeader/>" * look.is_header), *cells
-    )
+    if has_column_headers(part.table):
+        columns = zip(part.table.columns, part.widths, strict=True)
+        rows.append([(c.header, _Box(width, 1, _alignment(c.align))) for c, width in columns])
+    for count, row in enumerate(rows, 1):
+        is_last = count == len(rows)
+        look = _Look(is_header=True, before=2.5, after=2.5 * is_last, ruled=is_last)
+        yield _row([_boxed(emphasised(s, emphasis), box, look, part.size) for s, box in row], look)
+
+
+def _body_rows(part: Part, font: Font, theme: Theme) -> Iterator[str]:
+    table, columns, is_barred = part.table, slots(part), ends_in_bar(part.table)
+    closing = _Look(held=bool(table.notes), after=3)
+    for number, (section, holds) in enumerate(zip(table.sections, part.paging.holds, strict=True)):
+        before = 5 if number else 3
+        if section.heading:
+            look, box = _Look(before=before), _Box(part.width, len(columns))
+            yield _row(
+                [_boxed(emphasised(section.heading, theme.headings), box, look, part.size)], look
+            )
+            before = 1
+        rows = zip(section.rows, placed_rows(section, columns), holds, strict=True)
+        for count, (cells, row, held) in enumerate(rows, 1):
+            look = _Look(False, held, before, is_low=not any(cell.text for cell in cells))
+            if number == len(table.sections) - 1 and count == len(holds):
+                look = look._replace(held=True) if is_barred else closing._replace(before=before)
+            yield _row(
+                [
+                    _cell(c.text, c.mark, c.underscored, slot, look, part.size, font)
+                    for c, slot in row
+                ],
+                look,
+            )
+            before = 1
+    if is_barred:
+        look = closing._replace(is_low=True)
+        yield _row([_boxed((), _Box(width), look, part.size) for width in part.widths], look)
+
+
+def _row(cells: list[str], look: _Look) -> str:
+    header = "<w:tblHeader/>" * look.is_header
+    return f"<w:tr><w:trPr><w:cantSplit/>{header}</w:trPr>{''.join(cells)}</w:tr>"
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _cell(
+    spans: Text, mark: str, underscored: bool, slot: Slot, look: _Look, size: float, font: Font
+) -> str:
+    """Numbers are set flush left, at the indent that centres their column and aligns them."""
+    align, left, right = _alignment(slot.align), slot.indent * INDENT, 0.0
+    if slot.align == "decimal" and holds_numbers(spans):
+        taken = padded_width(spans, font) + mark_width(slot.widest_mark, font)
+        left = max(slot.width - slot.gap - taken, 0) / 2
+        left += string_width(spans[0].like, font) if isinstance(spans[0], Blank) else 0
+        # Letting a number into the margin keeps it on one line should a wider font stand in.
+        align, right = "left", -slot.gap / 2
+    box = _Box(slot.width, slot.reach, align, left, right, False, underscored)
+    return _boxed(marked(spans, mark), box, look, size, font)
+
+
+def _boxed(spans: Text, box: _Box, look: _Look, size: float, font: Font = "times") -> str:
+    return f"{_opening(box, look, size)}{runs(spans, size, font)}</w:p></w:tc>"
 
 
 @lru_cache(maxsize=8192)
-def _opening(box: _Box, look: _Look, width: float, size: float, half_points: int) -> str:
+def _opening(box: _Box, look: _Look, size: float) -> str:
     """All of a cell that comes before its text."""
     rule = _rule("bottom", _BAR if box.underscored else _THIN)
     cell = element(
         "tcPr",
-        element("tcW", w=twips(width * size), type="dxa"),
-        element("gridSpan", val=box.stop - box.start) if box.stop - box.start > 1 else "",
+        element("tcW", w=twips(box.width * size), type="dxa"),
+        element("gridSpan", val=box.reach) if box.reach > 1 else "",
         element("tcBorders", rule) if box.underscored or look.ruled else "",
         element("vAlign", val="bottom") if look.is_header else "",
     )
@@ -162,6 +176,6 @@ def _opening(box: _Box, look: _Look, width: float, size: float, half_points: int
         element("spacing", before=twips(look.before), after=twips(look.after)),
         element("ind", left=twips(box.left * size), right=twips(box.right * size)),
         element("jc", val=box.align),
-        element("rPr", element("sz", val=half_points)),
+        element("rPr", element("sz", val=round(size * (1 if look.is_low else 2)))),
     )
     return f"<w:tc>{cell}<w:p>{paragraph}"

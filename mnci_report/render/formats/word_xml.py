@@ -7,7 +7,7 @@ from itertools import groupby
 
 from mnci_report.document.model import Text
 from mnci_report.render.layout.align import Blank
-from mnci_report.render.layout.measure import Font, string_width
+from mnci_report.render.layout.measure import REMEMBERED, Font, string_width
 
 _SCRIPTS = {"sup": "superscript", "sub": "subscript"}
 
@@ -23,6 +23,7 @@ def twips(points: float) -> int:
     return round(points * 20)
 
 
+@lru_cache(maxsize=REMEMBERED)
 def runs(spans: Text, size: float = 0, font: Font = "times") -> str:
     """A `Blank` widens the space before it, so the text holds nothing but what was typed."""
     written = ""

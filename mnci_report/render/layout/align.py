@@ -2,11 +2,18 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
+from itertools import islice, zip_longest
 from operator import or_
+from typing import Any
 
-from mnci_report.document.model import Cell, Span, Table, Text, plain
+import msgspec
+
+from mnci_report.document.model import Cell, Span, Table, Text, plain, text
+from mnci_report.render.layout.grid import body_rows
+from mnci_report.render.layout.measure import REMEMBERED
 
 # Digits share one width in every text font, and so do signs. TeX would run plain spaces together.
 _SAME_WIDTH = str.maketrans("123456789+<>≤≥ ", "000000000−−−−−\u00a0")
@@ -14,25 +21,27 @@ _WORD = re.compile(r"[^\W\d_]{4}")
 _WHOLE_PART = re.compile(r"[^\d.,]*(?:\d+(?:[^\w]\d{3}(?!\d))*)?")
 
 
-@dataclass(frozen=True)
-class Blank(Span):
+_Shape = tuple[tuple[str, str], ...]
+"""For each number of a cell, what stands before its decimal mark, and what from there on."""
+
+
+class Blank(Span, frozen=True):
     """No text, but as much room as `like` would take."""
 
     like: str = ""
 
 
-@dataclass(frozen=True)
-class _Field:
-    """A number with the brackets and words that cling to it, and its shape about the mark."""
+@dataclass(frozen=True, eq=False)
+class _Numbers:
+    """A cell's text, cut into numbers with the brackets and words that cling to each."""
 
-    spans: Text
-    before: str
-    after: str
+    fields: tuple[Text, ...]
+    shape: _Shape
 
 
 def aligned(table: Table, decimal_mark: str) -> Table:
     """Return the table with `Blank`s that make each column's numbers equally wide."""
-    rows = [row for section in table.sections for row in section.rows]
+    rows = body_rows(table)
     if not rows:
         return table
     columns = [
@@ -40,91 +49,102 @@ def aligned(table: Table, decimal_mark: str) -> Table:
         for column, cells in zip(table.columns, zip(*rows, strict=True), strict=True)
     ]
     padded = zip(*columns, strict=True)
-    sections = (replace(s, rows=tuple(next(padded) for _ in s.rows)) for s in table.sections)
+    sections = (replace(s, rows=tuple(islice(padded, len(s.rows)))) for s in table.sections)
     return replace(table, sections=tuple(sections))
 
 
 def is_numeric(cell: Cell) -> bool:
     """A cell of numbers is aligned and never wrapped. One with words is centred."""
-    spans = cell.text
-    if len(spans) == 1:
-        return spans[0].number and not _WORD.search(spans[0].text)
+    return holds_numbers(cell.text)
+
+
+@lru_cache(maxsize=REMEMBERED)
+def holds_numbers(spans: Text) -> bool:
     return any(span.number for span in spans) and not _WORD.search(plain(spans))
 
 
-def _aligned_column(cells: tuple[Cell, ...], decimal_mark: str) -> tuple[Cell, ...]:
-    parsed = [_fields(cell.text, decimal_mark) if is_numeric(cell) else [] for cell in cells]
-    parsed = _without_bases(parsed, decimal_mark)
-    slots = []
-    for place in range(max(map(len, parsed))):
-        present = [fields[place] for fields in parsed if place < len(fields)]
-        slots.append((_union({f.before for f in present}), _union({f.after for f in present})))
-    return tuple(
-        _with_text(cell, _padded(fields, slots)) if fields else cell
-        for cell, fields in zip(cells, parsed, strict=True)
-    )
+def _aligned_column(cells: tuple[Cell, ...], decimal_mark: str) -> Sequence[Cell]:
+    parsed = [_numbers(cell.text, decimal_mark) for cell in cells]
+    shapes = _without_bases(Counter([numbers.shape for numbers in parsed]), decimal_mark)
+    if len(shapes) < 2:
+        return cells
+    blanks_for = _blanks_by_shape(frozenset(shapes))
+    return [
+        cell.with_text(_padded(numbers, own)) if (own := blanks_for.get(numbers.shape)) else cell
+        for cell, numbers in zip(cells, parsed, strict=True)
+    ]
 
 
-def _with_text(cell: Cell, spans: Text) -> Cell:
-    return cell if len(spans) == len(cell.text) else replace(cell, text=spans)
-
-
-def _without_bases(parsed: list[list[_Field]], decimal_mark: str) -> list[list[_Field]]:
+def _without_bases(counts: Counter[_Shape], decimal_mark: str) -> list[_Shape]:
     """Leave whole numbers centred where they would jut out, as "930" would under ".083"."""
-
-    def is_whole(fields: list[_Field]) -> bool:
-        return len(fields) == 1 and decimal_mark not in fields[0].after
-
-    wholes = [len(fields[0].before) for fields in parsed if is_whole(fields)]
-    others = [fields for fields in parsed if fields and not is_whole(fields)]
-    if not wholes or len(wholes) > len(others):
-        return parsed
-    juts = max(wholes) > max(len(fields[0].before) for fields in others)
-    if juts or any(len(fields) > 1 for fields in others):
-        return [[] if is_whole(fields) else fields for fields in parsed]
-    return parsed
+    wholes = [shape for shape in counts if len(shape) == 1 and decimal_mark not in shape[0][1]]
+    others = [shape for shape in counts if shape and shape not in wholes]
+    if not wholes or sum(map(counts.__getitem__, wholes)) > sum(map(counts.__getitem__, others)):
+        return wholes + others
+    juts = max(len(shape[0][0]) for shape in wholes) > max(len(shape[0][0]) for shape in others)
+    return others if juts or any(len(shape) > 1 for shape in others) else wholes + others
 
 
-def _fields(spans: Text, decimal_mark: str) -> list[_Field]:
+@lru_cache(maxsize=REMEMBERED)
+def _numbers(spans: Text, decimal_mark: str) -> _Numbers:
     """Cut at the last space before each number, so that "[" and "," keep to their numbers."""
-    groups: list[list[Span]] = [[]]
-    for span in spans:
-        last = groups[-1]
-        if span.number and any(earlier.number for earlier in last) and not last[-1].number:
-            head, space, tail = last[-1].text.rpartition(" ")
-            if space:
-                groups.append([replace(last[-1], text=tail)] if tail else [])
-                last[-1] = replace(last[-1], text=head + space)
-        groups[-1].append(span)
-    return [_field(tuple(group), decimal_mark) for group in groups]
+    if not holds_numbers(spans):
+        return _Numbers((), ())
+    places = [place for place, span in enumerate(spans) if span.number]
+    fields, start, carried = [], 0, text()
+    for place in places[1:]:
+        if cut := _cut(spans[place - 1]):
+            fields.append((*carried, *spans[start : place - 1], cut[0]))
+            start, carried = place, cut[1:]
+    fields.append((*carried, *spans[start:]))
+    return _Numbers(tuple(fields), tuple([_shape(field, decimal_mark) for field in fields]))
 
 
-def _field(spans: Text, decimal_mark: str) -> _Field:
-    first = next(place for place, span in enumerate(spans) if span.number)
-    whole = _WHOLE_PART.match(spans[first].text.partition(decimal_mark)[0])
-    cut = len(plain(spans[:first])) + (whole.end() if whole else 0)
-    shape = plain(spans).translate(_SAME_WIDTH)
-    return _Field(spans, shape[:cut], shape[cut:])
+@lru_cache(maxsize=64)
+def _cut(between: Span) -> Text:
+    head, space, tail = between.text.rpartition(" ")
+    if between.number or not space:
+        return ()
+    return tuple(msgspec.structs.replace(between, text=s) for s in (head + space, tail) if s)
 
 
-def _union(shapes: set[str]) -> str:
-    return "".join(sorted(reduce(or_, map(Counter, shapes)).elements()))
+@lru_cache(maxsize=REMEMBERED)
+def _shape(field: Text, decimal_mark: str) -> tuple[str, str]:
+    first = next(place for place, span in enumerate(field) if span.number)
+    whole = _WHOLE_PART.match(field[first].text.partition(decimal_mark)[0])
+    cut = len(plain(field[:first])) + (whole.end() if whole else 0)
+    shape = plain(field).translate(_SAME_WIDTH)
+    return shape[:cut], shape[cut:]
 
 
 @lru_cache(maxsize=1024)
-def _missing(slot: str, shape: str) -> str:
-    return "".join((Counter(slot) - Counter(shape)).elements())
+def _blanks_by_shape(shapes: frozenset[_Shape]) -> dict[_Shape, tuple[str, ...]]:
+    """For each shape that needs any, the blank before each number and the one after the last."""
+    slots: list[Any] = [
+        [reduce(or_, map(Counter, side)) for side in zip(*filter(None, present), strict=True)]
+        for present in zip_longest(*shapes)
+    ]
+    found = {}
+    for shape in shapes:
+        missing = [""]
+        for (before, after), own in zip_longest(slots, shape, fillvalue=("", "")):
+            missing[-1] += _missing(before, own[0])
+            missing.append(_missing(after, own[1]))
+        if any(missing):
+            found[shape] = (*missing[: len(shape)], "".join(missing[len(shape) :]))
+    return found
 
 
-def _padded(fields: list[_Field], slots: list[tuple[str, str]]) -> Text:
+def _missing(slot: Iterable[str], shape: str) -> str:
+    return "".join(sorted((Counter(slot) - Counter(shape)).elements()))
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _padded(numbers: _Numbers, missing: tuple[str, ...]) -> Text:
     spans: list[Span] = []
-    owed = ""
-    for field, (before, after) in zip(fields, slots, strict=False):
-        owed += _missing(before, field.before)
-        spans += [Blank("", like=owed), *field.spans] if owed else field.spans
-        owed = _missing(after, field.after)
-    owed += "".join(before + after for before, after in slots[len(fields) :])
-    return (*spans, Blank("", like=owed)) if owed else tuple(spans)
+    for like, field in zip(missing, (*numbers.fields, ()), strict=True):
+        spans += (Blank("", like=like), *field) if like else field
+    return tuple(spans)
 
 
 def blanks(spans: Text) -> str:

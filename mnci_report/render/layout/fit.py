@@ -2,13 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 from math import fsum
 
-from mnci_report.document.model import Cell, Document, Table, Text
-from mnci_report.render.layout.align import aligned, blanks, is_numeric
-from mnci_report.render.layout.grid import body_rows, under_spanners, with_columns
+from mnci_report.document.model import Cell, Column, Document, Table, Text
+from mnci_report.render.layout.align import aligned, blanks, holds_numbers
+from mnci_report.render.layout.grid import (
+    body_rows,
+    indentation,
+    reach,
+    under_spanners,
+    with_columns,
+)
 from mnci_report.render.layout.measure import (
+    REMEMBERED,
     WRAPPING_WASTE,
     Font,
     longest_word,
@@ -18,9 +26,10 @@ from mnci_report.render.layout.measure import (
 )
 from mnci_report.render.layout.paging import Paging, paging
 
-INDENT = 1.0
-"""Ems by which the rows under a section heading are set in."""
+INDENT, TERMINAL_INDENT = 1.0, 2
+"""One level of indentation, in ems and in characters."""
 
+TEXT_POINTS = 463.0
 PRINTED = ((10, 1.2), (9, 1.0), (9, 0.7), (9, 0.3), (8, 0.7), (8, 0.3))
 """The sizes in points, and gaps in ems, to try on paper."""
 
@@ -38,6 +47,9 @@ class Setting:
     size: float
     room: float
     gap: float
+
+
+PAPER = tuple(Setting(size, TEXT_POINTS / size, gap) for size, gap in PRINTED)
 
 
 @dataclass(frozen=True)
@@ -90,7 +102,7 @@ def fit(table: Table, page: Page, document: Document) -> list[Part]:
     """Align a table, and lay it out as one part, or as several where it is too wide for one."""
     table = aligned(table, document.decimal_mark)
     page = replace(page, bold_headers=document.theme.bold_headers)
-    needs = _evened(table, [_need(table, place, page) for place in range(len(table.columns))], page)
+    needs = _evened(table, _needs(table, page), page)
     setting, groups = _arrangement(table, needs, page)
     pieces = [(with_columns(table, kept), [needs[place] for place in kept]) for kept in groups]
     natural = [_widths(piece, own, page, setting) for piece, own in pieces]
@@ -98,36 +110,51 @@ def fit(table: Table, page: Page, document: Document) -> list[Part]:
     for index, ((piece, own), widths) in enumerate(zip(pieces, natural, strict=True)):
         piece = piece if index == len(pieces) - 1 else replace(piece, notes=())
         widths = _widened(piece, widths, max(map(fsum, natural))) if page.stretch else widths
-        marks, breaks = tuple(n.mark for n in own), paging(piece, widths, setting.gap, page.font)
+        wrapping = [i for i, need in enumerate(own) if need.body + setting.gap > widths[i] + 0.01]
+        marks = tuple(need.mark for need in own)
+        breaks = paging(piece, widths, setting.gap, page.font, wrapping)
         parts.append(
             Part(piece, tuple(widths), setting.gap, setting.size, marks, index > 0, breaks)
         )
     return parts
 
 
-def cell_width(cell: Cell, font: Font) -> float:
-    """The width of a cell's text and blanks, without its mark."""
-    return width(cell.text, font) + string_width(blanks(cell.text), font)
+@lru_cache(maxsize=REMEMBERED)
+def padded_width(spans: Text, font: Font) -> float:
+    """The width of a cell's text and blanks."""
+    return width(spans, font) + string_width(blanks(spans), font)
 
 
-def _need(table: Table, place: int, page: Page) -> _Need:
-    column, font = table.columns[place], page.font
-    cells = {row[place] for row in body_rows(table)}
+def _needs(table: Table, page: Page) -> list[_Need]:
+    rows = body_rows(table)
+    columns: list[Sequence[Cell]] = [*zip(*rows, strict=True)] or [() for _ in table.columns]
+    levels = max((indentation(row, s) for s in table.sections for row in s.rows), default=0)
+    indent = levels * (TERMINAL_INDENT if page.font == "terminal" else INDENT)
+    # A heading that runs across several columns is not the first one's to hold.
+    columns[:1] = [[row[0] for row in rows if reach(row) == 1] for _ in columns[:1]]
+    return [
+        _need(column, cells, 0 if place else indent, page)
+        for place, (column, cells) in enumerate(zip(table.columns, columns, strict=True))
+    ]
+
+
+def _need(column: Column, cells: Sequence[Cell], indent: float, page: Page) -> _Need:
+    font = page.font
     mark = max(sorted({c.mark for c in cells}), key=lambda m: mark_width(m, font), default="")
-    extra = mark_width(mark, font)
-    if place == 0 and any(section.heading for section in table.sections):
-        extra += 2 if font == "terminal" else INDENT
+    extra = mark_width(mark, font) + indent
     comfortable = string_width("n" * _WRAPPED_CHARACTERS[column.align], font)
-    least = body = string_width("0", font)
-    for cell in cells:
-        full = cell_width(cell, font)
-        body = max(body, full)
-        if full > comfortable and not (column.align == "decimal" and is_numeric(cell)):
-            full = max(comfortable, longest_word(cell.text, font))
-        least = max(least, full)
+    widths = {spans: padded_width(spans, font) for spans in {cell.text for cell in cells}}
+    least = body = max([string_width("0", font), *widths.values()])
+    if body > comfortable:
+        least = max(
+            full
+            if full <= comfortable or (column.align == "decimal" and holds_numbers(spans))
+            else max(comfortable, longest_word(spans, font))
+            for spans, full in widths.items()
+        )
     least = max(least + extra, _wrapped_header(column.header, page))
-    body = max(least, body + extra)
-    return _Need(least, body, max(body, _header_width(column.header, page)), mark)
+    whole = max(least, body + extra, _header_width(column.header, page))
+    return _Need(least, max(least, body + extra), whole, mark)
 
 
 def _evened(table: Table, needs: list[_Need], page: Page) -> list[_Need]:

@@ -17,6 +17,9 @@ LONGEST_WORD = 20
 WRAPPING_WASTE = 1.15
 """How much more room text takes once it is broken into ragged lines."""
 
+REMEMBERED = 2**15
+"""How many texts a cache keeps. A large report repeats a few thousand rounded numbers."""
+
 _SCRIPT_SCALE = 0.8
 _BOLD_SCALE: Mapping[Font, float] = {"times": 1.1, "arial": 1.09, "modern": 1.17, "terminal": 1}
 
@@ -60,7 +63,7 @@ def _char_width(char: str, font: Font) -> float:
     return widths[_FONTS.index(font)] if widths else _OTHER_EMS
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=REMEMBERED)
 def string_width(string: str, font: Font) -> float:
     # Plain sum rounds differently from Python 3.12 on, and widths reach the output's bytes.
     return fsum([_char_width(char, font) for char in string])
@@ -70,6 +73,7 @@ def _scale(span: Span, font: Font, bold: bool) -> float:
     return (_SCRIPT_SCALE if span.script else 1) * (_BOLD_SCALE[font] if bold or span.bold else 1)
 
 
+@lru_cache(maxsize=REMEMBERED)
 def width(spans: Text, font: Font, *, bold: bool = False) -> float:
     """The width on one line, in ems; for the terminal, in character cells."""
     return fsum([string_width(span.text, font) * _scale(span, font, bold) for span in spans])
@@ -81,6 +85,7 @@ def mark_width(mark: str, font: Font) -> float:
     return string_width(mark, font) * _SCRIPT_SCALE
 
 
+@lru_cache(maxsize=1024)
 def longest_word(spans: Text, font: Font, *, bold: bool = False) -> float:
     """The narrowest column that the text can be wrapped into."""
     scale = max((_scale(span, font, bold) for span in spans), default=1)

@@ -2,18 +2,35 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass, replace
-from typing import Any, TypeVar
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, TypeVar, cast
 
-from mnci_report.document.model import Block, Document, Figure, Prose, Span, Table, Text, text
+import msgspec
+
+from mnci_report.base.progress import progress
+from mnci_report.document.model import (
+    Block,
+    Cell,
+    Document,
+    Figure,
+    Prose,
+    Section,
+    Span,
+    Table,
+    Text,
+    text,
+)
 from mnci_report.document.themes import Emphasis, Theme
 from mnci_report.render.layout.grid import body_rows
 from mnci_report.words.message import message
 from mnci_report.words.wording import topic
 
-_Piece = TypeVar("_Piece")
+_Model = TypeVar("_Model")
 
+# A panel takes about as long to draw as this many cells take to write.
+_CELLS_A_PANEL = 5000
 _LINE_BREAK = re.compile(r"\r\n|[\t\n\v\f\r\x85\u2028\u2029]")
 # Controls, direction overrides, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile(
@@ -36,13 +53,14 @@ class Numbered:
 def words(document: Document) -> dict[str, str]:
     """The words that formats add, as this document's author has them."""
     say = document.wording.text
-    return {key: printable_string(say(message(f"layout.{key}"))) for key in topic("layout")}
+    return {key: _printable_string(say(message(f"layout.{key}"))) for key in topic("layout")}
 
 
-def numbered(document: Document) -> list[Numbered]:
-    """The blocks, each with its footnotes and warnings at the end of its notes."""
+def numbered(document: Document, headings: Emphasis | None = None) -> list[Numbered]:
+    """The blocks, with their rows styled, and their footnotes and warnings after their notes."""
     counts: Counter[str] = Counter()
     added = words(document)
+    theme = replace(document.theme, headings=headings or document.theme.headings)
     items = []
     for block in document.blocks:
         if isinstance(block, Prose):
@@ -50,17 +68,35 @@ def numbered(document: Document) -> list[Numbered]:
             continue
         kind = "table" if isinstance(block, Table) else "figure"
         counts[kind] += 1
-        items.append(Numbered(_with_notes(block, document.theme, added), added[kind], counts[kind]))
+        items.append(Numbered(_styled(block, theme, added), added[kind], counts[kind]))
     return items
+
+
+def one_by_one(document: Document, headings: Emphasis | None = None) -> Iterator[Numbered]:
+    """The numbered blocks, with a progress bar if writing them turns out to be slow."""
+    items = numbered(document, headings)
+    sizes = [_work(item.block) for item in items]
+    with progress("Writing", sum(sizes), " cells") as advance:
+        for item, size in zip(items, sizes, strict=True):
+            yield item
+            advance(size)
+
+
+def _work(block: Block) -> int:
+    if isinstance(block, Table):
+        return len(block.columns) * sum(len(section.rows) for section in block.sections)
+    return _CELLS_A_PANEL * len(block.panels) if isinstance(block, Figure) else 0
 
 
 def emphasised(spans: Text, emphasis: Emphasis) -> Text:
     """Within italics, what was italic is set upright."""
     bold, italic = emphasis == "bold", emphasis == "italic"
-    return tuple(replace(s, bold=s.bold or bold, italic=s.italic != italic) for s in spans)
+    return tuple(
+        [Span(s.text, s.italic != italic, s.bold or bold, s.script, s.number) for s in spans]
+    )
 
 
-def _with_notes(block: Table | Figure, theme: Theme, added: dict[str, str]) -> Table | Figure:
+def _styled(block: Table | Figure, theme: Theme, added: dict[str, str]) -> Table | Figure:
     notes = list(filter(None, block.notes))
     if notes and theme.run_on_notes:
         notes = [text(Span(added["note"], italic=True), *(text(" ", note) for note in notes))]
@@ -70,7 +106,24 @@ def _with_notes(block: Table | Figure, theme: Theme, added: dict[str, str]) -> T
         notes.append(text(Span(note.mark, script="sup" if note.raised else ""), " ", note.text))
     caution = emphasised(text(added["caution"]), "bold" if theme.bold_headers else "italic")
     notes += [text(caution, " ", warning) for warning in block.warnings]
-    return replace(block, notes=tuple(notes), footnotes=(), warnings=())
+    sections = tuple(
+        Section(tuple([_styled_row(row, theme) for row in section.rows]), section.heading)
+        for section in block.sections
+    )
+    return replace(block, sections=sections, notes=tuple(notes), footnotes=(), warnings=())
+
+
+def _styled_row(row: tuple[Cell, ...], theme: Theme) -> tuple[Cell, ...]:
+    if not row or not row[0].role:
+        return row
+    if row[0].role == "heading":
+        return (row[0].with_text(emphasised(row[0].text, theme.headings)), *row[1:])
+    return tuple([cell.with_text(_in_italics(cell.text)) for cell in row])
+
+
+@lru_cache(maxsize=1024)
+def _in_italics(spans: Text) -> Text:
+    return tuple(msgspec.structs.replace(span, italic=True) for span in spans)
 
 
 def printable(document: Document) -> Document:
@@ -79,26 +132,27 @@ def printable(document: Document) -> Document:
     blocks = tuple(
         block
         if isinstance(block, Table) and not _UNPRINTABLE.search("".join(typeset_strings(block)))
-        else rewritten(block, str, printable_string)
+        else printable_copy(block)
         for block in document.blocks
     )
-    title, subtitle = map(printable_string, (document.title, document.subtitle))
+    title, subtitle = map(_printable_string, (document.title, document.subtitle))
     return replace(document, blocks=blocks, title=title, subtitle=subtitle)
 
 
-def printable_string(string: str) -> str:
+def _printable_string(string: str) -> str:
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], _LINE_BREAK.sub(" ", string))
 
 
-def rewritten(value: Any, kind: type[_Piece], change: Callable[[_Piece], _Piece]) -> Any:
-    """Copy a model, with a change made to every piece of one kind."""
-    if isinstance(value, kind):
-        return change(value)
-    if isinstance(value, tuple):
-        return tuple([rewritten(part, kind, change) for part in value])
-    if is_dataclass(value) and not isinstance(value, type):
-        return replace(value, **{k: rewritten(v, kind, change) for k, v in vars(value).items()})
-    return value
+def printable_copy(value: _Model) -> _Model:
+    """Copy any part of a document, with each of its strings made printable."""
+    copy: Any = value
+    if isinstance(value, str):
+        copy = _printable_string(value)
+    elif isinstance(value, tuple):
+        copy = tuple(map(printable_copy, value))
+    elif names := getattr(type(value), "__match_args__", ()):
+        copy = type(value)(*[printable_copy(getattr(value, name)) for name in names])
+    return cast(_Model, copy)
 
 
 def typeset_strings(block: Block) -> set[str]:
@@ -112,10 +166,15 @@ def typeset_strings(block: Block) -> set[str]:
         cells = [cell for row in body_rows(block) for cell in row]
         texts += [*block.warnings, *(text(note.mark, note.text) for note in block.footnotes)]
         texts += [spanner.text for row in block.spanners for spanner in row]
-        texts += [column.header for column in block.columns]
+        texts += [part.header for column in block.columns for part in (column, *column.parts)]
         texts += [section.heading for section in block.sections]
-        texts += [text(*{cell.mark for cell in cells}), *(cell.text for cell in cells)]
+        texts += [text(*{cell.mark for cell in cells}), *{cell.text for cell in cells}]
     return {span.text for spans in texts for span in spans}
+
+
+def document_strings(document: Document) -> set[str]:
+    outside = {document.title, document.subtitle, *words(document).values()}
+    return outside.union(*map(typeset_strings, document.blocks))
 
 
 def is_a4(document: Document) -> bool:

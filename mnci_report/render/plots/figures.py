@@ -14,7 +14,7 @@ from matplotlib.markers import CARETLEFT, CARETRIGHT
 from matplotlib.transforms import Bbox
 
 from mnci_report.document.model import Figure, Panel, Series
-from mnci_report.render.layout.prepare import printable_string, rewritten
+from mnci_report.render.layout.prepare import printable_copy
 from mnci_report.render.plots import pages as layout
 from mnci_report.render.plots.axis import Axis, shared_axis
 from mnci_report.render.plots.fonts import BUNDLED, families
@@ -36,7 +36,7 @@ class _Drawing(matplotlib.figure.Figure):
 
 def draw(figure: Figure, *, decimal_mark: str = ".") -> matplotlib.figure.Figure:
     """Draw every panel on one figure, as tall as it needs to be."""
-    figure = rewritten(figure, str, printable_string)
+    figure = printable_copy(figure)
     with settings(families(figure)):
         return draw_sheet(figure, layout.sheets(figure)[0], decimal_mark)
 

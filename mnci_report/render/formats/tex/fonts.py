@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from mnci_report.document.model import Document
 from mnci_report.render.formats.tex.escape import foreign_letters
-from mnci_report.render.layout.prepare import typeset_strings, words
+from mnci_report.render.layout.prepare import document_strings
 
 _NOTO = {"CJK": "Noto {} CJK SC", "Hangul": "Noto {} CJK KR", "European": "Noto {}"}
 # What macOS and Windows come with, and other common fonts.
@@ -45,8 +45,7 @@ class Script:
 
 def scripts(document: Document) -> list[Script]:
     found: dict[str, set[str]] = {}
-    outside = {document.title, document.subtitle, *words(document).values()}
-    for string in outside.union(*map(typeset_strings, document.blocks)):
+    for string in document_strings(document):
         for name, letters in foreign_letters(string).items():
             found.setdefault(name, set()).update(letters)
     faces = ("Sans", "Serif") if document.theme.sans_serif else ("Serif", "Sans")
