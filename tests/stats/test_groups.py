@@ -96,8 +96,8 @@ def test_newcombe_against_statsmodels(table):
     assert (result.upper > result.lower).all()
 
 
-def test_sparse_wald_contrasts_name_newcombe():
-    assert "newcombe" in mnci.compare_groups([[0, 0], [9, 12], [8, 7]]).warnings[0]
+def test_sparse_wald_contrasts_name_a_remedy():
+    assert "safe=True" in mnci.compare_groups([[0, 0], [9, 12], [8, 7]]).warnings[0]
 
 
 def test_a_written_contrast_keeps_the_covariance_between_categories():

@@ -85,7 +85,8 @@ def test_pew_against_the_survey_package(shared_file, name):
     )
     for item, rows in reference.groupby("item"):
         tally = mnci.tabulate(path, item, by="sex", weight="weight")
-        found = mnci.proportions(tally).to_frame().merge(rows, on=["group", "category"])
+        frame = mnci.proportions(tally, cap=False).to_frame()
+        found = frame.merge(rows, on=["group", "category"])
         assert len(found) == len(rows)
         p = found.estimate_x
         assert_allclose(p, found.estimate_y, atol=1e-12)

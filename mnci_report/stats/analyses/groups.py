@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import combinations
 from typing import Any
 
@@ -12,11 +12,16 @@ from mnci_report.base.errors import InputError, choose
 from mnci_report.base.phrases import Option
 from mnci_report.model.coerce import Counts, as_table
 from mnci_report.model.observed import Tally
-from mnci_report.stats.analyses.contrast_methods import ContrastMethod, contrast_method_named
-from mnci_report.stats.analyses.linear import Functions, intervals, refuse_large_family, request
-from mnci_report.stats.kernel.coefficients import Coefficients, named_rows, position, written_matrix
+from mnci_report.stats.analyses.linear import intervals
+from mnci_report.stats.analyses.safe import safe_method
+from mnci_report.stats.contrasts import pairings
+from mnci_report.stats.contrasts.functions import Functions, request
+from mnci_report.stats.contrasts.methods import NEWCOMBE, WALD, contrast_method_named
+from mnci_report.stats.contrasts.pairings import group_pairs as group_pairs
+from mnci_report.stats.kernel.coefficients import Coefficients, named_rows, written_matrix
 from mnci_report.stats.options import Rng, Shares
 from mnci_report.stats.results import Contrasts
+from mnci_report.stats.variance.estimates import Estimate, SizeRule
 
 
 def compare_groups(
@@ -26,11 +31,17 @@ def compare_groups(
     family: str = "all",
     reference: str | None = None,
     contrasts: Mapping[str, Any] | None = None,
-    method: str = "wald",
+    method: str | None = None,
     confidence_level: float = 0.95,
     alternative: str = "two-sided",
     shares: Shares = None,
     rng: Rng = None,
+    against: str | None = None,
+    across_banners: bool = False,
+    safe: bool = False,
+    guard: bool = True,
+    cap: bool = True,
+    nchs: bool = False,
 ) -> Contrasts:
     """Simultaneous intervals for the differences between groups in each category.
 
@@ -48,8 +59,9 @@ def compare_groups(
     contrasts : dict, optional
         Your own contrasts in place of the pairs, from each name to a categories-by-groups matrix
         or to {group: {category: coefficient}}. In each category the coefficients sum to 0.
-    method : str, default "wald"
-        "wald", or "newcombe", whose limits do not collapse where counts are small.
+    method : {"wald", "newcombe", "melded"}, optional
+        Newcombe's limits do not collapse where counts are small, and melded limits keep their
+        level. The default is "wald", or under a survey design "newcombe" for disjoint groups.
     confidence_level : float, default 0.95
         The level, which applies jointly to all the intervals of a family.
     alternative : {"two-sided", "greater", "less"}, default "two-sided"
@@ -58,15 +70,31 @@ def compare_groups(
         Unequal parts of α for Bonferroni's adjustment, in order or by label. They sum to α or 1.
     rng : int or numpy.random.Generator, optional
         The seed for "max-t". None means a fixed seed, so that results repeat.
+    against : {"rest", "total"}, optional
+        Compare each group with all the other groups together, or with the Total.
+    across_banners : bool, default False
+        Also compare the groups of different banner variables.
+    safe : bool, default False
+        Use a method that keeps its level where counts are small, unless `method` names one. With
+        weights alone, also cap each effective sample size at Kish's.
+    guard : bool, default True
+        Under a survey design, keep a category's effective sample size from exceeding that of
+        its whole question.
+    cap : bool, default True
+        Keep an effective sample size from exceeding the number of respondents.
+    nchs : bool, default False
+        Flag or withhold unreliable estimates by the NCHS presentation standards.
 
     Returns
     -------
     Contrasts
-        The first group minus the second, pair by pair and category by category.
+        The first group minus the second, pair by pair and category by category. For paired
+        answers, each group's later answers minus its earlier ones.
 
     Notes
     -----
     The Wald limits are those of [1]_. Newcombe's are method 10 of [2]_, at the same multiplier.
+    Both allow for the covariance between groups that have respondents or sampling units in common.
 
     References
     ----------
@@ -83,61 +111,60 @@ def compare_groups(
     """
     tally = as_table(table, "a comparison of groups")
     family = choose("family", family, ("all", "pair", "reference"))
-    chosen = contrast_method_named(method)
+    asked = request(adjust, confidence_level, alternative, shares, rng, nchs)
+    rule = SizeRule(guard, cap, safe)
     if family == "reference" and reference is None:
         raise InputError(
             "family 'reference' needs a reference group; name it with ", Option("reference")
         )
-    if contrasts is None:
-        functions = _pairwise(tally, family, reference, chosen)
-    elif family != "all" or reference is not None or "contrasts" not in chosen.kinds:
-        raise InputError(
-            "written contrasts form one Wald family; omit the family, reference and method"
-        )
-    else:
-        functions = _written(tally, contrasts)
-    return intervals(tally, functions, request(adjust, confidence_level, alternative, shares, rng))
-
-
-def group_pairs(groups: Sequence[str], reference: object = None) -> tuple[tuple[int, int], ...]:
-    if reference is None:
-        return tuple(combinations(range(len(groups)), 2))
-    base = position(reference, groups, "the reference group")
-    return tuple((j, base) for j in range(len(groups)) if j != base)
+    if contrasts is not None:
+        wald = method is None or contrast_method_named(method) is WALD
+        if family != "all" or reference is not None or against or not wald:
+            raise InputError(
+                "written contrasts form one Wald family; omit the family, reference and method"
+            )
+        return intervals(Estimate(tally, rule), _written(tally, contrasts), asked)
+    tally, pairs, against = pairings.chosen_pairs(
+        tally, reference, against, across_banners=across_banners
+    )
+    overlapping, selected = pairings.overlap(tally, pairs), None
+    if safe and method is None:
+        options: dict[str, Any] = {"adjust": asked.adjustment.name, "shares": shares}
+        selected = NEWCOMBE.name if overlapping else safe_method("pairs", tally, **options)
+    usual = NEWCOMBE if tally.design and not overlapping else WALD
+    chosen = contrast_method_named(selected or usual.name if method is None else method, "pairs")
+    k = len(tally.categories)
+    functions = Functions(
+        "pairs",
+        *pairings.pair_differences(tally.categories, tally.groups, pairs),
+        dimensions=_dimensions(tally, pairs, each_pair=family == "pair"),
+        family="reference" if reference is not None and family != "pair" else family,
+        reference=None if reference is None else str(reference),
+        against=against,
+        method=chosen,
+        overlapping=overlapping,
+        mirrored=chosen.statements(k, asked.alternative, shares, safe=bool(selected)) < k,
+    )
+    return intervals(Estimate(tally, rule), functions, asked)
 
 
 def degrees_of_freedom(tally: Tally) -> int:
     """(I − 1)(J − 1), over the categories and groups that hold anybody."""
-    rows, columns = int(tally.counts.any(axis=1).sum()), int(tally.counts.any(axis=0).sum())
+    occupied = tally.counts[: tally.n_categories] > 0
+    rows, columns = int(occupied.any(axis=1).sum()), int(occupied.any(axis=0).sum())
     return max(rows - 1, 0) * max(columns - 1, 0)
 
 
-def _pairwise(
-    tally: Tally, family: str, reference: str | None, method: ContrastMethod
-) -> Functions:
-    k, n_groups = tally.counts.shape
-    n_pairs = n_groups * (n_groups - 1) // 2 if reference is None else n_groups - 1
-    refuse_large_family(k * n_pairs, f"{n_pairs:,} pairs of groups in {k:,} categories")
-    pairs = group_pairs(tally.groups, reference)
-    groups = np.repeat(pairs, k, axis=0)
-    categories = np.tile(np.arange(k), n_pairs)
-    coefficients = Coefficients(
-        np.broadcast_to([[1.0], [-1.0]], (len(groups), 2, 1)),
-        np.broadcast_to(categories[:, None, None], (len(groups), 2, 1)),
-        groups,
-        (k, n_groups),
-    )
-    names = np.array(list(tally.groups), dtype=object)[groups]
-    keys = {
-        "first": tuple(names[:, 0]),
-        "second": tuple(names[:, 1]),
-        "category": tuple(tally.categories) * n_pairs,
-    }
-    parts = [tally.of_groups(pair) for pair in pairs] if family == "pair" else [tally]
-    if reference is not None:
-        reference, family = str(reference), "pair" if family == "pair" else "reference"
-    dimensions = tuple(degrees_of_freedom(part) for part in parts)
-    return Functions("pairs", coefficients, keys, dimensions, family, reference, method)
+def _dimensions(tally: Tally, pairs: pairings.ColumnPairs, *, each_pair: bool) -> tuple[int, ...]:
+    """Scheffé's degrees of freedom, for each family."""
+    occupied = tally.counts[: tally.n_categories] > 0
+    if each_pair:
+        cells = occupied[:, np.array(pairs)]
+        rows, both = cells.any(axis=2).sum(axis=0), cells.sum(axis=0).all(axis=1)
+        return tuple(((rows - 1) * both).tolist())
+    if not tally.headings:
+        return (degrees_of_freedom(tally),)
+    return ((int(occupied.any(axis=1).sum()) - 1) * pairings.pair_rank(pairs, tally.sizes > 0),)
 
 
 def _written(tally: Tally, written: Mapping[str, Any]) -> Functions:
@@ -155,6 +182,7 @@ def _written(tally: Tally, written: Mapping[str, Any]) -> Functions:
                 f'{sums[worst]:g} over the groups, not 0; a fraction can be written as "1/3"'
             )
     coefficients = Coefficients.from_dense(np.array(list(matrices.values())))
-    return Functions(
-        "contrasts", coefficients, {"name": tuple(matrices)}, (degrees_of_freedom(tally),)
-    )
+    used = np.flatnonzero(coefficients.used.any(axis=0)).tolist()
+    overlapping = pairings.overlap(tally, tuple(combinations(used, 2)))
+    keys, dimensions = {"name": tuple(matrices)}, (degrees_of_freedom(tally),)
+    return Functions("contrasts", coefficients, keys, dimensions, overlapping=overlapping)

@@ -12,6 +12,7 @@ from mnci_report.model.coerce import Counts, as_table
 from mnci_report.model.observed import Floats, Integers, Tally
 from mnci_report.stats.analyses.cautions import SPARSE_COUNT, empty_group_notes
 from mnci_report.stats.analyses.groups import degrees_of_freedom
+from mnci_report.stats.contrasts.joint_tests import marginal_homogeneity, pearson, rao_scott
 from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.coefficients import Coefficients
 from mnci_report.stats.options import Rng, checked_level, checked_resamples, seed_of
@@ -21,7 +22,6 @@ from mnci_report.words.message import Place, message
 
 _MOST_SIMULATED_CELLS = 5000
 _MOST_SIMULATED_PEOPLE = 10**9 - 1  # NumPy's limit for hypergeometric draws
-_MOST_WEIGHTED_DF = 3000
 
 
 def homogeneity(table: Counts, *, n_resamples: int = 9999, rng: Rng = None) -> Homogeneity:
@@ -39,7 +39,8 @@ def homogeneity(table: Counts, *, n_resamples: int = 9999, rng: Rng = None) -> H
     Returns
     -------
     Homogeneity
-        Pearson's X² and Goodman's Y², or for weighted data the Rao–Scott F.
+        Pearson's X² and Goodman's Y², or for weighted data the Rao–Scott F. For paired answers,
+        the test of marginal homogeneity. A Total and nets are left out of the test.
 
     Notes
     -----
@@ -60,18 +61,18 @@ def homogeneity(table: Counts, *, n_resamples: int = 9999, rng: Rng = None) -> H
     >>> round(tests.x2, 2), round(tests.y2, 2), tests.df
     (29.97, 20.22, 5)
     """
-    tally = as_table(table, "a test of homogeneity")
+    tally = _only_part(as_table(table, "a test of homogeneity"), "a test of homogeneity")
     n_resamples, seed = checked_resamples(n_resamples), seed_of(rng)
+    if tally.paired:
+        return marginal_homogeneity(tally)
     df = degrees_of_freedom(tally)
     notes = list(empty_group_notes(tally))
     if df == 0:
         return Homogeneity(tally=tally, df=0, cautions=(*notes, message("comparisons.no-test")))
     if tally.weighted:
-        f, f_df = _rao_scott(tally, df)
-        p = float(special.fdtrc(*f_df, f))
-        return Homogeneity(tally=tally, df=df, f=f, f_df=f_df, f_pvalue=p, cautions=tuple(notes))
+        return rao_scott(tally, df, notes)
     counts = tally.counts[_occupied(tally)]
-    x2, expected = _pearson(counts.astype(np.float64))
+    x2, expected = pearson(counts.astype(np.float64))
     y2 = np.nan
     if counts.all():
         y2 = float((_goodman_residuals(counts) ** 2 / counts).sum())
@@ -117,8 +118,8 @@ def strongest_contrast(table: Counts, *, confidence_level: float = 0.95) -> Stro
 
     Notes
     -----
-    The coefficients are nⱼ(1 − p*ᵢ/pᵢⱼ) + nⱼY²/n, and z² equals the Y² of [1]_. Weighted data
-    and tables with an empty cell are refused.
+    The coefficients are nⱼ(1 − p*ᵢ/pᵢⱼ) + nⱼY²/n, and z² equals the Y² of [1]_. Weights,
+    designs, paired answers and tables with an empty cell are refused.
 
     References
     ----------
@@ -131,7 +132,9 @@ def strongest_contrast(table: Counts, *, confidence_level: float = 0.95) -> Stro
     >>> round(strongest_contrast(table).statistic, 2)
     20.22
     """
-    tally = as_table(table, "the strongest contrast")
+    tally = _only_part(as_table(table, "the strongest contrast"), "the strongest contrast")
+    if tally.paired:
+        raise InputError("the strongest contrast needs independent groups, not paired answers")
     level = checked_level(confidence_level)
     require_counts(tally, "the strongest contrast", "write the contrasts that you need")
     df, occupied = degrees_of_freedom(tally), _occupied(tally)
@@ -167,6 +170,30 @@ def strongest_contrast(table: Counts, *, confidence_level: float = 0.95) -> Stro
     )
 
 
+def testable_parts(tally: Tally) -> list[Tally]:
+    """Return the tables that can be tested, with no nets.
+
+    There is one for each banner variable, or with paired answers one for each group.
+    """
+    if not tally.headings:
+        return [tally.without_nets()]
+    parts = tally.wave_pairs() if tally.paired else tally.partitions()
+    return [tally.of_groups(part).without_nets() for part in parts if len(part) > 1]
+
+
+def _only_part(tally: Tally, analysis: str) -> Tally:
+    parts = testable_parts(tally)
+    if not parts:
+        raise InputError(f"{analysis} needs two or more groups besides the Total")
+    if len(parts) > 1:
+        what, sets = ("group", "wave_pairs") if tally.paired else ("banner variable", "partitions")
+        raise InputError(
+            f"{analysis} takes one {what} at a time, and there are {len(parts)}; "
+            f"pass tally.of_groups(columns) for each of tally.{sets}()"
+        )
+    return parts[0]
+
+
 def _occupied(tally: Tally) -> tuple[Integers, ...]:
     return np.ix_(np.flatnonzero(tally.counts.any(axis=1)), np.flatnonzero(tally.sizes))
 
@@ -174,11 +201,6 @@ def _occupied(tally: Tally) -> tuple[Integers, ...]:
 def _empty_cells(tally: Tally) -> list[Place]:
     empty = (tally.counts == 0) & tally.counts.any(axis=1, keepdims=True) & (tally.sizes > 0)
     return [Place("", tally.groups[j], tally.categories[i]) for i, j in np.argwhere(empty).tolist()]
-
-
-def _pearson(cells: Floats) -> tuple[float, Floats]:
-    expected = np.outer(cells.sum(axis=1), cells.sum(axis=0)) / cells.sum()
-    return float(((cells - expected) ** 2 / expected).sum()), expected
 
 
 def _goodman_residuals(counts: Integers) -> Floats:
@@ -215,19 +237,3 @@ def _monte_carlo_pvalue(counts: Integers, observed: float, draws: int, seed: int
                 x2 += (cell - expected) ** 2 / expected
         as_large += int((x2 >= observed * (1 - 1e-10) - 1e-12).sum())
     return (1 + as_large) / (1 + draws)
-
-
-def _rao_scott(tally: Tally, df: int) -> tuple[float, tuple[float, float]]:
-    """Rao and Scott's (1984) second-order correction, as F with Satterthwaite's df."""
-    if df > _MOST_WEIGHTED_DF:
-        raise InputError(f"the weighted test takes at most {_MOST_WEIGHTED_DF:,} df, not {df:,}")
-    p, covariance, design_df = Estimate(tally).joint()
-    kept = tally.counts.any(axis=1), tally.sizes > 0
-    interactions = np.kron(*(np.diff(np.eye(len(flags))[:, flags]) for flags in kept))
-    scaled = interactions * np.divide(1, p, out=np.zeros_like(p), where=p > 0)
-    loadings = covariance.loadings(Coefficients.from_dense(scaled.T[:, :, None]))
-    effects = np.linalg.lstsq(interactions.T @ scaled, loadings @ loadings.T, rcond=1e-13)[0]
-    trace = float(np.trace(effects))
-    numerator_df = trace**2 / float((effects * effects.T).sum())
-    x2, _ = _pearson(p.reshape(tally.counts.shape)[_occupied(tally)])
-    return x2 / trace, (numerator_df, numerator_df * design_df)

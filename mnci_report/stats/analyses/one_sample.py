@@ -10,10 +10,15 @@ import numpy as np
 from mnci_report.base.errors import InputError
 from mnci_report.model.coerce import Counts, as_one_sample
 from mnci_report.model.observed import Tally
-from mnci_report.stats.analyses.linear import Functions, intervals, refuse_large_family, request
+from mnci_report.stats.analyses.linear import intervals
+from mnci_report.stats.analyses.safe import safe_method
+from mnci_report.stats.contrasts.functions import Functions, request
+from mnci_report.stats.contrasts.methods import WALD, contrast_method_named
+from mnci_report.stats.contrasts.pairings import refuse_large_family
 from mnci_report.stats.kernel.coefficients import Coefficients, named_rows, written_vector
 from mnci_report.stats.options import Rng, Shares
 from mnci_report.stats.results.intervals import ContrastKind, Contrasts
+from mnci_report.stats.variance.estimates import Estimate, SizeRule
 
 
 def differences(
@@ -25,6 +30,11 @@ def differences(
     alternative: str = "two-sided",
     shares: Shares = None,
     rng: Rng = None,
+    method: str | None = None,
+    safe: bool = False,
+    guard: bool = True,
+    cap: bool = True,
+    nchs: bool = False,
 ) -> Contrasts:
     """Simultaneous intervals for the differences between the categories of one sample.
 
@@ -45,6 +55,18 @@ def differences(
         Unequal parts of α for Bonferroni's adjustment, in order or by label. They sum to α or 1.
     rng : int or numpy.random.Generator, optional
         The seed for "max-t". None means a fixed seed, so that results repeat.
+    method : {"wald", "newcombe", "adjusted-wald"}, optional
+        The default is "wald". The others hold their level better where counts are small.
+    safe : bool, default False
+        Use a method that keeps its level where counts are small, unless `method` names one. With
+        weights alone, also cap each effective sample size at Kish's.
+    guard : bool, default True
+        Under a survey design, keep a category's effective sample size from exceeding that of
+        its whole question.
+    cap : bool, default True
+        Keep an effective sample size from exceeding the number of respondents.
+    nchs : bool, default False
+        Flag or withhold unreliable estimates by the NCHS presentation standards.
 
     Returns
     -------
@@ -66,9 +88,12 @@ def differences(
     >>> differences([91, 49, 37, 43]).estimate[:3].round(3)
     array([0.191, 0.245, 0.218])
     """
-    tally = as_one_sample(counts, "differences")
-    functions = _all_pairs(tally, "differences", with_proportions)
-    return intervals(tally, functions, request(adjust, confidence_level, alternative, shares, rng))
+    tally = as_one_sample(counts, "differences").without_nets()
+    asked = request(adjust, confidence_level, alternative, shares, rng, nchs)
+    if safe and method is None:
+        method = safe_method("differences", tally, adjust=asked.adjustment.name, shares=shares)
+    functions = _all_pairs(tally, "differences", method, with_proportions=with_proportions)
+    return intervals(Estimate(tally, SizeRule(guard, cap, safe)), functions, asked)
 
 
 def ratios(
@@ -80,6 +105,9 @@ def ratios(
     alternative: str = "two-sided",
     shares: Shares = None,
     rng: Rng = None,
+    method: str | None = None,
+    safe: bool = False,
+    nchs: bool = False,
 ) -> Contrasts:
     """Simultaneous intervals for the ratios between the categories of one sample.
 
@@ -100,6 +128,12 @@ def ratios(
         Unequal parts of α for Bonferroni's adjustment, in order or by label. They sum to α or 1.
     rng : int or numpy.random.Generator, optional
         The seed for "max-t". None means a fixed seed, so that results repeat.
+    method : {"wald", "conditional"}, optional
+        The default is "wald". Conditional limits are exact, and allow a zero count.
+    safe : bool, default False
+        Use conditional limits where the data allow it, unless `method` names others.
+    nchs : bool, default False
+        Flag or withhold unreliable estimates by the NCHS presentation standards.
 
     Returns
     -------
@@ -121,9 +155,12 @@ def ratios(
     >>> ratios([60, 30, 10]).estimate.round(1)
     array([2., 6., 3.])
     """
-    tally = as_one_sample(counts, "ratios")
-    functions = _all_pairs(tally, "log-ratios" if log else "ratios", with_proportions=False)
-    return intervals(tally, functions, request(adjust, confidence_level, alternative, shares, rng))
+    tally = as_one_sample(counts, "ratios").without_nets()
+    asked = request(adjust, confidence_level, alternative, shares, rng, nchs)
+    if safe and method is None:
+        method = safe_method("ratios", tally, adjust=asked.adjustment.name, shares=shares)
+    functions = _all_pairs(tally, "log-ratios" if log else "ratios", method)
+    return intervals(Estimate(tally, SizeRule(kish=safe)), functions, asked)
 
 
 def linear_functions(
@@ -135,6 +172,7 @@ def linear_functions(
     alternative: str = "two-sided",
     shares: Shares = None,
     rng: Rng = None,
+    nchs: bool = False,
 ) -> Contrasts:
     """Simultaneous intervals for planned sums Σaᵢπᵢ of one sample's proportions.
 
@@ -156,6 +194,8 @@ def linear_functions(
         Unequal parts of α for Bonferroni's adjustment, in order or by label. They sum to α or 1.
     rng : int or numpy.random.Generator, optional
         The seed for "max-t". None means a fixed seed, so that results repeat.
+    nchs : bool, default False
+        Flag or withhold unreliable estimates by the NCHS presentation standards.
 
     Returns
     -------
@@ -177,9 +217,9 @@ def linear_functions(
     >>> linear_functions(counts, {"top two": ["middle", "high"], "mean": [1, 2, 3]}).estimate
     array([0.8, 2.3])
     """
-    tally = as_one_sample(counts, "linear functions")
-    written = _written(tally, "functions", functions)
-    return intervals(tally, written, request(adjust, confidence_level, alternative, shares, rng))
+    tally = as_one_sample(counts, "linear functions").without_nets()
+    asked = request(adjust, confidence_level, alternative, shares, rng, nchs)
+    return intervals(Estimate(tally), _written(tally, "functions", functions), asked)
 
 
 def log_contrasts(
@@ -192,6 +232,7 @@ def log_contrasts(
     alternative: str = "two-sided",
     shares: Shares = None,
     rng: Rng = None,
+    nchs: bool = False,
 ) -> Contrasts:
     """Simultaneous intervals for planned sums Σaᵢ log πᵢ, such as log odds ratios.
 
@@ -214,6 +255,8 @@ def log_contrasts(
         Unequal parts of α for Bonferroni's adjustment, in order or by label. They sum to α or 1.
     rng : int or numpy.random.Generator, optional
         The seed for "max-t". None means a fixed seed, so that results repeat.
+    nchs : bool, default False
+        Flag or withhold unreliable estimates by the NCHS presentation standards.
 
     Returns
     -------
@@ -234,15 +277,18 @@ def log_contrasts(
     >>> log_contrasts([40, 10, 20, 30], {"odds ratio": [1, -1, -1, 1]}, exponentiate=True).estimate
     array([6.])
     """
-    tally = as_one_sample(counts, "log-contrasts")
+    tally = as_one_sample(counts, "log-contrasts").without_nets()
+    asked = request(adjust, confidence_level, alternative, shares, rng, nchs)
     functions = _written(tally, "products" if exponentiate else "log-contrasts", contrasts)
     for name, values in zip(functions.keys["name"], functions.coefficients.values, strict=True):
         if abs(values.sum()) > 1e-9 * np.abs(values).max():
             raise InputError(f"{name!r}: the coefficients must sum to 0, not {values.sum():g}")
-    return intervals(tally, functions, request(adjust, confidence_level, alternative, shares, rng))
+    return intervals(Estimate(tally), functions, asked)
 
 
-def _all_pairs(tally: Tally, kind: ContrastKind, with_proportions: bool) -> Functions:
+def _all_pairs(
+    tally: Tally, kind: ContrastKind, method: str | None, *, with_proportions: bool = False
+) -> Functions:
     k = len(tally.categories)
     refuse_large_family(k * (k - 1) // 2, f"all pairs of {k:,} categories")
     cells = np.column_stack(np.triu_indices(k, 1))
@@ -258,6 +304,7 @@ def _all_pairs(tally: Tally, kind: ContrastKind, with_proportions: bool) -> Func
         {"first": tuple(labels[:, 0]), "second": tuple(labels[:, 1])},
         dimensions=(k - 1,),
         family="joint" if with_proportions else "all",
+        method=WALD if method is None else contrast_method_named(method, kind),
     )
 
 

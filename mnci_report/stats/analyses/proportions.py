@@ -2,24 +2,47 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
+from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
+from mnci_report.model.arrays import Floats
 from mnci_report.model.coerce import Counts, as_tally, is_one_sample
+from mnci_report.model.observed import Tally, Ticks
 from mnci_report.stats.analyses.cautions import proportion_notes
-from mnci_report.stats.kernel.methods import bounded, checked_method
-from mnci_report.stats.options import Shares, checked_shares
+from mnci_report.stats.analyses.safe import safe_method
+from mnci_report.stats.kernel import critical
+from mnci_report.stats.kernel.adjustments import refuse_few_df
+from mnci_report.stats.kernel.methods import (
+    DEFAULT_METHOD,
+    METHODS,
+    Limits,
+    Method,
+    bounded,
+    checked_method,
+    with_exact_small_counts,
+)
+from mnci_report.stats.options import Alternative, Shares, checked_shares, sidedness
 from mnci_report.stats.results import Proportions
-from mnci_report.stats.variance.estimates import Estimate, require_counts
+from mnci_report.stats.variance.estimates import Estimate, SizeRule, require_counts
+from mnci_report.stats.variance.reliability import design_notes, nchs_flags
+from mnci_report.words.message import Message, message
 
 
 def proportions(
     counts: Counts,
     *,
-    method: str = "goodman",
+    method: str | None = None,
     confidence_level: float = 0.95,
     alternative: str = "two-sided",
     shares: Shares = None,
+    safe: bool = False,
+    guard: bool = True,
+    cap: bool = True,
+    nchs: bool = False,
 ) -> Proportions:
     """Simultaneous intervals for the proportions of one sample, or of each group.
 
@@ -27,15 +50,27 @@ def proportions(
     ----------
     counts : array_like, dict, Series, DataFrame or Tally
         One sample, or a table with categories down and groups across. Plain counts are taken to
-        come from simple random samples; `tabulate` gives a Tally that carries survey weights.
-    method : str, default "goodman"
-        "goodman", "qh", "sisonglaz", "blaker", or another method of the manual's list.
+        come from simple random samples; `tabulate` gives a Tally that carries weights or a
+        survey design.
+    method : str, optional
+        "goodman" (the default), "qh", "sisonglaz", "blaker", "korn-graubard", "logit", or
+        another method of the manual's list.
     confidence_level : float, default 0.95
         The level, which applies jointly to all the intervals of a family.
     alternative : {"two-sided", "greater", "less"}, default "two-sided"
         "greater" gives lower limits only, and "less" gives upper limits only.
     shares : array_like or dict, optional
         Unequal parts of α, in order or by category. They sum to α or 1.
+    safe : bool, default False
+        Use a method that keeps its level where counts are small, unless `method` names one. With
+        weights alone, also cap each effective sample size at Kish's.
+    guard : bool, default True
+        Under a survey design, keep a category's effective sample size from exceeding that of
+        its whole question.
+    cap : bool, default True
+        Keep an effective sample size from exceeding the number of respondents.
+    nchs : bool, default False
+        Flag or withhold unreliable estimates by the NCHS presentation standards.
 
     Returns
     -------
@@ -45,7 +80,8 @@ def proportions(
     Notes
     -----
     Goodman's limits [1]_ are score limits at α/k, for k categories. With weights, each cell's
-    effective sample size stands in for n. One-sided limits double α, as DescTools does.
+    effective sample size stands in for n. Under a design, Student's t on each group's degrees of
+    freedom also replaces the normal point. One-sided limits double α, as DescTools does.
 
     References
     ----------
@@ -58,32 +94,135 @@ def proportions(
     array([0.3342, 0.1609, 0.1146, 0.1375])
     """
     tally = as_tally(counts)
-    chosen, level, side = checked_method(method, confidence_level, alternative)
-    if chosen.needs_counts:
-        require_counts(tally, f"method {chosen.name!r}", "use ", Option("method", "goodman"))
-    parts = checked_shares(shares, tally.categories, 1 - level)
-    k, estimate = len(tally.categories), Estimate(tally)
-    critical_value = chosen.critical_value(level, side, k, parts)
-    if chosen.formula:
-        z = critical_value if parts is None else np.reshape(critical_value, (k, 1))
-        limits = chosen.limits(*estimate.effective_counts(), z, side)
-    else:
-        limits, widths = chosen.sample_limits(tally.counts, level, side)
-        critical_value = float(widths[0]) if len(widths) == 1 else widths
-    lower, upper = bounded(limits, estimate.value, side)
-    shape = (k,) if is_one_sample(counts, tally) else tally.counts.shape
-    return Proportions(
-        estimate=estimate.value.reshape(shape),
-        lower=lower.reshape(shape),
-        upper=upper.reshape(shape),
-        critical_value=critical_value,
-        method=chosen.name,
-        confidence_level=level,
-        alternative=side,
-        family="group" if chosen.simultaneous else "none",
-        family_size=k if chosen.simultaneous else 1,
-        assess=proportion_notes,
-        tally=tally,
-        simultaneous=chosen.simultaneous,
-        shares=parts,
+    fields = cell_intervals(
+        tally,
+        method=method,
+        confidence_level=confidence_level,
+        alternative=alternative,
+        shares=shares,
+        safe=safe,
+        guard=guard,
+        cap=cap,
+        nchs=nchs,
     )
+    if is_one_sample(counts, tally):
+        cells = ("estimate", "lower", "upper", "effective_n", "reliability")
+        fields |= {name: fields[name][:, 0] for name in cells if fields[name] is not None}
+    return Proportions(**fields, tally=tally, assess=_notes)
+
+
+def cell_intervals(
+    data: Tally | Ticks,
+    *,
+    method: str | None = None,
+    confidence_level: float = 0.95,
+    alternative: str = "two-sided",
+    shares: Shares = None,
+    safe: bool = False,
+    guard: bool = True,
+    cap: bool = True,
+    nchs: bool = False,
+) -> dict[str, Any]:
+    """Return the fields of a result that has limits for every cell of a table."""
+    selected = safe and method is None
+    if method is None:
+        method = (safe and safe_method("proportions", data, shares=shares)) or DEFAULT_METHOD
+        if isinstance(data, Ticks) and METHODS[method].needs_partition:
+            method = "blaker"
+    named, level, side = checked_method(method, confidence_level, alternative)
+    chosen = METHODS[named.under_design] if data.design and named.under_design else named
+    _refuse_unsuitable(data, chosen)
+    estimate = Estimate(data, SizeRule(guard, cap, safe))
+    # A group's answers at both waves are one family, so each wave gets half of α.
+    waves = 2 if data.paired and chosen.simultaneous else 1
+    own_level = level if waves == 1 else (1 + level) / 2
+    labels = data.categories if isinstance(data, Tally) else data.items
+    parts, k = checked_shares(shares, labels, 1 - level), len(labels)
+    size = chosen.statements(k, side, parts, safe=selected) if isinstance(data, Tally) else k
+    # Scheffé's multiplier covers every union of categories, so nets add nothing to it.
+    spanned = data.n_categories if isinstance(data, Tally) else k + 1
+    point = chosen.critical_value(
+        own_level,
+        side,
+        spanned if chosen.multiplier == "scheffe" else size,
+        None if parts is None else parts / waves,
+    )
+    z = point if parts is None else np.reshape(point, (k, 1))
+    if data.design:
+        point = critical.student(z, estimate.design_df)
+        if chosen.multiplier == "scheffe":
+            point = _scheffe_points(
+                estimate, chosen, (1 - own_level) * sidedness(side), spanned - 1
+            )
+        limits, sizes = _design_limits(estimate, chosen, z, point, side)
+    elif chosen.formula:
+        x, sizes = estimate.effective_counts()
+        limits = chosen.limits(x, sizes, z, side, size)
+        if estimate.exact_small_counts:
+            limits = with_exact_small_counts(limits, x, sizes, z)
+    else:
+        limits, widths = chosen.sample_limits(estimate.counts, own_level, side)
+        point, sizes = float(widths[0]) if len(widths) == 1 else widths, estimate.sizes
+    lower, upper = bounded(limits, estimate.value, side)
+    stand_in = message("variance.stand-in", asked=named.title, used=chosen.title)
+    return {
+        "estimate": estimate.value,
+        "lower": lower,
+        "upper": upper,
+        "critical_value": point,
+        "method": chosen.name,
+        "confidence_level": level,
+        "alternative": side,
+        "family": "group" if chosen.simultaneous else "none",
+        "family_size": waves * size if chosen.simultaneous else 1,
+        "safe": safe,
+        "reliability": nchs_flags(estimate) if nchs else None,
+        "basis": estimate,
+        "effective_n": np.broadcast_to(sizes, lower.shape),
+        "simultaneous": chosen.simultaneous,
+        "shares": parts,
+        "cautions": () if chosen is named else (stand_in,),
+    }
+
+
+def _refuse_unsuitable(data: Tally | Ticks, method: Method) -> None:
+    name, remedy = f"method {method.name!r}", Option("method", DEFAULT_METHOD)
+    if method.needs_counts or (data.design and method.worst_case):
+        require_counts(data, name, "use ", remedy)
+    whole_sample = method.needs_partition or method.worst_case or not method.formula
+    if whole_sample and (isinstance(data, Ticks) or data.nets):
+        rows = "yes/no items" if isinstance(data, Ticks) else "nets"
+        other = remedy if data.weighted else Option("method", "blaker")
+        raise InputError(
+            f"{name} needs rows that add up to 100%, so it cannot give limits for {rows}; use ",
+            other,
+        )
+
+
+def _scheffe_points(estimate: Estimate, method: Method, alpha: float, dimensions: int) -> Floats:
+    df = estimate.design_df
+    least = float(np.min(df, where=df >= 1, initial=np.inf))
+    refuse_few_df(f"method {method.name!r}", dimensions, least, Option("method", DEFAULT_METHOD))
+    points: Floats = critical.hotelling(alpha, dimensions, df)
+    return points
+
+
+def _design_limits(
+    estimate: Estimate, method: Method, z: float | Floats, t: Floats, side: Alternative
+) -> tuple[Limits, Floats]:
+    """Return the limits and the effective sizes, given the normal point and Student's."""
+    p = estimate.value
+    if method.sizing == "guarded":
+        return method.limits(*estimate.effective_counts(), t, side), estimate.effective_sizes
+    # These formulas take the normal point, and allow for t through a smaller sample size.
+    if method.sizing == "korn-graubard":
+        sizes = n = estimate.korn_graubard_sizes(z)
+    else:
+        sizes = np.where(np.isinf(estimate.cell_sizes), estimate.sizes, estimate.cell_sizes)
+        n = np.where(estimate.inside | np.isnan(t), sizes * (z / t) ** 2, sizes)
+    return method.limits(p * n, n, z, side), sizes
+
+
+def _notes(result: Proportions) -> Iterator[Message]:
+    yield from proportion_notes(result)
+    yield from design_notes(result.basis)

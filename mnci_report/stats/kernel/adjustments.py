@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from mnci_report.base.errors import choose
+from mnci_report.base.errors import InputError, choose
+from mnci_report.base.phrases import Option
 from mnci_report.base.progress import progress
 from mnci_report.model.observed import Floats
 from mnci_report.stats.kernel import critical
@@ -27,25 +29,58 @@ class Family:
     loadings: Callable[[], Floats]
     """Gives a matrix L such that the contrasts' correlation is LLᵀ."""
     seed: int
+    df: Floats
+    """The degrees of freedom of each contrast's standard error; infinite without a design."""
+
+    @property
+    def alpha(self) -> float:
+        """The α of a two-sided family that has the limits asked for."""
+        return (1 - self.level) * sidedness(self.alternative)
+
+    @property
+    def least_df(self) -> float:
+        """The smallest degrees of freedom among the contrasts that have an interval."""
+        return float(np.min(self.df, where=self.df >= 1, initial=np.inf))
 
 
-def _bonferroni(family: Family, size: int = 0) -> float:
-    alpha = (1 - family.level) * sidedness(family.alternative)
-    return float(critical.bonferroni(alpha, size or family.size))
+def _bonferroni(family: Family) -> Any:
+    return critical.student(critical.bonferroni(family.alpha, family.size), family.df)
+
+
+def _scheffe_or_infinity(family: Family) -> float:
+    # Scheffé's family holds every contrast's negative, so one side alone gains nothing.
+    point = critical.hotelling(1 - family.level, max(family.dimensions, 1), family.least_df)
+    return np.inf if np.isnan(point) else float(point)
 
 
 def _scheffe(family: Family) -> float:
-    # Scheffé's family holds every contrast's negative, so one side alone gains nothing.
-    return critical.scheffe(1 - family.level, max(family.dimensions, 1))
+    refuse_few_df(
+        "Scheffé's adjustment", family.dimensions, family.least_df, Option("adjust", "bonferroni")
+    )
+    return _scheffe_or_infinity(family)
 
 
-def _shortest(family: Family) -> float:
-    return min(_bonferroni(family), _scheffe(family))
+def refuse_few_df(what: str, dimensions: int, df: float, remedy: Option) -> None:
+    if dimensions > df:
+        raise InputError(
+            f"{what} cannot be used, because it covers {dimensions} dimensions and the design "
+            f"has only {df:g} degrees of freedom; use ",
+            remedy,
+        )
 
 
-def _max_t(family: Family) -> float:
+def _shorter(family: Family) -> str:
+    longest = critical.student(critical.bonferroni(family.alpha, family.size), family.least_df)
+    return "scheffe" if _scheffe_or_infinity(family) < longest else "bonferroni"
+
+
+def _shortest(family: Family) -> Any:
+    return ADJUSTMENTS[_shorter(family)].multiplier(family)
+
+
+def _max_t(family: Family) -> Any:
     """The 1 − α point of the largest standardised error, simulated under their correlation."""
-    loadings, draws = family.loadings(), critical.MAX_T_DRAWS
+    loadings, draws, df = family.loadings(), critical.MAX_T_DRAWS, family.least_df
     if not len(loadings):
         return _shortest(family)
     loadings32 = loadings[:, loadings.any(axis=0)].astype(np.float32)
@@ -58,35 +93,32 @@ def _max_t(family: Family) -> float:
             sizes = np.abs(z) if family.alternative == "two-sided" else z
             largest[start : start + batch] = sizes.max(axis=0)
             advance(shape[1])
-    point = float(np.quantile(largest, family.level))
-    return min(max(point, _bonferroni(family, size=1)), _shortest(family))
+    if np.isfinite(df):
+        largest /= np.sqrt(generator.chisquare(df, draws) / df)
+    alone = critical.student(critical.bonferroni(family.alpha), df)
+    point = max(float(np.quantile(largest, family.level)), alone)
+    return np.minimum(min(point, _scheffe_or_infinity(family)), _bonferroni(family))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Adjustment(Entry):
     """A rule that gives a family of contrasts its multiplier."""
 
-    multiplier: Callable[[Family], float]
+    multiplier: Callable[[Family], float | Floats]
+    """One number, or one for each contrast."""
     splits_alpha: bool = False
     """Whether α can be divided unequally among the intervals."""
     simulated: bool = False
-    chooses_from: tuple[str, ...] = ()
-    """The adjustments of which it takes the one with the smallest multiplier."""
-
-    def used_for(self, family: Family) -> str:
-        """The name of the adjustment that supplies the multiplier."""
-        multipliers = {name: ADJUSTMENTS[name].multiplier(family) for name in self.chooses_from}
-        return min(multipliers, key=multipliers.__getitem__, default=self.name)
+    chooses: Callable[[Family], str] | None = None
+    """Names the adjustment that supplies the multiplier, where that is another."""
 
 
-ADJUSTMENTS = {
+ADJUSTMENTS: dict[str, Adjustment] = {
     adjustment.name: adjustment
     for adjustment in (
         Adjustment("bonferroni", "Bonferroni", multiplier=_bonferroni, splits_alpha=True),
         Adjustment("scheffe", "Scheffé", multiplier=_scheffe),
-        Adjustment(
-            "shortest", "Shortest", multiplier=_shortest, chooses_from=("bonferroni", "scheffe")
-        ),
+        Adjustment("shortest", "Shortest", multiplier=_shortest, chooses=_shorter),
         Adjustment("max-t", "Max-t", multiplier=_max_t, simulated=True),
     )
 }

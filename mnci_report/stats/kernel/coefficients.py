@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mnci_report.base.errors import InputError, suggestion
-from mnci_report.model.observed import Floats, Integers
+from mnci_report.model.observed import Flags, Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +41,18 @@ class Coefficients:
         np.add.at(dense, (rows, self.categories, self.groups[:, :, None]), self.values)
         return dense
 
-    def gather(self, cells: Floats) -> Floats:
-        """The entry of `cells` under each coefficient; 0 under a coefficient of 0."""
-        return np.where(self.values == 0, 0, cells[self.categories, self.groups[:, :, None]])
+    @property
+    def used(self) -> Flags:
+        """The cells to which some row gives a coefficient other than 0."""
+        used, (rows, groups, terms) = np.zeros(self.shape, dtype=np.bool_), np.nonzero(self.values)
+        used[self.categories[rows, groups, terms], self.groups[rows, groups]] = True
+        return used
+
+    def gather(self, cells: Floats, unused: float = 0) -> Floats:
+        """The entry of a table, or of a vector over its groups, under each coefficient but 0."""
+        groups = self.groups[:, :, None]
+        entries = cells[self.categories, groups] if cells.ndim == 2 else cells[groups]
+        return np.where(self.values == 0, unused, entries)
 
     def rows(self, chosen: Integers) -> "Coefficients":
         return Coefficients(

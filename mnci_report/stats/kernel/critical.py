@@ -22,9 +22,38 @@ def sidak(alpha: float, size: int, sides: int = 2) -> float:
     return float(normal_point(-np.expm1(np.log1p(-alpha) / size) / sides))
 
 
+def student(z: Any, df: Any) -> Any:
+    """The point of Student's t that has the same tail as the normal point z; NaN under 1 df."""
+    if np.isinf(df).all():
+        return z
+    return -special.stdtrit(np.where(np.less(df, 1), np.nan, df), special.ndtr(-z))
+
+
+def normal_equivalent(t: Any, df: Any) -> Any:
+    """The normal point that has the same tail as the point t of Student's distribution."""
+    return normal_point(special.stdtr(df, -t))
+
+
+def holm(pvalues: Any) -> Any:
+    """Holm's adjusted p-values. A test that is NaN stays so, and is not counted."""
+    order = np.argsort(pvalues)
+    remaining = np.count_nonzero(~np.isnan(pvalues)) - np.arange(len(pvalues))
+    adjusted = np.empty(len(pvalues))
+    adjusted[order] = np.minimum(np.maximum.accumulate(pvalues[order] * remaining), 1)
+    return adjusted
+
+
 def scheffe(alpha: float, df: int) -> float:
     """√Q(α, df)."""
     return float(np.sqrt(special.chdtri(df, alpha)))
+
+
+def hotelling(alpha: float, dimensions: int, df: Any) -> Any:
+    """Scheffé's multiplier for a covariance estimated on `df`; NaN where that is too few."""
+    if np.isinf(df).all():
+        return scheffe(alpha, dimensions)
+    residual = np.where(np.less(df, dimensions), np.nan, np.subtract(df, dimensions - 1))
+    return np.sqrt(dimensions * df / residual * special.fdtri(dimensions, residual, 1 - alpha))
 
 
 def fitzpatrick_scott(alpha: float) -> float:

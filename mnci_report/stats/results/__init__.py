@@ -2,11 +2,13 @@
 
 from mnci_report.stats.results.base import Result as Result
 from mnci_report.stats.results.homogeneity import Homogeneity as Homogeneity
+from mnci_report.stats.results.homogeneity import ItemTests as ItemTests
 from mnci_report.stats.results.homogeneity import StrongestContrast as StrongestContrast
 from mnci_report.stats.results.intervals import Comparisons as Comparisons
 from mnci_report.stats.results.intervals import Contrasts as Contrasts
 from mnci_report.stats.results.intervals import Intervals as Intervals
 from mnci_report.stats.results.intervals import ItemIntervals as ItemIntervals
+from mnci_report.stats.results.intervals import ItemProportions as ItemProportions
 from mnci_report.stats.results.intervals import Proportions as Proportions
 from mnci_report.stats.results.summaries import Coverage as Coverage
 from mnci_report.stats.results.summaries import JointLevel as JointLevel

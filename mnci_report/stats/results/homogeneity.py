@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mnci_report.model.observed import Floats, Tally
+from mnci_report.model.observed import Floats, Tally, Ticks
 from mnci_report.stats.results.base import Result
 
 
@@ -20,8 +20,10 @@ class Homogeneity(Result):
         The data.
     df : int
         (categories − 1)(groups − 1), counting those that hold anybody.
-    test : {"pearson", "rao-scott"}
-        The main test. Weighted data get the Rao–Scott F in place of X² and Y².
+    test : {"pearson", "rao-scott", "marginal"}
+        The main test. Weighted data get the Rao–Scott F in place of X² and Y². Paired
+        answers get Wald's test of marginal homogeneity, as F; without weights `x2` holds it too,
+        as Bhapkar's statistic.
     statistic, pvalue : float
         The main test's statistic, and its most reliable p-value.
     x2, x2_pvalue : float
@@ -55,6 +57,8 @@ class Homogeneity(Result):
 
     @property
     def test(self) -> str:
+        if self.tally.paired:
+            return "marginal"
         return "rao-scott" if self.tally.weighted else "pearson"
 
     @property
@@ -65,6 +69,31 @@ class Homogeneity(Result):
     def pvalue(self) -> float:
         pearson = self.monte_carlo_pvalue if self.n_resamples else self.x2_pvalue
         return self.f_pvalue if self.tally.weighted else pearson
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ItemTests(Result):
+    """For each yes/no item, a test that its proportion is the same in all groups.
+
+    Attributes
+    ----------
+    ticks : Ticks
+        The data, in the groups that were tested.
+    tests : tuple of Homogeneity
+        Each item's own test, with its warnings.
+    adjusted_pvalues : ndarray
+        Their p-values after Holm's adjustment.
+    pvalue : float
+        The smallest of those, which tests that no item differs between the groups.
+    """
+
+    ticks: Ticks
+    tests: tuple[Homogeneity, ...]
+    adjusted_pvalues: Floats
+
+    @property
+    def pvalue(self) -> float:
+        return float(np.fmin.reduce(self.adjusted_pvalues))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

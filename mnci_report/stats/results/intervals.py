@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mnci_report.model.observed import Flags, Floats, Tally, Ticks
 from mnci_report.stats.kernel.coefficients import Coefficients
 from mnci_report.stats.options import Alternative
 from mnci_report.stats.results.base import Result
+from mnci_report.stats.variance.estimates import Estimate, SizeRule
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,6 +45,16 @@ class Intervals(Result):
         The number of intervals in the largest family.
     seed : int or None
         The seed, where the critical value was simulated.
+    safe : bool
+        Whether `safe` was asked for.
+    reliability : ndarray of str or None
+        With `nchs`, the judgement of each estimate by the NCHS presentation standards: "",
+        "suppress", "review", "complement" or "review complement".
+    suppressed : ndarray of bool
+        The estimates that those standards withhold. Every table and `to_frame` hide them; the
+        arrays here do not.
+    size_rule : SizeRule
+        What limited the effective sample sizes, where there are weights.
     """
 
     estimate: Floats
@@ -55,6 +67,20 @@ class Intervals(Result):
     family: str
     family_size: int
     seed: int | None = None
+    safe: bool = False
+    reliability: NDArray[np.str_] | None = None
+    basis: Estimate | None = None
+    """The proportions and their covariance, where the intervals were made from those."""
+
+    @property
+    def suppressed(self) -> Flags:
+        if self.reliability is None:
+            return np.zeros(self.estimate.shape, dtype=np.bool_)
+        return np.asarray(self.reliability == "suppress")
+
+    @property
+    def size_rule(self) -> SizeRule:
+        return self.basis.rule if self.basis else SizeRule()
 
     def plot(self) -> Figure:
         """Draw the intervals with matplotlib, and return the figure."""
@@ -64,35 +90,81 @@ class Intervals(Result):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Proportions(Intervals):
+class CellIntervals(Intervals):
+    """Limits for the proportion in each cell of a table. Each group is a family.
+
+    Attributes
+    ----------
+    estimate, lower, upper : ndarray
+        Vectors for one sample, and otherwise shaped like the table.
+    standard_error : ndarray
+        The standard error of each proportion.
+    effective_n : ndarray
+        The sample size that the method used for each; the base, where there are no weights.
+    design_df : ndarray
+        Each group's degrees of freedom, which are infinite where there is no survey design.
+    critical_value : float or ndarray
+        The multiplier. It is given for each group under a design, and for Sison and Glaz's
+        methods, where it is c.
+    simultaneous : bool
+        False for a method whose level applies to each interval alone.
+    shares : ndarray or None
+        Unequal parts of α, one for each category, which sum to α.
+    """
+
+    basis: Estimate = field()
+    effective_n: Floats
+    simultaneous: bool
+    shares: Floats | None = None
+
+    @property
+    def standard_error(self) -> Floats:
+        return self.basis.standard_errors.reshape(self.estimate.shape)
+
+    @property
+    def design_df(self) -> Floats:
+        return self.basis.design_df
+
+    def by_group(self) -> tuple[Floats, Floats, Floats]:
+        """Estimate, lower and upper, shaped like the table even for one sample."""
+        shape = self.basis.counts.shape
+        return self.estimate.reshape(shape), self.lower.reshape(shape), self.upper.reshape(shape)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Proportions(CellIntervals):
     """Limits for each category's proportion, as `proportions` returns them.
 
     Attributes
     ----------
     estimate, lower, upper : ndarray
         Vectors for one sample, and otherwise shaped like the table. Each group is a family.
-    critical_value : float or ndarray
-        The multiplier. For Sison and Glaz's methods it is c, one for each group.
+    standard_error, effective_n : ndarray
+        The standard error of each proportion, and the sample size that the method used for it.
+    design_df : ndarray
+        Each group's degrees of freedom, which are infinite where there is no survey design.
     tally : Tally
         The data.
-    simultaneous : bool
-        False for a method whose level applies to each interval alone.
-    shares : ndarray or None
-        Unequal parts of α, one for each category, which sum to α.
 
     See Also
     --------
-    Intervals, Result : The other attributes.
+    CellIntervals, Intervals, Result : The other attributes.
     """
 
     tally: Tally
-    simultaneous: bool
-    shares: Floats | None = None
 
-    def by_group(self) -> tuple[Floats, Floats, Floats]:
-        """Estimate, lower and upper, shaped like the table even for one sample."""
-        shape = self.tally.counts.shape
-        return self.estimate.reshape(shape), self.lower.reshape(shape), self.upper.reshape(shape)
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ItemProportions(CellIntervals):
+    """Limits for the proportion who said yes to each item, items by groups.
+
+    Attributes
+    ----------
+    ticks : Ticks
+        The data.
+    """
+
+    ticks: Ticks
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -111,12 +183,21 @@ class Comparisons(Intervals):
         Whether each interval excludes the null value.
     reference : str or None
         The group with which the others are compared, if there is one.
+    against : {"rest", "total"} or None
+        What each group is compared with, where that is not another group.
+    overlapping : bool
+        Whether some interval compares columns that have respondents in common.
+    design_df : ndarray or float
+        The degrees of freedom of each standard error; infinite without a survey design.
     """
 
     keys: Mapping[str, Sequence[str]]
     standard_error: Floats
     null_value: float = 0.0
     reference: str | None = None
+    against: str | None = None
+    overlapping: bool = False
+    design_df: Floats | float = np.inf
 
     @property
     def significant(self) -> Flags:
@@ -190,6 +271,11 @@ class ItemIntervals(Comparisons):
         The number of resamples; 0 for a method that takes none.
     added_width : float
         The mean amount by which "bootstrap-widened" moved a limit.
+    limits : {"wald", "score", "newcombe"}
+        How the multiplier became limits. The last two are used where there are weights, a design
+        or overlapping columns, and by "max-t".
+    column_reliability : ndarray of str or None
+        With `nchs`, the judgement of each item's proportion in each group.
 
     See Also
     --------
@@ -202,12 +288,15 @@ class ItemIntervals(Comparisons):
     sidak_critical_value: float
     n_resamples: int = 0
     added_width: float = 0.0
+    limits: str = "wald"
+    column_reliability: NDArray[np.str_] | None = None
 
     @property
     def width_saved(self) -> float:
         error = float(np.nanmean(self.standard_error))
         widening = self.added_width / (2 * error) if self.added_width else 0
-        return 1 - (float(self.critical_value) + widening) / self.bonferroni_critical_value
+        point = float(np.fmax.reduce(np.ravel(self.critical_value)))
+        return 1 - (point + widening) / self.bonferroni_critical_value
 
 
 def row_labels(kind: str, keys: Mapping[str, Sequence[str]]) -> list[str]:

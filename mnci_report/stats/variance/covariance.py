@@ -10,6 +10,8 @@ import numpy as np
 from mnci_report.model.observed import Floats
 from mnci_report.stats.kernel.coefficients import Coefficients
 
+_ENTRIES_AT_ONCE = 2**20
+
 
 @dataclass(frozen=True, eq=False)
 class Independent:
@@ -27,6 +29,8 @@ class Independent:
 
     def errors(self, c: Coefficients) -> Floats:
         """√ΣⱼΣᵢ qᵢⱼ(cᵢⱼ − Σc·p)², which keeps the covariance that Convey's equation (1) omits."""
+        if c.values.shape[2] == 1:
+            return np.asarray(np.sqrt((c.values**2 * c.gather(self.variances())).sum(axis=(1, 2))))
         loads = np.nan_to_num(self.q)
         q = c.gather(loads)
         mean = (c.values * c.gather(self.p)).sum(axis=2)
@@ -49,3 +53,38 @@ class Independent:
         order = sorted(range(len(self.groups)), key=self.groups.__getitem__)
         flat: Floats = loadings[:, :, order].reshape(len(c), p.size)
         return flat
+
+
+@dataclass(frozen=True, eq=False)
+class Factored:
+    """Any covariance, as a factor with V = ZᵀZ. It is shaped rows of Z × categories × groups."""
+
+    p: Floats
+    z: Floats
+
+    def variances(self) -> Floats:
+        """The variance of each cell."""
+        return np.where(np.isnan(self.p), np.nan, np.einsum("rij,rij->ij", self.z, self.z))
+
+    def errors(self, c: Coefficients) -> Floats:
+        """‖Zc‖."""
+        parts = np.array_split(np.arange(len(c)), 1 + len(c) * len(self.z) // _ENTRIES_AT_ONCE)
+        errors = np.concatenate([np.linalg.norm(self._times(c.rows(r)), axis=0) for r in parts])
+        largest = np.abs(c.values * c.gather(np.sqrt(self.variances()))).sum(axis=(1, 2))
+        # A function that cannot vary must not be left with rounding error as its variance.
+        return np.where(errors > 1e-12 * largest, errors, 0 * largest)
+
+    def loadings(self, c: Coefficients) -> Floats:
+        """A matrix L with a row for each function, such that their covariance is LLᵀ."""
+        return shortened(self._times(c)).T
+
+    def _times(self, c: Coefficients) -> Floats:
+        if c.values.shape[1] * c.values.shape[2] > 2:
+            return np.tensordot(self.z, c.to_dense(), axes=((1, 2), (1, 2)))
+        zc: Floats = (self.z[:, c.categories, c.groups[:, :, None]] * c.values).sum(axis=(2, 3))
+        return zc
+
+
+def shortened(z: Floats) -> Floats:
+    """Return a matrix with the same ZᵀZ and no more rows than columns: the R of Z's QR."""
+    return np.asarray(np.linalg.qr(z, mode="r")) if z.shape[0] > z.shape[1] > 0 else z

@@ -1,0 +1,1 @@
+"""Labelled coefficients applied to an estimate: what is compared, the multiplier, the limits."""

@@ -1,0 +1,84 @@
+"""How far a survey's estimates can be relied on: the NCHS standards, and warnings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import compress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mnci_report.model.arrays import Flags, Floats
+from mnci_report.stats.kernel import binomial, critical
+from mnci_report.stats.variance.estimates import NO_VARIANCE, Estimate, SizeRule
+from mnci_report.stats.variance.factors import replicate_proportions
+from mnci_report.words.message import Message, Place, message
+
+FEW_DF = 8
+_DOMINANT_FRACTION = 0.2
+
+
+def nchs_flags(estimate: Estimate) -> NDArray[np.str_]:
+    """Judge each cell by the presentation standards of Parker and others (2017).
+
+    They rest on the ordinary 95% Korn–Graubard interval, whatever interval a table shows.
+    """
+    estimate = estimate if estimate.rule.cap else Estimate(estimate.data, SizeRule())
+    p, inside = estimate.value, estimate.inside
+    sizes = estimate.korn_graubard_sizes(critical.bonferroni(0.05))
+    known, width = ~np.isnan(sizes), np.ones(p.shape)
+    m = sizes[known]
+    lower, upper = binomial.clopper_pearson(p[known] * m, m, np.full(len(m), 0.025))
+    width[known] = upper - lower
+    wide = inside & (width > 0.05)
+    # Rounding error must not put a simple random sample of exactly 30 under the limit.
+    small = estimate.capped(estimate.cell_sizes) < 30 - 1e-9
+    suppress = small | (width >= 0.3) | (wide & (width > 1.3 * p))
+    review = (estimate.design_df < FEW_DF) | ~inside
+    complement = wide & (width > 1.3 * (1 - p))
+    return np.select(
+        [np.isnan(p), suppress, review & complement, review, complement],
+        ["", "suppress", "review complement", "review", "complement"],
+        "",
+    )
+
+
+def design_notes(estimate: Estimate, used: Flags | bool = True) -> Iterator[Message]:
+    """Warn where a design gives no variance, or an unstable one, in the groups that are used."""
+    data, design = estimate.data, estimate.data.design
+    if not design or not data.joint:
+        return
+    known = ~np.isnan(estimate.value) & used
+    df = np.min(np.broadcast_to(estimate.design_df, known.shape), 0, where=known, initial=np.inf)
+    yield from _about_groups("no-df", estimate, df < 1)
+    yield from _about_groups("few-df", estimate, (df >= 1) & (df < FEW_DF), least=FEW_DF)
+    known &= df >= 1
+    if design.replication:
+        emptied = np.isnan(replicate_proportions(data.joint)).any(axis=0) & known
+        yield from _about_groups("emptied", estimate, emptied.any(axis=0))
+    elif not design.stages[0].of_respondents:
+        dominated = _largest_fractions(estimate) > np.maximum(_DOMINANT_FRACTION, 2 / (df + 1))
+        chosen = dominated & known.any(axis=0)
+        yield from _about_groups("dominant", estimate, chosen, fraction=_DOMINANT_FRACTION)
+    fixed = known & estimate.inside & (estimate.variances <= NO_VARIANCE)
+    yield from _about_groups("no-variance", estimate, fixed.any(axis=0))
+
+
+def _largest_fractions(estimate: Estimate) -> Floats:
+    """The fraction of each group's weight that its heaviest primary sampling unit holds."""
+    joint, design = estimate.data.joint, estimate.data.design
+    assert joint
+    assert design
+    units = design.units_at(0, joint.units)
+    weights = (np.bincount(units[own], joint.sums[own], 1) for own in joint.members.T)
+    return np.array([unit.max() / (unit.sum() or 1) for unit in weights])
+
+
+def _about_groups(
+    key: str, estimate: Estimate, chosen: Flags | np.bool_, **values: float
+) -> Iterator[Message]:
+    if groups := tuple(compress(estimate.data.groups, np.ravel(chosen))):
+        where = message("variance.in-groups", groups=groups) if chosen.size > 1 else ""
+        yield message(f"variance.{key}", where=where, **values).about(
+            Place(group=g) for g in groups
+        )
