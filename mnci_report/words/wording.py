@@ -26,6 +26,7 @@ from pathlib import Path
 from string import Formatter
 from typing import Any
 
+from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option, Spelling, as_keyword
 from mnci_report.words.message import Message, message
 from mnci_report.words.numbers import written
@@ -77,7 +78,15 @@ class Wording:
         """What a report prints, which is nothing for a message that is only advice."""
         runs = self._filled(self.own.get(said.id, entry(said.id).get("text", "")), said)
         alike = groupby(filter(itemgetter(0), runs), itemgetter(1))
-        return [("".join(words for words, _ in run), italic) for italic, run in alike]
+        try:
+            return [("".join(words for words, _ in run), italic) for italic, run in alike]
+        except TypeError:
+            if said.id not in self.own:
+                raise
+            raise InputError(
+                f"the wording of {said.id} gives a value a form that does not suit it; "
+                f"the usual text is {entry(said.id)['text']!r}"
+            ) from None
 
     def text(self, said: Message) -> str:
         return "".join(words for words, _ in self.runs(said))
