@@ -1,13 +1,13 @@
 """A single result, shown in a terminal, a notebook, a DataFrame or a plot."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mnci_report.document.model import Document
 from mnci_report.document.style import Style
 from mnci_report.render.outputs import to_html_fragment, to_text
 from mnci_report.stats.results import Intervals, Result
 from mnci_report.tables.registry import PRESENTATIONS
-from mnci_report.tables.tidy import tidy
+from mnci_report.tables.tidy import records, tidy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +28,12 @@ def as_frame(result: Result) -> "pd.DataFrame":
     import pandas as pd
 
     return pd.DataFrame(tidy(result))
+
+
+def as_r(result: Result) -> Any:
+    from mnci_report.rbridge.rds import data_frame, live
+
+    return live(data_frame(records([result])))
 
 
 def as_figure(result: Result) -> "Figure":

@@ -21,7 +21,9 @@ class WordingOptions:
     """Your own words"""
 
     caption: str = option("", "The caption of the first table.", metavar="TEXT")
-    note: tuple[str, ...] = option((), "A note to add under every table and figure.", metavar="TEXT")
+    note: tuple[str, ...] = option(
+        (), "A note to add under every table and figure.", metavar="TEXT"
+    )
     captions: dict[str, str] = option(
         {}, "The caption of any table or figure, by its identifier.", flag=None
     )

@@ -10,6 +10,7 @@ from mnci_report.document.style import Style
 from mnci_report.words.message import Message, message
 
 _CITATION = "paragraph.citation"
+_MOST_CITED_AUTHORS = 3
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,9 @@ SOURCES = {key: Source(**entry) for key, entry in _ENTRIES.items()}
 
 
 def citation(key: str) -> Message:
-    surnames = tuple(author.partition(",")[0] for author in SOURCES[key].authors)
+    surnames: tuple[object, ...] = tuple(name.partition(",")[0] for name in SOURCES[key].authors)
+    if len(surnames) > _MOST_CITED_AUTHORS:
+        surnames = (message("paragraph.and-others", first=surnames[0]),)
     return message(_CITATION, key=key, authors=surnames, year=SOURCES[key].year)
 
 

@@ -153,7 +153,11 @@ def _critical_value(results: Sequence[Proportions | Contrasts]) -> Message:
         used = {name: None for r in results if isinstance(r, Contrasts) for name in r.adjust_used}
         titles = tuple(ADJUSTMENTS[name].title for name in used)
         return message("intervals.critical-adjustment", titles=titles, values=values, size=size)
-    form = METHODS[first.method].multiplier if first.shares is None else "shares"
+    form = (
+        METHODS[first.method].for_side(first.alternative).multiplier
+        if first.shares is None
+        else "shares"
+    )
     return message(
         f"intervals.critical-{form}",
         values=values,
