@@ -12,7 +12,42 @@ AS_RESPONDENTS = Option("shape", "respondents")
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions(TickOptions, FileOptions):
+class LayoutOptions:
+    """The table's layout"""
+
+    skip: int | None = option(
+        None,
+        "How many rows stand above the header. By default this is recognised.",
+        metavar="ROWS",
+        bounds=(0, 10_000),
+    )
+    header_rows: int | None = option(
+        None,
+        "How many rows the header has. By default this is recognised.",
+        metavar="ROWS",
+        bounds=(1, 10),
+    )
+    groups_in: Literal["columns", "rows"] | None = option(
+        None, "Where a crosstab has its groups: in columns, unless its percentages show otherwise."
+    )
+    keep: tuple[str, ...] = option(
+        (), "A category or group that is not a total, though it looks like one.", metavar="LABEL"
+    )
+    leave_out: tuple[str, ...] = option(
+        (), "A category or group to leave out of a table of counts.", metavar="LABEL"
+    )
+    base: Literal["sum", "stated"] | None = option(
+        None,
+        "Where counts do not add up to the printed base: use their sum, or read each row as a "
+        "yes/no question out of the stated base.",
+    )
+    blocks: Literal["separate", "joined"] | None = option(
+        None, "Whether blocks of categories are separate questions, or parts of one."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(LayoutOptions, TickOptions, FileOptions):
     """Reading"""
 
     items: tuple[str, ...] = option(
@@ -27,11 +62,25 @@ class ReadOptions(TickOptions, FileOptions):
     shape: Literal["respondents", "long", "crosstab"] | None = option(
         None, "How the table is laid out. By default this is recognised."
     )
-    groups_in: Literal["columns", "rows"] = option("columns", "Where a crosstab has its groups.")
+    where: tuple[str, ...] = option(
+        (),
+        "Keep only the rows that pass a comparison, such as 'age>=18' or 'region=North|South'.",
+        metavar="CONDITION",
+    )
+    bands: tuple[str, ...] = option(
+        (),
+        "Cut a number into bands that start at these points, as in 'age=18,35,65'.",
+        flag="--band",
+        metavar="COLUMN=CUTS",
+    )
     missing: Literal["omit", "category"] = option(
         "omit", "Whether missing answers are excluded or form a category."
     )
     missing_codes: tuple[str, ...] = option(
-        (), "A label or code that means no answer.", flag="--missing-code", metavar="CODE"
+        (),
+        "A label or code that means no answer, a list such as 8,9, or a range such as 97..99. "
+        "Put 'COLUMN=' first to limit it to one column.",
+        flag="--missing-code",
+        metavar="CODE",
     )
     keep_case: bool = option(False, "Keep apart labels that differ only in case, as AA and Aa do.")

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
+from mnci_report.model.labels import FEW_ROWS
 from mnci_report.model.observed import Dataset
 from mnci_report.read.files.opening import opened
 from mnci_report.read.options import AS_RESPONDENTS, ReadOptions
@@ -12,7 +13,7 @@ from mnci_report.read.shapes.long import read_long
 from mnci_report.read.shapes.recognition import count_column, shape_of
 from mnci_report.read.shapes.respondents import read_respondents
 from mnci_report.read.table.answers import Reading
-from mnci_report.read.table.roles import FEW_ROWS
+from mnci_report.read.table.preparing import prepared
 from mnci_report.read.table.source import Source
 from mnci_report.words.message import message
 
@@ -24,9 +25,7 @@ def read_table(source: object, options: ReadOptions) -> Dataset:
 
 def dataset_of(source: Source, reading: Reading) -> Dataset:
     options = reading.options
-    if options.weight and options.ticks:
-        raise InputError(Option("weight"), " cannot be used with yes/no items")
-    shape, source = shape_of(source, reading)
+    shape, source = shape_of(prepared(source, reading), reading)
     if shape == "long":
         dataset = read_long(source, count_column(source, options), reading)
     elif shape == "crosstab":
@@ -40,7 +39,7 @@ def dataset_of(source: Source, reading: Reading) -> Dataset:
     for label, names in sorted(reading.like_missing.items()):
         code = Option("missing_codes", label)
         reading.say(message("reading.like-missing", label=label, columns=tuple(names), code=code))
-    if unmet := tuple(c for c in options.missing_codes if c not in reading.missing_codes_met):
+    if unmet := tuple(code.given for code in reading.codes if code not in reading.codes_met):
         reading.say(message("reading.unmatched-codes", codes=unmet))
     return replace(dataset, messages=tuple(dict.fromkeys([*reading.messages, *source.messages])))
 

@@ -17,7 +17,7 @@ from mnci_report.words.message import message
 
 _NAMES = {"respondents": "one row a respondent", "long": "long counts", "crosstab": "a crosstab"}
 _SHAPES_FOR = {"weight": ["respondents"], "ticks": ["respondents"], "count": ["long"]}
-_SHAPES_FOR |= {"by": ["respondents", "long"], "groups_in": ["crosstab"]}
+_SHAPES_FOR |= {"by": ["respondents", "long"], "groups_in": ["crosstab"], "where": ["respondents"]}
 _TURNED = Option("groups_in", "rows")
 _REMARKS = {"remark", "remarks", "comment", "comments", "note", "notes", "description"}
 _FEW_LABEL_COLUMNS = 4
@@ -207,7 +207,7 @@ def _has_totals(source: Source, stubs: int) -> bool:
     labels = roles.answered(source.sample(stubs - 1))
     column = (
         is_total(source.columns[-1].name)
-        and len(set(labels)) == len(labels) <= roles.MOST_GUESSED_ANSWERS
+        and len(labels) == labels.total() <= roles.MOST_GUESSED_ANSWERS
     )
     figures = range(stubs, len(source.columns))
     coded = roles.look_like_codes([source.sample(j) for j in figures], fewest=roles.FEW_ROWS + 1)
@@ -263,7 +263,7 @@ def _asks_for_answers(source: Source, options: ReadOptions) -> bool:
 
 def _repeats(source: Source, position: int) -> bool:
     texts = roles.answered(source.sample(position))
-    return len(set(texts)) <= 0.75 * len(texts)
+    return len(texts) <= 0.75 * texts.total()
 
 
 def _table_or_people(source: Source) -> InputError:

@@ -12,6 +12,7 @@ from mnci_report.read.files.options import NO_SEPARATOR
 from mnci_report.read.shapes.counting import Amounts, Totals, fault_in_tally
 from mnci_report.read.shapes.ticks import TickReader, separator_of_ticks
 from mnci_report.read.table.answers import Answers, Grouping, Reading
+from mnci_report.read.table.batches import batches
 from mnci_report.read.table.roles import A_WEIGHT, MOST_GUESSED_ANSWERS, why_not_a_question
 from mnci_report.read.table.source import Source
 from mnci_report.words.message import message
@@ -38,9 +39,13 @@ def read_respondents(source: Source, reading: Reading) -> Dataset:
     rows = 0
     if total := source.closing_total():
         reading.say(message("reading.closing-row", row=total[0], label=text_of(total[1][0])))
-    for piece in source.pieces_without(total, [*plan.items, *plan.ticks, *plan.by, *plan.weight]):
-        rows += len(piece.rows)
-        numbers = grouping.encode(piece)
+    if total:
+        source = source.without([total[0]], slice(None))
+    for batch in batches(source, [*plan.items, *plan.ticks, *plan.weight], grouping, reading):
+        piece, numbers = batch.piece, batch.groups
+        rows += len(batch.whole.rows)
+        if not len(numbers):
+            continue
         layers = _weighted_layers(amounts.of(piece)) if amounts else [None]
         if ticks:
             ticks.add(piece, numbers)

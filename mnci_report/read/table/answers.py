@@ -3,35 +3,53 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from mnci_report.base.errors import InputError, quoted
+from mnci_report.base.errors import InputError, errors_in, quoted
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import Cell, label_key, natural_key, text_of
 from mnci_report.model.limits import MOST_GROUPS
 from mnci_report.model.observed import ONLY_GROUP, Integers
+from mnci_report.model.plan import ColumnPlan, Condition, Plan
 from mnci_report.read.options import ReadOptions
+from mnci_report.read.table.conditions import condition_of
+from mnci_report.read.table.missing import MissingCode, code_before, looks_missing, missing_codes
+from mnci_report.read.table.numerals import any_number_in, measurement_mark
 from mnci_report.read.table.source import Coded, Column, Piece, Source
 from mnci_report.words.message import Message, message
 
 MISSING = -1
 
-_LIKE_MISSING = {"NA", "N/A", "#N/A", "n/a", "NaN", "nan", "NULL", "null", "#NULL!", "<NA>", "."}
-_LIKE_MISSING |= {"-9", "-99", "-999", "(blank)"}
-
 
 @dataclass
 class Reading:
-    """The options of one reading, and what it has to tell the user."""
+    """The options of one reading, the plan as it is made, and what there is to tell the user."""
 
     options: ReadOptions
     messages: list[Message] = field(default_factory=list)
-    missing_codes_met: set[str] = field(default_factory=set)
+    columns: dict[int, ColumnPlan] = field(default_factory=dict)
+    applied: list[Condition] = field(default_factory=list)
+    rows_left_out: list[int] = field(default_factory=list)
+    totals: list[str] = field(default_factory=list)
+    groups_in: str = ""
     merged_by_case: set[str] = field(default_factory=set)
+    codes_met: dict[MissingCode, dict[str, None]] = field(default_factory=dict)
+    """The columns in which each missing code was met, in order."""
     like_missing: dict[str, list[str]] = field(default_factory=dict)
     """Labels such as "NA" that were read as answers, and the columns that hold them."""
+
+    def __post_init__(self) -> None:
+        self.parse(None)
+
+    def parse(self, source: Source | None) -> None:
+        """Read the conditions and missing codes, by the table's names once they are known."""
+        self.conditions = tuple(condition_of(given, source) for given in self.options.where)
+        self.codes = [
+            c for given in self.options.missing_codes for c in missing_codes(given, source)
+        ]
 
     def say(self, said: Message) -> None:
         self.messages.append(said)
@@ -39,12 +57,81 @@ class Reading:
     def key(self, label: str) -> str:
         return label_key(label, keep_case=self.options.keep_case)
 
+    def assign(self, source: Source, position: int, role: str, **details: Any) -> None:
+        """Record a column's role, and any other fields of its plan."""
+        self._record(source.columns[position], role=role, **details)
+
+    def extend(self, column: Column, **additions: tuple[Any, ...]) -> None:
+        """Add to the lists in a column's plan."""
+        for name, more in additions.items():
+            known = getattr(self._plan_of(column), name)
+            self._record(column, **{name: tuple(dict.fromkeys((*known, *more)))})
+
+    def decimal_mark(self, source: Source, position: int) -> str:
+        """The decimal mark of a column of measurements."""
+        column, cells = source.columns[position], dict.fromkeys(source.sample(position))
+        with errors_in(f"column {column.name!r}"):
+            mark = self.options.decimal or measurement_mark(cells, source.separator, self.say)
+        self._record(column, decimal=mark)
+        return mark
+
     def is_missing(self, value: Cell, column: Column) -> bool:
         spellings = text_of(value), text_of(column.declared.get(value))
-        keys = {self.key(_without_point_zero(spelling)) for spelling in spellings}
-        met = {code for code in self.options.missing_codes if self.key(code) in keys - {""}}
-        self.missing_codes_met |= met
-        return bool(met) or not any(spellings) or column.declares_missing(value)
+        if not any(spellings):
+            return True
+        met = [code for code in self.codes if self._matches(code, spellings, column)]
+        for code in met:
+            self.codes_met.setdefault(code, {})[column.name] = None
+        return bool(met) or column.declares_missing(value)
+
+    def plan(self, source: Source, shape: str) -> Plan:
+        """Finish the plan of one table, which must have all its columns, and start afresh."""
+        for code in self.codes:
+            for column in source.columns:
+                if code.column and column.name == code.column:
+                    self.extend(column, **_code_fields([code]))
+        plan = Plan(
+            shape=shape,
+            origin=source.origin,
+            columns=tuple(map(self._plan_of, source.columns)),
+            conditions=tuple(self.applied),
+            missing=self.options.missing,
+            keep_case=self.options.keep_case,
+            rows_left_out=tuple(sorted({*source.left_out, *self.rows_left_out})),
+            totals=tuple(dict.fromkeys(self.totals)),
+            groups_in=self.groups_in,
+            **_code_fields([code for code in self.codes if not code.column]),
+        )
+        self.columns, self.applied, self.rows_left_out = {}, [], []
+        return plan
+
+    def _matches(self, code: MissingCode, spellings: Sequence[str], column: Column) -> bool:
+        if code.column not in ("", column.name):
+            return False
+        if code.covers(any_number_in(spellings[0]) if code.limits else None):
+            return True
+        if any(s and self.key(_without_point_zero(s)) == self.key(code.given) for s in spellings):
+            return True
+        number = code_before(spellings[0])
+        found = bool(number) and (number == code.given or code.covers(float(number)))
+        if found:
+            self.extend(column, missing_codes=(spellings[0],))
+        return found
+
+    def _plan_of(self, column: Column) -> ColumnPlan:
+        known = self.columns.get(column.position)
+        return known or ColumnPlan(position=column.position, name=column.name, label=column.label)
+
+    def _record(self, column: Column, **details: Any) -> None:
+        if column.position >= 0:
+            self.columns[column.position] = replace(self._plan_of(column), **details)
+
+
+def _code_fields(codes: Sequence[MissingCode]) -> dict[str, Any]:
+    return {
+        "missing_codes": tuple(code.given for code in codes if not code.limits),
+        "missing_ranges": tuple(code.limits for code in codes if code.limits),
+    }
 
 
 def _without_point_zero(label: str) -> str:
@@ -67,7 +154,8 @@ class Codebook:
         self.numbers: dict[Cell, int] = {code: i for i, code in enumerate(column.declared)}
 
     def encode(self, coded: Coded) -> Integers:
-        numbers = [self.numbers.setdefault(value, len(self.numbers)) for value in coded.values]
+        values = map(self.column.recode, coded.values) if self.column.recode else coded.values
+        numbers = [self.numbers.setdefault(value, len(self.numbers)) for value in values]
         return np.array(numbers, dtype=np.int64)[coded.codes]
 
     def answers(self, frequencies: Integers, reading: Reading, *, natural: bool) -> Answers:
@@ -91,15 +179,16 @@ class Codebook:
             chosen.append(uses.most_common(1)[0][0])
             if len(members) > 1:
                 self._report_merge([values[i] for i in members], chosen[-1], list(uses), reading)
-        for label in _LIKE_MISSING.intersection(chosen):
+        for label in filter(looks_missing, chosen):
             reading.like_missing.setdefault(label, []).append(self.column.name)
         return Answers(tuple(chosen), places)
 
     def _labels(self, reading: Reading) -> dict[int, str]:
+        banded = self.column.recode is not None
         labels = {
             i: text_of(self.column.declared.get(value)) or text_of(value)
             for value, i in self.numbers.items()
-            if not reading.is_missing(value, self.column)
+            if (value is not None if banded else not reading.is_missing(value, self.column))
         }
         bare = {i: _without_point_zero(label) for i, label in labels.items()}
         return bare if all(label.lstrip("-").isdigit() for label in bare.values()) else labels
@@ -107,6 +196,7 @@ class Codebook:
     def _report_merge(
         self, values: list[Cell], label: str, spellings: list[str], reading: Reading
     ) -> None:
+        reading.extend(self.column, merged=tuple((s, label) for s in spellings if s != label))
         name, written = self.column.name, tuple(map(str, values))
         entry = "reading.merged-in" if name else "reading.merged"
         said = message(entry, column=name, spellings=written, label=label)
@@ -128,6 +218,8 @@ class Grouping:
 
     def encode(self, piece: Piece) -> Integers:
         codes = np.zeros(len(piece.rows), dtype=np.int64)
+        if not len(codes):
+            return codes
         met: list[tuple[int, ...]] = [()]
         for j, book in self.books.items():
             column = book.encode(piece.columns[j])

@@ -2,30 +2,25 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from statistics import median_low
 
 from mnci_report.base.errors import InputError
 from mnci_report.model.labels import is_named
 from mnci_report.read.options import AS_CROSSTAB
 from mnci_report.read.table import roles
+from mnci_report.read.table.exports import Header, Texts, options_header, qualtrics_header
 from mnci_report.read.table.numerals import is_figure
 from mnci_report.read.table.source import Column
-from mnci_report.words.message import Message, message
-
-Texts = Sequence[Sequence[str]]
-"""Rows that are not empty, as text, all of one width."""
+from mnci_report.words.message import message
 
 _MOST_HEADER_ROWS = 4
-_SURVEYMONKEY_FILLERS = {"Response", "Open-Ended Response"}
-
-
-@dataclass(frozen=True)
-class Header:
-    columns: list[Column]
-    start: int
-    stop: int
-    messages: tuple[Message, ...] = ()
+_STATED_BASE = re.compile(r"\(? ?n ?= ?\d[\d,. ]*\)?", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[]?(?:no\.?|num(?:ber|\.)?s?|#|persons?|people|personen|units?|abs(?:\.|olute?)?"
+    r"|(?:in )?(?:['’]?000s?|1[,. ]?000s?|thousands?|millions?)|rate|per [\d,. ]+|years?|kg|cm)[)\]]?",
+    re.IGNORECASE,
+)
 
 
 def span(cells: Sequence[str]) -> tuple[int, int]:
@@ -47,59 +42,61 @@ def first_full_row(rows: Texts) -> int:
 
 def header_of(rows: Texts, start: int, *, numbers_are_names: bool) -> Header:
     """`start` is the first full row: there may be spanners above it and more header below."""
-    if export := _qualtrics(rows, start) or _surveymonkey(rows, start):
+    if export := qualtrics_header(rows, start) or options_header(rows, start):
         return export
     if not numbers_are_names and (bare := _headerless(rows, start)):
         return bare
     if all(rows[start][:1]) and _recurs(rows[start], rows[start + 1 :]):
         raise InputError("the first row holds answers; add a row that names the columns")
     stop = start + 1
-    while stop - start < _MOST_HEADER_ROWS and _continues(rows[stop - 1], rows[stop:]):
+    while stop - start < _MOST_HEADER_ROWS and (
+        _gives_units(rows[stop:]) or _continues(rows[stop - 1], rows[stop:])
+    ):
         stop += 1
     while start and _spans(rows[start - 1], rows[start]):
         start -= 1
-    if stop - start == 1:
-        return Header([Column(name) for name in rows[start]], start, stop)
-    stacks = _stacks(rows[start:stop])
-    lowest = [stack[-1] if stack else "" for stack in stacks]
-    columns = [
-        Column(name if lowest.count(name) == 1 else ", ".join(stack), heading=stack)
-        for name, stack in zip(lowest, stacks, strict=True)
-    ]
-    return Header(columns, start, stop, (message("reading.header-rows", rows=stop - start),))
+    return header_between(rows, start, stop)
 
 
-def _qualtrics(rows: Texts, start: int) -> Header | None:
-    """Names, then the questions, then in a CSV file a row of identifiers."""
-    if len(rows) < start + 2:
-        return None
-    names, questions, *rest = rows[start : start + 3]
-    third = any(cell.startswith(('{"ImportId"', "{'ImportId'")) for row in rest for cell in row)
-    current = "ResponseId" in names and names[0] == "StartDate" and questions[0][:1].isalpha()
-    legacy = (names[0], questions[0]) == ("V1", "ResponseID")
-    if not (current or legacy or third):
-        return None
-    columns = [Column(name, label) for name, label in zip(names, questions, strict=True)]
-    return Header(columns, start, start + 2 + third, (message("reading.qualtrics"),))
+def header_between(rows: Texts, start: int, stop: int) -> Header:
+    """Name the columns from these rows. A row of units names nothing."""
+    named, units = [rows[start]], [""] * len(rows[start])
+    for i in range(start + 1, stop):
+        if _gives_units(rows[i:]):
+            units = list(rows[i])
+        else:
+            named.append(rows[i])
+    columns = [Column(name) for name in named[0]]
+    if len(named) > 1:
+        stacks = _stacks(named)
+        lowest = [stack[-1] if stack else "" for stack in stacks]
+        columns = [
+            Column(name if lowest.count(name) == 1 else ", ".join(stack), heading=stack)
+            for name, stack in zip(lowest, stacks, strict=True)
+        ]
+    said = (message("reading.header-rows", rows=stop - start),) if stop - start > 1 else ()
+    columns = [replace(column, unit=unit) for column, unit in zip(columns, units, strict=True)]
+    return Header(columns, start, stop, said)
 
 
-def _surveymonkey(rows: Texts, start: int) -> Header | None:
-    """Questions, then "Response" or the option that each column stands for."""
-    if start and not rows[start][0] and rows[start].count("Response") > 1:
-        start -= 1
-    if len(rows) < start + 2 or not _SURVEYMONKEY_FILLERS.intersection(rows[start + 1]):
-        return None
-    # In a trial, "Response" is an answer, and then comes again further down.
-    if any(_SURVEYMONKEY_FILLERS.intersection(cells) for cells in rows[start + 2 :]):
-        return None
-    if not rows[start][0] or (rows[start + 1][0] and rows[start + 1].count("Response") < 3):
-        return None
-    columns, question = [], ""
-    for top, option in zip(rows[start], rows[start + 1], strict=True):
-        question = top or question
-        plain = not option or option in _SURVEYMONKEY_FILLERS
-        columns.append(Column(top if plain else f"{question} [{option}]"))
-    return Header(columns, start, start + 2, (message("reading.surveymonkey"),))
+def _gives_units(rows: Texts) -> bool:
+    """Whether the first of `rows` says what the numbers below it are, or out of how many."""
+    if len(rows) < 2:
+        return False
+    cells, below = rows[0], rows[1:]
+    filled = [j for j, cell in enumerate(cells) if j and cell]
+    if not filled or not all(roles.is_numeric([row[j] for row in below]) for j in filled):
+        return False
+    words = {cells[j] for j in filled}
+    if all(map(_STATED_BASE.fullmatch, words)):
+        return True
+    if cells[0] and not is_named(cells[0], {"unit", "units", "einheit", "unité"}):
+        return False
+    units = {word for word in words if _UNIT.fullmatch(word)}
+    if units and all(map(roles.names_statistic, words - units)):
+        return True
+    (word, *others) = words
+    return not others and len(filled) > 1 and word[0].isalpha() and len(word) > 3
 
 
 def _headerless(rows: Texts, start: int) -> Header | None:
@@ -148,7 +145,7 @@ def _continues(above: Sequence[str], rows: Texts) -> bool:
         return False
     cells, below = rows[0], rows[1:]
     words = [cell for cell in cells[1:] if cell]
-    statistics = [c for c in words if is_named(c, roles.COUNT_NAMES) or roles.has_percent_name(c)]
+    statistics = list(filter(roles.names_statistic, words))
     recurring = sum(any(row[j] == cell for row in below) for j, cell in enumerate(cells) if cell)
     if words and words == statistics and roles.is_numeric([row[-1] for row in below]):
         return True

@@ -2,13 +2,18 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import islice
+from operator import itemgetter
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import Cell, is_blank, text_of
+from mnci_report.model.plan import Origin
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.headers import first_full_row, header_of, span
+from mnci_report.read.table.exports import Header, Texts
+from mnci_report.read.table.headers import first_full_row, header_between, header_of, span
 from mnci_report.read.table.numerals import is_figure
 from mnci_report.read.table.source import SAMPLE_ROWS, Column, Row, Source, pieces_of_rows
 from mnci_report.words.message import Message, message
@@ -39,6 +44,8 @@ class Layout:
     """The number of the last row that is not data."""
     title: str
     messages: list[Message]
+    header_start: int = 0
+    left_out: set[int] = field(default_factory=set)
 
     def body(self, rows: Iterable[Row]) -> Iterator[Row]:
         """The rows of data at full width, without empty rows or the notes at the end."""
@@ -63,11 +70,13 @@ class Layout:
             yield from held
             held, after_gap = [], False
             if first == names[0] and len(names) > 1 and list(map(text_of, cells)) == names:
+                self.left_out.add(number)
                 self._say(message("reading.repeated-header"))
             else:
                 yield number, cells
         for number, note in held:
             if text := ", ".join(filter(None, map(text_of, note))):
+                self.left_out.add(number)
                 self._say(message("reading.note", row=number, note=text))
 
     def _check_width(self, number: int, whole: Sequence[Cell]) -> None:
@@ -101,37 +110,58 @@ def _is_note(cells: Sequence[Cell], after_gap: bool) -> bool:
 def source_of_rows(rows: Sequence[Row], options: ReadOptions, separator: str = "") -> Source:
     layout = layout_of(rows, options)
     body = list(layout.body(rows))
+    first = [cells for _, cells in body[:SAMPLE_ROWS]]
     return Source(
         layout.columns,
         lambda positions: pieces_of_rows(body, positions),
-        lambda j: [cells[j] for _, cells in body[:SAMPLE_ROWS]],
+        lambda j: list(map(itemgetter(j), first)),
         separator=separator,
         title=layout.title,
         last_row=body[-1] if body else None,
         messages=layout.messages,
+        origin=Origin(
+            separator=separator,
+            header_start=layout.header_start,
+            header_end=layout.header_end,
+            left=layout.left,
+        ),
+        left_out=layout.left_out,
     )
 
 
+def _header(rows: Texts, start: int, options: ReadOptions) -> Header:
+    if options.header_rows is None:
+        numbers_are_names = options.shape == "crosstab" or options.skip is not None
+        return header_of(rows, start, numbers_are_names=numbers_are_names)
+    found = header_of(rows, start, numbers_are_names=True) if options.header_rows > 1 else None
+    if found and found.stop - found.start == options.header_rows:
+        return found
+    start = found.start if found else start
+    return header_between(rows, start, min(start + options.header_rows, len(rows)))
+
+
 def layout_of(rows: Sequence[Row], options: ReadOptions) -> Layout:
-    texts = ((number, list(map(text_of, cells))) for number, cells in rows[:_LOOKED_AT])
+    as_text = cache(text_of)
+    below = (row for row in rows if row[0] > (options.skip or 0))
+    texts = ((number, list(map(as_text, cells))) for number, cells in islice(below, _LOOKED_AT))
     filled = {number: cells for number, cells in texts if any(cells)}
     if not filled:
         raise InputError("there is nothing in it")
     numbers, lines = list(filled), list(filled.values())
-    start = first_full_row(lines)
+    start = first_full_row(lines) if options.skip is None else 0
     table = [cells for cells in lines[start:] if sum(map(bool, cells)) > 1] or lines[start:]
     left = min(span(cells)[0] for cells in table)
     right = max(span(cells)[1] for cells in [lines[start], *table])
-    right = min(right, max(map(len, lines[start : start + 2])))
+    right = min(right, max(map(len, lines[start : start + (options.header_rows or 2)])))
     # Only rows that touch the header can be part of it.
     top = start
     while top and numbers[top - 1] == numbers[top] - 1 and not any(lines[top - 1][:left]):
         top -= 1
     cropped = [[*cells, *[""] * right][left:right] for cells in lines[top:]]
-    header = header_of(cropped, start - top, numbers_are_names=options.shape == "crosstab")
+    header = _header(cropped, start - top, options)
     first, stop = top + header.start, top + header.stop
     width = max(map(len, lines[first:stop] or lines[start : start + 1]))
     titles = [", ".join(filter(None, cells)) for cells in lines[:first]]
     messages = [*(message("reading.title", line=line) for line in titles[:5]), *header.messages]
     end = numbers[stop - 1] if stop > first else numbers[first] - 1
-    return Layout(header.columns, left, width, end, "".join(titles[:1]), messages)
+    return Layout(header.columns, left, width, end, "".join(titles[:1]), messages, numbers[first])

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,9 +26,52 @@ _NUMERALS = {".": _numeral(".", ","), ",": _numeral(",", ".")}
 _DECIMAL = Option("decimal")
 _OTHER = {".": ",", ",": "."}
 _PERCENT = r"[<>]? ?\d+(?:[.,·]\d+)? ?"
-_COUNT_WITH_PERCENT = re.compile(
-    rf"([^(%]+?) ?\( ?{_PERCENT}%? ?\)|{_PERCENT}% ?\((?:n ?= ?)?(.+)\)"
+_SHOWN = rf"(?P<percent>{_PERCENT})"
+_COUNT = r"(?:n ?= ?)?(?P<count>\d[\d,.' ]*?)"
+_OUT_OF = r"(?: ?(?:/|of) ?(?P<base>\d[\d,.' ]*?))?"
+_COUNT_FORMS = [
+    re.compile(form, re.IGNORECASE)
+    for form in (
+        rf"{_COUNT}{_OUT_OF} ?[(\[] ?{_SHOWN}%? ?(?:[;,] [^()]*)?[)\]]",
+        rf"{_SHOWN}% ?[(\[] ?{_COUNT}{_OUT_OF} ?[)\]]",
+        rf"{_COUNT}[,;]? {_SHOWN}%",
+    )
+]
+_FRACTION = re.compile(r"(?P<count>\d+) ?/ ?(?P<base>\d+)")
+_FOOTNOTE_MARK = re.compile(
+    r"(?<=[\d)%])(?: ?(?:[*†‡§#]+|[ª¹²³⁰-⁹ᵃ-ᶻ]+|\[[a-z]\]|\([a-z]\)|\[note \d+\]))+$"
 )
+_SUPPRESSED = re.compile(
+    r"(?:<=?|≤|less than|fewer than) ?\d{1,3}|[*†#~:!^x]+|\.{2,3}|…|[\[(][a-z]{1,3}[\])]|[cs]|n\.?p\.?"
+    r"|supp(?:r\.?|ressed|\.)?|redacted|withheld|masked",
+    re.IGNORECASE,
+)
+_SPREAD = re.compile(
+    r"-?[\d.,]+ ?(?:(?:±|\+/-) ?[\d.,]+|[(\[]-?[\d.,]+ ?(?:[,;–-]|to) ?-?[\d.,]+[)\]])"
+    r"|-?\d+\.\d{1,2} ?\([\d.]+\)"
+)
+
+
+class Printed(NamedTuple):
+    """The parts of a cell such as "20/200 (10.0%)"."""
+
+    count: Cell
+    base: str = ""
+    percent: str = ""
+
+
+def printed_in(cell: Cell) -> Printed:
+    if not isinstance(cell, str) or cell.isdigit():
+        return Printed(cell)
+    text = _FOOTNOTE_MARK.sub("", plain_text(cell))
+    if ")" in text or "]" in text or "%" in text:
+        for form in _COUNT_FORMS:
+            if found := form.fullmatch(text):
+                return Printed(
+                    found["count"], found.groupdict().get("base") or "", found["percent"]
+                )
+    found = _FRACTION.fullmatch(text)
+    return Printed(found["count"], found["base"]) if found else Printed(text)
 
 
 def number_in(cell: Cell, decimal: str) -> float | None:
@@ -48,8 +92,18 @@ def any_number_in(cell: Cell) -> float | None:
 
 def without_percentage(cell: Cell) -> Cell:
     """The count in "120 (45%)" or "45% (120)"; any other cell as it is."""
-    found = isinstance(cell, str) and "(" in cell and _COUNT_WITH_PERCENT.fullmatch(text_of(cell))
-    return found[1] or found[2] if found else cell
+    printed = printed_in(cell)
+    # A bare fraction is a count only in a crosstab; elsewhere it may be a date or a code.
+    return cell if printed.base and not printed.percent else printed.count
+
+
+def is_suppressed(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_SUPPRESSED.fullmatch(text_of(cell).partition(" (")[0]))
+
+
+def is_spread(cell: Cell) -> bool:
+    """Whether a cell summarises a measurement, as "47 (38, 57)" and "170.2 ± 8.1" do."""
+    return isinstance(cell, str) and bool(_SPREAD.fullmatch(text_of(cell).replace("−", "-")))
 
 
 def is_percentage(cell: Cell) -> bool:
@@ -93,6 +147,13 @@ def decimal_mark(
     raise InputError(f"{first!r} could be {readings}; set the decimal mark with ", _DECIMAL)
 
 
+def measurement_mark(cells: Iterable[Cell], separator: str, say: Callable[[Message], None]) -> str:
+    """Incomes such as "52,000" are whole, where doses such as "1.250" are not."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    grouped = separator == "," and any("," in text for text in texts)
+    return decimal_mark(texts, separator, say, whole=grouped)
+
+
 def numbers_in(cells: Sequence[Cell], decimal: str) -> Floats:
     """Many cells at once, with NaN for those that hold no number."""
     if decimal == ".":
@@ -107,7 +168,9 @@ def fault_in(cell: Cell, decimal: str, what: str) -> Phrase | str | None:
     """Why a cell cannot be a "count" or a "weight", if it cannot."""
     number, text = number_in(cell, decimal), text_of(cell)
     if is_blank(cell):
-        return f"the {what} is missing" + ("; write 0 for nobody" if what == "count" else "")
+        return f"the {what} is missing"
+    if what == "count" and is_suppressed(cell):
+        return f"the count is suppressed ({text!r}), and intervals need the count itself"
     if is_percentage(cell):
         return f"{text} is a percentage, where a {what} is needed"
     if number is None and any_number_in(cell) is not None:

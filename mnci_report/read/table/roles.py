@@ -1,10 +1,18 @@
 """What a column probably is, from its name and its first values."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
-from mnci_report.model.labels import FEW_ROWS, Cell, is_named, label_key, text_of
-from mnci_report.read.table.numerals import any_number_in, is_figure, is_percentage
+from mnci_report.model.labels import (
+    FEW_ROWS,
+    Cell,
+    is_blank,
+    is_named,
+    label_key,
+    text_of,
+)
+from mnci_report.read.table.numerals import any_number_in, is_figure, is_percentage, is_suppressed
 from mnci_report.read.table.source import SAMPLE_ROWS, Column
 
 A_WEIGHT = "a weight"
@@ -45,27 +53,45 @@ _SURVEY_BOOKKEEPING = {"status", "progress", "finished", "duration(inseconds)", 
 _SURVEY_BOOKKEEPING |= {"distributionchannel"}
 
 
-def answered(cells: Sequence[Cell]) -> list[str]:
-    return list(filter(None, map(text_of, cells)))
+def answered(cells: Sequence[Cell]) -> Counter[str]:
+    """How often each answer occurs. Only distinct values are cleaned, since columns are long."""
+    texts: Counter[str] = Counter()
+    for cell, times in Counter(cells).items():
+        if text := text_of(cell):
+            texts[text] += times
+    return texts
+
+
+def has_answers(cells: Sequence[Cell]) -> bool:
+    return not all(map(is_blank, cells))
 
 
 def is_numeric(cells: Sequence[Cell]) -> bool:
-    """Whether most cells are figures: one slip of the keyboard does not make a column of words."""
-    texts = [text for text in answered(cells) if any(map(str.isalnum, text))]
-    distinct = {text: is_figure(text) for text in set(texts)}
-    return 2 * sum(distinct[text] for text in texts) > len(texts)
+    return _mostly_figures(answered(cells))
+
+
+def _mostly_figures(texts: Counter[str]) -> bool:
+    """One slip of the keyboard does not make a column of words, nor do suppressed cells."""
+    figures = sum(times for text, times in texts.items() if is_figure(text))
+    neutral = sum(times for text, times in texts.items() if _is_neutral(text))
+    return 2 * figures > texts.total() - neutral
+
+
+def _is_neutral(text: str) -> bool:
+    return not any(map(str.isalnum, text)) or (is_suppressed(text) and not text.isalpha())
 
 
 def look_like_codes(samples: Sequence[Sequence[Cell]], fewest: int = 0) -> bool:
     """Whether columns of numbers repeat a few small values, as answers do and counts seldom do."""
     coded = 0
-    for cells in samples:
-        texts = answered(cells)
-        numbers = [any_number_in(text) or 0 for text in set(texts)]
-        if len(texts) > FEW_ROWS:
-            coded += len(numbers) <= len(texts) / 2 and len(numbers) <= _MOST_GUESSED_NUMBERS
+    for texts in map(answered, samples):
+        numbers, rows = [any_number_in(text) for text in texts], texts.total()
+        if None in numbers and any(map(is_figure, (t for t in texts if "(" in t))):
+            continue
+        if rows > FEW_ROWS:
+            coded += len(numbers) <= rows / 2 and len(numbers) <= _MOST_GUESSED_NUMBERS
         else:
-            coded += len(numbers) < len(texts) and max(numbers) <= 7
+            coded += len(numbers) < rows and max(number or 0 for number in numbers) <= 7
     return len(samples[0]) >= fewest and 2 * coded >= len(samples)
 
 
@@ -87,20 +113,25 @@ def is_identifier(column: Column, cells: Sequence[Cell], *, first: bool) -> bool
         and _FIRST_COLUMN_IDENTIFIER.fullmatch(column.name)
         and all(any(map(str.isdigit, text)) for text in answered(cells))
     )
-    texts = answered(cells) if named else []
-    return 2 * len(set(texts)) > len(texts) > 1
+    texts = answered(cells if named else ())
+    return 2 * len(texts) > texts.total() > 1
 
 
 def has_percent_name(name: str) -> bool:
     return bool(_PERCENT.search(name)) and not re.search(r"\b(?:n|no\.?) ?\(%\)$", name, re.I)
 
 
+def names_statistic(name: str) -> bool:
+    return is_named(name, COUNT_NAMES) or has_percent_name(name)
+
+
 def holds_percentages(column: Column, cells: Sequence[Cell]) -> bool:
     texts = answered(cells)
-    if texts and 2 * sum(map(is_percentage, texts)) > len(texts):
+    if texts and 2 * sum(n for text, n in texts.items() if is_percentage(text)) > texts.total():
         return True
     name = column.heading[-1] if column.heading else column.name
-    return has_percent_name(name) and is_numeric(cells) and not any("(" in text for text in texts)
+    named = has_percent_name(name) or has_percent_name(column.unit)
+    return named and _mostly_figures(texts) and not any("(" in text for text in texts)
 
 
 def numbers_rows(column: Column, cells: Sequence[Cell], *, first: bool) -> bool:
@@ -108,7 +139,7 @@ def numbers_rows(column: Column, cells: Sequence[Cell], *, first: bool) -> bool:
     if column.name.casefold() not in ("", "unnamed: 0", "...1"):
         return is_identifier(column, cells, first=first)
     texts = answered(cells)
-    return len(set(texts)) == len(cells) and all(map(str.isdigit, texts))
+    return len(texts) == len(cells) and all(map(str.isdigit, texts))
 
 
 def looks_like_weight(column: Column, cells: Sequence[Cell]) -> bool:
@@ -119,8 +150,12 @@ def looks_like_weight(column: Column, cells: Sequence[Cell]) -> bool:
 
 def why_not_a_question(column: Column, cells: Sequence[Cell], names: Sequence[str]) -> str | None:
     """What a column seems to be instead, or None. `names` are those of all the columns."""
-    texts = answered([cell for cell in cells if not column.declares_missing(cell)])
-    distinct = set(map(label_key, set(texts)))
+    if column.recode or column.members:
+        return None
+    declares = column.missing_codes or column.missing_ranges
+    gone = {cell for cell in set(cells) if column.declares_missing(cell)} if declares else ()
+    texts = answered([cell for cell in cells if cell not in gone] if gone else cells)
+    distinct, rows = set(map(label_key, texts)), texts.total()
     if looks_like_weight(column, cells):
         return A_WEIGHT
     if "ResponseId" in names and is_named(column.name, _SURVEY_BOOKKEEPING):
@@ -135,16 +170,16 @@ def why_not_a_question(column: Column, cells: Sequence[Cell], names: Sequence[st
         return "an identifier"
     if not column.name:
         return "no name"
-    if all(map(_MOMENT.fullmatch, set(texts))):
+    if all(map(_MOMENT.fullmatch, texts)):
         return "dates or times"
     if _WRITE_IN.search(column.name) and len(distinct) > 2:
         return "free text or an identifier"
-    if len(distinct) == len(texts) > 4:
+    if len(distinct) == rows > 4:
         return "no answer occurs twice"
-    if is_numeric(texts):
+    if _mostly_figures(texts):
         fractions = sum(bool((any_number_in(text) or 0) % 1) for text in distinct)
         if len(distinct) > _MOST_GUESSED_NUMBERS or fractions > 5:
             return "a measurement or identifier"
-    if len(distinct) > MOST_GUESSED_ANSWERS or len(distinct) > max(10, 0.6 * len(texts)):
+    if len(distinct) > MOST_GUESSED_ANSWERS or len(distinct) > max(10, 0.6 * rows):
         return "free text or an identifier"
     return None

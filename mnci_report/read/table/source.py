@@ -1,16 +1,19 @@
 """What every format is turned into: named columns that can be read in pieces."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from functools import cache
 from itertools import islice
+from operator import itemgetter
 
 import numpy as np
 
 from mnci_report.base.errors import InputError, suggestion
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import Cell, cell_of, is_total, name_key, text_of
-from mnci_report.model.observed import Flags, Integers
+from mnci_report.model.observed import Flags, Floats, Integers
+from mnci_report.model.plan import Origin
 from mnci_report.words.message import Message
 
 SAMPLE_ROWS = 2_000
@@ -30,6 +33,14 @@ class Column:
     missing_ranges: tuple[tuple[float, float], ...] = ()
     heading: tuple[str, ...] = ()
     """The header cells from the top down, where there are several rows of them."""
+    unit: str = ""
+    """What a row of units says, such as "%" or "N = 80"."""
+    position: int = -1
+    """Its place in the table as it was opened."""
+    members: tuple[int, ...] = ()
+    """For one answer that an export spreads over several columns, their positions."""
+    recode: Callable[[Cell], Cell] | None = None
+    """What turns a value into its category, where that is not the value itself."""
 
     def declares_missing(self, code: Cell) -> bool:
         if isinstance(code, str) or code is None or code in self.missing_codes:
@@ -46,20 +57,27 @@ class Coded:
 
     @classmethod
     def of(cls, cells: Iterable[Cell]) -> "Coded":
-        seen: dict[Cell, int] = {}
-        codes = [seen.setdefault(cell, len(seen)) for cell in cells]
-        return cls(np.array(codes, dtype=np.int64), list(seen))
+        every = list(cells)
+        numbers = {cell: code for code, cell in enumerate(dict.fromkeys(every))}
+        return cls(
+            np.fromiter(map(numbers.__getitem__, every), np.int64, len(every)), list(numbers)
+        )
 
     def where(self, chosen: Flags) -> "Coded":
         codes = self.codes[chosen]
-        used, first = np.unique(codes, return_index=True)
-        used = used[np.argsort(first)]
+        first = np.full(len(self.values), len(codes))
+        np.minimum.at(first, codes, np.arange(len(codes)))
+        used = np.argsort(first)[: np.count_nonzero(first < len(codes))]
         renumbered = np.zeros(len(self.values), dtype=np.int64)
         renumbered[used] = np.arange(len(used))
         return Coded(renumbered[codes], [self.values[code] for code in used.tolist()])
 
+    def floats(self, decimal: str) -> Floats | None:
+        """Each row's number, NaN for a blank, where the format gives them without parsing."""
+        return None
+
     def cells(self) -> list[Cell]:
-        return [self.values[code] for code in self.codes.tolist()]
+        return list(map(self.values.__getitem__, self.codes.tolist()))
 
 
 @dataclass(frozen=True)
@@ -74,6 +92,16 @@ class Piece:
 
     def first_row(self, position: int, code: int) -> int:
         return int(self.rows[np.argmax(self.columns[position].codes == code)])
+
+
+@dataclass(frozen=True)
+class ResponseSet:
+    """An SPSS multiple-response set."""
+
+    label: str
+    columns: tuple[str, ...]
+    counted: Cell
+    """The value that means yes, or None where each column names an option."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +120,19 @@ class Source:
     place: str = ""
     """Which sheet or object this is, in a file that has several."""
     messages: Sequence[Message] = ()
+    origin: Origin = field(default_factory=Origin)
+    left_out: Collection[int] = ()
+    """Rows below the header that are not data. Like `messages`, it may grow during reading."""
+    response_sets: Mapping[str, ResponseSet] = field(default_factory=dict)
+    declared: Mapping[str, object] = field(default_factory=dict)
+    """The options that a survey design of R's brings with it."""
+
+    def holds(self, text: str) -> bool:
+        """Whether a cell of the first rows, or a value label, is exactly this."""
+        return any(
+            text in self.sample(j) or text in column.declared.values()
+            for j, column in enumerate(self.columns)
+        )
 
     def find(self, name: str) -> int | None:
         """The position of the column with this name, or else this label."""
@@ -128,6 +169,13 @@ class Source:
                 names = (column.name.casefold() for column in self.columns)
                 found = [j for j, name in enumerate(names) if name and fnmatchcase(name, wanted)]
                 found = [j for j in found if j not in taken]
+                # An answer that is spread over columns is one question, or several yes/no items.
+                spread = {k for j in found for k in self.columns[j].members}
+                found = [
+                    j
+                    for j in found
+                    if not (self.columns[j].members if key == "ticks" else j in spread)
+                ]
             found = found or [self.position(pattern, key)]
             if found[0] in taken:
                 raise InputError(Option(key), f" and another option both name {pattern!r}")
@@ -158,11 +206,20 @@ class Source:
         alone = is_total(text_of(label)) and label not in self.sample(0)[:-1]
         return self.last_row if alone else None
 
+    def without(self, rows: Collection[int], sampled: slice) -> "Source":
+        """Without some rows at either end. `sampled` is what then remains of each sample."""
+
+        def pieces(positions: Sequence[int]) -> Iterator[Piece]:
+            for piece in self.pieces(positions):
+                gone = np.isin(piece.rows, list(rows))
+                if not gone.all():
+                    yield piece.where(~gone) if gone.any() else piece
+
+        sample = cache(lambda j: self.sample(j)[sampled])
+        return replace(self, pieces=pieces, sample=sample, last_row=None)
+
     def pieces_without(self, row: Row | None, positions: Sequence[int]) -> Iterator[Piece]:
-        for piece in self.pieces(positions):
-            kept = piece.where(piece.rows != row[0]) if row else piece
-            if len(kept.rows):
-                yield kept
+        return (self.without([row[0]], slice(None)) if row else self).pieces(positions)
 
     def names(self, positions: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.columns[j].name for j in positions)
@@ -172,10 +229,9 @@ def pieces_of_rows(rows: Iterable[Row], positions: Sequence[int]) -> Iterator[Pi
     """Gather rows, which must all be of full width, into pieces."""
     remaining = iter(rows)
     while batch := list(islice(remaining, _PIECE_ROWS)):
-        yield Piece(
-            np.array([number for number, _ in batch], dtype=np.int64),
-            {j: Coded.of(cells[j] for _, cells in batch) for j in positions},
-        )
+        numbers, lines = zip(*batch, strict=True)
+        columns = {j: Coded.of(map(itemgetter(j), lines)) for j in positions}
+        yield Piece(np.array(numbers, dtype=np.int64), columns)
 
 
 def source_of_columns(
