@@ -64,17 +64,27 @@ def as_table(table: Counts, analysis: str) -> Tally:
 
 
 def as_probabilities(probabilities: Counts) -> tuple[Floats, Sequence[str]]:
-    cells, categories, groups = _labelled(probabilities)
-    if len(groups) > 1 or len(categories) < 2:
+    values, categories, groups = as_probability_table(probabilities)
+    if len(groups) > 1:
         raise InputError("give one list of two or more proportions")
-    values = _numeric(cells, categories, groups)[:, 0].astype(np.float64)
-    for i in np.flatnonzero(~(values >= 0))[:1].tolist():
-        raise InputError(f"the proportion for {categories[i]!r} is {values[i]:g}")
-    total = float(values.sum())
-    if abs(total - 1) > 1e-3:
-        remedy = "; divide percentages by 100" if abs(total - 100) < 1 else ""
-        raise InputError(f"the proportions must sum to 1, not {total:g}{remedy}")
-    return values / total, categories
+    return values[:, 0], categories
+
+
+def as_probability_table(probabilities: Counts) -> tuple[Floats, Sequence[str], Sequence[str]]:
+    """Proportions with categories down and groups across, and the labels of both."""
+    cells, categories, groups = _labelled(probabilities)
+    if len(categories) < 2:
+        raise InputError("give one list of two or more proportions")
+    values = _numeric(cells, categories, groups).astype(np.float64)
+    for position in np.argwhere(~(values >= 0))[:1].tolist():
+        place = _cell(position, categories, groups)
+        raise InputError(f"the proportion for {place} is {values[*position]:g}")
+    totals = values.sum(axis=0)
+    for j in np.flatnonzero(abs(totals - 1) > 1e-3)[:1].tolist():
+        group = f" of group {groups[j]!r}" if len(groups) > 1 else ""
+        remedy = "; divide percentages by 100" if abs(totals[j] - 100) < 1 else ""
+        raise InputError(f"the proportions{group} must sum to 1, not {totals[j]:g}{remedy}")
+    return values / totals, categories, groups
 
 
 def as_ticks(first: Responses, *others: Responses | None) -> Ticks:

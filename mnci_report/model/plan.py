@@ -29,6 +29,10 @@ class Origin:
     """Empty columns before the table."""
     bare_na: bool = False
     """Whether NA is missing, as in a file that R wrote."""
+    merged_down: tuple[tuple[int, int, int], ...] = ()
+    """The first row, last row and sheet column of each merged range that was filled down."""
+    catalogue: str = ""
+    """The SAS catalogue whose value labels were used."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,17 @@ class ColumnPlan:
     """For one answer that is spread over several columns, the position and label of each."""
     totals: tuple[str, ...] = ()
     """In long counts, the labels whose rows are left out."""
+    item: str = ""
+    """The yes/no item that the column is."""
+    yes: tuple[str, ...] = ()
+    no: tuple[str, ...] = ()
+    empty: tuple[str, ...] = ()
+    """The values met that mean yes, no, and the same as a blank."""
+    empty_is_no: bool = False
+    write_in: bool = False
+    """Whether any other value that is not missing means yes."""
+    separator: str | None = None
+    """For a column that lists options, what separates them; empty if each cell is one."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +106,8 @@ class Plan:
     shape: str
     origin: Origin = Origin()
     columns: tuple[ColumnPlan, ...] = ()
+    by: tuple[int, ...] = ()
+    """The group columns, in the order in which their labels are joined."""
     conditions: tuple[Condition, ...] = ()
     missing_codes: tuple[str, ...] = ()
     missing_ranges: tuple[Range, ...] = ()

@@ -34,6 +34,7 @@ class Reading:
     applied: list[Condition] = field(default_factory=list)
     rows_left_out: list[int] = field(default_factory=list)
     totals: list[str] = field(default_factory=list)
+    by: tuple[int, ...] = ()
     groups_in: str = ""
     merged_by_case: set[str] = field(default_factory=set)
     codes_met: dict[MissingCode, dict[str, None]] = field(default_factory=dict)
@@ -94,6 +95,7 @@ class Reading:
             shape=shape,
             origin=source.origin,
             columns=tuple(map(self._plan_of, source.columns)),
+            by=self.by,
             conditions=tuple(self.applied),
             missing=self.options.missing,
             keep_case=self.options.keep_case,
