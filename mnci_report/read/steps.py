@@ -25,6 +25,8 @@ def read_table(source: object, options: ReadOptions) -> Dataset:
 
 def dataset_of(source: Source, reading: Reading) -> Dataset:
     options = reading.options
+    if options.weight and options.ticks:
+        raise InputError(Option("weight"), " cannot be used with yes/no items")
     shape, source = shape_of(prepared(source, reading), reading)
     if shape == "long":
         dataset = read_long(source, count_column(source, options), reading)
