@@ -12,6 +12,7 @@ from mnci_report.model.arrays import Flags, Floats, Integers
 from mnci_report.model.columns import ONLY_GROUP, Columns, Heading, names_of
 from mnci_report.model.design import Design
 from mnci_report.model.joint import Joint, any_of, marks
+from mnci_report.model.plan import Plan
 from mnci_report.words.message import Message
 
 __all__ = ["ONLY_GROUP", "Dataset", "Flags", "Floats", "Integers", "Tally", "Ticks", "Weights"]
@@ -285,6 +286,8 @@ class Dataset:
     """Respondents excluded because their group is missing."""
     messages: tuple[Message, ...] = ()
     """What was recognised, excluded or merged."""
+    plan: Plan | None = None
+    """How the source was read."""
 
     @property
     def design(self) -> Design | None:

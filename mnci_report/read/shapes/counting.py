@@ -1,6 +1,8 @@
 """Running totals of one question by group, for respondents and long counts alike."""
 
+from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -8,41 +10,80 @@ from mnci_report.base.errors import InputError, errors_in
 from mnci_report.base.phrases import Option, Phrase
 from mnci_report.model.labels import NO_ANSWER
 from mnci_report.model.limits import MOST_CATEGORIES, MOST_PEOPLE
-from mnci_report.model.observed import Floats, Integers, Tally, Weights
+from mnci_report.model.observed import Flags, Floats, Integers, Tally, Weights
 from mnci_report.read.table.answers import MISSING, Answers, Codebook, Reading
 from mnci_report.read.table.numerals import decimal_mark, fault_in, numbers_in, without_percentage
 from mnci_report.read.table.source import Coded, Column, Piece, Source
 
 
 class Amounts:
-    """A column of counts or of weights."""
+    """A column of counts, weights or other amounts. Only a `signed` one may be negative."""
 
-    def __init__(self, source: Source, position: int, what: str, reading: Reading) -> None:
-        self.column, self.position, self.what = source.columns[position], position, what
-        sample = map(without_percentage, source.sample(position))
+    def __init__(
+        self, source: Source, position: int, what: str, reading: Reading, *, signed: bool = False
+    ) -> None:
+        self.source, self.position, self.what, self.reading = source, position, what, reading
+        self.column, self.least = source.columns[position], -MOST_PEOPLE if signed else 0
+
+    @cached_property
+    def decimal(self) -> str:
+        sample = map(without_percentage, self.source.sample(self.position))
         with errors_in(f"column {self.column.name!r}"):
-            self.decimal = reading.options.decimal or decimal_mark(
-                sample, source.separator, reading.say, whole=what == "count"
+            return self.reading.options.decimal or decimal_mark(
+                sample, self.source.separator, self.reading.say, whole=self.what == "count"
             )
 
     def of(self, piece: Piece) -> Floats:
         coded = piece.columns[self.position]
+        declares_missing = self.column.missing_codes or self.column.missing_ranges
+        # Only in a text file does the decimal mark have to be found.
+        numbers = coded.floats(self.decimal if self.source.separator else ".")
+        if numbers is not None and not declares_missing and self._valid(numbers).all():
+            return numbers
         cells = coded.values
         if self.what == "count":
             cells = list(map(without_percentage, cells))
-        if self.column.missing_codes or self.column.missing_ranges:
+        if declares_missing:
             cells = [None if self.column.declares_missing(cell) else cell for cell in cells]
         numbers = numbers_in(cells, self.decimal)
-        valid = (numbers >= 0) & (numbers <= MOST_PEOPLE)
-        if self.what == "count":
-            valid &= numbers == np.floor(numbers)
-        if not valid.all():
+        if not (valid := self._valid(numbers)).all():
             code = int(np.argmin(valid))
             raise InputError(
                 f"row {piece.first_row(self.position, code)}, column {self.column.name!r}: ",
                 fault_in(cells[code], self.decimal, self.what) or "",
             )
         return numbers[coded.codes]
+
+    def _valid(self, numbers: Floats) -> Flags:
+        valid = (numbers >= self.least) & (numbers <= MOST_PEOPLE)
+        return valid & (numbers == np.floor(numbers)) if self.what == "count" else valid
+
+
+def encoded(book: Codebook, coded: Coded) -> Integers:
+    """Number a question's answers, up to the limit."""
+    values = book.encode(coded)
+    if len(book.numbers) > MOST_CATEGORIES:
+        raise InputError(
+            f"column {book.column.name!r} has over {MOST_CATEGORIES:,} different "
+            "answers, which is the limit; is it an identifier or free text?"
+        )
+    return values
+
+
+def categories_of(
+    book: Codebook, frequencies: Floats, counted: Floats, reading: Reading, *, natural: bool
+) -> Answers:
+    """A question's categories. `counted` is how many of each value are in a column of the table."""
+    if frequencies.sum() > MOST_PEOPLE:
+        raise InputError(f"the counts add up to more than {MOST_PEOPLE:,}, which is the limit")
+    answers = book.answers(frequencies.astype(np.int64), reading, natural=natural)
+    missing = answers.places == MISSING
+    if reading.options.missing != "category" or not counted[missing].any():
+        return answers
+    folded = [label.casefold() for label in (*answers.labels, NO_ANSWER)]
+    place = folded.index(NO_ANSWER.casefold())
+    labels = (*answers.labels, NO_ANSWER)[: max(len(answers.labels), place + 1)]
+    return Answers(labels, np.where(missing, place, answers.places))
 
 
 class Totals:
@@ -54,12 +95,7 @@ class Totals:
 
     def add(self, coded: Coded, groups: Integers, layers: Sequence[Floats | None]) -> None:
         """Add some rows. A layer of None counts each row once."""
-        values = self.book.encode(coded)
-        if len(self.book.numbers) > MOST_CATEGORIES:
-            raise InputError(
-                f"column {self.book.column.name!r} has over {MOST_CATEGORIES:,} different "
-                "answers, which is the limit; is it an identifier or free text?"
-            )
+        values = encoded(self.book, coded)
         height, width = len(self.book.numbers), max(int(groups.max()) + 1, self.sums.shape[2])
         extra = np.subtract((len(layers), height, width), self.sums.shape)
         self.sums = np.pad(self.sums, [(0, more) for more in extra]) if extra.any() else self.sums
@@ -70,36 +106,37 @@ class Totals:
     def ungrouped(self, groups: Answers) -> int:
         return int(self.sums[0][:, groups.places[: self.sums.shape[2]] == MISSING].sum())
 
+    def outside(self, categories: Sequence[str], groups: Answers, reading: Reading) -> Integers:
+        """How many with no group gave each of these answers."""
+        answers = self.book.answers(
+            self.sums[0].sum(axis=1).astype(np.int64), reading, natural=False
+        )
+        people = self.sums[0] @ (groups.places[: self.sums.shape[2]] == MISSING)
+        labels = (*answers.labels, NO_ANSWER if reading.options.missing == "category" else None)
+        by_label = Counter[str | None]()
+        for place, count in zip(answers.places, people.tolist(), strict=True):
+            by_label[labels[place]] += int(count)
+        return np.array([by_label[label] for label in categories], dtype=np.int64)
+
     def tally(self, groups: Answers, reading: Reading, *, natural: bool, rows: int = 0) -> Tally:
         """`rows` is the number of respondents, which only weights need."""
-        column = self.book.column
-        if self.sums[0].sum() > MOST_PEOPLE:
-            raise InputError(f"the counts add up to more than {MOST_PEOPLE:,}, which is the limit")
-        frequencies = self.sums[0].sum(axis=1).astype(np.int64)
-        answers = self.book.answers(frequencies, reading, natural=natural)
+        column, across = self.book.column, groups.places[: self.sums.shape[2]]
+        frequencies, counted = self.sums[0].sum(axis=1), self.sums[0] @ (across != MISSING)
+        answers = categories_of(self.book, frequencies, counted, reading, natural=natural)
         # MISSING is -1, so what is missing gathers in an extra last row and column.
         sums = np.zeros((len(self.sums), len(answers.labels) + 1, len(groups.labels) + 1))
-        across = groups.places[: self.sums.shape[2]]
         for layer, own in zip(sums, self.sums, strict=True):
             np.add.at(layer, (answers.places[:, None], across), own)
-        sums, labels = sums[:, :, :-1], answers.labels
-        if reading.options.missing == "category" and sums[0, -1].any():
-            labels = _with_no_answer(labels, sums)
-        missing = sums[0, len(labels) :].sum(axis=0).astype(np.int64)
-        sums = sums[:, : len(labels)]
-        weights = Weights(sums[1], sums[2], rows) if len(sums) > 1 else None
-        counts = sums[0].astype(np.int64)
-        return Tally(counts, labels, groups.labels, column.name, column.label, missing, weights)
-
-
-def _with_no_answer(labels: tuple[str, ...], sums: Floats) -> tuple[str, ...]:
-    """Make the last row a category, or move it into the one that already has that label."""
-    folded = [label.casefold() for label in labels]
-    if NO_ANSWER.casefold() not in folded:
-        return (*labels, NO_ANSWER)
-    sums[:, folded.index(NO_ANSWER.casefold())] += sums[:, -1]
-    sums[:, -1] = 0
-    return labels
+        people, sums = sums[0].astype(np.int64), sums[:, :-1, :-1]
+        return Tally(
+            people[:-1, :-1],
+            answers.labels,
+            groups.labels,
+            column.name,
+            column.label,
+            people[-1, :-1],
+            Weights(sums[1], sums[2], rows) if len(sums) > 1 else None,
+        )
 
 
 def fault_in_tally(tally: Tally, reading: Reading) -> Phrase | str | None:

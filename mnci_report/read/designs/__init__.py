@@ -1,0 +1,1 @@
+"""Survey designs, banners and paired answers, tallied piece by piece."""
