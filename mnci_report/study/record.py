@@ -4,21 +4,50 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import msgspec
-import numpy as np
 
-from mnci_report.base.errors import InputError
-from mnci_report.model.observed import Dataset, Tally, Ticks, Weights
+from mnci_report.base.errors import InputError, errors_in
+from mnci_report.base.options import declarations
+from mnci_report.model.observed import Dataset
+from mnci_report.model.plan import Plan
+from mnci_report.model.stored import restored, stored, version_of
 from mnci_report.study.load import read_text
 from mnci_report.study.spec import Study
+from mnci_report.words.message import message
+from mnci_report.words.stored import restored_messages, stored_messages
 
 FORMAT = "mnci-report"
+FORMAT_VERSIONS = (1, 2)
 FORMAT_VERSION = 1
+MOST_LEVELS = 50
 # These name places on one machine, and change no number.
-_LOCAL_KEYS = ("data", "outputs", "templates", "layout", "engine")
+_LOCAL_KEYS = ("data", "population", "outputs", "templates", "layout", "engine")
+
+
+def contents(study: Study, dataset: Dataset) -> dict[str, Any]:
+    """What a result file needs in order to repeat its run."""
+    data = stored(dataset)
+    return {
+        "format": FORMAT,
+        "format_version": version_of(dataset),
+        "study": options_of(study),
+        "reading": {
+            "notes": stored_messages(dataset.messages),
+            "plan": msgspec.to_builtins(_without_paths(dataset.plan)),
+        },
+        "data_sha256": _hash(data),
+        "data": data,
+    }
+
+
+def _without_paths(plan: Plan | None) -> Plan | None:
+    return plan and replace(
+        plan, origin=replace(plan.origin, path=""), population=_without_paths(plan.population)
+    )
 
 
 def options_of(study: Study) -> dict[str, Any]:
@@ -27,19 +56,9 @@ def options_of(study: Study) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if key not in _LOCAL_KEYS}
 
 
-def stored(dataset: Dataset) -> dict[str, Any]:
-    """The data as tallied, before any recoding."""
-    return {
-        "items": [_stored_tally(tally) for tally in dataset.tallies],
-        "ticks": dataset.ticks and _stored_ticks(dataset.ticks),
-        "ungrouped": dataset.ungrouped,
-    }
-
-
 def data_hash(dataset: Dataset) -> str:
     """The same answers give the same hash, whatever file held them."""
-    canonical = json.dumps(stored(dataset), sort_keys=True, separators=(",", ":"))
-    return hashlib.sha256(canonical.encode()).hexdigest()
+    return _hash(stored(dataset))
 
 
 def changed_analyses(before: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
@@ -49,27 +68,74 @@ def changed_analyses(before: Mapping[str, Any], now: Mapping[str, Any]) -> list[
 
 def read_record(path: Path) -> tuple[dict[str, Any], Dataset, dict[str, Any]]:
     """The study keys, data and results of a result file."""
+    text = read_text(path)
+    with errors_in(path):
+        record = _parsed(text)
+        try:
+            keys, results = dict(record["study"]), dict(record["results"])
+            dataset = _checked_data(record["data"], record["data_sha256"])
+            reading = record.get("reading", {})
+            notes = restored_messages(reading.get("notes", ()))
+            plan = msgspec.convert(reading.get("plan"), Plan | None)
+        except (LookupError, TypeError, ValueError, AttributeError, OverflowError, MemoryError):
+            damaged = "its data are damaged or edited: they do not match data_sha256"
+            raise InputError(damaged) from None
+    if unknown := tuple(key for key in keys if key not in declarations(Study)):
+        notes.append(message("stored.unknown-keys", keys=unknown))
+    if "cap" not in keys and any(tally.weighted for tally in dataset.tallies):
+        keys["cap"] = False
+        notes.append(message("stored.uncapped"))
+    keys = {key: value for key, value in keys.items() if key not in unknown}
+    return keys, replace(dataset, messages=tuple(notes), plan=_without_paths(plan)), results
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    too_deep = InputError(f"it is nested more than {MOST_LEVELS} levels deep, which is the limit")
     try:
-        record = json.loads(read_text(path))
+        record = json.loads(text)
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
+        raise InputError(f"line {error.lineno} is not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise too_deep from None
+    except ValueError:
+        raise InputError("it holds a number that is too long to read") from None
+    level = [record]
+    for _ in range(MOST_LEVELS):
+        level = [
+            part
+            for whole in level
+            if isinstance(whole, dict | list)
+            for part in (whole.values() if isinstance(whole, dict) else whole)
+        ]
+    if level:
+        raise too_deep
     if not isinstance(record, dict) or record.get("format") != FORMAT:
-        raise InputError(f"{path}: not a result file of mnci-report; save the data as CSV")
-    if (version := record.get("format_version")) != FORMAT_VERSION:
-        raise InputError(f"{path}: format version {version!r} is unknown; upgrade mnci-report")
-    try:
-        data, keys, results = record["data"], dict(record["study"]), dict(record["results"])
-        dataset = Dataset(
-            tuple(map(_tally, data["items"])),
-            data["ticks"] and _ticks(data["ticks"]),
-            ungrouped=data["ungrouped"],
-        )
-        intact = stored(dataset) == data and data_hash(dataset) == record["data_sha256"]
-    except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
-        intact = False
-    if not intact:
-        raise InputError(f"{path}: its data are damaged or edited: they do not match data_sha256")
-    return keys, dataset, results
+        raise InputError("not a result file of mnci-report; save the data as CSV")
+    if (version := record.get("format_version")) not in FORMAT_VERSIONS:
+        raise InputError(f"format version {version!r} is unknown; upgrade mnci-report")
+    return record
+
+
+def _checked_data(data: dict[str, Any], sha256: str) -> Dataset:
+    """Keys that were added to the data are passed over, whether or not the hash covers them."""
+    dataset = restored(data)
+    known = stored(dataset)
+    if not _holds(data, known) or sha256 not in (_hash(known), _hash(data)):
+        raise ValueError(sha256)
+    return dataset
+
+
+def _hash(data: dict[str, Any]) -> str:
+    canonical = json.dumps(data, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(canonical.encode()).hexdigest()
+
+
+def _holds(whole: Any, part: Any) -> bool:
+    if whole == part:
+        return True
+    if isinstance(part, dict):
+        return all(_holds(whole[key], value) for key, value in part.items())
+    return isinstance(part, list) and len(whole) == len(part) and all(map(_holds, whole, part))
 
 
 def _same(before: Any, now: Any) -> bool:
@@ -83,58 +149,3 @@ def _same(before: Any, now: Any) -> bool:
         # Simulated critical values pass through single precision.
         return math.isclose(before, now, rel_tol=1e-5, abs_tol=1e-12)
     return bool(before == now)
-
-
-def _stored_tally(tally: Tally) -> dict[str, Any]:
-    parts = ("name", "label", "categories", "groups", "counts", "missing", "weights")
-    known = {"missing": [0] * len(tally.groups)} if tally.missing is None else {}
-    values = {part: getattr(tally, part) for part in parts} | known
-    return dict(json.loads(msgspec.json.encode(values, enc_hook=lambda array: array.tolist())))
-
-
-def _tally(item: dict[str, Any]) -> Tally:
-    weights = item["weights"]
-    return Tally(
-        np.array(item["counts"], dtype=np.int64),
-        tuple(item["categories"]),
-        tuple(item["groups"]),
-        item["name"],
-        item["label"],
-        np.array(item["missing"], dtype=np.int64),
-        weights
-        and Weights(
-            np.array(weights["sums"]), np.array(weights["squares"]), weights["respondents"]
-        ),
-    )
-
-
-def _stored_ticks(ticks: Ticks) -> dict[str, Any]:
-    """For each group, how many gave each pattern of answers, such as "0110"."""
-    patterns = []
-    for responses in ticks.responses:
-        digits = np.ascontiguousarray(responses, dtype=np.uint8) + np.uint8(ord("0"))
-        words, people = np.unique(digits.view(f"S{len(ticks.items)}"), return_counts=True)
-        patterns.append(dict(zip(words.astype(str).tolist(), people.tolist(), strict=True)))
-    return {
-        "name": ticks.name,
-        "items": list(ticks.items),
-        "groups": list(ticks.groups),
-        "blank": ticks.blank,
-        "blanks": [int(count) for count in ticks.blanks],
-        "patterns": patterns,
-    }
-
-
-def _ticks(ticks: dict[str, Any]) -> Ticks:
-    def responses(patterns: dict[str, int]) -> Any:
-        rows = np.frombuffer("".join(patterns).encode(), np.uint8) == ord("1")
-        return np.repeat(rows.reshape(-1, len(ticks["items"])), list(patterns.values()), axis=0)
-
-    return Ticks(
-        tuple(map(responses, ticks["patterns"])),
-        tuple(ticks["items"]),
-        tuple(ticks["groups"]),
-        ticks["name"],
-        ticks["blank"],
-        tuple(ticks["blanks"]),
-    )
