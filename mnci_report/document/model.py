@@ -48,7 +48,12 @@ def plain(spans: Text) -> str:
 
 def marked(spans: Text, mark: str) -> Text:
     """A caption, header or heading, with the mark of a footnote raised after it."""
-    return (*spans, Span(mark, script="sup")) if mark else spans
+    return (*spans, Span(mark, script="sup" if needs_raising(mark) else "")) if mark else spans
+
+
+def needs_raising(mark: str) -> bool:
+    """An asterisk is drawn small and high already."""
+    return bool(mark.strip("*"))
 
 
 @dataclass(frozen=True, slots=True)
@@ -146,6 +151,17 @@ class Panel:
     title: str
     rows: tuple[str, ...]
     series: tuple[Series, ...]
+    heading: str = ""
+    """It runs across the figure, over the neighbouring panels that share it."""
+
+
+@dataclass(frozen=True)
+class Bars:
+    """A diverging scale. Its series come in order, and each is labelled with its estimate."""
+
+    shades: tuple[float, ...]
+    """For each series, from −1 at one end of the scale, through 0 if it is neutral, to 1."""
+    digits: int
 
 
 @dataclass(frozen=True)
@@ -162,6 +178,8 @@ class Figure:
     notes: tuple[Text, ...] = ()
     whole_numbers: bool = False
     """Whether the axis counts, as for ranks. It then has whole ticks, and need not reach 0."""
+    bars: Bars | None = None
+    """With this, each series is a segment of a bar from its lower to its upper value."""
 
 
 @dataclass(frozen=True)

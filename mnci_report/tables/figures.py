@@ -1,19 +1,21 @@
 """Intervals as figures."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from mnci_report.document.model import Figure, Panel, Series
+from mnci_report.document.model import Figure, Panel, Series, Text, text
 from mnci_report.document.style import Style
-from mnci_report.model.observed import Floats
-from mnci_report.stats.results import Comparisons, Contrasts, ItemIntervals, Proportions
+from mnci_report.model.observed import Floats, Tally
+from mnci_report.stats.results import Comparisons, Contrasts, Intervals, ItemIntervals, Proportions
 from mnci_report.tables.builders.contrasts import caption
 from mnci_report.tables.builders.ticks import Sort, comparison_labels, item_order
 from mnci_report.tables.parts import statements
 from mnci_report.tables.parts.cells import on_proportion_scale
-from mnci_report.tables.parts.layout import subject, titled
-from mnci_report.words.message import message
+from mnci_report.tables.parts.layout import pair_label, subject, titled
+from mnci_report.tables.parts.notes import Notes
+from mnci_report.words.message import Message, message
 
 _FILLED = message("figures.filled")
 _AXES = {
@@ -24,38 +26,51 @@ _AXES = {
 
 
 def proportion_figure(results: Sequence[Proportions], style: Style) -> Figure:
-    panels = []
+    notes, panels = _notes_of(results, style, statements.proportion_note(results)), []
     for result in results:
-        limits = np.array(result.by_group()) * style.unit
-        series = tuple(_series(g, limits[..., j]) for j, g in enumerate(result.tally.groups))
-        panels.append(Panel(result.tally.title, tuple(result.tally.categories), series))
+        tally, limits = result.tally, shown_limits(result) * style.unit
+        limits = limits.reshape(3, *tally.counts.shape)
+        rows, names = tally.categories, tally.groups
+        if tally.percent_of == "row":
+            rows, names, limits = names, rows, limits.transpose(0, 2, 1)
+        series = tuple(_series(name, limits[..., j]) for j, name in enumerate(names))
+        panels.append(Panel(marked_title(tally, notes, len(results)), tuple(rows), series))
     intervals = statements.interval_kind(results[0])
     title = message(f"captions.proportions-{style.scale}", intervals=intervals)
-    key = statements.group_key(results[0].tally.groups, style)
     return Figure(
         "figure-proportions",
-        titled(title, (panel.title for panel in panels), style),
+        titled(title, (result.tally.title for result in results), style),
         tuple(panels),
         style.words(f"headers.{style.scale}"),
-        notes=tuple(map(style.text, (statements.proportion_note(results), *key))),
+        notes=printed(notes),
     )
 
 
 def contrast_figure(results: Sequence[Contrasts], style: Style) -> Figure:
+    """Pairs of groups have a panel each. A pair that is the only one is named on the axis."""
     first = results[0]
+    notes = _notes_of(results, style, statements.contrast_note(results), _FILLED)
     points = style.in_percent and all(map(on_proportion_scale, results))
-    panels = tuple(
-        _forest(subject(r.tally), r, r.labels, range(len(r.estimate)), points) for r in results
-    )
-    key = statements.group_key((group for r in results for group in r.tally.groups), style)
+    every = [_by_pair(result) for result in results]
+    pairs = {pair for by_pair in every for pair in by_pair}
+    panels = []
+    for result, by_pair in zip(results, every, strict=True):
+        title = marked_title(result.tally, notes, len(results))
+        for pair, rows in by_pair.items():
+            labels = result.keys["category"] if pair else result.labels
+            panel = _forest(title, result, labels, rows, points)
+            panels.append(replace(panel, heading=title, title=pair) if len(pairs) > 1 else panel)
+    axis = message(_AXES.get(first.kind, "headers.estimate"))
+    if len(pairs) == 1 and any(pairs):
+        axis = message("figures.difference-of", pair=pairs.pop())
     return Figure(
         f"figure-{first.kind}",
         caption(results, style),
-        panels,
-        _axis(_AXES.get(first.kind, "headers.estimate"), points, style),
+        tuple(panels),
+        _axis(axis, points, style),
         reference=first.null_value,
         logarithmic=first.null_value == 1,
-        notes=tuple(map(style.text, (statements.contrast_note(results), *key, _FILLED))),
+        notes=printed(notes),
     )
 
 
@@ -69,20 +84,63 @@ def ticks_figure(result: ItemIntervals, style: Style, sort: Sort = "file") -> Fi
         for p, title in enumerate(comparison_labels(result))
     )
     title = "figures.tick-differences" if compared else "figures.ticks"
-    axis = "headers.difference" if compared else f"headers.{style.scale}"
-    notes = [statements.item_note(result), *[_FILLED] * compared]
+    axis = message("headers.difference" if compared else f"headers.{style.scale}")
+    notes = Notes(style, [result.ticks])
+    notes.add(statements.item_note(result), *[_FILLED] * compared, *withheld([result]))
+    notes.add_data()
+    notes.add(*result.notes, warning=True)
     return Figure(
         "figure-ticks",
         style.say(title, intervals=statements.interval_kind(result)),
         panels,
         _axis(axis, compared and style.in_percent, style),
         reference=0.0 if compared else None,
-        notes=tuple(map(style.text, notes)),
+        notes=printed(notes),
     )
 
 
-def _axis(name: str, points: bool, style: Style) -> str:
-    return style.words("figures.points", axis=message(name)) if points else style.words(name)
+def shown_limits(result: Intervals) -> Floats:
+    """The estimates and both limits, with NaN for those that must not be published."""
+    return np.where(result.suppressed, np.nan, [result.estimate, result.lower, result.upper])
+
+
+def withheld(results: Sequence[Intervals]) -> list[Message]:
+    return [message("figures.withheld")] * any(result.suppressed.any() for result in results)
+
+
+def marked_title(tally: Tally, notes: Notes, questions: int) -> str:
+    """A lone question is named in the caption. A drawing has its marks in brackets."""
+    mark = notes.mark(tally)
+    return subject(tally) + f"\u00a0({mark})" * bool(mark) if questions > 1 else ""
+
+
+def printed(notes: Notes) -> tuple[Text, ...]:
+    table = notes.table("", (), (), ())
+    footnotes = (text(f"({note.mark}) ", note.text) for note in table.footnotes)
+    return (*table.notes, *table.warnings, *footnotes)
+
+
+def _notes_of(results: Sequence[Proportions | Contrasts], style: Style, *general: Message) -> Notes:
+    notes = Notes(style, (result.tally for result in results))
+    notes.add(*general, *withheld(results))
+    notes.add_data()
+    for result in results:
+        notes.add(*result.notes, about=result.tally, warning=True)
+    return notes
+
+
+def _by_pair(result: Contrasts) -> dict[str, list[int]]:
+    """The rows of each pair of groups; or all rows, where they are not by category."""
+    if not {"first", "category"} <= result.keys.keys():
+        return {"": list(range(len(result.estimate)))}
+    rows: dict[str, list[int]] = {}
+    for row, pair in enumerate(map(pair_label, result.keys["first"], result.keys["second"])):
+        rows.setdefault(pair, []).append(row)
+    return rows
+
+
+def _axis(name: Message, points: bool, style: Style) -> str:
+    return style.wording.text(message("figures.points", axis=name) if points else name)
 
 
 def _forest(
@@ -90,8 +148,8 @@ def _forest(
 ) -> Panel:
     tested = not isinstance(result, ItemIntervals) or bool(result.pairs)
     hollow = tested & ~result.significant[rows]
-    limits = np.array([result.estimate, result.lower, result.upper])[:, rows]
-    series = _series("", limits * (100 if points else 1), tuple(hollow.tolist()))
+    limits = shown_limits(result)[:, rows] * (100 if points else 1)
+    series = _series("", limits, tuple(hollow.tolist()))
     return Panel(title, tuple(labels[row] for row in rows), (series,))
 
 

@@ -102,3 +102,19 @@ def test_chinese_is_drawn_and_a_letter_without_a_font_is_refused():
     assert Image.open(io.BytesIO(draw(samples.figure(["满意"]))._repr_png_())).width > 0
     with pytest.raises(InputError, match="no installed font has"):
         draw(samples.figure(["\U0001e900\U0001e290\U00016e40\U00011f04\U0001fbc6"]))
+
+
+def test_an_axis_of_ranks_has_whole_ticks_from_the_first_rank():
+    for last in (2, 3, 27):
+        [axes] = draw(one_series((1, last), (1, 2), (2, last), whole_numbers=True)).axes
+        labels = [label.get_text() for label in axes.get_xticklabels()]
+        assert all(label.isdigit() for label in labels)
+        assert (labels[0], axes.get_xlim()) == ("1", (0.5, last + 0.5))
+
+
+def test_a_long_label_is_cut_short_unless_two_would_then_read_alike():
+    long = samples.QUESTION * 2
+    [cut, _] = sheets(samples.figure((long, "Other")))[0].bands[0].labels
+    assert (cut.count("\n"), cut[-1]) == (2, "…")
+    alike = sheets(samples.figure((f"{long} A", f"{long} B")))[0].bands[0].labels
+    assert [label[-1] for label in alike] == ["A", "B"]

@@ -12,7 +12,16 @@ from markupsafe import Markup
 
 from mnci_report.base.errors import InputError, suggestion
 from mnci_report.base.resources import packaged
-from mnci_report.document.model import Cell, Document, Figure, Section, Table, Text, plain
+from mnci_report.document.model import (
+    Cell,
+    Document,
+    Figure,
+    Section,
+    Table,
+    Text,
+    needs_raising,
+    plain,
+)
 from mnci_report.document.themes import THEMES
 from mnci_report.render.files import Files, Target
 from mnci_report.render.layout import align, grid
@@ -165,7 +174,7 @@ def _environment(
     )
     environment.filters.update({function.__name__: function for function in filters})
     environment.tests.update(numeric=align.is_numeric, blank=_is_blank, styled=_is_styled)
-    environment.tests.update(ending_in_bar=grid.ends_in_bar)
+    environment.tests.update(ending_in_bar=grid.ends_in_bar, raised=needs_raising)
     return environment
 
 

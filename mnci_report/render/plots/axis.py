@@ -17,6 +17,9 @@ class Axis:
     low: float
     high: float
     logarithmic: bool
+    whole_numbers: bool = False
+    unsigned: bool = False
+    """Whether ticks count away from zero on both sides."""
 
     def holds(self, value: float) -> bool:
         return self.low <= value <= self.high
@@ -27,12 +30,22 @@ class Axis:
         values = self._round_ratios(most) if self.logarithmic else []
         is_even = len(values) < 2
         if is_even:
-            locator = MaxNLocator(most, steps=[1, 2, 5, 10])
+            locator = MaxNLocator(
+                most,
+                steps=[1, 2, 5, 10],
+                integer=self.whole_numbers,
+                min_n_ticks=1 if self.whole_numbers else 3,
+            )
             values = [float(v) for v in locator.tick_values(self.low, self.high) if self.holds(v)]
+        if self.whole_numbers and values[0] - math.ceil(self.low) > 1:
+            values.insert(0, math.ceil(self.low))
         exact = [Decimal(f"{round(v, 12) + 0.0 if is_even else v:.12g}") for v in values]
         places = max((-int(number.as_tuple().exponent) for number in exact), default=0)
         labels = (f"{number:.{max(places, 0)}f}" if is_even else f"{number:f}" for number in exact)
-        shown = (label.replace("-", "−").replace(".", decimal_mark) for label in labels)
+        shown = (
+            label.replace("-", "" if self.unsigned else "−").replace(".", decimal_mark)
+            for label in labels
+        )
         return dict(zip(values, shown, strict=True))
 
     def _round_ratios(self, most: int) -> list[float]:
@@ -47,7 +60,11 @@ class Axis:
 def shared_axis(figure: Figure) -> Axis:
     """Take in every finite limit, and the reference line or else zero."""
     every = [series for panel in figure.panels for series in panel.series]
-    values = [value for s in every for value in (*s.estimate, *s.lower, *s.upper)]
+    values = [value for s in every for value in (*s.lower, *s.upper)]
+    values += [] if figure.bars else [value for s in every for value in s.estimate]
+    if figure.whole_numbers:
+        values = list(filter(math.isfinite, values)) or [1]
+        return Axis(min(values) - 0.5, max(values) + 0.5, False, whole_numbers=True)
     values = list(filter(math.isfinite, [*values, figure.reference or 0.0]))
     if figure.logarithmic:
         values = [math.log(value) for value in values if value > 0]
@@ -55,4 +72,4 @@ def shared_axis(figure: Figure) -> Axis:
     margin = (high - low) * _MARGIN or 0.5
     ends = (low - margin, high + margin)
     low, high = map(math.exp, ends) if figure.logarithmic else ends
-    return Axis(low, high, figure.logarithmic)
+    return Axis(low, high, figure.logarithmic, unsigned=figure.bars is not None)

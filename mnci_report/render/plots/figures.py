@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.figure
 import matplotlib.style
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.markers import CARETLEFT, CARETRIGHT
@@ -15,6 +16,7 @@ from matplotlib.transforms import Bbox
 
 from mnci_report.document.model import Figure, Panel, Series
 from mnci_report.render.layout.prepare import printable_copy
+from mnci_report.render.plots import bars
 from mnci_report.render.plots import pages as layout
 from mnci_report.render.plots.axis import Axis, shared_axis
 from mnci_report.render.plots.fonts import BUNDLED, families
@@ -60,26 +62,36 @@ def draw_sheet(figure: Figure, sheet: layout.Sheet, decimal_mark: str) -> matplo
     axis, names = shared_axis(figure), layout.series_names(figure)
     top = sheet.height - sheet.legend_height
     for band in sheet.bands:
+        if band.heading:
+            drawing.text(0.008, (top - 0.04) / sheet.height, band.heading, va="top", weight="bold")
         top -= band.height
         for place, panel in enumerate(band.panels):
             left = sheet.left + place * (band.panel_width + layout.GUTTER)
             inches = (left, top + layout.AXIS, band.panel_width, band.pitch * len(band.rows))
-            axes = _add_axes(drawing, Bbox.from_bounds(*inches), band.titles[place])
+            axes = _add_axes(
+                drawing, Bbox.from_bounds(*inches), band.titles[place], bold=not panel.heading
+            )
             _scale(axes, axis, band, decimal_mark, labelled=place == 0)
             if figure.reference is not None:
                 axes.axvline(figure.reference, color="0.25", linewidth=0.7, zorder=1.5)
-            _panel(axes, panel, band.rows, axis, names)
+            if figure.bars:
+                bars.draw(axes, panel, band, figure.bars, decimal_mark)
+            else:
+                _panel(axes, panel, band.rows, axis, names)
     middle = (sheet.left + layout.WIDTH - layout.RIGHT_MARGIN) / 2 / layout.WIDTH
     drawing.supxlabel(sheet.axis_label, x=middle, y=0.04 / sheet.height, size=layout.POINTS)
     if sheet.legend:
-        _legend(drawing, sheet)
+        keys = (Line2D([], [], linewidth=1.1, **_look(index)) for index in range(len(names)))
+        _legend(drawing, sheet, bars.keys(figure.bars) if figure.bars else list(keys))
     return drawing
 
 
-def _add_axes(drawing: matplotlib.figure.Figure, inches: Bbox, title: str) -> Axes:
+def _add_axes(drawing: matplotlib.figure.Figure, inches: Bbox, title: str, *, bold: bool) -> Axes:
     to_fractions = drawing.dpi_scale_trans + drawing.transFigure.inverted()
     axes = drawing.add_axes(inches.transformed(to_fractions).bounds)
-    axes.set_title(title, loc="left", y=1, pad=4, size=layout.POINTS, weight="bold")
+    axes.set_title(
+        title, loc="left", y=1, pad=4, size=layout.POINTS, weight="bold" if bold else "normal"
+    )
     axes.spines[["top", "right", "left"]].set_visible(False)
     return axes
 
@@ -97,8 +109,6 @@ def _scale(axes: Axes, axis: Axis, band: layout.Band, decimal_mark: str, *, labe
     axes.tick_params(axis="y", length=0, pad=5)
     axes.grid(axis="x", color="0.85", linewidth=0.4)
     axes.set_axisbelow(True)
-    for row in band.rows[::2]:
-        axes.axhspan(row - 0.5, row + 0.5, color="0.955", linewidth=0, zorder=0)
 
 
 def _look(index: int) -> dict[str, Any]:
@@ -112,6 +122,8 @@ def _look(index: int) -> dict[str, Any]:
 
 
 def _panel(axes: Axes, panel: Panel, rows: range, axis: Axis, names: list[str]) -> None:
+    for row in rows[::2]:
+        axes.axhspan(row - 0.5, row + 0.5, color="0.955", linewidth=0, zorder=0)
     count = len(panel.series)
     for place, series in enumerate(panel.series):
         offset = (place - (count - 1) / 2) / (count + 0.8)
@@ -145,11 +157,11 @@ def _whiskers(
     axes.plot(xs, ys, color=colour, linewidth=1.1, solid_capstyle="butt")
 
 
-def _legend(drawing: matplotlib.figure.Figure, sheet: layout.Sheet) -> None:
+def _legend(drawing: matplotlib.figure.Figure, sheet: layout.Sheet, keys: list[Artist]) -> None:
     # Matplotlib fills a legend by columns; this order makes it read across.
     order = sorted(range(len(sheet.legend)), key=lambda index: index % sheet.legend_columns)
     drawing.legend(
-        [Line2D([], [], linewidth=1.1, **_look(index)) for index in order],
+        [keys[index] for index in order],
         [sheet.legend[index] for index in order],
         loc="upper center",
         ncols=sheet.legend_columns,

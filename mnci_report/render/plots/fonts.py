@@ -15,7 +15,12 @@ BUNDLED = "DejaVu Sans"
 def families(figure: Figure) -> list[str]:
     strings = [figure.axis_label]
     for panel in figure.panels:
-        strings += [panel.title, *panel.rows, *(series.name for series in panel.series)]
+        strings += [
+            panel.title,
+            panel.heading,
+            *panel.rows,
+            *(series.name for series in panel.series),
+        ]
     bundled = font_manager.findfont(font_manager.FontProperties(family=[BUNDLED]))
     lacking = _lacking(bundled, frozenset(filter(str.isprintable, "".join(strings))))
     chosen = [BUNDLED]

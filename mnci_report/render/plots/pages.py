@@ -6,7 +6,7 @@ from itertools import groupby
 from math import fsum
 
 from mnci_report.document.model import Figure, Panel
-from mnci_report.render.layout.measure import string_width, wrap
+from mnci_report.render.layout.measure import WRAPPING_WASTE, string_width, wrap
 
 WIDTH = 6.4
 POINTS = 8.0
@@ -23,6 +23,8 @@ _BOLD = 1.14
 _WIDEST_LABEL = 2.5
 _NARROWEST_PANEL = 1.15
 _SERIES_STEP = 0.088
+_BAR_STEP = 0.24
+_MOST_LINES = 3
 # Rows may close up this far to save a page.
 _TIGHTEST = 0.87
 
@@ -37,10 +39,12 @@ class Band:
     labels: tuple[str, ...]
     pitch: float
     panel_width: float
+    heading: str
 
     @property
     def height(self) -> float:
         title = 0.1 + LINE * max(map(_line_count, self.titles))
+        title += (0.05 + LINE * _line_count(self.heading)) * bool(self.heading)
         return title + self.pitch * len(self.rows) + AXIS
 
 
@@ -66,19 +70,23 @@ def series_names(figure: Figure) -> list[str]:
 
 def sheets(figure: Figure, height: float = math.inf) -> list[Sheet]:
     """Fill sheets no taller than `height`, breaking a panel only if no sheet could hold it."""
-    labels = [_wrapped(row, _WIDEST_LABEL) for panel in figure.panels for row in panel.rows]
+    labels = [label for panel in figure.panels for label in _row_labels(panel.rows)]
     left = 0.14 + max(map(_inches, labels), default=0)
     names = series_names(figure)
-    legend = tuple(_wrapped(name, _WIDEST_LABEL) for name in names) if len(names) > 1 else ()
+    legend = _row_labels(tuple(names)) if len(names) > 1 else ()
     columns, legend_height = _legend_shape(legend)
     axis_label = _wrapped(figure.axis_label, WIDTH - left - RIGHT_MARGIN)
     empty = Sheet((), left, legend, columns, legend_height, axis_label)
     room = max(height - empty.height, height / 3)
     pages: list[list[Band]] = [[]]
-    for band in _bands(figure.panels, WIDTH - left - RIGHT_MARGIN, room):
-        if pages[-1] and fsum(placed.height for placed in pages[-1]) + band.height > room + 1e-9:
-            pages.append([])
-        pages[-1].append(band)
+    for band in _bands(figure, WIDTH - left - RIGHT_MARGIN, room):
+        # A heading is repeated only at the top of a page.
+        last = pages[-1][-1].panels[0].heading if pages[-1] else ""
+        following = replace(band, heading="") if band.panels[0].heading == last else band
+        if pages[-1] and fsum(b.height for b in (*pages[-1], following)) > room + 1e-9:
+            pages.append([band])
+        else:
+            pages[-1].append(following)
     return [replace(empty, bands=tuple(bands)) for bands in pages]
 
 
@@ -90,31 +98,46 @@ def _legend_shape(names: tuple[str, ...]) -> tuple[int, float]:
     return math.ceil(len(names) / rows), 0.08 + rows * (0.04 + LINE * max(map(_line_count, names)))
 
 
-def _bands(panels: tuple[Panel, ...], width: float, room: float) -> list[Band]:
-    most = max(int((width + GUTTER) / (_NARROWEST_PANEL + GUTTER)), 1)
+def _bands(figure: Figure, width: float, room: float) -> list[Band]:
+    most = 1 if figure.bars else max(int((width + GUTTER) / (_NARROWEST_PANEL + GUTTER)), 1)
     bands = []
-    for _, run in groupby(panels, key=lambda panel: panel.rows):
+    for _, run in groupby(figure.panels, key=lambda panel: (panel.heading, panel.rows)):
         alike = tuple(run)
-        across = math.ceil(len(alike) / math.ceil(len(alike) / most))
+        # A long title is given a wider panel, and is never cut short.
+        widest = max(_inches(panel.title) for panel in alike) * _BOLD * WRAPPING_WASTE
+        fitting = max(min(most, int(width * _MOST_LINES / (widest or 1))), 1)
+        across = math.ceil(len(alike) / math.ceil(len(alike) / fitting))
         each = (width + GUTTER) / across - GUTTER
         for start in range(0, len(alike), across):
-            bands += _cut(alike[start : start + across], each, room)
+            bands += _cut(alike[start : start + across], each, room, bars=bool(figure.bars))
     return bands
 
 
-def _cut(panels: tuple[Panel, ...], width: float, room: float) -> list[Band]:
+def _cut(panels: tuple[Panel, ...], width: float, room: float, *, bars: bool) -> list[Band]:
     """One band, or several of equal height where the rows are too many for a page."""
     titles = tuple(_wrapped(panel.title, width / _BOLD) for panel in panels)
-    labels = tuple(_wrapped(row, _WIDEST_LABEL) for row in panels[0].rows) or ("",)
+    labels = _row_labels(panels[0].rows) or ("",)
+    heading = _wrapped(panels[0].heading, (WIDTH - RIGHT_MARGIN) / _BOLD)
     series = max(len(panel.series) for panel in panels)
     tallest = max(map(_line_count, labels))
-    pitch = max(LINE * tallest + 0.025, _SERIES_STEP * (series + 0.8), 0.8 / len(labels))
-    for_rows = max(room - Band(panels, titles, range(0), (), pitch, width).height, LINE)
+    least = _BAR_STEP if bars else max(_SERIES_STEP * (series + 0.8), 0.8 / len(labels))
+    pitch = max(LINE * tallest + 0.025, least)
+    for_rows = max(room - Band(panels, titles, range(0), (), pitch, width, heading).height, LINE)
     fitting = max(int(min(for_rows / (pitch * _TIGHTEST), len(labels))), 1)
     each = math.ceil(len(labels) / math.ceil(len(labels) / fitting))
     pitch = min(pitch, for_rows / each)
     runs = (range(len(labels))[start : start + each] for start in range(0, len(labels), each))
-    return [Band(panels, titles, run, labels[run.start : run.stop], pitch, width) for run in runs]
+    return [
+        Band(panels, titles, run, labels[run.start : run.stop], pitch, width, heading)
+        for run in runs
+    ]
+
+
+def _row_labels(labels: tuple[str, ...]) -> tuple[str, ...]:
+    """Wrapped, and cut short after a few lines unless two would then read alike."""
+    lines = [_wrapped(label, _WIDEST_LABEL).split("\n") for label in labels]
+    short = tuple("\n".join(own[:_MOST_LINES]) + "…" * (len(own) > _MOST_LINES) for own in lines)
+    return short if len(set(short)) == len(set(labels)) else tuple(map("\n".join, lines))
 
 
 def _wrapped(string: str, inches: float) -> str:
