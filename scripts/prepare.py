@@ -25,8 +25,9 @@ if sys.version_info < (3, 11):  # noqa: UP036
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from mnci_report.cli import doctor  # noqa: E402
-from mnci_report.rbridge.process.session import SCRIPTS, find_rscript  # noqa: E402
+from mnci_report.cli import doctor, remedies  # noqa: E402
+from mnci_report.rbridge.process.finding import find_rscript  # noqa: E402
+from mnci_report.rbridge.process.session import SCRIPTS  # noqa: E402
 
 VENV = ROOT / ".venv"
 VENV_PYTHON = VENV / "bin" / "python"
@@ -34,9 +35,17 @@ TEST_PACKAGES = ROOT / "tests" / "render" / "debian-packages.txt"
 
 R_PACKAGES = {
     "demo": [*doctor.R_PACKAGES],
-    "bench": [*doctor.R_PACKAGES],
-    "test": [*doctor.R_PACKAGES, "reticulate"],
+    "bench": [*doctor.R_PACKAGES, "exact2x2"],
+    "test": [*doctor.R_PACKAGES, "codetools", "knitr", "reticulate", "rmarkdown"],
 }
+EXTRAS = {
+    "lint": {"dev"},
+    "demo": {"typst"},
+    "test": {"dev", "typst"},
+    "bench": {"bench", "dev", "typst"},
+}
+# The programs that the tests run, apart from the renderers' readers, and Debian's package for each.
+TEST_PROGRAMS = {"git": "git", "make": "make", "pandoc": "pandoc", "qpdf": "qpdf"}
 # Debian has these built, which spares DescTools most of its compiling and all of its C libraries.
 DESCTOOLS_IMPORTS = (
     *("cli", "data.table", "e1071", "expm", "haven", "httr", "MASS"),
@@ -62,7 +71,7 @@ def run(*command: str | Path, timeout: float | None = None, **variables: str) ->
 
 
 def may_install() -> bool:
-    if doctor.is_root():
+    if remedies.is_root():
         return True
     if not shutil.which("sudo"):
         return False
@@ -70,12 +79,12 @@ def may_install() -> bool:
 
 
 def apt_install(packages: list[str], purpose: str) -> None:
-    lacking = doctor.missing_from_debian(packages)
+    lacking = remedies.missing_from_debian(packages)
     if not lacking:
         return
     say(f"Installing {purpose} from the system's packages: {' '.join(lacking)}")
     if may_install():
-        update, install = doctor.apt_commands(lacking)
+        update, install = remedies.apt_commands(lacking)
         # sudo drops the environment, so the variable is set after it. No question may stop apt.
         place = install.index("apt-get")
         install[place:place] = ["env", "DEBIAN_FRONTEND=noninteractive"]
@@ -83,7 +92,7 @@ def apt_install(packages: list[str], purpose: str) -> None:
         if run(*install, "-qq", "-o", "DPkg::Lock::Timeout=120"):
             return
     say(f"Could not install {purpose}. Continuing without it. To fix this, run:")
-    say(f"    {doctor.apt_line(lacking)}")
+    say(f"    {remedies.apt_line(lacking)}")
 
 
 def venv_is_usable(*, this_python: bool) -> bool:
@@ -103,38 +112,40 @@ def make_venv() -> None:
 
 
 def install_project(target: str) -> None:
-    wanted = "." if target == "demo" else ".[dev]"
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
     stamp = VENV / "installed.txt"
-    if stamp.exists() and stamp.read_text() in (f"{digest} {wanted}", f"{digest} .[dev]"):
+    stamped = set(stamp.read_text().split()) if stamp.exists() else set()
+    installed = stamped - {digest} if digest in stamped else set()
+    if EXTRAS[target] <= installed:
         return
+    wanted = f".[{','.join(sorted(EXTRAS[target]))}]"
     say(f"Installing mnci-report and its Python libraries into .venv: pip install -e '{wanted}'")
     if not run(VENV_PYTHON, "-m", "pip", "install", "--quiet", "--editable", wanted):
         sys.exit("Could not install the Python libraries.")
-    stamp.write_text(f"{digest} {wanted}")
+    stamp.write_text(" ".join([digest, *sorted(installed | EXTRAS[target])]))
 
 
 def install_r(packages: list[str]) -> None:
     if not find_rscript():
-        apt_install(doctor.REQUIREMENTS["debian"]["R"], "R")
+        apt_install(remedies.REQUIREMENTS["debian"]["R"], "R")
     reply = doctor.ask_about(packages)
     if not reply.r_version:
         say(f"{reply.failure}, so nothing will be cross-checked. To fix this, run:")
-        say(f"    {doctor.install_line('R')}")
+        say(f"    {remedies.install_line('R')}")
         return
     install_rpy2(reply.r_version)
     lacking = [
         found.name for found in doctor.examine_r_packages(packages, reply) if not found.found
     ]
-    apt_install([*filter(None, map(doctor.debian_name, lacking))], "R's reference packages")
-    install_from_cran([name for name in lacking if not doctor.debian_name(name)])
+    apt_install([*filter(None, map(remedies.debian_name, lacking))], "R's packages")
+    install_from_cran([name for name in lacking if not remedies.debian_name(name)])
 
 
 def install_rpy2(r_version: str) -> None:
     if doctor.examine_rpy2(r_version).found:
         return
-    apt_install(doctor.rpy2_build_packages(), "what rpy2 needs to compile")
-    remove, install = doctor.rpy2_commands(r_version)
+    apt_install(remedies.rpy2_build_packages(), "what rpy2 needs to compile")
+    remove, install = remedies.rpy2_commands(r_version)
     # In its ABI mode rpy2 needs no compiler and no headers.
     for mode in ("ANY", "ABI"):
         say(f"Installing {install[-1]} into .venv, for R {r_version} (CFFI mode {mode})")
@@ -160,27 +171,28 @@ def install_from_cran(packages: list[str]) -> None:
         say(f"Installing {names} with R's install.packages (NO_CRAN=1 skips this)")
         if run(*command, "--probe", timeout=PROBE_SECONDS):
             if "DescTools" in packages:
-                imports = [*filter(None, map(doctor.debian_name, DESCTOOLS_IMPORTS))]
+                imports = [*filter(None, map(remedies.debian_name, DESCTOOLS_IMPORTS))]
                 apt_install(imports, "what DescTools imports")
             if run(*command):
                 return
             # A build takes minutes to fail, so it is not tried on every make.
             failed_before.write_text(names)
     say(f"Continuing without {names}. To try again, run:")
-    say(f"    {doctor.command_line(command)}")
+    say(f"    {remedies.command_line(command)}")
 
 
 def install_test_tools() -> None:
     """TeX, a browser and whatever else the tests run."""
     lines = (line.partition("#")[0] for line in TEST_PACKAGES.read_text().splitlines())
-    packages = " ".join(lines).split() + ([] if shutil.which("git") else ["git"])
+    packages = " ".join(lines).split()
+    packages += [package for name, package in TEST_PROGRAMS.items() if not shutil.which(name)]
     snap = chromium_is_a_snap()
     if snap or any(map(shutil.which, BROWSERS)):
         packages = [name for name in packages if name != "chromium"]
     apt_install(packages, "TeX and the other tools of the tests")
-    if not doctor.is_debian() and not shutil.which("pdflatex"):
+    if not remedies.is_debian() and not shutil.which("pdflatex"):
         say("The tests of LaTeX need TeX. To install it, run:")
-        say(f"    {doctor.install_line('pdflatex')}")
+        say(f"    {remedies.install_line('pdflatex')}")
     if not OWN_BROWSER.exists() and (snap or not any(map(shutil.which, BROWSERS))):
         install_playwrights_browser()
 
@@ -200,19 +212,19 @@ def install_playwrights_browser() -> None:
 
     command = [str(VENV_PYTHON), "-m", "playwright", "install", "--no-shell", "chromium"]
     say("Installing Playwright's own Chromium for the tests of HTML")
-    if not run(*command, *(["--with-deps"] if doctor.is_debian() and may_install() else [])):
+    if not run(*command, *(["--with-deps"] if remedies.is_debian() and may_install() else [])):
         say("Continuing without a browser. To try again, run this and then make test:")
-        say(f"    {doctor.command_line([*command, '--with-deps'])}")
+        say(f"    {remedies.command_line([*command, '--with-deps'])}")
         return
     with sync_playwright() as playwright:
-        program = doctor.command_line([playwright.chromium.executable_path])
+        program = remedies.command_line([playwright.chromium.executable_path])
     OWN_BROWSER.write_text(f'#!/bin/sh\nexec {program} "$@"\n')
     OWN_BROWSER.chmod(0o755)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("target", choices=["lint", *R_PACKAGES])
+    parser.add_argument("target", choices=list(EXTRAS))
     parser.add_argument("--this-python", action="store_true", help="remake another Python's .venv")
     arguments = parser.parse_args()
     if Path(sys.prefix).resolve() != VENV.resolve():

@@ -8,7 +8,7 @@ import tarfile
 
 import pytest
 
-from mnci_report.cli import doctor
+from mnci_report.cli import remedies
 from tests.conftest import ROOT, program
 from tests.rbridge.examples import hide_r, script_on_path
 
@@ -32,7 +32,7 @@ def debian(tmp_path, monkeypatch):
     script_on_path(folder, "dpkg-query", "echo lmodern installed; echo r-base-dev config-files")
     (folder / "env").symlink_to(program("env"))
     hide_r(monkeypatch, folder)
-    monkeypatch.setattr(doctor, "is_root", lambda: True)
+    monkeypatch.setattr(remedies, "is_root", lambda: True)
     return folder
 
 
@@ -74,7 +74,7 @@ def test_it_says_what_it_will_install_and_installs_only_that(prepare, debian, ca
 
 
 def test_without_the_right_to_install_it_prints_the_line(prepare, debian, capfd, monkeypatch):
-    monkeypatch.setattr(doctor, "is_root", lambda: False)
+    monkeypatch.setattr(remedies, "is_root", lambda: False)
     prepare.install_r(["boot"])
     lines = capfd.readouterr().err.splitlines()
     assert all(line.startswith("==> ") for line in lines)
@@ -84,7 +84,7 @@ def test_without_the_right_to_install_it_prints_the_line(prepare, debian, capfd,
 
 
 def test_it_installs_through_sudo(prepare, debian, capfd, monkeypatch):
-    monkeypatch.setattr(doctor, "is_root", lambda: False)
+    monkeypatch.setattr(remedies, "is_root", lambda: False)
     script_on_path(debian, "sudo", '[ "$1" = -n ] && exit; printf "as root: "; exec "$@"')
     prepare.apt_install(["r-base-dev"], "R")
     assert "as root: apt-get install -y" in capfd.readouterr().err
@@ -105,7 +105,7 @@ def test_ubuntus_snap_is_passed_over(prepare, debian, capfd, monkeypatch, system
     prepare.install_test_tools()
     said = capfd.readouterr().err
     (install,) = (line.split() for line in said.splitlines() if line.startswith("apt-get install"))
-    assert "texlive-latex-recommended" in install
+    assert {"texlive-latex-recommended", "pandoc"} <= set(install)
     assert ("chromium" in install) == from_apt
     assert "python -m playwright install --no-shell chromium --with-deps\n" in said
 
@@ -114,6 +114,31 @@ def test_a_package_comes_from_the_configured_repository(prepare, repository):
     installed = repository("x <- 1")
     prepare.install_from_cran(["Example"])
     assert (installed / "DESCRIPTION").exists()
+
+
+def test_an_unset_repository_is_the_first_mirror_that_r_lists(prepare, repository, tmp_path):
+    installed = repository("x <- 1")
+    (tmp_path / "CRAN_mirrors.csv").write_text(
+        f"Name,URL,OK\nOurs,{(tmp_path / 'repository').as_uri()}/,1\n"
+    )
+    (tmp_path / "profile.R").write_text(
+        f'options(repos = c(CRAN = "@CRAN@")); Sys.setenv(R_DOC_DIR = "{tmp_path}")\n'
+        # Whatever goes wrong, nothing but that folder is asked.
+        "available.packages <- function(repos) {\n"
+        '  if (all(startsWith(repos, "file:"))) utils::available.packages(repos = repos)\n'
+        "}\n"
+    )
+    prepare.install_from_cran(["Example"])
+    assert (installed / "DESCRIPTION").exists()
+
+
+def test_each_target_adds_only_the_extras_that_are_lacking(prepare, tmp_path, capfd):
+    script_on_path(tmp_path, "python", 'echo "pip $6"')
+    prepare.VENV_PYTHON = tmp_path / "python"
+    for target in ("lint", "demo", "test", "bench", "demo"):
+        prepare.install_project(target)
+    asked = [line[4:] for line in capfd.readouterr().err.splitlines() if line.startswith("pip")]
+    assert asked == [".[dev]", ".[typst]", ".[bench,dev,typst]"]
 
 
 def test_no_cran_skips_it(prepare, repository, monkeypatch, capfd):

@@ -1,9 +1,12 @@
+import contextlib
 import shlex
 import sys
+from types import SimpleNamespace
 
 import pytest
 
-from mnci_report.cli import doctor
+from mnci_report.cli import doctor, remedies
+from mnci_report.rbridge.process.finding import find_rscript
 from tests.conftest import program
 from tests.rbridge.examples import (
     break_rpy2,
@@ -46,6 +49,7 @@ def test_a_bare_machine_gets_a_line_for_each_gap(tmp_path, monkeypatch, programs
         script_on_path(tmp_path, name, "")
     hide_r(monkeypatch, tmp_path)
     found = findings()
+    del found["Typst"]
     assert list(found)[:3] == ["R", "rpy2", "DescTools"]
     assert all(not finding.found and finding.remedy for finding in found.values())
     assert found["R"].remedy.endswith(ending)
@@ -87,3 +91,55 @@ def test_a_missing_package_says_what_it_would_confirm(tmp_path, monkeypatch):
     hide_r_packages(monkeypatch, tmp_path)
     (finding,) = doctor.examine_r_packages(["MultinomialCI"], doctor.ask_about(["MultinomialCI"]))
     assert (finding.found, finding.detail) == (False, "not installed; it confirms Sison-Glaz")
+
+
+@pytest.mark.parametrize(
+    ("programs", "start"),
+    [
+        (["uv"], ["uv", "pip", "install", "--python"]),
+        ([], [sys.executable, "-m", "ensurepip", "&&"]),
+    ],
+)
+def test_a_python_without_pip_gets_a_line_that_works(tmp_path, monkeypatch, programs, start):
+    def not_installed(name):
+        raise doctor.metadata.PackageNotFoundError(name)
+
+    for name in programs:
+        script_on_path(tmp_path, name, "")
+    hide_r(monkeypatch, tmp_path)
+    monkeypatch.setitem(sys.modules, "pip", None)
+    monkeypatch.setattr(doctor.metadata, "version", not_installed)
+    typst = findings()["Typst"]
+    words = shlex.split(typst.remedy)
+    assert (typst.found, words[:4], words[-1]) == (False, start, "typst")
+    assert remedies.rpy2_commands("4.2.2")[0][:2] == start[:2]
+
+
+def windows_r(home):
+    (home / "bin").mkdir(parents=True)
+    script_on_path(home / "bin", "Rscript", "")
+    return str(home / "bin" / "Rscript")
+
+
+def test_the_newest_r_in_windows_folders_is_found(tmp_path, monkeypatch):
+    hide_r(monkeypatch, tmp_path)
+    monkeypatch.setenv("PROGRAMFILES", str(tmp_path / "all"))
+    monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "own"))
+    windows_r(tmp_path / "all/R/R-4.9.1")
+    assert windows_r(tmp_path / "own/Programs/R/R-4.10.0") == find_rscript()
+
+
+def test_an_r_in_windows_registry_is_found(tmp_path, monkeypatch):
+    def open_key(root, name):
+        if (root, name) != ("machine", "Software\\R-core\\R"):
+            raise FileNotFoundError(name)
+        return contextlib.nullcontext({"InstallPath": (str(tmp_path / "elsewhere"), 1)})
+
+    roots = {"HKEY_CURRENT_USER": "user", "HKEY_LOCAL_MACHINE": "machine"}
+    winreg = SimpleNamespace(OpenKey=open_key, QueryValueEx=dict.get, **roots)
+    hide_r(monkeypatch, tmp_path)
+    monkeypatch.setitem(sys.modules, "winreg", winreg)
+    monkeypatch.setattr(
+        "mnci_report.rbridge.process.finding.sys", SimpleNamespace(platform="win32")
+    )
+    assert windows_r(tmp_path / "elsewhere") == find_rscript()

@@ -31,9 +31,11 @@ writable_library <- function() {
 arguments <- commandArgs(trailingOnly = TRUE)
 packages <- setdiff(arguments, "--probe")
 repositories <- getOption("repos")
-repositories <- repositories[repositories != "@CRAN@"]
-if (!length(repositories)) {
-  give_up(3, "R has no repository configured. In R, run: install.packages(", deparse(packages), ")")
+if (!length(repositories)) repositories <- "@CRAN@"
+# Where R would ask which mirror to use, this takes the first of those that it would offer.
+if ("@CRAN@" %in% repositories) {
+  mirrors <- getCRANmirrors(local.only = TRUE)
+  repositories[repositories == "@CRAN@"] <- sub("/$", "", mirrors$URL[1])
 }
 packages <- intersect(packages, offered(repositories))
 if (!length(packages)) give_up(3, "R's repository is out of reach, or does not offer this.")
