@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
 
 Verdict = Literal["agrees", "differs", "known fault in the reference", "not checked"]
+
+FILE_COUNTS = "quantities.counts"
+"""The kind of comparison in which R reads the data file for itself."""
 
 
 class Part(StrEnum):
@@ -87,6 +91,12 @@ class CrossCheck:
         One for each quantity of each result, and each of its references.
     unconfirmed : tuple of (str, str)
         Each subject and quantity with which no reference agreed.
+    not_independent : tuple of (str, str)
+        Those with which no independent reference agreed: the unconfirmed ones, and those confirmed
+        only by our own formula retyped in R.
+    file_counts : {"agrees", "differs", "not checked"}
+        Whether R read the data file for itself and found the same counts. Counts that were not
+        checked are in neither `unconfirmed` nor `not_independent`.
     route : str
         How R was run, such as "rpy2 3.5.17" or "Rscript". Empty where R did not run.
     r_version : str
@@ -105,14 +115,28 @@ class CrossCheck:
 
     @property
     def verdict(self) -> Verdict:
-        found = {comparison.verdict for comparison in self.comparisons}
+        if any(comparison.verdict == "differs" for comparison in self.comparisons):
+            return "differs"
+        agreed = any(c.verdict == "agrees" and c.kind != FILE_COUNTS for c in self.comparisons)
+        cut_short = bool(self.reason and self.unconfirmed)
+        return "agrees" if agreed and not cut_short else "not checked"
+
+    @property
+    def file_counts(self) -> Verdict:
+        found = {c.verdict for c in self.comparisons if c.kind == FILE_COUNTS}
         if "differs" in found:
             return "differs"
-        cut_short = bool(self.reason and self.unconfirmed)
-        return "agrees" if "agrees" in found and not cut_short else "not checked"
+        return "agrees" if found == {"agrees"} else "not checked"
 
     @property
     def unconfirmed(self) -> tuple[tuple[str, str], ...]:
-        agreed = {(c.subject, c.quantity) for c in self.comparisons if c.verdict == "agrees"}
-        every = dict.fromkeys((c.subject, c.quantity) for c in self.comparisons)
-        return tuple(key for key in every if key not in agreed)
+        return self._not_confirmed_by(self.comparisons)
+
+    @property
+    def not_independent(self) -> tuple[tuple[str, str], ...]:
+        return self._not_confirmed_by(c for c in self.comparisons if c.independent)
+
+    def _not_confirmed_by(self, some: Iterable[Comparison]) -> tuple[tuple[str, str], ...]:
+        agreed = {(c.subject, c.quantity) for c in some if c.verdict == "agrees"}
+        every = ((c.subject, c.quantity) for c in self.comparisons if c.kind != FILE_COUNTS)
+        return tuple(key for key in dict.fromkeys(every) if key not in agreed)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from numbers import Real
 from typing import Any, cast, get_args
 
@@ -11,8 +12,11 @@ from mnci_report.base.phrases import Option
 from mnci_report.model.verdicts import Comparison, CrossCheck
 from mnci_report.rbridge.checks.plan import Results, checks_of
 from mnci_report.rbridge.checks.references import REFERENCE_FILES, Check, Reference
-from mnci_report.rbridge.process.session import Call, Reply, Route, ask, one_line
+from mnci_report.rbridge.process.background import Job
+from mnci_report.rbridge.process.session import Call, Reply, Route, one_line
 
+# Base R goes first, so that a package that crashes or hangs costs only what comes after it.
+_BASE_R = ("base", "stats", "utils")
 # No one reference may use up the time of all the others.
 _FRACTION_OF_TIME = 0.25
 
@@ -53,29 +57,58 @@ def crosscheck(results: Results, *, timeout: float = 120, route: Route = "auto")
     >>> [comparison.reference for comparison in record.comparisons]
     ['stats::prop.test', 'DescTools::MultinomCI']
     """
+    with start_check(results, timeout=timeout, route=route) as running:
+        return running.result()
+
+
+def start_check(results: Results, *, timeout: float = 120, route: Route = "auto") -> RunningCheck:
+    """Set R to work and return at once."""
     route = cast(Route, choose("route", route, get_args(Route)))
     if not isinstance(timeout, Real | float) or not timeout > 0:
         raise InputError(
             Option("timeout"), f" must be a number of seconds above 0, not {timeout!r}"
         )
-    tasks = [(check, reference) for check in checks_of(results) for reference in check.references]
-    # Base R goes first, so that a package that crashes or hangs costs only what comes after it.
-    order = sorted(range(len(tasks)), key=lambda i: tasks[i][1].package not in ("base", "stats"))
-    calls = [_call(*tasks[place], float(timeout) * _FRACTION_OF_TIME) for place in order]
-    reply = Reply(failure="there is nothing to check")
-    if calls:
-        reply = ask(calls, REFERENCE_FILES, timeout=float(timeout), route=route)
-    answers = dict(zip(order, reply.answers, strict=False))
-    return CrossCheck(
-        comparisons=tuple(
-            _comparison(*task, answers.get(place, {"error": reply.failure}))
-            for place, task in enumerate(tasks)
-        ),
-        route=reply.route,
-        r_version=reply.r_version,
-        reason=reply.failure,
-        remarks=reply.remarks,
-    )
+    return RunningCheck(checks_of(results), float(timeout), route)
+
+
+class RunningCheck(AbstractContextManager["RunningCheck"]):
+    """A cross-check that R is working on. Leaving its `with` block ends R."""
+
+    def __init__(self, checks: Sequence[Check], timeout: float, route: Route) -> None:
+        self._tasks = tasks = [(check, one) for check in checks for one in check.references]
+        asked = (place for place, (check, _) in enumerate(tasks) if not check.obstacle)
+        self._order = sorted(asked, key=lambda place: _turn(tasks[place][1]))
+        calls = [_call(*tasks[place], timeout * _FRACTION_OF_TIME) for place in self._order]
+        self._job = Job(calls, REFERENCE_FILES, timeout=timeout, route=route) if calls else None
+
+    def result(self) -> CrossCheck:
+        """Wait for R's verdicts."""
+        reply, answered = Reply(failure="there is nothing to check"), {}
+        if self._job:
+            reply, answered = self._job.collect()
+        answers = {self._order[call]: answer for call, answer in answered.items()}
+        comparisons = (
+            _comparison(check, one, answers.get(place, {"error": check.obstacle or reply.failure}))
+            for place, (check, one) in enumerate(self._tasks)
+        )
+        return CrossCheck(
+            comparisons=tuple(comparisons),
+            route=reply.route,
+            r_version=reply.r_version,
+            reason=reply.failure,
+            remarks=reply.remarks,
+        )
+
+    def close(self) -> None:
+        if self._job:
+            self._job.close()
+
+    def __exit__(self, *_error: object) -> None:
+        self.close()
+
+
+def _turn(reference: Reference) -> tuple[bool, str]:
+    return reference.package not in _BASE_R, reference.package
 
 
 def _call(check: Check, reference: Reference, seconds: float) -> Call:

@@ -1,16 +1,21 @@
 """One result of every kind, and helpers that the tests of the bridge share."""
 
 import functools
+import os
 import subprocess
+import sys
+import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import mnci_report as mnci
 from mnci_report.cli.doctor import ask_about, examine_rpy2
-from mnci_report.model.observed import Tally, Weights
+from mnci_report.model.observed import Tally, Ticks, Weights
 from mnci_report.rbridge import check
+from mnci_report.stats.analyses.survey_items import item_proportions, item_tests
 from mnci_report.stats.kernel.methods import METHODS
 from tests.conftest import lacking, program
 
@@ -32,6 +37,16 @@ def weighted(counts=TABLE.counts, left_out=7):
     return replace(TABLE, counts=counts, weights=Weights(sums, squares, counts.sum() + left_out))
 
 
+def with_a_light_respondent():
+    """Alone in a category, with a weight that makes its uncapped effective size far exceed n."""
+    tally = weighted(np.array([[1, 3, 20], [30, 40, 2], [10, 0, 45]]))
+    tally.weights.sums[0, 0], tally.weights.squares[0, 0] = 0.05, 0.05**2
+    return tally
+
+
+LIGHT = with_a_light_respondent()
+
+
 def responses(seed, n=60, items=4):
     generator = np.random.default_rng(seed)
     latent = generator.normal(size=(n, 1)) + generator.normal(size=(n, items))
@@ -45,6 +60,10 @@ def every_kind():
     written = {
         "north against the rest": {"north": [2, 0, 1], "south": [-1, 0, 0], "west": [-1, 0, -1]}
     }
+    asked = responses(4), responses(5) & [True, True, False, True], responses(6)
+    yes = tuple(answers & base for answers, base in zip(groups.values(), asked, strict=True))
+    routed = Ticks(yes, tuple("wxyz"), tuple(groups), asked=asked)
+    two_answers = replace(weighted(TABLE.counts[:2]), categories=("no", "yes"))
     odds = {"odds": [1, -1, -1, 1]}
     return {
         **{method: mnci.proportions(COUNTS, method=method) for method in METHODS},
@@ -86,6 +105,19 @@ def every_kind():
         "weighted pairs": mnci.compare_groups(weighted()),
         "weighted newcombe": mnci.compare_groups(weighted(), method="newcombe"),
         "weighted ratios": mnci.ratios(weighted().of_groups([1])),
+        "capped": mnci.proportions(LIGHT),
+        "uncapped": mnci.proportions(LIGHT, cap=False),
+        "uncapped newcombe": mnci.compare_groups(LIGHT, method="newcombe", cap=False),
+        "safe weighted": mnci.proportions(LIGHT, safe=True),
+        "safe weighted pairs": mnci.compare_groups(LIGHT, safe=True),
+        "safe weighted differences": mnci.differences(LIGHT.of_groups([0]), safe=True),
+        "safe two categories": mnci.proportions(two_answers, safe=True),
+        "safe two categories' pairs": mnci.compare_groups(two_answers, safe=True),
+        "newcombe within": mnci.differences([9, 0, 4], method="newcombe", with_proportions=True),
+        "item proportions": item_proportions(routed),
+        "item proportions by qh": item_proportions(routed, method="qh"),
+        "item tests": item_tests(routed)[0],
+        "routed items": mnci.compare_items(routed),
         "rao-scott": mnci.homogeneity(weighted()),
     }
 
@@ -168,6 +200,23 @@ def install_stand_in(library, package, version, code):
     subprocess.run(
         [program("R"), "CMD", "INSTALL", *options, source], check=True, capture_output=True
     )
+
+
+def wait_for(condition):
+    for _ in range(1200):
+        if condition():
+            return
+        time.sleep(0.05)
+    pytest.fail("it never happened")
+
+
+def is_running(pid):
+    """A container may have no reaper, so a zombie counts as ended."""
+    try:
+        os.kill(int(pid), 0)
+        return sys.platform != "linux" or ") Z " not in Path(f"/proc/{pid}/stat").read_text()
+    except (ProcessLookupError, FileNotFoundError):
+        return False
 
 
 def script_on_path(folder, name, body):

@@ -7,10 +7,8 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -26,9 +24,11 @@ from tests.rbridge.examples import (
     break_rpy2,
     hide_r,
     install_stand_in,
+    is_running,
     need_rpy2,
     rows,
     script_on_path,
+    wait_for,
 )
 
 CODE = r"""
@@ -67,23 +67,6 @@ def route(request):
     if request.param == "rpy2":
         need_rpy2()
     return request.param
-
-
-def wait_for(condition):
-    for _ in range(1200):
-        if condition():
-            return
-        time.sleep(0.05)
-    pytest.fail("it never happened")
-
-
-def is_running(pid):
-    """A container may have no reaper, so a zombie counts as ended."""
-    try:
-        os.kill(int(pid), 0)
-        return sys.platform != "linux" or ") Z " not in Path(f"/proc/{pid}/stat").read_text()
-    except (ProcessLookupError, FileNotFoundError):
-        return False
 
 
 def assert_all_ended(note):

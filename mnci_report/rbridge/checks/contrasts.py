@@ -1,4 +1,4 @@
-"""Checks of differences, ratios and contrasts, and of yes/no items."""
+"""Checks of differences, ratios and contrasts."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -6,10 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mnci_report.model.observed import Ticks
 from mnci_report.rbridge.checks.references import (
     Check,
-    Data,
     Part,
     Reference,
     formula,
@@ -21,10 +19,9 @@ from mnci_report.rbridge.checks.references import (
     titled,
 )
 from mnci_report.rbridge.process.wire import Matrix, Value
+from mnci_report.stats.contrasts.methods import CONTRAST_METHODS
 from mnci_report.stats.kernel.critical import MAX_T_DRAWS
-from mnci_report.stats.kernel.item_methods import ITEM_METHODS
-from mnci_report.stats.kernel.resampling import Patterns
-from mnci_report.stats.results import Comparisons, Contrasts, ItemIntervals, JointLevel
+from mnci_report.stats.results import Comparisons, Contrasts
 from mnci_report.stats.results.intervals import LOGARITHMIC
 
 _NAMES = {"functions": "Linear functions", "pairs": "Contrasts", "contrasts": "Specified contrasts"}
@@ -35,27 +32,31 @@ _COUNTERS = {
     "scheffe": ("stats::chisq.test",),
     "shortest": ("stats::p.adjust", "stats::chisq.test"),
 }
-_BOOT = "boot::boot", (Part.RESAMPLES,)
 
 
 def _wald_references(result: Contrasts) -> Sequence[Reference]:
     retyped = formula("contrasts_by_formula")
     if result.tally.weighted:
-        return retyped, _counting(result, "contrasts_by_survey", "survey::svymean", _MOMENTS)
+        return retyped, counting(result, "contrasts_by_survey", "survey::svymean", _MOMENTS)
     if result.kind == "pairs":
-        return (_counting(result, "pairs_by_prop_test", "stats::prop.test", _ALL),)
+        return (counting(result, "pairs_by_prop_test", "stats::prop.test", _ALL),)
     if result.kind in LOGARITHMIC:
-        return (_counting(result, "log_contrasts_by_glm", "stats::glm", _MOMENTS),)
-    by_lm = _counting(result, "contrasts_by_lm", "stats::lm.wfit", _MOMENTS)
-    by_glht = _counting(result, "contrasts_by_glht", "multcomp::glht", _MOMENTS)
+        return (counting(result, "log_contrasts_by_glm", "stats::glm", _MOMENTS),)
+    by_lm = counting(result, "contrasts_by_lm", "stats::lm.wfit", _MOMENTS)
+    by_glht = counting(result, "contrasts_by_glht", "multcomp::glht", _MOMENTS)
     return retyped, by_lm, replace(by_glht, also=("stats::cov.wt", *by_glht.also))
 
 
 def _newcombe_references(result: Contrasts) -> Sequence[Reference]:
-    by_survey = _counting(result, "newcombe_by_survey", "survey::svymean", _MOMENTS)
+    retyped = formula("newcombe_by_formula")
+    if result.tally.weighted:
+        return retyped, counting(result, "newcombe_by_survey", "survey::svymean", _MOMENTS)
+    by_stats = counting(result, "newcombe_by_cov_wt", "stats::cov.wt", (Part.STANDARD_ERRORS,))
+    if result.kind != "pairs":
+        return retyped, by_stats
     parts = Part.ESTIMATES, Part.LIMITS
-    by_peer = _counting(result, "newcombe_by_binom_diff_ci", "DescTools::BinomDiffCI", parts)
-    return formula("newcombe_by_formula"), by_survey if result.tally.weighted else by_peer
+    by_peer = counting(result, "newcombe_by_binom_diff_ci", "DescTools::BinomDiffCI", parts)
+    return retyped, by_stats, by_peer
 
 
 BY_METHOD = {"wald": _wald_references, "newcombe": _newcombe_references}
@@ -64,7 +65,8 @@ BY_METHOD = {"wald": _wald_references, "newcombe": _newcombe_references}
 def checks(result: Contrasts) -> Iterator[Check]:
     tally, rows = result.tally, len(result.estimate)
     given: dict[str, Value] = {
-        "tally": tally_data(tally),
+        "tally": tally_data(tally, result.size_rule),
+        "mirrored": _is_mirrored(result) or None,
         "kind": result.kind,
         "family": result.family,
         "reference": result.reference,
@@ -77,7 +79,7 @@ def checks(result: Contrasts) -> Iterator[Check]:
     simulated = result.adjust == "max-t"
     name = _NAMES.get(result.kind, result.kind.capitalize())
     if result.method != "wald":
-        name = f"{result.method.capitalize()} {name.lower()}"
+        name = f"{CONTRAST_METHODS[result.method].title} {name.lower()}"
     adjustment = {"bonferroni": "", "scheffe": "Scheffé"}.get(result.adjust, result.adjust)
     limits = Check(
         subject=tally.title,
@@ -112,81 +114,14 @@ def checks(result: Contrasts) -> Iterator[Check]:
         )
 
 
-def item_checks(result: ItemIntervals) -> Iterator[Check]:
-    method = ITEM_METHODS[result.method]
-    given: dict[str, Value] = {
-        "ticks": _ticks_data(result.ticks),
-        "method": method.name,
-        "added": method.added,
-        "widened": method.widened,
-        "level": result.confidence_level,
-        "alternative": result.alternative,
-        "reference": result.reference,
-    }
-    options = result.confidence_level, result.alternative, _against(result.reference)
-    limits = Check(
-        subject=result.ticks.name,
-        kind="quantities.items",
-        quantity=titled(f"{method.title} limits", *options),
-        qualifier=", ".join(result.ticks.groups),
-        given=given | {"simulated": float(result.critical_value) if method.resampled else None},
-        ours=values_of(
-            result,
-            bonferroni=result.bonferroni_critical_value,
-            sidak=result.sidak_critical_value,
-        ),
-        references=[Reference("items_by_prop_test", "stats::prop.test", (Part.STANDARD_ERRORS,))],
-    )
-    yield limits
-    if method.resampled:
-        yield replace(
-            limits,
-            kind="quantities.bootstrap",
-            quantity=titled(f"{method.title} critical value", *options),
-            given=given | {"draws": result.n_resamples},
-            ours=our_values([""], {"critical_value": [result.critical_value]}),
-            references=[
-                simulation("bootstrap_by_simulation"),
-                Reference("bootstrap_by_boot", *_BOOT),
-            ],
-        )
+def _is_mirrored(result: Contrasts) -> bool:
+    """Whether it counts a pair's differences in two categories as one statement, as it may."""
+    estimable = np.isfinite(result.estimate).reshape(len(result.df), -1).sum(axis=1).max()
+    may = result.safe or CONTRAST_METHODS[result.method].pairs_mirror
+    return bool(may and result.alternative == "two-sided" and 2 * result.family_size == estimable)
 
 
-def joint_level_checks(result: JointLevel) -> Iterator[Check]:
-    # Only comparisons with a reference share their second group, or there is just one of them.
-    seconds = {second for _, second in result.pairs}
-    reference = result.ticks.groups[seconds.pop()] if len(seconds) == 1 else None
-    against = _against(reference if len(result.pairs) > 1 else None)
-    options = result.confidence_level, "two-sided", against
-    level = Check(
-        subject=result.ticks.name,
-        kind="quantities.joint-level",
-        quantity=titled("Joint level", *options),
-        qualifier=", ".join(result.ticks.groups),
-        given={
-            "ticks": _ticks_data(result.ticks),
-            "level": result.confidence_level,
-            "reference": reference,
-            "draws": result.n_resamples,
-        },
-        ours=our_values([""], {"joint_level": [result.estimate]}),
-        references=[
-            simulation("joint_level_by_simulation"),
-            Reference("joint_level_by_boot", *_BOOT),
-        ],
-    )
-    yield level
-    yield replace(
-        level,
-        kind="quantities.joint-level-error",
-        quantity=titled("Standard error of the joint level", *options),
-        given={**level.given, "outer": result.n_outer, "inner": result.n_inner},
-        ours=our_values([""], {"standard_error": [result.standard_error]}),
-        references=[simulation("joint_error_by_simulation")],
-    )
-
-
-def _counting(result: Contrasts, function: str, name: str, computes: tuple[Part, ...]) -> Reference:
+def counting(result: Contrasts, function: str, name: str, computes: tuple[Part, ...]) -> Reference:
     """A reference that has the stats package count the family, where that sets the multiplier."""
     counters = _COUNTERS.get(result.adjust, ()) if result.shares is None else ()
     return Reference(function, name, computes + (Part.CRITICAL_VALUE,) * bool(counters), counters)
@@ -195,11 +130,11 @@ def _counting(result: Contrasts, function: str, name: str, computes: tuple[Part,
 def _contrast_title(name: str, result: Contrasts, adjustment: str) -> str:
     family = f"{result.family_size:,} {'in each pair' if result.family == 'pair' else 'together'}"
     shares = "" if result.shares is None else "unequal shares"
-    notes = family, _against(result.reference), adjustment, shares
+    notes = family, against(result.reference), adjustment, shares
     return titled(name, result.confidence_level, result.alternative, *notes)
 
 
-def _against(reference: str | None) -> str:
+def against(reference: str | None) -> str:
     return "" if reference is None else f"against {reference}"
 
 
@@ -222,11 +157,3 @@ def values_of(result: Comparisons, **more: Any) -> dict[str, Value]:
         labels = [f"{a}: {b}" for a, b in zip(joined, labels, strict=True)] if labels else joined
     columns = ("estimate", "lower", "upper", "standard_error", "critical_value", "family_size")
     return our_values(labels, {name: getattr(result, name) for name in columns} | more)
-
-
-def _ticks_data(ticks: Ticks) -> Data:
-    samples: list[Value] = []
-    for distinct in map(Patterns.of, ticks.responses):
-        patterns = matrix(distinct.rows, [""] * len(distinct.rows), ticks.items)
-        samples.append({"people": numbers(distinct.people), "patterns": patterns})
-    return Data(ticks.name, items=list(ticks.items), groups=list(ticks.groups), samples=samples)

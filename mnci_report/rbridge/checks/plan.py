@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from mnci_report.base.errors import InputError
-from mnci_report.rbridge.checks import contrasts, homogeneity, proportions
+from mnci_report.rbridge.checks import contrasts, homogeneity, items, proportions
 from mnci_report.rbridge.checks.references import Check
 from mnci_report.stats import results as kinds
 from mnci_report.stats.results import Homogeneity, Result
@@ -15,12 +15,17 @@ Results = Result | Sequence[Result]
 
 BY_RESULT: dict[type[Result], Callable[[Any], Iterable[Check]]] = {
     kinds.Proportions: proportions.checks,
-    kinds.Ranking: proportions.ranking_checks,
+    kinds.ItemProportions: proportions.checks,
+    kinds.ItemTests: lambda result: [*_each_check(result.tests), *items.holm_checks(result)],
+    kinds.Ranking: lambda result: [
+        *_each_check([result.intervals]),
+        *proportions.ranking_checks(result),
+    ],
     kinds.Coverage: proportions.coverage_checks,
     kinds.SampleSize: proportions.sample_size_checks,
     kinds.Contrasts: contrasts.checks,
-    kinds.ItemIntervals: contrasts.item_checks,
-    kinds.JointLevel: contrasts.joint_level_checks,
+    kinds.ItemIntervals: items.checks,
+    kinds.JointLevel: items.joint_level_checks,
     kinds.Homogeneity: homogeneity.checks,
     kinds.StrongestContrast: homogeneity.strongest_checks,
 }

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from mnci_report.model.observed import Tally, Ticks
 from mnci_report.rbridge.checks.references import (
     Check,
     Part,
     Reference,
     formula,
+    item_data,
     matrix,
     numbers,
     our_values,
@@ -21,7 +23,8 @@ from mnci_report.rbridge.checks.references import (
 from mnci_report.rbridge.process.wire import Value
 from mnci_report.stats.analyses.ranking import letter
 from mnci_report.stats.kernel.methods import METHODS
-from mnci_report.stats.results import Coverage, Proportions, Ranking, SampleSize
+from mnci_report.stats.results import Coverage, ItemProportions, Proportions, Ranking, SampleSize
+from mnci_report.stats.results.intervals import CellIntervals
 
 _LIMITS = ("estimate", "lower", "upper")
 _ALL = (Part.ESTIMATES, Part.CRITICAL_VALUE, Part.LIMITS)
@@ -33,8 +36,12 @@ _SCORE = Reference("score_by_prop_test", "stats::prop.test", _ALL)
 _WALD = Reference("wald_by_prop_test", "stats::prop.test", _ALL)
 _DESCTOOLS = Reference("limits_by_multinom_ci", "DescTools::MultinomCI", _ALL)
 _SISON_GLAZ = Reference("limits_by_multinomial_ci", "MultinomialCI::multinomialCI", _ALL[1:])
+_PEERS = (_DESCTOOLS, _SISON_GLAZ)
 _SURVEY = Reference("limits_by_survey", "survey::svymean", (Part.ESTIMATES, Part.STANDARD_ERRORS))
 
+_EXACT = Reference("exact_by_binom_test", "stats::binom.test", _ALL, _FAMILY)
+
+# A method that is not listed is checked by its retyped formula alone.
 BY_METHOD = {
     "goodman": (replace(_SCORE, also=_FAMILY), _DESCTOOLS),
     "qh": (replace(_SCORE, also=_DF), _DESCTOOLS),
@@ -44,33 +51,48 @@ BY_METHOD = {
     "wald": (_WALD, _DESCTOOLS),
     "waldcc": (FORMULA, _DESCTOOLS),
     "fs": (FORMULA, _DESCTOOLS),
-    "fitzpatrick-scott": (FORMULA,),
     "sisonglaz": (_SUMMED, _DESCTOOLS, _SISON_GLAZ),
     "cplus1": (_SUMMED, _DESCTOOLS),
-    "clopper-pearson": (Reference("exact_by_binom_test", "stats::binom.test", _ALL, _FAMILY),),
+    "clopper-pearson": (_EXACT,),
+    "korn-graubard": (_EXACT,),
     "blaker": (FORMULA, Reference("blaker_by_binom_ci", "DescTools::BinomCI", (Part.LIMITS,))),
 }
 
 
-def checks(result: Proportions) -> Iterator[Check]:
+def checks(result: Proportions | ItemProportions) -> Iterator[Check]:
+    observed, method = _observed(result), METHODS[result.method]
+    data = (
+        tally_data(observed, result.size_rule)
+        if isinstance(observed, Tally)
+        else item_data(observed)
+    )
+    halved = result.simultaneous and result.family_size < len(observed.counts)
+    mirrored = halved and (result.safe or method.pairs_mirror)
+    references: Sequence[Reference] = (FORMULA, _SURVEY)
+    if not observed.weighted:
+        references = BY_METHOD.get(method.for_side(result.alternative).name, (FORMULA,))
+    if mirrored or result.shares is not None or isinstance(observed, Ticks):
+        references = [reference for reference in references if reference not in _PEERS]
+    if result.shares is not None:
+        references = [reference.given_critical_value() for reference in references]
     yield Check(
-        subject=result.tally.title,
+        subject=data.title,
         kind="quantities.proportions",
         quantity=_named(result, "limits"),
-        qualifier=", ".join(result.tally.groups),
-        given={"tally": tally_data(result.tally), **_options(result)},
+        qualifier=", ".join(observed.groups),
+        given={"tally": data, "mirrored": mirrored or None, **_options(result)},
         ours=values_of(result),
-        references=_references(result),
+        references=references,
     )
 
 
-def values_of(result: Proportions, **more: Any) -> dict[str, Value]:
+def values_of(result: Proportions | ItemProportions, **more: Any) -> dict[str, Value]:
     """Our numbers, group by group."""
-    tally = result.tally
-    k, n_groups = tally.counts.shape
-    labels = list(tally.categories)
+    observed = _observed(result)
+    k, n_groups = observed.counts.shape
+    labels = list(observed.categories if isinstance(observed, Tally) else observed.items)
     if n_groups > 1:
-        labels = [f"{group}: {category}" for group in tally.groups for category in labels]
+        labels = [f"{group}: {category}" for group in observed.groups for category in labels]
     columns = dict(zip(_LIMITS, (cells.ravel("F") for cells in result.by_group()), strict=True))
     critical = result.critical_value
     if np.ndim(critical):
@@ -81,7 +103,6 @@ def values_of(result: Proportions, **more: Any) -> dict[str, Value]:
 
 def ranking_checks(result: Ranking) -> Iterator[Check]:
     limits = result.intervals
-    yield from checks(limits)
     names = [letter(position) for position in range(len(result.runs))]
     runs, letters = [], []
     for category in result.order:
@@ -145,16 +166,11 @@ def sample_size_checks(result: SampleSize) -> Iterator[Check]:
     )
 
 
-def _references(result: Proportions) -> Sequence[Reference]:
-    if result.tally.weighted:
-        return FORMULA, _SURVEY
-    references = BY_METHOD[METHODS[result.method].for_side(result.alternative).name]
-    if result.shares is None:
-        return references
-    return [one.given_critical_value() for one in references if one is not _DESCTOOLS]
+def _observed(result: Proportions | ItemProportions) -> Tally | Ticks:
+    return result.tally if isinstance(result, Proportions) else result.ticks
 
 
-def _options(result: Proportions | Coverage) -> dict[str, Value]:
+def _options(result: CellIntervals | Coverage) -> dict[str, Value]:
     return {
         "method": result.method,
         "level": result.confidence_level,
@@ -163,7 +179,7 @@ def _options(result: Proportions | Coverage) -> dict[str, Value]:
     }
 
 
-def _named(result: Proportions | Coverage, what: str) -> str:
+def _named(result: CellIntervals | Coverage, what: str) -> str:
     shares = "" if result.shares is None else "unequal shares"
     name = f"{METHODS[result.method].title} {what}"
     return titled(name, result.confidence_level, result.alternative, shares)

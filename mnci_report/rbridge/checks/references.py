@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from mnci_report.model.observed import Tally
+from mnci_report.model.observed import Tally, Ticks
 from mnci_report.model.verdicts import Part as Part
 from mnci_report.rbridge.process.wire import Matrix, Value, encode
+from mnci_report.stats.variance.estimates import SizeRule
 
 REFERENCE_FILES = sorted((Path(__file__).parents[1] / "r").rglob("*.R"))
 
@@ -68,6 +69,8 @@ class Check:
     """The arguments of each reference. None leaves an argument to its default."""
     ours: Mapping[str, Value]
     references: Sequence[Reference]
+    obstacle: str = ""
+    """Why R cannot be asked at all, if it cannot."""
 
     @property
     def arguments(self) -> dict[str, Value]:
@@ -95,13 +98,22 @@ def our_values(labels: Sequence[str], columns: Mapping[str, Any]) -> dict[str, V
     return {"rows": matrix(np.transpose(list(vectors.values())), labels, list(vectors)), **singles}
 
 
-def tally_data(tally: Tally) -> Data:
+def tally_data(tally: Tally, rule: SizeRule | None = None) -> Data:
     data = Data(tally.title, counts=matrix(tally.counts, tally.categories, tally.groups))
     if weights := tally.weights:
         data["sums"] = matrix(weights.sums, tally.categories, tally.groups)
         data["squares"] = matrix(weights.squares, tally.categories, tally.groups)
         data["respondents"] = float(weights.respondents)
+        departures = {"uncapped": not rule.cap, "kish": rule.kish} if rule else {}
+        data |= {name: True for name, holds in departures.items() if holds}
     return data
+
+
+def item_data(ticks: Ticks) -> Data:
+    counts, bases = (
+        matrix(cells, ticks.items, ticks.groups) for cells in (ticks.counts, ticks.bases)
+    )
+    return Data(ticks.name, counts=counts, bases=bases)
 
 
 def titled(name: str, level: float, alternative: str = "two-sided", *notes: str) -> str:

@@ -3,13 +3,11 @@
 import json
 import os
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import metadata
 from pathlib import Path
@@ -17,6 +15,7 @@ from typing import Any, Literal
 
 from mnci_report.rbridge.process import wire
 from mnci_report.rbridge.process.children import child, ending
+from mnci_report.rbridge.process.finding import find_rscript
 
 Route = Literal["auto", "rpy2", "Rscript"]
 Call = tuple[str, Mapping[str, wire.Value]]
@@ -29,7 +28,7 @@ _R_OPTIONS = ("--no-save", "--no-restore", "--no-site-file", "--no-init-file")
 _MOST_SECONDS_TO_START = 30
 _MOST_SECONDS_FOR_A_PROFILE = 10
 _PROFILE_VARIABLES = ("R_PROFILE", "R_PROFILE_USER")
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.03
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,24 +45,22 @@ class Reply:
     """Problems that did not stop R, such as an rpy2 that did not load."""
 
 
-def find_rscript() -> str | None:
-    """Look where rpy2 looks, R_HOME and then PATH, and last where Windows installs R."""
-    folders: list[Path | None] = [None]
-    if home := os.environ.get("R_HOME"):
-        folders.insert(0, Path(home, "bin"))
-    if programs := os.environ.get("PROGRAMFILES"):
-        folders += sorted(Path(programs).glob("R/R-*/bin"), reverse=True)
-    return next(filter(None, (shutil.which("Rscript", path=folder) for folder in folders)), None)
-
-
 def ask(
-    calls: Sequence[Call], sources: Sequence[Path], *, timeout: float, route: Route = "auto"
+    calls: Sequence[Call],
+    sources: Sequence[Path],
+    *,
+    timeout: float,
+    route: Route = "auto",
+    is_enough: Callable[[int], bool] = lambda _answered: False,
 ) -> Reply:
-    """Load the R files, then make each call. R's failures are returned, never raised."""
+    """Load the R files, then make each call. R's failures are returned, never raised.
+
+    `is_enough` is told, again and again, how many calls have been answered, and may stop R.
+    """
     rscript = find_rscript()
     if rscript is None:
         return Reply(failure="R was not found")
-    request = _Request(calls, sources, rscript, timeout, time.monotonic() + timeout)
+    request = _Request(calls, sources, rscript, timeout, time.monotonic() + timeout, is_enough)
     if route != "auto":
         return request.by(route)
     first = request.by("rpy2")
@@ -80,6 +77,7 @@ class _Request:
     rscript: str
     timeout: float
     deadline: float
+    is_enough: Callable[[int], bool]
 
     def by(self, route: Route) -> Reply:
         try:
@@ -133,9 +131,14 @@ class _Request:
         """Wait for the process, and say how it ended."""
         since, heard = time.monotonic(), 0
         while (now := time.monotonic()) < self.deadline:
-            with suppress(subprocess.TimeoutExpired):
-                return ending(process.wait(_POLL_SECONDS))
-            if heard < 2 and (written := len(_records(folder))) > heard:
+            time.sleep(_POLL_SECONDS)
+            status = process.poll()
+            written = (folder / "answers").read_bytes().count(b"\n")
+            if self.is_enough(max(written - 2, 0)):
+                return "was stopped"
+            if status is not None:
+                return ending(status)
+            if written > heard:
                 since, heard = now, written
             can_be_retried = heard == 1 or (heard == 0 and route == "rpy2")
             if can_be_retried and now - since > patience:
@@ -167,6 +170,8 @@ def one_line(text: str) -> str:
 def _environment(folder: Path) -> dict[str, str]:
     # R's own temporary folder goes inside ours, since a killed R cannot remove it.
     environment = {**os.environ, "TMPDIR": str(folder), "LANGUAGE": "en"}
+    # A larger first heap spares R most of its garbage collections.
+    environment |= {"R_NSIZE": "3000k", "R_VSIZE": "128M"}
     # rpy2 starts an Rscript of its own while it is imported, which no option of ours reaches.
     environment |= dict.fromkeys(_PROFILE_VARIABLES, str(folder / "empty"))
     # Under reticulate, or beside the caller's own rpy2, this would tell ours that R is running.

@@ -4,8 +4,9 @@ is_logarithmic <- function(kind) kind %in% c("ratios", "log-ratios", "products",
 
 # The rows of an analysis: their labels, the family of each, whether its groups hold anybody, the
 # counts that each family is about, and a function that gives their coefficients on the cells.
-plan_of <- function(counts, kind, family, reference = NULL, coefficients = NULL, ...) {
-  if (kind == "pairs") return(plan_of_pairs(counts, family, reference))
+plan_of <- function(counts, kind, family, reference = NULL, coefficients = NULL, mirrored = FALSE,
+                    ...) {
+  if (kind == "pairs") return(plan_of_pairs(counts, family, reference, mirrored))
   k <- nrow(counts)
   labels <- rownames(coefficients)
   if (is.null(coefficients)) {
@@ -29,7 +30,7 @@ plan_of <- function(counts, kind, family, reference = NULL, coefficients = NULL,
   )
 }
 
-plan_of_pairs <- function(counts, family, reference) {
+plan_of_pairs <- function(counts, family, reference, mirrored = FALSE) {
   k <- nrow(counts)
   pairs <- pairs_of(colnames(counts), reference)
   pair <- rep(seq_len(nrow(pairs)), each = k)
@@ -42,6 +43,8 @@ plan_of_pairs <- function(counts, family, reference) {
     family = if (each_alone) pair else rep(1, length(pair)),
     planned = present[pairs[pair, 1]] & present[pairs[pair, 2]],
     tables = if (each_alone) lapply(seq_len(nrow(pairs)), table_of) else list(counts),
+    # With two categories, the second difference only mirrors the first.
+    repeated = mirrored && k == 2,
     cells = cells,
     coefficients = function() {
       refuse_above(length(pair) * length(counts), 2e7, "coefficients")
@@ -52,11 +55,15 @@ plan_of_pairs <- function(counts, family, reference) {
   )
 }
 
+counted_rows <- function(plan) {
+  plan$planned & !(isTRUE(plan$repeated) & seq_along(plan$planned) %% 2 == 0)
+}
+
 # Each family's size and degrees of freedom, by our formulas or as the stats package counts them.
 families_by_formula <- function(plan, adjust) {
   df_of <- function(counts) if (is.matrix(counts)) table_df(counts) else length(counts) - 1
   list(
-    size = tabulate(plan$family[plan$planned], length(plan$tables)),
+    size = tabulate(plan$family[counted_rows(plan)], length(plan$tables)),
     df = vapply(plan$tables, df_of, 0)
   )
 }
@@ -64,7 +71,7 @@ families_by_formula <- function(plan, adjust) {
 families_by_stats <- function(plan, adjust) {
   scheffe <- adjust %in% c("scheffe", "shortest")
   list(
-    size = vapply(split(plan$planned, plan$family), size_by_p_adjust, 0, USE.NAMES = FALSE),
+    size = vapply(split(counted_rows(plan), plan$family), size_by_p_adjust, 0, USE.NAMES = FALSE),
     df = if (scheffe) vapply(plan$tables, df_by_chisq_test, 0) else families_by_formula(plan)$df
   )
 }
@@ -111,25 +118,6 @@ each_row <- function(limits_of) {
 
 pairs_by_prop_test <- function(...) {
   pair_by_pair(each_row(prop_test_difference), ..., families_of = families_by_stats)
-}
-
-# Newcombe's method 10: each proportion's distance to its score limit, added in quadrature.
-newcombe_by_formula <- function(...) {
-  pair_by_pair(..., pair_limits = function(x, n, z) {
-    p <- x / n
-    first <- score_formula(x[, 1], n[, 1], z) - p[, 1]
-    second <- score_formula(x[, 2], n[, 2], z) - p[, 2]
-    cbind(
-      lower = p[, 1] - p[, 2] - sqrt(first[, "lower"]^2 + second[, "upper"]^2),
-      upper = p[, 1] - p[, 2] + sqrt(first[, "upper"]^2 + second[, "lower"]^2),
-      standard_error = sqrt(rowSums(x * (n - x) / n^3))
-    )
-  })
-}
-
-newcombe_by_survey <- function(tally, ...) {
-  sizes <- effective_sizes(tally, moments_by_survey(tally))
-  newcombe_by_formula(tally, ..., sizes = sizes, families_of = families_by_stats)
 }
 
 # Wald limits, from fit(coefficients): each row's estimate and standard error.

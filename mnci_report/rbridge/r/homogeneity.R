@@ -34,7 +34,7 @@ y2_test <- function(tally) {
   counts <- counts[order(rowSums(counts)), ]
   p <- as.vector(proportions(counts, 2))
   departure <- p - rowSums(counts) / sum(counts)
-  coding <- contr.sum(nrow(counts))[as.vector(row(counts)), , drop = FALSE]
+  coding <- rbind(diag(nrow(counts) - 1), -1)[as.vector(row(counts)), , drop = FALSE]
   fit <- lm.wfit(coding, departure, colSums(counts)[col(counts)] / p, tol = 1e-20)
   y2 <- sum(fit$weights * fit$residuals^2)
   # Each group's proportions sum to 1, which takes one degree of freedom from it.
@@ -49,6 +49,8 @@ F_COLUMNS <- c("statistic", "numerator_df", "denominator_df", "p_value")
 rao_scott_by_svychisq <- function(tallies) {
   table_by_table(tallies = tallies, columns = F_COLUMNS, function(tally) {
     refuse_above(tally$respondents * length(tally$counts), 2e7, "respondents times cells")
+    # Where no group's answers vary, its F would be a ratio of rounding errors.
+    if (all(colSums(occupied(tally$counts) > 0) == 1)) return(rep(NA, 4))
     design <- rebuilt_design(tally)
     design$variables <- droplevels(design$variables)
     test <- survey::svychisq(~ answer + group, design, statistic = "F")
@@ -70,6 +72,7 @@ rao_scott_by_formula <- function(tallies) {
     by_design <- t(scaled) %*% moments$covariance(1) %*% scaled
     effects <- qr.coef(qr(crossprod(interactions, scaled), tol = 1e-12), by_design)
     effects[is.na(effects)] <- 0
+    if (sum(diag(effects)) * sum(tally$counts) < 1e-12) return(rep(NA, 4))
     f <- chisq.test(sums / sum(sums), correct = FALSE)$statistic / sum(diag(effects))
     df <- sum(diag(effects))^2 / sum(effects * t(effects)) * c(1, tally$respondents - 1)
     c(f, df, pf(f, df[1], df[2], lower.tail = FALSE))

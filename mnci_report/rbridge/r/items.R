@@ -1,68 +1,69 @@
-# Yes/no items. Each of `ticks$samples` holds a group's distinct rows of answers (`patterns`) and
-# how many `people` gave each.
-
-# The groups that hold anybody, and the pairs among them; no pairs where there is one group.
-item_family <- function(ticks, reference = NULL) {
-  sizes <- vapply(ticks$samples, function(sample) sum(sample$people), 0)
-  if (length(sizes) == 1) {
-    return(list(
-      samples = ticks$samples, sizes = sizes, labels = ticks$items, planned = TRUE,
-      size = length(ticks$items)
-    ))
-  }
-  pairs <- pairs_of(ticks$groups, reference)
-  planned <- sizes[pairs[, 1]] > 0 & sizes[pairs[, 2]] > 0
-  list(
-    samples = ticks$samples[sizes > 0],
-    sizes = sizes[sizes > 0],
-    pairs = matrix(match(pairs[planned, ], which(sizes > 0)), ncol = 2),
-    labels = pair_labels(pairs, ticks$groups, ticks$items),
-    planned = planned,
-    size = sum(planned) * length(ticks$items)
-  )
-}
-
-observed_ticks <- function(samples) lapply(samples, function(one) one$people %*% one$patterns)
+# Yes/no items. `ticks$counts` and `ticks$bases` have items down and groups across. For resampling,
+# each of `ticks$samples` holds a group's distinct rows of answers (`patterns`) and how many
+# `people` gave each. Where the bases differ, a row goes on to say which items were asked.
 
 # A method adds `added` yeses and noes to each group in its standard error, and may be `widened` by
 # the shift that they give. `simulated` is our bootstrap point, which a check of its own confirms.
 items_by_prop_test <- function(ticks, method, added, widened, level, alternative, reference = NULL,
                                simulated = NULL) {
-  family <- item_family(ticks, reference)
-  sides <- sides_of(alternative)
-  planned <- rep(family$planned, each = length(ticks$items))
+  # One group is compared with a second in which nobody ticks anything.
+  alone <- ncol(ticks$counts) == 1
+  if (alone) {
+    plan <- list(labels = rownames(ticks$counts), cells = rep(seq_along(ticks$counts), 2))
+  } else {
+    plan <- plan_of_pairs(ticks$bases, "all", reference)
+  }
+  of_cells <- function(values) matrix(values[as.vector(plan$cells)], ncol = 2)
+  counts <- of_cells(ticks$counts)
+  bases <- of_cells(ticks$bases)
+  planned <- bases[, 1] > 0 & bases[, 2] > 0
   size <- size_by_p_adjust(planned)
+  sides <- sides_of(alternative)
   bonferroni <- upper_normal((1 - level) / size / sides)
   sidak <- upper_normal(-expm1(log(level) / size) / sides)
   z <- switch(method, bonferroni = bonferroni, sidak = sidak, simulated)
-  counts <- do.call(rbind, observed_ticks(family$samples))
-  # One group is compared with a second in which nobody ticks anything.
-  alone <- is.null(family$pairs)
-  found <- for_each(seq_len(max(1, nrow(family$pairs))), function(pair) {
-    for_each(seq_along(ticks$items), function(item) {
-      x <- if (alone) c(counts[1, item], 0) else counts[family$pairs[pair, ], item]
-      n <- if (alone) rep(family$sizes, 2) else family$sizes[family$pairs[pair, ]]
-      estimate <- x[[1]] / n[1] - x[[2]] / n[2]
-      adjusted <- prop_test_difference(x + added * c(1, !alone), n + 2 * added)
-      error <- adjusted[["standard_error"]]
-      centres <- c(estimate, if (widened) adjusted[["estimate"]])
-      limits <- range(centres) + c(lower = -z, upper = z) * error
-      c(estimate = unname(estimate), limits, standard_error = error)
-    })
+  found <- for_each(which(planned), function(row) {
+    used <- c(1, !alone)
+    plain <- prop_test_difference(counts[row, ] * used, bases[row, ])
+    adjusted <- prop_test_difference((counts[row, ] + added) * used, bases[row, ] + 2 * added)
+    centres <- c(plain[["estimate"]], if (widened) adjusted[["estimate"]])
+    limits <- range(centres) + c(lower = -z, upper = z) * adjusted[["standard_error"]]
+    c(plain["estimate"], limits, adjusted["standard_error"])
   })
   table <- cbind(
     found[match(seq_along(planned), which(planned)), , drop = FALSE],
     critical_value = z, family_size = size, bonferroni = bonferroni, sidak = sidak
   )
   table <- bounded(table, alternative, if (alone) 0 else -1, 1)
-  structure(labelled(table, family$labels), magnitude = 1)
+  structure(labelled(table, plan$labels), magnitude = 1)
 }
+
+holm_by_p_adjust <- function(p_values) {
+  labelled(cbind(p_value = p.adjust(p_values[, 1], "holm")), rownames(p_values))
+}
+
+# The groups that hold anybody, and the pairs among them; no pairs where there is one group.
+item_family <- function(ticks, reference = NULL) {
+  sizes <- vapply(ticks$samples, function(sample) sum(sample$people), 0)
+  family <- list(samples = ticks$samples[sizes > 0], sizes = sizes[sizes > 0])
+  if (length(sizes) > 1) {
+    pairs <- pairs_of(ticks$groups, reference)
+    planned <- sizes[pairs[, 1]] > 0 & sizes[pairs[, 2]] > 0
+    family$pairs <- matrix(match(pairs[planned, ], which(sizes > 0)), ncol = 2)
+  }
+  c(family, k = length(ticks$items))
+}
+
+observed_ticks <- function(samples) lapply(samples, function(one) one$people %*% one$patterns)
 
 # Estimates and standard errors, a row for each resample. `ticked` has a matrix for each group.
 item_statistics <- function(family, ticked, added) {
-  p <- Map(`/`, ticked, family$sizes)
-  variance_of <- function(x, n) (x + added) * (n + added - x) / (n + 2 * added)^3
-  variance <- Map(variance_of, ticked, family$sizes)
+  items <- seq_len(family$k)
+  x <- lapply(ticked, function(totals) totals[, items, drop = FALSE])
+  base_of <- function(totals, n) if (ncol(totals) > family$k) totals[, -items, drop = FALSE] else n
+  n <- Map(base_of, ticked, family$sizes)
+  p <- Map(`/`, x, n)
+  variance <- Map(function(x, n) (x + added) * (n + added - x) / (n + 2 * added)^3, x, n)
   if (is.null(family$pairs)) return(list(estimate = p[[1]], error = sqrt(variance[[1]])))
   paired <- function(parts, f) {
     do.call(cbind, Map(f, parts[family$pairs[, 1]], parts[family$pairs[, 2]]))
@@ -70,15 +71,15 @@ item_statistics <- function(family, ticked, added) {
   list(estimate = paired(p, `-`), error = sqrt(paired(variance, `+`)))
 }
 
-# T* for each resample: the largest of (d* - d)/se*, which is 0 where d* = d.
+# T* for each resample: the largest of (d* - d)/se*, which is 0 where d* = d or a base is empty.
 largest_pivots <- function(family, resample, draws, added = 0, alternative = "two-sided") {
   observed <- item_statistics(family, observed_ticks(family$samples), added)$estimate
   # In batches, so that memory does not grow with resamples times respondents.
-  batch <- max(1, floor(2e6 / max(sum(family$sizes), family$size)))
+  batch <- max(1, floor(2e6 / max(sum(family$sizes), length(observed))))
   unlist(lapply(diff(unique(c(seq(0, draws, batch), draws))), function(size) {
     drawn <- item_statistics(family, resample(family, size), added)
     gap <- drawn$estimate - rep(observed, each = size)
-    pivots <- ifelse(abs(gap) < 1e-13, 0, gap / drawn$error)
+    pivots <- ifelse(is.na(gap) | abs(gap) < 1e-13, 0, gap / drawn$error)
     row_maxima(switch(alternative, less = -pivots, greater = pivots, abs(pivots)))
   }))
 }

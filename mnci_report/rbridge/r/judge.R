@@ -29,7 +29,8 @@ judge <- function(reference, package, given, ours, seconds = Inf) {
 }
 
 package_version_of <- function(package) {
-  if (!nzchar(system.file(package = package))) stop(package, " is not installed")
+  installed <- isNamespaceLoaded(package) || nzchar(system.file(package = package))
+  if (!installed) stop(package, " is not installed")
   tryCatch(
     unname(getNamespaceVersion(loadNamespace(package))),
     error = function(error) stop(package, " does not load: ", conditionMessage(error))
@@ -59,67 +60,79 @@ verdict_on <- function(ours, theirs) {
 }
 
 compare <- function(ours, theirs) {
-  single <- unlist(ours[names(ours) != "rows"])
-  labels <- make.unique(rownames(ours$rows))
-  mine <- cbind(ours$rows, matrix(as.numeric(single), length(labels), length(single), byrow = TRUE))
-  colnames(mine) <- c(colnames(ours$rows), names(single))
-
-  allowed <- allowances(theirs)
-  their_labels <- if (is.null(rownames(theirs))) labels else make.unique(rownames(theirs))
-  unmatched <- c(setdiff(labels, their_labels), setdiff(their_labels, labels))
-  if (length(unmatched)) {
-    return(list(verdict = "differs", detail = paste("only one side has", unmatched[1])))
+  labels <- rownames(ours$rows)
+  rows <- seq_along(labels)
+  if (is.null(rownames(theirs))) {
+    rows[] <- 1
+  } else if (!identical(labels, rownames(theirs))) {
+    labels <- make.unique(labels)
+    their_labels <- make.unique(rownames(theirs))
+    unmatched <- c(setdiff(labels, their_labels), setdiff(their_labels, labels))
+    if (length(unmatched)) {
+      return(list(verdict = "differs", detail = paste("only one side has", unmatched[1])))
+    }
+    rows <- match(labels, their_labels)
   }
-  rows <- if (is.null(rownames(theirs))) rep(1, length(labels)) else match(labels, their_labels)
+  single <- unlist(ours[names(ours) != "rows"])
   columns <- colnames(theirs)
+  mine <- cbind(ours$rows, matrix(as.numeric(single), length(rows), length(single), byrow = TRUE))
+  dimnames(mine) <- list(NULL, c(colnames(ours$rows), names(single)))
   mine <- mine[, columns, drop = FALSE]
+  range <- allowances(theirs)
   theirs <- theirs[rows, , drop = FALSE]
-  under <- !is.na(mine - theirs) & mine < theirs
-  allowed <- ifelse(under, allowed$below[rows, ], allowed$above[rows, ])
+  allowed <- range$above[rows, ]
+  under <- which(mine < theirs)
+  allowed[under] <- range$below[rows, ][under]
 
   # What describes an interval means nothing where neither side has that interval.
   counted <- !(is.na(mine) & is.na(theirs))
   if ("estimate" %in% columns) counted[!counted[, "estimate"], columns %in% DESCRIPTIVE] <- FALSE
   if (!any(counted)) return(list(verdict = "not checked", detail = "nothing is estimable"))
-  gap <- ifelse(mine == theirs, 0, abs(mine - theirs))
+  gap <- abs(mine - theirs)
   gap[is.na(gap)] <- Inf
+  gap[which(mine == theirs)] <- 0
   wrong <- counted & (gap > allowed | is.infinite(gap))
-  unit <- pmax(1, ifelse(is.finite(theirs), abs(theirs), 1))
+  unit <- pmax.int(1, finite_size(theirs))
   once <- columns %in% names(single)
-  worst <- arrayInd(which.max(ifelse(wrong, gap / unit, -1)), dim(mine))
-  list(
+  values <- colSums(counted)
+  found <- list(
     verdict = if (any(wrong)) "differs" else "agrees",
-    values = sum(ifelse(once, pmin(1, colSums(counted)), colSums(counted))),
-    tolerance = max(TOLERANCE, signif((allowed / unit)[counted], 2)),
+    values = sum(values[!once], values[once] > 0),
+    tolerance = max(TOLERANCE, signif(max((allowed / unit)[counted]), 2)),
     largest_difference = max((gap / unit)[counted]),
-    detail = if (!any(wrong)) "" else describe_gap(
-      columns[worst[2]], if (once[worst[2]]) "" else labels[worst[1]], mine[worst], theirs[worst]
-    )
+    detail = ""
   )
+  if (any(wrong)) {
+    worst <- arrayInd(which.max(ifelse(wrong, gap / unit, -1)), dim(mine))
+    label <- if (once[worst[2]]) "" else labels[worst[1]]
+    found$detail <- describe_gap(columns[worst[2]], label, mine[worst], theirs[worst])
+  }
+  found
 }
 
 DESCRIPTIVE <- c("critical_value", "family_size", "df")
 
+finite_size <- function(x) replace(abs(x), !is.finite(x), 0)
+
 # How far each of our numbers may lie below, and above, R's.
 allowances <- function(theirs) {
-  finite <- function(x) ifelse(is.finite(x), abs(x), 0)
-  size <- finite(theirs)
+  size <- finite_size(theirs)
   columns <- colnames(theirs)
-  own_size <- array(Inf, dim(theirs), dimnames(theirs))
+  own_size <- size + Inf
   relative <- columns %in% c("p_value", "standard_error")
   own_size[, relative] <- size[, relative]
   magnitude <- size
   if (all(c("estimate", "lower", "upper") %in% columns)) {
-    reach <- finite(theirs[, c("lower", "upper"), drop = FALSE] - theirs[, "estimate"])
+    reach <- finite_size(theirs[, c("lower", "upper"), drop = FALSE] - theirs[, "estimate"])
     own_size[, c("lower", "upper")] <- reach
-    nearer <- pmin(reach[, 1], reach[, 2])
-    own_size[, "estimate"] <- ifelse(nearer > 0, nearer, rowSums(reach))
-    magnitude[, c("estimate", "lower", "upper")] <- pmax(size[, "lower"], size[, "upper"])
+    nearer <- pmin.int(reach[, 1], reach[, 2])
+    own_size[, "estimate"] <- nearer + (nearer == 0) * (reach[, 1] + reach[, 2])
+    magnitude[, c("estimate", "lower", "upper")] <- pmax.int(size[, "lower"], size[, "upper"])
   }
   cancelled <- !columns %in% c(DESCRIPTIVE, "p_value")
   magnitude[, cancelled] <- magnitude[, cancelled] + attribute(theirs, "magnitude")
   rounding <- ROUNDING * magnitude + 1e-300
-  tight <- pmin(FRACTION_OF_SIZE * own_size, TOLERANCE * pmax(size, 1)) + rounding
+  tight <- rounding + pmin.int(FRACTION_OF_SIZE * own_size, TOLERANCE * pmax.int(size, 1))
   list(below = tight + attribute(theirs, "below"), above = tight + attribute(theirs, "above"))
 }
 

@@ -1,7 +1,8 @@
 # The one-sample methods. Each is a function, named "method_" and the method's name, that gives:
-#   multiplier  its critical value on the normal scale, from alpha, k and each category's part of it;
+#   multiplier  its critical value on the normal scale, from alpha, k and each category's part;
 #   by_stats    the same, with the family counted by a function of the stats package;
 #   formula     the unclipped limits for counts x, one size n and one multiplier z;
+#   formula_for in place of a formula: a function that gives it from the size of the family;
 #   margins     in place of a formula: how far the limits lie from a count, given c and gamma;
 #   one_sided   the method that gives its one-sided limits, if that is another;
 #   stepwise    TRUE if its width does not fall steadily as n grows;
@@ -44,12 +45,17 @@ method_fitzpatrick_scott <- function() {
   )
 }
 
-method_clopper_pearson <- function() {
-  c(bonferroni_rule(), stepwise = TRUE, formula = function(x, n, z) {
-    cbind(
-      lower = qbeta(pnorm(-z), x, n - x + 1),
-      upper = qbeta(pnorm(-z), x + 1, n - x, lower.tail = FALSE)
-    )
+method_clopper_pearson <- function() c(bonferroni_rule(), formula = exact_formula, stepwise = TRUE)
+
+# With no design there are no degrees of freedom to allow for.
+method_korn_graubard <- function() definition_of("clopper-pearson")
+
+method_logit <- function() {
+  c(bonferroni_rule(), formula = function(x, n, z) {
+    limits <- plogis(around(qlogis(x / n), z / sqrt(x * (n - x) / n)))
+    ends <- x <= 0 | x >= n
+    limits[ends, ] <- exact_formula(x, n, z)[ends, ]
+    limits
   })
 }
 
@@ -59,7 +65,9 @@ method_blaker <- function() {
   })
 }
 
-method_sisonglaz <- function() list(margins = function(c, gamma) c + 0:1 * 2 * gamma, stepwise = TRUE)
+method_sisonglaz <- function() {
+  list(margins = function(c, gamma) c + c(0, 2 * gamma), stepwise = TRUE)
+}
 
 method_cplus1 <- function() list(margins = function(c, gamma) rep(c + 1, 2), stepwise = TRUE)
 
@@ -73,7 +81,8 @@ bonferroni_rule <- function() {
 scheffe_rule <- function() {
   list(
     multiplier = function(alpha, k, ...) scheffe_point(alpha, k - 1),
-    by_stats = function(alpha, k) scheffe_point(alpha, df_by_chisq_test(rep(1, k)))
+    by_stats = function(alpha, k) scheffe_point(alpha, df_by_chisq_test(rep(1, k))),
+    scheffe = TRUE
   )
 }
 
@@ -90,6 +99,23 @@ score_formula <- function(x, n, z) {
 
 wald_formula <- function(x, n, z, correction = 0) {
   around(x / n, z * sqrt(x * (n - x) / n^3) + correction)
+}
+
+exact_formula <- function(x, n, z) {
+  cbind(
+    lower = qbeta(pnorm(-z), x, n - x + 1),
+    upper = qbeta(pnorm(-z), x + 1, n - x, lower.tail = FALSE)
+  )
+}
+
+# An effective count within 5 of 0, or of n, gets at least the exact limit on that side.
+with_exact_small_counts <- function(limits, x, n, z) {
+  exact <- exact_formula(x, n, z)
+  few <- which(x > 0 & x < 5)
+  most <- which(x < n & n - x < 5)
+  limits[few, "lower"] <- pmin(limits[few, "lower"], exact[few, "lower"])
+  limits[most, "upper"] <- pmax(limits[most, "upper"], exact[most, "upper"])
+  limits
 }
 
 blaker_limits <- function(x, n, alpha) {

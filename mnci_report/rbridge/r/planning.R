@@ -15,7 +15,7 @@ likely_counts <- function(mean, n) {
 coverage_by_convolution <- function(probabilities, n, method, level, alternative, shares = NULL) {
   refuse_above(length(probabilities) * sqrt(n), 1e6, "terms")
   z <- multiplier(method, level, alternative, length(probabilities), shares)
-  limits_of <- formula_of(method, alternative)
+  limits_of <- formula_of(method, alternative, length(probabilities))
   sums <- 0
   mass <- 1
   for (i in seq_along(probabilities)) {
@@ -61,7 +61,7 @@ sample_size_by_search <- function(half_width, method, level, claimed, probabilit
     limits <- if (is_sison_glaz(method)) {
       sison_glaz_limits(x, method, level)
     } else {
-      formula_of(method, "two-sided")(x, n, multiplier(method, level, "two-sided", k)[1])
+      formula_of(method, "two-sided", k)(x, n, multiplier(method, level, "two-sided", k)[1])
     }
     max(pmin(limits[, "upper"], 1) - pmax(limits[, "lower"], 0)) <= 2 * half_width
   }

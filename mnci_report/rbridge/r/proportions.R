@@ -16,7 +16,15 @@ multiplier_by_stats <- function(method, level, alternative, k, shares = NULL) {
   definition_of(method, alternative)$by_stats(two_sided_alpha(level, alternative), k)
 }
 
-formula_of <- function(method, alternative) definition_of(method, alternative)$formula
+formula_of <- function(method, alternative, k) {
+  definition <- definition_of(method, alternative)
+  if (is.null(definition$formula_for)) definition$formula else definition$formula_for(k)
+}
+
+# The intervals of two categories mirror each other, so a method may count them as one statement.
+statements <- function(k, alternative, mirrored) {
+  if (mirrored && k == 2 && alternative == "two-sided") 1 else k
+}
 
 # Stacks limits_of(j) over the groups. A group with nobody in it gets NA.
 by_group <- function(counts, limits_of) {
@@ -28,16 +36,24 @@ by_group <- function(counts, limits_of) {
   labelled(table, paste0(prefix, rownames(counts)))
 }
 
-# Applies cell_limits(x, n, z) to each cell's effective count and size.
+# Applies cell_limits(x, n, z) to each cell's effective count and size. Yes/no items have `bases`.
 cell_by_cell <- function(cell_limits, tally, method, level, alternative, shares = NULL,
-                         sizes = effective_sizes(tally), multiplier_of = multiplier) {
+                         mirrored = FALSE, sizes = effective_sizes(tally),
+                         multiplier_of = multiplier) {
   k <- nrow(tally$counts)
-  z <- rep_len(multiplier_of(method, level, alternative, k, shares), k)
-  table <- by_group(tally$counts, function(j) {
-    x <- sizes$x[, j]
-    n <- sizes$n[, j]
-    limits <- for_each(seq_len(k), function(i) cell_limits(x[i], n[i], z[i]))
-    cbind(with_estimate(limits, x / n), critical_value = z)
+  items <- !is.null(tally$bases)
+  # Items need not add up to 1, so they span one dimension more than categories do.
+  spanned <- items && isTRUE(definition_of(method)$scheffe)
+  size <- statements(k, alternative, mirrored) + spanned
+  z <- rep_len(multiplier_of(method, level, alternative, size, shares), k)
+  table <- by_group(if (items) tally$bases else tally$counts, function(j) {
+    asked <- which(sizes$n[, j] > 0)
+    x <- sizes$x[asked, j]
+    n <- sizes$n[asked, j]
+    limits <- for_each(seq_along(x), function(i) cell_limits(x[i], n[i], z[asked[i]]))
+    if (isTRUE(sizes$exact_small_counts)) limits <- with_exact_small_counts(limits, x, n, z)
+    found <- cbind(with_estimate(limits, x / n), critical_value = z[asked])
+    found[match(seq_len(k), asked), , drop = FALSE]
   })
   bounded(table, alternative, 0, 1)
 }
@@ -62,6 +78,7 @@ exact_by_binom_test <- function(...) {
   })
 }
 
-limits_by_formula <- function(tally, method, level, alternative, ...) {
-  cell_by_cell(formula_of(method, alternative), tally, method, level, alternative, ...)
+limits_by_formula <- function(tally, method, level, alternative, ..., mirrored = FALSE) {
+  formula <- formula_of(method, alternative, statements(nrow(tally$counts), alternative, mirrored))
+  cell_by_cell(formula, tally, method, level, alternative, ..., mirrored = mirrored)
 }

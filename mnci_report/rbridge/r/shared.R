@@ -27,8 +27,8 @@ bounded <- function(table, alternative, least, greatest) {
   estimate <- table[, "estimate"]
   if (alternative == "less") table[, "lower"] <- -Inf
   if (alternative == "greater") table[, "upper"] <- Inf
-  table[, "lower"] <- pmin(pmax(table[, "lower"], least), estimate)
-  table[, "upper"] <- pmax(pmin(table[, "upper"], greatest), estimate)
+  table[, "lower"] <- pmin.int(pmax.int(table[, "lower"], least), estimate)
+  table[, "upper"] <- pmax.int(pmin.int(table[, "upper"], greatest), estimate)
   table
 }
 
@@ -89,10 +89,11 @@ pair_labels <- function(pairs, groups, categories) {
 
 # The categories and groups that hold anybody.
 occupied <- function(cells, counts = cells) {
+  if (all(counts > 0)) return(cells)
   cells[rowSums(counts) > 0, colSums(counts) > 0, drop = FALSE]
 }
 
-table_df <- function(counts) prod(pmax(dim(occupied(counts)) - 1, 0))
+table_df <- function(counts) prod(pmax.int(dim(occupied(counts)) - 1, 0))
 
 seed_generator <- function() {
   set.seed(1965, kind = "Mersenne-Twister", normal.kind = "Inversion", sample.kind = "Rejection")

@@ -47,19 +47,21 @@ rebuilt_design <- function(tally) {
   survey::svydesign(~1, weights = ~weight, data = people)
 }
 
-# The x and n that a binomial formula sees: n = p(1 - p)/variance, or Kish's where p is 0 or 1.
+# The x and n that a binomial formula sees: n = p(1 - p)/variance, or Kish's where p is 0 or 1. It
+# is capped at the respondents unless the tally is `uncapped`, and at Kish's size if it says `kish`.
 effective_sizes <- function(tally, moments = moments_by_formula(tally)) {
   counts <- tally$counts
-  n <- array(colSums(counts)[col(counts)], dim(counts))
+  n <- array(if (is.null(tally$bases)) colSums(counts)[col(counts)] else tally$bases, dim(counts))
   if (is.null(tally$sums)) return(list(x = unname(counts), n = n))
   p <- unname(moments$p)
   for (j in which(colSums(counts) > 0)) {
     varies <- counts[, j] > 0 & counts[, j] < sum(counts[, j])
     p[!varies, j] <- round(p[!varies, j])
     kish <- sum(tally$sums[, j])^2 / sum(tally$squares[, j])
-    n[, j] <- ifelse(varies, p[, j] * (1 - p[, j]) / diag(moments$covariance(j)), kish)
+    most <- min(Inf, if (is.null(tally$uncapped)) n[, j], if (!is.null(tally$kish)) kish)
+    n[, j] <- pmin(ifelse(varies, p[, j] * (1 - p[, j]) / diag(moments$covariance(j)), kish), most)
   }
-  list(x = p * n, n = n)
+  list(x = p * n, n = n, exact_small_counts = !is.null(tally$kish))
 }
 
 limits_by_survey <- function(tally, ...) {
