@@ -12,6 +12,7 @@ from mnci_report.words.numbers import localized, rounded, rounded_inside
 from mnci_report.words.wording import Wording
 
 DASH = Cell(text("—"))
+_UNBOUNDED = text("∞"), text("−∞")
 _MOST_DIGITS = 16
 _PVALUE_DIGITS = 3
 
@@ -27,8 +28,8 @@ class Style:
     """None leaves it to the theme."""
     digits: int | None = None
     low_base: int = 30
-    limits_apart: bool = False
-    """Give each limit its own column, whatever the theme."""
+    limits_together: bool | None = None
+    """Whether an estimate and its limits share a cell. None leaves it to the theme."""
     group_meanings: Mapping[str, str] = field(default_factory=dict)
     """What abbreviated group labels stand for."""
     wording: Wording = field(default_factory=Wording)
@@ -52,8 +53,7 @@ class Style:
 
     @cached_property
     def one_cell(self) -> bool:
-        """Whether an estimate and its limits share a cell."""
-        return self.theme.one_cell and not self.limits_apart
+        return self.theme.one_cell if self.limits_together is None else self.limits_together
 
     def preferring_percent(self) -> "Style":
         return replace(self, percent=True) if self.percent is None else self
@@ -102,28 +102,49 @@ class Style:
     def number(self, value: float, digits: int = 2, *, clear_of: float | None = None) -> Cell:
         return self._signed(value, digits, False, clear_of)
 
+    def or_not_estimable(self, estimate: Cell) -> Cell:
+        if estimate.text != DASH.text:
+            return estimate
+        return replace(self.not_estimable, mark=estimate.mark)
+
     def interval_cells(self, estimate: Cell, lower: Cell, upper: Cell) -> tuple[Cell, ...]:
-        if estimate.value is None:
-            return (self.not_estimable, Cell(), Cell())[: 1 if self.one_cell else 3]
+        if estimate.value is None and estimate.text not in _UNBOUNDED:
+            return (self.or_not_estimable(estimate), Cell(), Cell())[: 1 if self.one_cell else 3]
         if not self.one_cell:
             return estimate, lower, upper
         spans = (*estimate.text, _OPEN, *lower.text, *self._to, *upper.text, _CLOSE)
-        return (Cell(spans, mark=estimate.mark),)
+        return (Cell(spans, mark=estimate.mark, parts=(estimate, lower, upper)),)
+
+    def limits_cell(self, estimate: Cell, lower: Cell, upper: Cell) -> Cell:
+        """The limits alone, or nothing where the estimate is not shown."""
+        if estimate.value is None:
+            return Cell()
+        return Cell((*lower.text, *self._to, *upper.text), parts=(lower, upper))
 
     def interval_columns(self, estimate: Message, level: float) -> tuple[Column, ...]:
-        if self.one_cell:
-            return (self.column("headers.with-interval", estimate=estimate, level=level),)
-        return Column(self.text(estimate)), *self.limit_columns
+        apart = Column(self.text(estimate)), *self.limit_columns
+        together = self.say("headers.with-interval", estimate=estimate, level=level)
+        return (Column(together, parts=apart),) if self.one_cell else apart
 
-    @property
+    @cached_property
     def limit_columns(self) -> tuple[Column, Column]:
         form = "-short" if self.theme.abbreviated_limits else ""
         return self.column(f"headers.lower{form}"), self.column(f"headers.upper{form}")
 
+    def fraction(self, count: int, base: int) -> Cell:
+        parts = self.count(count), self.count(base)
+        return Cell(text(parts[0].text, "/", parts[1].text), parts=parts)
+
     def count_with_proportion(self, count: Cell, proportion: Cell) -> Cell:
         if proportion.value is None:
-            return proportion if proportion.text else count
-        return Cell((*count.text, _OPEN, *proportion.text, _CLOSE), mark=proportion.mark)
+            return proportion
+        spans = (*count.text, _OPEN, *proportion.text, _CLOSE)
+        return Cell(spans, mark=proportion.mark, parts=(*(count.parts or [count]), proportion))
+
+    @cached_property
+    def count_with_proportion_column(self) -> Column:
+        parts = self.column("headers.n"), self.column(f"headers.narrow-{self.scale}")
+        return Column(self.say(f"headers.count-with-{self.scale}"), parts=parts)
 
     @cached_property
     def _to(self) -> Text:
@@ -143,7 +164,7 @@ class Style:
         if math.isnan(value):
             return DASH
         if math.isinf(value):
-            return Cell(text("∞" if value > 0 else "−∞"))
+            return Cell(_UNBOUNDED[value < 0])
         while (shown := rounded(value, digits)) == clear_of != value and digits < _MOST_DIGITS:
             digits += 1
         return self._cell(f"{shown:.{digits}f}", value, bounded)

@@ -5,43 +5,73 @@ from typing import Any
 
 import numpy as np
 
-from mnci_report.model.observed import Tally
+from mnci_report.model.observed import Tally, Ticks
 from mnci_report.stats import results
-from mnci_report.stats.variance.estimates import Estimate
 
 Columns = dict[str, Any]
 
+_REVEALING = {"estimate", "lower", "upper", "standard_error", "significant", "effective_n"}
+_REVEALING |= {"count", "first_count", "second_count"}
 
-def proportions(result: results.Proportions) -> Columns:
-    tally, shape = result.tally, result.tally.counts.shape
-    estimate, lower, upper = result.by_group()
-    critical = np.reshape(result.critical_value, (1, -1) if result.shares is None else (-1, 1))
-    arrays = {"count": tally.counts, "estimate": estimate, "lower": lower, "upper": upper}
-    arrays |= {"n": tally.sizes}
-    if tally.weighted:
-        arrays["effective_n"] = Estimate(tally).effective_counts()[1]
-    arrays["critical_value"] = critical
-    by_group = {name: np.broadcast_to(values, shape).T for name, values in arrays.items()}
-    return _cells(tally) | by_group | _options(result)
+
+def proportions(result: results.Proportions | results.ItemProportions) -> Columns:
+    data, (estimate, lower, upper) = result.basis.data, result.by_group()
+    arrays = {"count": data.counts, "estimate": estimate, "lower": lower, "upper": upper}
+    arrays["n"] = data.sizes if isinstance(data, Tally) else data.bases
+    if data.weighted or data.design:
+        arrays["effective_n"] = result.effective_n.reshape(estimate.shape)
+    if data.design:
+        arrays["standard_error"] = result.standard_error.reshape(estimate.shape)
+        arrays["df"] = result.design_df
+    by_category = result.shares is not None and np.ndim(result.critical_value) == 1
+    arrays["critical_value"] = (
+        np.reshape(result.critical_value, (-1, 1)) if by_category else result.critical_value
+    )
+    if result.reliability is not None:
+        arrays["reliability"] = result.reliability.reshape(estimate.shape)
+    by_group = {name: np.broadcast_to(v, estimate.shape).T.ravel() for name, v in arrays.items()}
+    return _cells(data) | _withheld(by_group) | _options(result)
 
 
 def contrasts(result: results.Contrasts) -> Columns:
     groups = result.tally.groups
-    sample = {"item": result.tally.title} | ({"group": groups[0]} if len(groups) == 1 else {})
-    return sample | _comparisons(result) | _named(result, "adjust")
+    sample = _question(result.tally) | ({"group": groups[0]} if len(groups) == 1 else {})
+    return sample | _comparisons(result, result.tally, {}) | _named(result, "adjust")
 
 
 def items(result: results.ItemIntervals) -> Columns:
-    names = ("bonferroni_critical_value", "sidak_critical_value", "width_saved", "n_resamples")
-    columns = {"item": result.ticks.name} | _comparisons(result)
+    ticks, counts, bases = result.ticks, result.ticks.counts, result.ticks.bases
+    counted = {"count": counts[:, 0], "n": bases[:, 0]}
+    if result.pairs:
+        sides = zip(("first", "second"), np.transpose(result.pairs), strict=True)
+        counted = {
+            f"{side}_{name}": values[:, columns].T.ravel()
+            for side, columns in sides
+            for name, values in (("count", counts), ("n", bases))
+        }
+    columns = {"item": ticks.name} | _comparisons(result, ticks, counted)
     if not result.pairs:
         del columns["significant"]
+    names = ("bonferroni_critical_value", "sidak_critical_value", "width_saved", "n_resamples")
     return columns | _named(result, *names)
+
+
+def item_tests(result: results.ItemTests) -> Columns:
+    return {
+        "item": result.ticks.name,
+        **_variable(result.ticks),
+        "category": list(result.ticks.items),
+        **{
+            name: [getattr(t, name) for t in result.tests]
+            for name in ("test", "statistic", "pvalue")
+        },
+        "adjusted_pvalue": result.adjusted_pvalues,
+    }
 
 
 def homogeneity(result: results.Homogeneity) -> Columns:
     tally = result.tally
-    columns: Columns = {"item": tally.title}
+    columns = _question(tally) | _variable(tally)
     if len(tally.groups) == 2:
         columns |= {"first": tally.groups[0], "second": tally.groups[1]}
     if result.test != "pearson":
@@ -89,13 +119,44 @@ def _options(result: results.Intervals) -> Columns:
     return _named(result, *names, *(() if result.seed is None else ("seed",)))
 
 
-def _cells(tally: Tally) -> Columns:
-    """Group by group, and category by category."""
-    groups, categories = zip(*product(tally.groups, tally.categories), strict=True)
-    return {"item": tally.title, "group": list(groups), "category": list(categories)}
+def _question(tally: Tally) -> Columns:
+    turned = {"percent_of": "row", "variable": tally.across} if tally.percent_of == "row" else {}
+    return {"item": tally.title} | turned
 
 
-def _comparisons(result: results.Comparisons) -> Columns:
+def _variable(tested: Tally | Ticks) -> Columns:
+    """The banner variable, or the group of paired answers, that a test is of."""
+    spanner = tested.headings and tested.headings[0].spanner
+    return {"variable": spanner} if spanner else {}
+
+
+def _cells(data: Tally | Ticks) -> Columns:
+    """Base by base, and row by row."""
+    if isinstance(data, Ticks):
+        groups, items = zip(*product(data.groups, data.items), strict=True)
+        return {"item": data.name, "group": list(groups), "category": list(items)}
+    groups, categories = zip(*product(data.groups, data.categories), strict=True)
+    if data.percent_of == "row":
+        groups, categories = categories, groups
+    return _question(data) | {"group": list(groups), "category": list(categories)}
+
+
+def _comparisons(result: results.Comparisons, data: Tally | Ticks, counts: Columns) -> Columns:
     names = ("estimate", "lower", "upper", "standard_error", "significant", "critical_value")
+    columns = counts | _named(result, *names) | ({"df": result.design_df} if data.design else {})
+    if result.reliability is not None:
+        columns["reliability"] = result.reliability
     keys = {name: list(labels) for name, labels in result.keys.items()}
-    return keys | _named(result, *names) | _options(result)
+    return keys | _withheld(columns) | _options(result)
+
+
+def _withheld(columns: Columns) -> Columns:
+    """Blank whatever would give away an estimate that is suppressed."""
+    if "reliability" not in columns:
+        return columns
+    hidden = columns["reliability"] == "suppress"
+    return columns | {
+        name: np.where(hidden, np.nan if values.dtype.kind == "f" else np.array(None), values)
+        for name, values in columns.items()
+        if name in _REVEALING
+    }

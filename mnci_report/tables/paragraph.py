@@ -6,9 +6,10 @@ from mnci_report.document.model import Text
 from mnci_report.document.style import Style
 from mnci_report.stats.results import Result
 from mnci_report.tables.bibliography import keys_in
+from mnci_report.tables.parts.sentences import sampling
 from mnci_report.tables.parts.statements import sentences
 from mnci_report.tables.registry import PRESENTATIONS
-from mnci_report.words.message import Message, message
+from mnci_report.words.message import Message
 
 
 def methods(
@@ -19,7 +20,5 @@ def methods(
     for kind, presentation in PRESENTATIONS.items():
         if found := [result for result in every if isinstance(result, kind)]:
             said.extend(presentation.sentences(found))
-    if any(result.tally.weighted for result in every if hasattr(result, "tally")):
-        said.append(message("paragraph.weighted"))
-    paragraph = sentences(*dict.fromkeys([*said, *extra]))
+    paragraph = sentences(*dict.fromkeys([*said, *sampling(every), *extra]))
     return style.text(paragraph), sorted(set(keys_in(paragraph)))

@@ -15,10 +15,12 @@ from mnci_report.tables.builders import (
     planning,
     rankings,
     strongest,
+    summary,
     ticks,
 )
 from mnci_report.tables.parts import sentences
 from mnci_report.tables.parts.layout import subject
+from mnci_report.tables.parts.summary_notes import Findings
 from mnci_report.words.message import Message, message
 from mnci_report.words.wording import Wording
 
@@ -68,11 +70,23 @@ PRESENTATIONS: dict[type[results.Result], Presentation] = {
         columns.strongest,
         sentences.strongest,
     ),
+    results.ItemProportions: Presentation(
+        lambda result, style: [
+            summary.summary_table(Findings(items=result), summary.MEASURES, style)
+        ],
+        columns.proportions,
+        sentences.proportions,
+    ),
     results.ItemIntervals: Presentation(
         lambda result, style: [ticks.ticks_table(result, style)],
         columns.items,
         sentences.items,
         figures.ticks_figure,
+    ),
+    results.ItemTests: Presentation(
+        lambda result, style: [homogeneity.homogeneity_table(result.tests, style)],
+        columns.item_tests,
+        sentences.item_tests,
     ),
     results.JointLevel: Presentation(
         lambda result, style: [ticks.joint_level_table(result, style)],

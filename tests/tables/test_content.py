@@ -36,7 +36,7 @@ def paper():
 def test_table_3_reads_as_the_papers(paper):
     rows = cells(paper["frequencies"])
     assert " ".join(rows[1]) == "1 156 50 371 123 .168 .196 .411 .441"
-    assert " ".join(rows[26]) == "5 208 69 193 68 .224 .271 .214 .244"
+    assert " ".join(rows[23]) == "5 208 69 193 68 .224 .271 .214 .244"
     assert [plain(s.text) for s in paper["frequencies"].spanners[0]] == ["Frequency", "Proportion"]
 
 
@@ -84,7 +84,7 @@ def test_the_strongest_contrast_is_put_in_words(paper):
 
 def test_letters_come_from_the_same_contrasts():
     table = blocks_of(florida(), letters=True)["frequencies"]
-    assert [plain(column.header) for column in table.columns[1:3]] == ["WM (A)", "BM (B)"]
+    assert [plain(column.header) for column in table.columns[5:7]] == ["WM (A)", "BM (B)"]
     # From the reference: in category 4 WM exceeds WF and BF, and BM and WF exceed BF.
     assert cells(table)[4][5:] == [".323CD", ".243D", ".238D", ".133"]
 
@@ -112,10 +112,7 @@ def test_weighted_tables_show_both_bases_and_flag_a_low_one():
     people = pd.DataFrame({"a": ["x", "y", None] * 20, "w": [1.5, 4.5, 1] * 20})
     table = blocks_of(people, items="a", weight="w", low_base=35)["proportions"]
     # (Σw)²/Σw² = 120²/450
-    assert [row[:2] for row in cells(table)[2:]] == [
-        ["Unweighted base", "40"],
-        ["Effective base", "32†"],
-    ]
+    assert plain(table.spanners[0][0].text).split() == ["n", "=", "40;", "effective", "n", "=", "32†"]
     assert all(
         words in notes(table) for words in ("strata or clusters", "20 respondents", "under 35")
     )

@@ -29,14 +29,19 @@ from mnci_report.words.message import Message, message
 
 
 def contrast_tables(results: Sequence[Contrasts], style: Style) -> list[Table]:
-    if results[0].kind != "pairs" or len(pairs_of(results[0])) == 1:
+    if results[0].kind != "pairs":
         return [_list_table(results, style)]
 
     def alike(run: list[Contrasts]) -> bool:
+        pairs = pairs_of(run[0])
         same = tuple(run[0].tally.categories) == tuple(run[-1].tally.categories)
-        return same and len(run) <= QUESTIONS_ACROSS
+        across = same and len(run) <= QUESTIONS_ACROSS
+        return pairs == pairs_of(run[-1]) and (across or len(pairs) == 1)
 
-    return numbered(_pairs_table(run, style) for run in batches(results, alike))
+    return numbered(
+        (_pairs_table if pairs_of(run[0])[1:] else _list_table)(run, style)
+        for run in batches(results, alike)
+    )
 
 
 def pairs_of(result: Contrasts) -> list[str]:
@@ -45,17 +50,27 @@ def pairs_of(result: Contrasts) -> list[str]:
 
 
 def caption(results: Sequence[Contrasts], style: Style) -> Text:
-    said = message(f"captions.{results[0].kind}", intervals=statements.interval_kind(results[0]))
+    said = message(f"captions.{_kind(results[0])}", intervals=statements.interval_kind(results[0]))
     return titled(said, (subject(result.tally) for result in results), style)
+
+
+def _kind(result: Contrasts) -> str:
+    """The ending of the messages that name what is compared."""
+    if result.kind != "pairs":
+        return result.kind
+    turned = result.tally.percent_of == "row"
+    return "changes" if result.tally.paired else "row-pairs" if turned else "pairs"
 
 
 def _list_table(results: Sequence[Contrasts], style: Style) -> Table:
     """Questions down, with a row for each interval."""
     first, notes = results[0], _notes(results, style)
     between = first.kind == "pairs"
-    own = style.interval_columns(message(f"headers.estimate-{first.kind}"), first.confidence_level)
+    own = style.interval_columns(
+        message(f"headers.estimate-{_kind(first)}"), first.confidence_level
+    )
     spanner = pairs_of(first)[0] if between else ""
-    columns, spanners = side_by_side([style.stub(f"headers.rows-{first.kind}")], [(spanner, own)])
+    columns, spanners = side_by_side([style.stub(f"headers.rows-{_kind(first)}")], [(spanner, own)])
 
     def rows(result: Contrasts) -> Iterator[list[Cell]]:
         labels = result.tally.categories if between else result.labels
@@ -70,10 +85,10 @@ def _list_table(results: Sequence[Contrasts], style: Style) -> Table:
 def _pairs_table(results: Sequence[Contrasts], style: Style) -> Table:
     """Pairs down, and across them questions that have the same categories."""
     first, several, notes = results[0], len(results) > 1, _notes(results, style)
-    header = "narrow-difference" if several and not style.one_cell else "difference"
+    header = "narrow-difference" if several and not style.one_cell else f"estimate-{_kind(first)}"
     own = style.interval_columns(message(f"headers.{header}"), first.confidence_level)
     parts = ((notes.heading(result.tally) if several else "", own) for result in results)
-    columns, spanners = side_by_side([style.stub("headers.category")], parts)
+    columns, spanners = side_by_side([style.stub(f"headers.rows-{_kind(first)}")], parts)
     labels = [label_cell(category) for category in first.tally.categories]
     across = zip(*(comparison_cells(result, style) for result in results), strict=True)
     body = sections(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from mnci_report.document.style import Style, label_cell
 from mnci_report.stats.results import Contrasts, Homogeneity
 from mnci_report.tables.builders.contrasts import pairs_of
 from mnci_report.tables.parts import statements
+from mnci_report.tables.parts.cells import RELIABILITY_MARKS
 from mnci_report.tables.parts.layout import batches, numbered, side_by_side
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import message
@@ -33,6 +35,7 @@ class _Grid:
     def cells(self) -> list[list[Cell]]:
         """Pairs down, categories across."""
         marks = np.where(np.isnan(self.result.estimate), _NOT_ESTIMABLE, self.marks)
+        marks = np.where(self.result.suppressed, RELIABILITY_MARKS["suppress"], marks)
         rows = marks.reshape(-1, len(self.result.tally.categories)).tolist()
         cell_of = {mark: label_cell(mark) for mark in set(marks.tolist())}
         return [[cell_of[mark] for mark in row] for row in rows]
@@ -53,11 +56,14 @@ def significance_tables(
     results: Sequence[Contrasts], tests: Sequence[Homogeneity], style: Style
 ) -> list[Table]:
     mark, _ = style.theme.grid_marks
+    # A banner has a test for each of its variables, which the grid has no place for.
+    tested = len(tests) == len(results)
+    statistics = [_statistic(test, style) for test in tests] if tested else [()] * len(results)
     grids = [
-        _Grid(result, np.where(result.significant, mark, ""), _statistic(test, style))
-        for result, test in zip(results, tests, strict=True)
+        _Grid(result, np.where(result.significant, mark, ""), statistic)
+        for result, statistic in zip(results, statistics, strict=True)
     ]
-    caption = f"captions.significance-{tests[0].test}"
+    caption = "captions.significance" + f"-{tests[0].test}" * tested
     return _tables("significance", caption, grids, {mark: "notes.significant"}, style)
 
 
@@ -86,15 +92,19 @@ def _tables(
     caption = message(title)
     if len(sizes := {grid.result.family_size for grid in grids}) == 1:
         caption = message("captions.based-on", caption=caption, size=sizes.pop())
-    pairs = pairs_of(grids[0].result)
-    turned = len(pairs) <= _MOST_PAIRS_ACROSS and any(grid.key for grid in grids)
-    runs = batches(grids, lambda run: turned or sum(len(g.codes) for g in run) <= _MOST_COLUMNS)
     tables = []
-    for run in runs:
-        notes = _notes(run, meanings, style)
-        layout = (_labels_down if turned else _labels_across)(run, pairs, notes, style)
-        tables.append(notes.table(identifier, style.text(caption), *layout))
+    for pairs, alike in groupby(grids, lambda grid: pairs_of(grid.result)):
+        own = list(alike)
+        turned = len(pairs) <= _MOST_PAIRS_ACROSS and any(grid.key for grid in own)
+        for run in [own] if turned else batches(own, _fit_across):
+            notes = _notes(run, meanings, style)
+            layout = (_labels_down if turned else _labels_across)(run, pairs, notes, style)
+            tables.append(notes.table(identifier, style.text(caption), *layout))
     return numbered(tables)
+
+
+def _fit_across(grids: Sequence[_Grid]) -> bool:
+    return sum(len(grid.result.tally.categories) for grid in grids) <= _MOST_COLUMNS
 
 
 def _notes(grids: Sequence[_Grid], meanings: Mapping[str, str], style: Style) -> Notes:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from mnci_report.document.model import Cell, Section, Table
 from mnci_report.document.style import Style, label_cell
@@ -15,6 +16,7 @@ from mnci_report.tables.parts.layout import (
     numbered,
     pair_label,
     side_by_side,
+    subject,
 )
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import Message, message
@@ -29,12 +31,11 @@ def homogeneity_table(tests: Sequence[Homogeneity], style: Style) -> Table:
         headers = ["df", "x2", "p", *(["monte-carlo-p"] if simulated else []), "y2", "p"]
     notes = Notes(style, (test.tally for test in tests))
     notes.add(*_test_notes(tests), *([message("notes.y2-and-scheffe")] if counted else []))
-    for test in tests:
-        notes.add(*statements.data_notes(test.tally), about=test.tally)
+    notes.add_data(abbreviations=False)
     notes.add_warnings(tests)
 
     def cells(test: Homogeneity) -> Iterator[Cell]:
-        title = test.tally.title or style.words("headers.all")
+        title = subject(test.tally) or style.words("headers.all")
         yield with_mark(label_cell(title), notes.mark(test.tally))
         if counted:
             yield from (style.count(test.df), style.number(test.x2), style.pvalue(test.x2_pvalue))
@@ -42,18 +43,32 @@ def homogeneity_table(tests: Sequence[Homogeneity], style: Style) -> Table:
             yield from (style.number(test.y2), style.pvalue(test.y2_pvalue))
         else:
             yield from (style.number(test.f), style.number(test.f_df[0]))
-            yield from (style.count(test.f_df[1]), style.pvalue(test.f_pvalue))
+            yield from (_denominator_df(test.f_df[1], style), style.pvalue(test.f_pvalue))
 
     columns = style.stub("headers.question"), *(style.column(f"headers.{h}") for h in headers)
     rows = tuple(tuple(cells(test)) for test in tests)
-    return notes.table("homogeneity", style.say("captions.homogeneity"), columns, [Section(rows)])
+    caption = style.say(f"captions.homogeneity{'-marginal' if tests[0].tally.paired else ''}")
+    return notes.table("homogeneity", caption, columns, [Section(rows)])
+
+
+def _denominator_df(df: float, style: Style) -> Cell:
+    """A decimal matters only where the degrees of freedom are few."""
+    return style.count(df) if 100 <= df < math.inf else style.number(df, 1)
 
 
 def pair_test_tables(tests: Sequence[Homogeneity], level: float, style: Style) -> list[Table]:
     """The Florida paper's Table 5, from the tests of each question's pairs in turn."""
-    by_question = batches(tests, lambda run: run[0].tally.name == run[-1].tally.name)
-    runs = batches(by_question, lambda run: len(run) <= QUESTIONS_ACROSS)
+
+    def alike(run: list[list[Homogeneity]]) -> bool:
+        first, last = ([test.tally.groups for test in question] for question in (run[0], run[-1]))
+        return first == last and len(run) <= QUESTIONS_ACROSS
+
+    runs = batches((list(own) for _, own in groupby(tests, _question)), alike)
     return numbered(_pair_table(run, 1 - level, style) for run in runs)
+
+
+def _question(test: Homogeneity) -> tuple[str, str]:
+    return test.tally.name, test.tally.across
 
 
 def _pair_table(questions: list[list[Homogeneity]], alpha: float, style: Style) -> Table:

@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from mnci_report.document.model import Cell, Column, Section, Table, text
+from mnci_report.document.model import Cell, Column, Section, Table, marked, text
 from mnci_report.document.style import DASH, Style, label_cell
 from mnci_report.stats.analyses.planning import length_ratio
 from mnci_report.stats.kernel.methods import METHODS
 from mnci_report.stats.results import Coverage, Proportions, SampleSize
 from mnci_report.tables.parts import statements
+from mnci_report.tables.parts.cells import count_cell, sample_cells
 from mnci_report.tables.parts.layout import numbered, sections, side_by_side, subject, titled
-from mnci_report.tables.parts.notes import Notes, raised
+from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import Message, Place, message
 
 _NOT_SIMULTANEOUS = "†"
@@ -70,19 +71,23 @@ def _limits_table(results: Sequence[Proportions], style: Style) -> Table:
         ratio = length_ratio(len(tally.categories), confidence_level=first.confidence_level)
         notes.add(message("notes.length-ratio", ratio=ratio))
     notes.add_data()
+    notes.add_reliability(results)
     stubs = [style.stub("headers.category"), style.column("headers.count")]
     columns, spanners = side_by_side(
         [*stubs, style.column(f"headers.plain-{style.scale}")],
-        ((text(title, raised(notes.mark(group=title))), style.limit_columns) for title in titles),
+        ((marked(text(title), notes.mark(group=title)), style.limit_columns) for title in titles),
     )
+    each = zip(*(sample_cells(result, style) for result in results), strict=True)
     rows = tuple(
         (
             label_cell(category),
-            style.count(tally.counts[i, 0]),
-            style.proportion(first.estimate[i]),
-            *(style.proportion(limit[i]) for r in results for limit in (r.lower, r.upper)),
+            count_cell(count, by_method[0][0], style),
+            by_method[0][0],
+            *(limit for cells in by_method for limit in cells[1:]),
         )
-        for i, category in enumerate(tally.categories)
+        for category, count, by_method in zip(
+            tally.categories, tally.counts[:, 0], each, strict=True
+        )
     )
     intervals = statements.interval_kind(first, qualified=False)
     caption = titled(message("captions.methods", intervals=intervals), [subject(tally)], style)

@@ -6,6 +6,7 @@ from mnci_report.document.model import Cell, Column, Section, Table, text
 from mnci_report.document.style import Style, label_cell
 from mnci_report.stats.results import Ranking
 from mnci_report.tables.parts import statements
+from mnci_report.tables.parts.cells import sample_cells
 from mnci_report.tables.parts.layout import numbered, side_by_side, subject, titled
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import message
@@ -19,15 +20,8 @@ def ranking_tables(results: Sequence[Ranking], style: Style) -> list[Table]:
 
 def _table(result: Ranking, style: Style) -> Table:
     intervals, across = result.intervals, len(result.order) <= _MOST_ACROSS
-    place = {category: i for i, category in enumerate(intervals.tally.categories)}
-    measures = intervals.estimate, intervals.lower, intervals.upper
-    records = [
-        (
-            *(style.proportion(values[place[category]]) for values in measures),
-            label_cell(result.letters[category]),
-        )
-        for category in result.order
-    ]
+    cells_of = dict(zip(intervals.tally.categories, sample_cells(intervals, style), strict=True))
+    records = [(*cells_of[name], label_cell(result.letters[name])) for name in result.order]
     names = [f"headers.{name}" for name in (style.scale, "lower", "upper", "letters")]
     if across:
         headers = [Column(text(category), "center") for category in result.order]

@@ -1,20 +1,37 @@
 """Yes/no items: the adverse-event table, its baselines, and the joint level."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Literal
 
 import numpy as np
 
-from mnci_report.document.model import Cell, Section, Table, text
+from mnci_report.document.model import Cell, Column, Section, Table, text
 from mnci_report.document.style import Style, label_cell
-from mnci_report.model.observed import Ticks
 from mnci_report.stats.analyses.items import at_critical_value
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
-from mnci_report.stats.results import ItemIntervals, JointLevel
+from mnci_report.stats.results import ItemIntervals, ItemProportions, JointLevel
+from mnci_report.stats.variance.estimates import Estimate
 from mnci_report.tables.parts import statements
-from mnci_report.tables.parts.cells import EXCLUDES_NULL, comparison_cells
-from mnci_report.tables.parts.layout import pair_label, sections, side_by_side, titled
+from mnci_report.tables.parts.cells import (
+    EXCLUDES_NULL,
+    comparison_cells,
+    estimate_cells,
+    sample_cells,
+    starred,
+    with_mark,
+)
+from mnci_report.tables.parts.crosstab import Crosstab, base_of
+from mnci_report.tables.parts.layout import (
+    Slot,
+    filled,
+    pair_label,
+    sections,
+    side_by_side,
+    slot_headers,
+    titled,
+)
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import Message, message
 
@@ -23,39 +40,80 @@ Sort = Literal["file", "frequency", "difference", "label"]
 
 def ticks_table(result: ItemIntervals, style: Style, sort: Sort = "file") -> Table:
     style, ticks = style.preferring_percent(), result.ticks
-    notes = Notes(style)
-    notes.add(statements.item_note(result), *_unit(result, style), *_base_notes(ticks, style))
-    notes.add(*result.notes, warning=True)
-    if result.pairs and result.significant.any():
+    notes = Notes(style, [ticks], by_row=True)
+    notes.add(statements.item_note(result), *_unit(result, style))
+    notes.add_data()
+    notes.add_warnings([result])
+    if result.pairs and starred(result).any():
         notes.symbol(EXCLUDES_NULL, message("notes.excludes", value=0))
-    counts = [style.column(f"headers.count-with-{style.scale}")]
-    bases = [
-        (style.say("headers.with-base", group=group, n=len(responses)), counts)
-        for group, responses in zip(ticks.groups, ticks.responses, strict=True)
-    ]
+    counts, bases = ticks.counts.tolist(), ticks.bases.tolist()
+    one_base = all(base == bases[0] for base in bases)
+    frame = Crosstab([ticks], [base_of(bases[0], style)] if one_base else [], notes, style)
+    slots = frame.slots([style.count_with_proportion_column if one_base else _of_base(style)])
     estimate = message("headers.difference" if result.pairs else f"headers.narrow-{style.scale}")
     own = style.interval_columns(estimate, result.confidence_level)
-    compared = [(text(label), own) for label in comparison_labels(result)]
-    columns, spanners = side_by_side([style.stub("headers.item")], [*bases, *compared])
+    slots += [Slot(p, own, text(label)) for p, label in enumerate(comparison_labels(result))]
     intervals = _interval_cells(result, style)
+    estimates = estimate_cells(Estimate(ticks).value, result.column_reliability, {}, style)
 
-    def row(item: int) -> Iterator[Cell]:
-        yield label_cell(ticks.items[item])
-        for responses in ticks.responses:
-            count, n = int(responses[:, item].sum()), len(responses)
-            proportion = style.proportion(count / n) if n else style.not_estimable
-            yield style.count_with_proportion(style.count(count), proportion)
-        yield from (cell for cells in intervals[item :: len(ticks.items)] for cell in cells)
+    def counted(count: int, base: int, estimate: Cell) -> list[Cell]:
+        number = style.count(count) if one_base else style.fraction(count, base)
+        return [style.count_with_proportion(number, style.or_not_estimable(estimate))]
 
-    name = "captions.tick-differences" if result.pairs else "captions.ticks"
-    caption = titled(message(name, intervals=statements.interval_kind(result)), [ticks.name], style)
-    rows = tuple(tuple(row(item)) for item in item_order(result, sort))
-    return notes.table("ticks", caption, columns, [Section(rows)], spanners)
+    def row(item: int, label: Cell) -> tuple[Cell, ...]:
+        by_group = map(counted, counts[item], bases[item], estimates[item])
+        cells: dict[object, Sequence[Cell]] = dict(zip(ticks.groups, by_group, strict=True))
+        cells.update(enumerate(intervals[item :: len(ticks.items)]))
+        return filled((with_mark(label, notes.mark(ticks, "", ticks.items[item])), cells), slots)
+
+    kind = "events" if ticks.events else "ticks"
+    intervals_are = statements.interval_kind(result)
+    caption = message(f"captions.{kind}{'-compared' * bool(result.pairs)}", intervals=intervals_are)
+    columns, spanners = slot_headers(style.stub(f"headers.rows-{kind}"), slots)
+    body = [Section(tuple(row(*each) for each in part)) for part in outline(result, sort)]
+    return notes.table("ticks", titled(caption, [ticks.name], style), columns, body, spanners)
+
+
+def outline(
+    result: ItemIntervals | ItemProportions, sort: Sort
+) -> Iterator[list[tuple[int, Cell]]]:
+    """Each section's items with their labels. The row for any of its items heads a section."""
+    ticks = result.ticks
+    names = ticks.sections or [""] * len(ticks.items)
+
+    def label(item: int) -> Cell:
+        cell = label_cell(ticks.items[item])
+        if item in ticks.unions and (ticks.events or names[item]):
+            return replace(cell, role="heading")
+        return replace(cell, indent=1) if names[item] else cell
+
+    for _, items in groupby(item_order(result, sort), names.__getitem__):
+        yield [(item, label(item)) for item in items]
+
+
+def item_order(result: ItemIntervals | ItemProportions, sort: Sort) -> list[int]:
+    """Sections stay whole, and are ordered by the rows that head them."""
+    ticks, keys = result.ticks, range(len(result.ticks.items))
+    values: Sequence[float] | Sequence[str] = keys
+    if sort == "label":
+        values = [item.casefold() for item in ticks.items]
+    elif sort == "frequency":
+        values = (-ticks.counts.sum(axis=1)).tolist()
+    elif sort == "difference" and isinstance(result, ItemIntervals):
+        sizes = np.nan_to_num(np.abs(result.estimate)).reshape(-1, len(keys))
+        values = (-sizes.max(axis=0).round(12)).tolist()
+    order = sorted(keys, key=values.__getitem__)
+    if not (ticks.events or ticks.sections):
+        return order
+    names = ticks.sections or [""] * len(keys)
+    order.sort(key=lambda item: item not in ticks.unions)
+    places = list(dict.fromkeys(["", *(names[item] for item in order)]))
+    return sorted(order, key=lambda item: places.index(names[item]))
 
 
 def baseline_table(result: ItemIntervals, style: Style, sort: Sort = "file") -> Table:
     """The limits beside Šidák's and Bonferroni's, and the width that each method saves."""
-    style = replace(style.preferring_percent(), limits_apart=True)
+    style = replace(style.preferring_percent(), limits_together=False)
     baselines = {
         "sidak": result.sidak_critical_value,
         "bonferroni": result.bonferroni_critical_value,
@@ -77,10 +135,16 @@ def baseline_table(result: ItemIntervals, style: Style, sort: Sort = "file") -> 
     labels, order = comparison_labels(result), item_order(result, sort)
     body = sections((label, [row(p * k + i) for i in order]) for p, label in enumerate(labels))
     savings = tuple(
-        message("notes.saving", method=title, value=r.critical_value, saved=100 * r.width_saved)
+        message(
+            "notes.saving",
+            method=title,
+            value=np.nanmax(r.critical_value),
+            saved=100 * r.width_saved,
+        )
         for title, r in methods.items()
     )
     notes = Notes(style)
+    notes.add_reliability([result])
     notes.add(message("notes.savings", size=result.family_size, savings=savings))
     notes.add(*_unit(result, style), *statements.group_key(result.ticks.groups, style))
     caption = message("captions.tick-methods", intervals=statements.interval_kind(result))
@@ -100,26 +164,13 @@ def joint_level_table(result: JointLevel, style: Style) -> Table:
         inner=result.n_inner,
         seed=str(result.seed),
     )
-    notes = Notes(style)
-    notes.add(meaning, *_base_notes(result.ticks, style))
+    notes = Notes(style, [result.ticks])
+    notes.add(meaning)
+    notes.add_data()
     notes.add(*result.notes, warning=True)
     headers = ("headers.each-level", "headers.joint-level", "headers.standard-error")
     columns = style.stub("headers.family"), *map(style.column, headers)
     return notes.table("joint-level", style.say("captions.joint-level"), columns, [Section((row,))])
-
-
-def item_order(result: ItemIntervals, sort: Sort) -> list[int]:
-    items = result.ticks.items
-    if sort == "label":
-        return sorted(range(len(items)), key=lambda i: items[i].casefold())
-    if sort == "file":
-        return list(range(len(items)))
-    if sort == "frequency":
-        sizes = np.sum([responses.sum(axis=0) for responses in result.ticks.responses], axis=0)
-    else:
-        sizes = np.nanmax(np.abs(result.estimate).reshape(-1, len(items)), axis=0).round(12)
-    order: list[int] = np.argsort(-sizes, kind="stable").tolist()
-    return order
 
 
 def comparison_labels(result: ItemIntervals) -> list[str]:
@@ -130,15 +181,14 @@ def comparison_labels(result: ItemIntervals) -> list[str]:
 def _interval_cells(result: ItemIntervals, style: Style) -> list[tuple[Cell, ...]]:
     if result.pairs:
         return comparison_cells(result, style)
-    rows = zip(result.estimate, result.lower, result.upper, strict=True)
-    return [style.interval_cells(*map(style.proportion, values)) for values in rows]
+    return [style.interval_cells(*cells) for cells in sample_cells(result, style)]
 
 
 def _unit(result: ItemIntervals, style: Style) -> list[Message]:
     return [message("notes.points")] if result.pairs and style.in_percent else []
 
 
-def _base_notes(ticks: Ticks, style: Style) -> Iterator[Message]:
-    blanks = statements.counted(f"notes.blank-{ticks.blank}", ticks.groups, ticks.blanks)
-    yield statements.sentences(message("notes.several-items"), *blanks)
-    yield from statements.group_key(ticks.groups, style)
+def _of_base(style: Style) -> Column:
+    names = ("n", "base", f"narrow-{style.scale}")
+    header = style.say(f"headers.fraction-with-{style.scale}")
+    return Column(header, parts=tuple(style.column(f"headers.{name}") for name in names))

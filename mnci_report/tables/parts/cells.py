@@ -1,19 +1,60 @@
 """The cells of estimates and their limits."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mnci_report.document.model import Cell
+from mnci_report.document.model import Cell, text
 from mnci_report.document.style import Style
-from mnci_report.model.observed import Flags
-from mnci_report.stats.results import Comparisons, Contrasts
+from mnci_report.model.observed import Flags, Floats
+from mnci_report.stats.results import Comparisons, Contrasts, Intervals
+
+Marks = Mapping[tuple[int, int], str]
+"""The marks of some cells, by row and column."""
 
 EXCLUDES_NULL = "*"
+RELIABILITY_MARKS = {"suppress": "‡", "review": "§", "complement": "¶"}
+HIDDEN = Cell(text(RELIABILITY_MARKS["suppress"]))
 
 
 def with_mark(cell: Cell, mark: str) -> Cell:
-    return replace(cell, mark=",".join(filter(None, (cell.mark, mark)))) if mark else cell
+    if not mark:
+        return cell
+    marks = f"{cell.mark},{mark}" if cell.mark else mark
+    return Cell(cell.text, cell.value, marks, cell.underscored, cell.parts, cell.role, cell.indent)
+
+
+def estimate_cells(
+    values: Floats, reliability: NDArray[np.str_] | None, marks: Marks, style: Style
+) -> list[list[Cell]]:
+    """A table of proportions with their marks, and with those that are unreliable hidden."""
+    cells = [[*map(style.proportion, row)] for row in values.tolist()]
+    for (i, j), mark in marks.items():
+        cells[i][j] = with_mark(cells[i][j], mark)
+    flags = np.full((0, 0), "") if reliability is None else reliability.reshape(values.shape)
+    for i, j in np.argwhere(flags != "").tolist():
+        for flag in flags[i, j].split():
+            hidden = replace(HIDDEN, mark=cells[i][j].mark)
+            shown = with_mark(cells[i][j], RELIABILITY_MARKS[flag])
+            cells[i][j] = hidden if flag == "suppress" else shown
+    return cells
+
+
+def sample_cells(result: Intervals, style: Style) -> list[tuple[Cell, Cell, Cell]]:
+    """The estimate and limits of each proportion in one sample."""
+    estimates = estimate_cells(result.estimate[:, None], result.reliability, {}, style)
+    limits = zip(result.lower.tolist(), result.upper.tolist(), strict=True)
+    return [
+        (cell, HIDDEN, HIDDEN) if hidden else (cell, style.proportion(low), style.proportion(high))
+        for (cell,), (low, high), hidden in zip(estimates, limits, result.suppressed, strict=True)
+    ]
+
+
+def count_cell(count: int, estimate: Cell, style: Style) -> Cell:
+    """With its base, a count would give away an estimate that is hidden."""
+    return HIDDEN if estimate.text == HIDDEN.text else style.count(count)
 
 
 def comparison_cells(result: Comparisons, style: Style) -> list[tuple[Cell, ...]]:
@@ -32,6 +73,8 @@ def comparison_cells(result: Comparisons, style: Style) -> list[tuple[Cell, ...]
     for *values, excludes, star in zip(*(column.tolist() for column in columns), strict=True):
         estimate, lower, upper = (cell(value, null if excludes else None) for value in values)
         rows.append(style.interval_cells(with_mark(estimate, EXCLUDES_NULL * star), lower, upper))
+    for row in np.flatnonzero(result.suppressed).tolist():
+        rows[row] = style.interval_cells(HIDDEN, HIDDEN, HIDDEN)
     return rows
 
 
@@ -45,8 +88,9 @@ def on_proportion_scale(result: Comparisons) -> bool:
 
 def starred(result: Comparisons) -> Flags:
     """A net or a proportion is above 0 as a matter of course, so it earns no mark."""
+    shown: Flags = result.significant & ~result.suppressed
     if not isinstance(result, Contrasts):
-        return result.significant
+        return shown
     values = result.coefficients.values.reshape(len(result.estimate), -1)
-    marks: Flags = result.significant & np.any(values < 0, axis=1) & np.any(values > 0, axis=1)
+    marks: Flags = shown & np.any(values < 0, axis=1) & np.any(values > 0, axis=1)
     return marks

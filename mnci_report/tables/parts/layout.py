@@ -1,12 +1,13 @@
 """Captions, sections and spanners."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
-from typing import TypeVar
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any, TypeVar
 
 from mnci_report.document.model import Cell, Column, Section, Spanner, Table, Text, text
 from mnci_report.document.style import Style
-from mnci_report.model.observed import ONLY_GROUP, Tally
+from mnci_report.model.observed import ONLY_GROUP, Tally, Ticks
 from mnci_report.words.message import Message
 
 T = TypeVar("T")
@@ -14,10 +15,15 @@ T = TypeVar("T")
 QUESTIONS_ACROSS = 4
 
 
-def subject(tally: Tally) -> str:
-    """The question, and its group where it is one group's sample."""
-    group = tally.groups[0] if len(tally.groups) == 1 else ONLY_GROUP
-    return ": ".join(filter(None, (tally.title, group if group != ONLY_GROUP else "")))
+def subject(data: Tally | Ticks) -> str:
+    """The question, and its group or its variable where it is part of a wider table."""
+    if isinstance(data, Ticks):
+        return data.name
+    parts = set(data.groups) if len(data.groups) == 1 else {h.spanner for h in data.headings}
+    part = parts.pop() if len(parts) == 1 else ""
+    return ": ".join(
+        name for name in (data.title, data.across, part) if name not in ("", ONLY_GROUP)
+    )
 
 
 def pair_label(first: str, second: str) -> str:
@@ -70,3 +76,39 @@ def numbered(tables: Iterable[Table]) -> list[Table]:
 
 def numbered_id(name: str, position: int, total: int) -> str:
     return name if total == 1 else f"{name}-{position + 1}"
+
+
+@dataclass(frozen=True)
+class Slot:
+    """Neighbouring columns, which each row fills by their key."""
+
+    key: Hashable
+    columns: Sequence[Column]
+    header: Text = ()
+    spanner: str = ""
+    """A further heading, which neighbouring slots share."""
+
+
+Row = tuple[Cell, Mapping[Any, Sequence[Cell]]]
+"""A label, and the cells of some slots."""
+
+_EMPTY = Cell()
+
+
+def slot_headers(
+    stub: Column, slots: Sequence[Slot]
+) -> tuple[tuple[Column, ...], tuple[tuple[Spanner, ...], ...]]:
+    """The columns, and up to two rows of spanners."""
+    columns, headers = side_by_side([stub], ((slot.header, slot.columns) for slot in slots))
+    runs = groupby(slots, lambda slot: slot.spanner)
+    parts = ((spanner, [c for slot in run for c in slot.columns]) for spanner, run in runs)
+    return columns, side_by_side([stub], parts)[1] + headers
+
+
+def filled(row: Row, slots: Sequence[Slot]) -> tuple[Cell, ...]:
+    label, cells_of = row
+    cells = [label]
+    for slot in slots:
+        own = cells_of.get(slot.key, ())
+        cells += [*own, *[_EMPTY] * (len(slot.columns) - len(own))]
+    return tuple(cells)

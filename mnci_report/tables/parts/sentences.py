@@ -3,28 +3,42 @@
 from collections.abc import Iterator, Sequence
 
 from mnci_report.stats import results
-from mnci_report.stats.analyses.contrast_methods import CONTRAST_METHODS
+from mnci_report.stats.contrasts.methods import CONTRAST_METHODS
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.stats.kernel.methods import METHODS, Entry
+from mnci_report.stats.results.intervals import CellIntervals
+from mnci_report.stats.variance.estimates import Estimate
 from mnci_report.tables.bibliography import citation, cited
 from mnci_report.tables.parts import statements
 from mnci_report.words.message import Message, message
 
-_TEST_SOURCES = {"pearson": "goodman1964", "rao-scott": "rao1984"}
+_SOURCES = {
+    "pearson": ["goodman1964"],
+    "rao-scott": ["rao1984"],
+    "marginal": [],
+    "score": ["wilson1927"],
+    "newcombe": ["newcombe1998"],
+}
 
 
-def proportions(found: Sequence[results.Proportions]) -> Iterator[Message]:
+def proportions(
+    found: Sequence[results.Proportions] | Sequence[results.ItemProportions],
+) -> Iterator[Message]:
     methods = [METHODS[name] for name in dict.fromkeys(result.method for result in found)]
     joint = {method.simultaneous for method in methods}
+    of_items = isinstance(found[0], results.ItemProportions)
     yield message(
-        "paragraph.proportions",
+        "paragraph.item-proportions" if of_items else "paragraph.proportions",
         intervals=statements.interval_kind(found[0], qualified=len(joint) == 1),
         methods=tuple(_named("paragraph.method", method) for method in methods),
     )
     # A table that compares methods gives the critical value of each.
     if len(methods) == 1 and joint == {True}:
         yield _family(found)
-    yield from _remarks(methods)
+    if any(result.family_size < len(result.estimate) and result.simultaneous for result in found):
+        yield message("paragraph.mirrored")
+    for result in {result.method: result for result in found}.values():
+        yield from _remarks(METHODS[result.method].for_side(result.alternative), result)
 
 
 def contrasts(found: Sequence[results.Contrasts]) -> Iterator[Message]:
@@ -33,14 +47,18 @@ def contrasts(found: Sequence[results.Contrasts]) -> Iterator[Message]:
         families = alike.setdefault((result.kind in ("pairs", "contrasts"), result.method), {})
         families.setdefault(statements.family([result]), []).append(result)
     for (between, name), families in alike.items():
+        first = next(iter(families.values()))[0]
+        what = "between-groups" if between else "within-sample"
         source = "goodman1964" if between else "goodman1965"
         yield message(
-            "paragraph.between-groups" if between else "paragraph.within-sample",
-            intervals=cited(statements.interval_kind(found[0]), [source]),
+            "paragraph.changes" if between and first.tally.paired else f"paragraph.{what}",
+            intervals=cited(statements.interval_kind(first), [] if first.tally.joint else [source]),
             limits=_named("paragraph.limits", CONTRAST_METHODS[name]),
         )
         yield from map(_family, families.values())
-        yield from _remarks([CONTRAST_METHODS[name]])
+        yield from _remarks(CONTRAST_METHODS[name], first)
+        if first.overlapping:
+            yield message("paragraph.overlapping")
 
 
 def items(found: Sequence[results.ItemIntervals]) -> Iterator[Message]:
@@ -52,14 +70,60 @@ def items(found: Sequence[results.ItemIntervals]) -> Iterator[Message]:
             method=_named("paragraph.method", method),
         )
         yield from statements.item_critical_value(result, "paragraph.used")
-        yield from _remarks([method])
+        if result.limits != "wald":
+            source = cited(
+                message(f"paragraph.item-limits-{result.limits}"), _SOURCES[result.limits]
+            )
+            yield message("paragraph.sentence", words=source)
+        yield from _remarks(method, result)
 
 
 def tests(found: Sequence[results.Homogeneity]) -> Iterator[Message]:
     for test in found:
-        yield message(f"paragraph.test-{test.test}", source=citation(_TEST_SOURCES[test.test]))
+        words = cited(message(f"paragraph.test-{test.test}"), _SOURCES[test.test])
+        yield message("paragraph.sentence", words=words)
         if test.n_resamples:
             yield message("paragraph.monte-carlo", resamples=test.n_resamples)
+
+
+def item_tests(found: Sequence[results.ItemTests]) -> Iterator[Message]:
+    tests = [test for result in found for test in result.tests]
+    yield message(f"paragraph.item-tests-{tests[0].test}", source=citation("holm1979"))
+    for test in [test for test in tests if test.n_resamples][:1]:
+        yield message("paragraph.monte-carlo", resamples=test.n_resamples)
+
+
+def sampling(found: Sequence[results.Result]) -> Iterator[Message]:
+    """The weights or the design, and what limits the effective sample sizes."""
+    every = [data for data in map(statements.data_of, found) if data]
+    design = next((data.design for data in every if data.design), None)
+    if design:
+        yield from design.notes
+        yield message("paragraph.design-df")
+    elif any(data.weighted for data in every):
+        yield message("paragraph.weighted")
+    for result in (result for result in found if isinstance(result, results.Intervals)):
+        if result.basis and _uses_effective_sizes(result):
+            yield from _size_rules(result, result.basis)
+        if result.reliability is not None:
+            yield message("paragraph.nchs", source=citation("parker2017"))
+
+
+def _uses_effective_sizes(result: results.Intervals) -> bool:
+    if isinstance(result, results.Contrasts):
+        return CONTRAST_METHODS[result.method].from_cells is not None
+    return not isinstance(result, results.ItemIntervals) or result.limits != "wald"
+
+
+def _size_rules(result: results.Intervals, basis: Estimate) -> Iterator[Message]:
+    rule, design = result.size_rule, basis.data.design
+    sizing = METHODS[result.method].sizing if isinstance(result, CellIntervals) else "guarded"
+    if basis.exact_small_counts:
+        yield message("variants.exact-small-counts")
+    elif (design or basis.data.weighted) and sizing != "variance":
+        yield message("paragraph.effective-sizes" + "-capped" * rule.cap)
+    if design and rule.guard and sizing == "guarded":
+        yield message("paragraph.guard")
 
 
 def strongest(_found: Sequence[results.StrongestContrast]) -> Iterator[Message]:
@@ -92,11 +156,17 @@ def _named(identifier: str, method: Entry) -> Message:
     return cited(message(identifier, method=method.title), method.sources)
 
 
-def _remarks(methods: Sequence[Entry]) -> Iterator[Message]:
-    return (message(method.remark) for method in methods if method.remark)
+def _remarks(method: Entry, result: results.Intervals) -> Iterator[Message]:
+    """How a method departs from its source, and what its level rests on."""
+    if method.remark:
+        yield message(method.remark)
+    data = statements.data_of(result)
+    counted = data and not data.weighted and not data.design
+    standing = method.standing if counted else "asymptotic"
+    yield message(f"paragraph.standing-{standing}", method=method.title)
 
 
-def _family(found: Sequence[results.Proportions] | Sequence[results.Contrasts]) -> Message:
+def _family(found: Sequence[statements.Adjusted]) -> Message:
     family, critical = statements.family(found), statements.critical_values(found)
     joint = message("paragraph.family", family=family, critical=critical)
     return statements.sentences(joint, *statements.critical_remarks(found))

@@ -1,20 +1,31 @@
 """What notes and the methods paragraph say of intervals and data, made from the results alone."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from math import isnan
 
 import numpy as np
 
 from mnci_report.document.style import Style
-from mnci_report.model.observed import Floats, Tally
-from mnci_report.stats.analyses.contrast_methods import CONTRAST_METHODS
+from mnci_report.model.observed import Floats, Tally, Ticks
 from mnci_report.stats.analyses.planning import qh_error_bound
+from mnci_report.stats.contrasts.methods import CONTRAST_METHODS
 from mnci_report.stats.kernel.adjustments import ADJUSTMENTS
 from mnci_report.stats.kernel.critical import MAX_T_DRAWS
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
-from mnci_report.stats.kernel.methods import METHODS
-from mnci_report.stats.results import Contrasts, Intervals, ItemIntervals, Proportions
+from mnci_report.stats.kernel.methods import METHODS, Entry
+from mnci_report.stats.results import (
+    Contrasts,
+    Intervals,
+    ItemIntervals,
+    ItemProportions,
+    Proportions,
+    Result,
+)
 from mnci_report.words.message import Message, message
 from mnci_report.words.wording import topic
+
+Adjusted = Proportions | ItemProportions | Contrasts
+"""Intervals whose critical value follows from the size of their family."""
 
 _MOST_LISTED = 12
 _LEAST_STATED_BOUND = 1e-10
@@ -22,6 +33,12 @@ _LEAST_STATED_BOUND = 1e-10
 
 def sentences(*each: Message) -> Message:
     return message("grammar.sentences", each=each)
+
+
+def data_of(result: Result) -> Tally | Ticks | None:
+    """What a result was computed from, unless it is a plan."""
+    data: Tally | Ticks | None = getattr(result, "tally", getattr(result, "ticks", None))
+    return data
 
 
 def category_name(label: str) -> Message:
@@ -37,46 +54,52 @@ def interval_kind(result: Intervals, *, qualified: bool = True) -> Message:
     )
 
 
-def family(results: Sequence[Proportions] | Sequence[Contrasts]) -> Message:
+def method_of(result: Intervals) -> Entry:
+    if isinstance(result, ItemIntervals):
+        return ITEM_METHODS[result.method]
+    return (CONTRAST_METHODS if isinstance(result, Contrasts) else METHODS)[result.method]
+
+
+def family(results: Sequence[Adjusted]) -> Message:
     """The intervals to which the level applies jointly."""
     first = results[0]
+    if isinstance(first, ItemProportions):
+        return message("intervals.family-items-by-group")
     if isinstance(first, Proportions):
         alone = len(results) == 1 and len(first.tally.groups) == 1
-        return message(f"intervals.family-categories{'' if alone else '-by-group'}")
-    name = first.family if first.kind == "pairs" or first.family == "joint" else first.kind
-    return message(f"intervals.family-{name}", reference=first.reference or "")
+        names = "categories" if alone else "categories-by-group", "both-answers", "rows"
+    elif first.kind == "pairs":
+        names = first.against or first.family, f"changes-{first.family}", f"rows-{first.family}"
+    else:
+        names = (first.family if first.family == "joint" else first.kind,) * 3
+    name = names[1 if first.tally.paired else 2 if first.tally.percent_of == "row" else 0]
+    return message(f"intervals.family-{name}", reference=getattr(first, "reference", "") or "")
 
 
 def proportion_note(results: Sequence[Proportions]) -> Message:
     first = results[0]
     method = METHODS[first.method]
-    said = [message("intervals.method", method=method.title, intervals=interval_kind(first))]
+    said = [_opening(results)]
     if (used := method.for_side(first.alternative)) is not method:
         said.append(message("intervals.one-sided-as", method=used.title))
     return sentences(*said, *(_joint_level(results) if first.simultaneous else ()))
 
 
 def contrast_note(results: Sequence[Contrasts]) -> Message:
-    first = results[0]
-    title = CONTRAST_METHODS[first.method].title
-    said = [message("intervals.method", method=title, intervals=interval_kind(first))]
-    if first.null_value == 1:
-        said.append(message("intervals.log-scale"))
-    return sentences(*said, *_joint_level(results))
+    logarithms = results[0].null_value == 1 and CONTRAST_METHODS[results[0].method].from_errors
+    scale = [message("intervals.log-scale")] if logarithms else []
+    return sentences(_opening(results), *scale, *_joint_level(results))
 
 
 def item_note(result: ItemIntervals) -> Message:
-    title, whole = ITEM_METHODS[result.method].title, message("intervals.family-items")
-    return sentences(
-        message("intervals.method", method=title, intervals=interval_kind(result)),
-        message("intervals.joint", level=result.confidence_level, family=whole),
-        *item_critical_value(result, "intervals.use"),
-    )
+    whole = message("intervals.family-items")
+    joint = message("intervals.joint", level=result.confidence_level, family=whole)
+    return sentences(_opening([result]), joint, *item_critical_value(result, "intervals.use"))
 
 
 def item_critical_value(result: ItemIntervals, frame: str) -> Iterator[Message]:
-    value, size = float(result.critical_value), result.family_size
-    yield message(frame, critical=(message("intervals.critical-items", value=value, size=size),))
+    values, size = _values([result]), result.family_size
+    yield message(frame, critical=(message("intervals.critical-items", values=values, size=size),))
     if result.n_resamples:
         yield message(
             "intervals.resampled",
@@ -87,15 +110,15 @@ def item_critical_value(result: ItemIntervals, frame: str) -> Iterator[Message]:
         )
 
 
-def critical_values(results: Iterable[Proportions | Contrasts]) -> tuple[Message, ...]:
+def critical_values(results: Iterable[Adjusted]) -> tuple[Message, ...]:
     """A clause for each size of family."""
-    alike: dict[tuple[int, str], list[Proportions | Contrasts]] = {}
+    alike: dict[tuple[int, str], list[Adjusted]] = {}
     for result in results:
         alike.setdefault((result.family_size, result.method), []).append(result)
     return tuple(_critical_value(alike[key]) for key in sorted(alike))
 
 
-def critical_remarks(results: Sequence[Proportions] | Sequence[Contrasts]) -> Iterator[Message]:
+def critical_remarks(results: Sequence[Adjusted]) -> Iterator[Message]:
     first = results[0]
     if first.shares is not None:
         yield message("intervals.shares", shares=brief(first.shares))
@@ -103,26 +126,46 @@ def critical_remarks(results: Sequence[Proportions] | Sequence[Contrasts]) -> It
         if (remark := f"remark-{first.adjust}") in topic("intervals"):
             df = tuple({df for r in results if isinstance(r, Contrasts) for df in r.df})
             yield message(f"intervals.{remark}", df=df, draws=MAX_T_DRAWS, seed=str(first.seed))
-    elif METHODS[first.method].multiplier == "scheffe" and first.alternative == "two-sided":
+    elif _has_error_bound(first):
         k = min(result.family_size for result in results)
         bound = qh_error_bound(k, confidence_level=first.confidence_level)
         if k > 2 and bound > _LEAST_STATED_BOUND:
             yield message("intervals.error-bound", bound=bound)
 
 
-def data_notes(tally: Tally) -> Iterator[Message]:
-    if tally.weighted:
+def sampling_notes(data: Tally | Ticks) -> Iterator[Message]:
+    """What is true of every question: the weights, the design, and what the base is."""
+    if isinstance(data, Tally) and data.percent_of == "row":
+        yield message("notes.row-percentages")
+    if data.paired:
+        yield message("notes.paired")
+    if data.weighted:
         yield message("notes.weighted")
-    if tally.missing is not None:
-        yield from counted("notes.missing", tally.groups, tally.missing.tolist())
+    if data.design:
+        yield from data.design.notes
+    elif data.weighted:
+        yield message("notes.weights-alone")
 
 
-def counted(identifier: str, groups: Sequence[str], counts: Sequence[int]) -> Iterator[Message]:
-    """A message about some respondents, with their number in each group."""
+def base_notes(data: Tally | Ticks) -> Iterator[Message]:
+    """Who is missing from one question, or from a set of yes/no items."""
+    if isinstance(data, Ticks):
+        blanks = counted(f"notes.blank-{data.blank}", data, data.blanks)
+        yield sentences(message(f"notes.several-{'events' if data.events else 'items'}"), *blanks)
+    elif data.missing is not None:
+        yield from counted("notes.missing", data, data.missing.tolist())
+
+
+def counted(identifier: str, data: Tally | Ticks, counts: Sequence[int]) -> Iterator[Message]:
+    """A message about some respondents, with their number in each group of one variable."""
     if any(counts):
-        by_group = zip(groups, counts, strict=True)
-        each = tuple(message("notes.group-count", group=g, n=n) for g, n in by_group if n)
-        yield message(identifier + "-by-group" * (len(groups) > 1), n=sum(counts), groups=each)
+        parts = data.partitions()
+        # Without a Total, the variable that places the most of them comes nearest to their number.
+        part = max(parts, key=lambda own: sum(counts[j] for j in own), default=[])
+        n = sum(counts[j] for j in part) if data.total is None else counts[data.total]
+        each = (message("notes.group-count", group=data.groups[j], n=counts[j]) for j in part)
+        listed = len(parts) == 1 and len(part) > 1
+        yield message(identifier + "-by-group" * listed, n=n, groups=tuple(each))
 
 
 def group_key(groups: Iterable[str], style: Style) -> Iterator[Message]:
@@ -135,7 +178,19 @@ def key(identifier: str, meanings: Mapping[str, str]) -> Message:
     return message(identifier, meanings=tuple(each))
 
 
-def _joint_level(results: Sequence[Proportions] | Sequence[Contrasts]) -> Iterator[Message]:
+def _has_error_bound(result: Proportions | ItemProportions) -> bool:
+    plain = isinstance(result, Proportions) and not result.tally.joint
+    scheffe = METHODS[result.method].multiplier == "scheffe"
+    return plain and scheffe and result.alternative == "two-sided"
+
+
+def _opening(results: Sequence[Intervals]) -> Message:
+    """Questions may differ in their methods, where the safe one depends on the data."""
+    titles = tuple({method_of(result).title: None for result in results})
+    return message("intervals.method", method=titles, intervals=interval_kind(results[0]))
+
+
+def _joint_level(results: Sequence[Adjusted]) -> Iterator[Message]:
     """Critical values that differ among questions are left to the methods paragraph."""
     yield message("intervals.joint", level=results[0].confidence_level, family=family(results))
     critical = critical_values(results)
@@ -146,26 +201,27 @@ def _joint_level(results: Sequence[Proportions] | Sequence[Contrasts]) -> Iterat
         yield message("intervals.each-adjusted")
 
 
-def _critical_value(results: Sequence[Proportions | Contrasts]) -> Message:
-    first, size = results[0], results[0].family_size
-    values = tuple(np.unique(np.hstack([result.critical_value for result in results])).tolist())
+def _critical_value(results: Sequence[Adjusted]) -> Message:
+    first, values, method = results[0], _values(results), method_of(results[0])
+    known = {"values": values, "size": first.family_size}
+    each = 1 - (1 - first.confidence_level) / max(first.family_size, 1)
     if isinstance(first, Contrasts):
+        if method.standing in ("proved", "verified") and first.shares is None:
+            return message("intervals.critical-exact", each=each, **known)
         used = {name: None for r in results if isinstance(r, Contrasts) for name in r.adjust_used}
         titles = tuple(ADJUSTMENTS[name].title for name in used)
-        return message("intervals.critical-adjustment", titles=titles, values=values, size=size)
-    form = (
-        METHODS[first.method].for_side(first.alternative).multiplier
-        if first.shares is None
-        else "shares"
-    )
-    return message(
-        f"intervals.critical-{form}",
-        values=values,
-        squares=tuple(z * z for z in values),
-        df=size - 1,
-        each=1 - (1 - first.confidence_level) / size,
-        size=size,
-    )
+        return message("intervals.critical-adjustment", titles=titles, **known)
+    form: str = METHODS[first.method].for_side(first.alternative).multiplier
+    if first.shares is not None or (first.basis.data.design and form != "exact"):
+        form = "plain"
+    data = first.basis.data
+    df = data.n_categories - 1 if isinstance(data, Tally) else len(data.items)
+    squares = tuple(z * z for z in values)
+    return message(f"intervals.critical-{form}", squares=squares, df=df, each=each, **known)
+
+
+def _values(results: Sequence[Intervals]) -> tuple[float, ...]:
+    return tuple({z for r in results for z in np.ravel(r.critical_value).tolist() if not isnan(z)})
 
 
 def brief(values: Floats) -> Message:
