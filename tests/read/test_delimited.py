@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mnci_report.read.files import arrow, delimited
+from mnci_report.read.files.text import blocks, decoding, delimited
 from tests.read.helpers import load, refusal, said, table
 
 TEXT = "réponse,groupe\nTrès bien,A\nDéçu,A\nTrès bien,B\nTrès bien,A\n"
@@ -53,6 +53,16 @@ def test_code_pages_are_read_rightly_or_named(write, encoding, labels):
         data = load(path)
         assert said(data, encoding)
     assert data.tallies[0].categories == tuple(labels)
+
+
+def test_two_words_are_no_evidence_however_often_they_recur(write):
+    rows = "".join(f"{i},{('Συμφωνώ', 'Διαφωνώ')[i % 2]}\n" for i in range(60))
+    assert "cp1253" in refusal(write(f"id,q\n{rows}", encoding="cp1253"))
+
+
+def test_an_endless_line_is_refused_before_it_is_read(write, monkeypatch):
+    monkeypatch.setattr(decoding, "LONGEST_LINE", 1_000_000)
+    assert "a line of over 1 MB" in refusal(write("q\n" + "a" * 3_000_000))
 
 
 def test_wrong_encodings(write):
@@ -156,28 +166,47 @@ def in_pieces(path, **given):
     """Read a small file as a large one is read."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(delimited, "LARGE_BYTES", 10)
-        patch.setattr(arrow, "BLOCK_BYTES", 128)
+        patch.setattr(blocks, "BLOCK_BYTES", 128)
         return load(path, **given)
 
 
 ROWS = ["1,a,x,p,1.5", "2,b,y,p,2", "3,,x,p,1", "4,a,,p,1", "5,,,p,1", '6,"a\nb",y,"p,q",1']
 ROWS += ["", ",,,,", " , ,,,", "7,b,x,5'\",3", "id,q,g,other,w", "8,B ,x,,0", "9,a,x"]
+ROWS += [
+    '10,"say ""b""",y,,1',
+    "Note: late,,,,",
+    "11,,,,",
+    '"",,"",,',
+    "12,é,y,\u00a0,1",
+    ",\u00a0,,,",
+]
 
 
 @given(
     st.lists(st.sampled_from(ROWS), max_size=60),
     st.sampled_from(["", "\n\n", "\n\nSource: us", "\n,,,,\nThanks,,,,\n"]),
     st.sampled_from(["", "Title\n\n", '"Long\r\ntitle",,,,\n', "\ufeff"]),
-    st.sampled_from(["\n", "\r\n"]),
+    st.sampled_from(["\n", "\r\n", "\r"]),
+    st.sampled_from([{"by": "g"}, {}]),
 )
-def test_pieces_give_what_the_whole_gives(tmp_path_factory, rows, footer, title, ending):
+def test_pieces_give_what_the_whole_gives(tmp_path_factory, rows, footer, title, ending, by):
     path = tmp_path_factory.getbasetemp() / "pieces.csv"
     text = title + ending.join(["id,q,g,other,w", *ROWS[:2] * 3, *rows]) + footer
     path.write_bytes(text.encode())
-    whole, pieces = load(path, items="q", by="g"), in_pieces(path, items="q", by="g")
+    whole, pieces = load(path, items="q", **by), in_pieces(path, items="q", **by)
     assert table(pieces) == table(whole)
     assert pieces.tallies[0].missing.tolist() == whole.tallies[0].missing.tolist()
     assert (pieces.ungrouped, pieces.messages[0]) == (whole.ungrouped, whole.messages[0])
+    assert pieces.plan.rows_left_out == whole.plan.rows_left_out
+
+
+@given(st.lists(st.sampled_from(["Often", "Never", "", '"Some, times"']), max_size=90))
+def test_one_column_in_pieces(tmp_path_factory, rows):
+    path = tmp_path_factory.getbasetemp() / "column.csv"
+    path.write_text("\n".join(["q", "Often", "Never", *rows, "", ""]))
+    whole, pieces = load(path, separator=","), in_pieces(path, separator=",")
+    assert table(pieces) == table(whole)
+    assert pieces.tallies[0].missing.tolist() == whole.tallies[0].missing.tolist()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])

@@ -1,7 +1,12 @@
 """The file formats that can be read: how each is recognised, and which module opens it."""
 
+from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
+
+r_fallback: ContextVar[Callable[[Path, Path], None] | None] = ContextVar("r_fallback", default=None)
+"""What has R save the tables of one file again in a second. Reading cannot import the R bridge."""
 
 
 @dataclass(frozen=True)
@@ -13,6 +18,8 @@ class File:
     original: Path
     """The path that the user gave."""
     format: str
+    is_recognised: bool
+    """Whether its first bytes show the format, rather than only its name."""
     scratch: Path
     """A folder that lasts until the reading ends."""
 
@@ -26,8 +33,12 @@ class Format:
     """Which of `sheet`, `encoding` and `separator` apply."""
     suffixes: tuple[str, ...] = ()
     signatures: tuple[bytes, ...] = ()
+    by_library: bool = True
 
 
+SPREADSHEET_ERRORS = frozenset(
+    {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
+)
 ZIP = b"PK\x03\x04"
 _SPSS = (b"$FL2", b"$FL3")
 _SAS = b"\0" * 12 + b"\xc2\xea\x81\x60"
@@ -35,20 +46,21 @@ _XPORT = b"HEADER RECORD*******LIB"
 _R = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0\0")
 
 FORMATS = {
-    "text": Format("a text file", "delimited", ("encoding", "separator")),
+    "text": Format("a text file", "text.delimited", ("encoding", "separator"), by_library=False),
     "workbook": Format("a workbook", "workbook", ("sheet",), (), (ZIP, b"\xd0\xcf\x11\xe0")),
     "sav": Format("an SPSS file", "statfiles", ("encoding",), (".sav", ".zsav"), _SPSS),
     "por": Format("an SPSS portable file", "statfiles", (), (".por",)),
     "dta": Format("a Stata file", "statfiles", ("encoding",), (".dta",), (b"<stata_dta>",)),
     "sas7bdat": Format("a SAS file", "statfiles", ("encoding",), (".sas7bdat",), (_SAS,)),
     "xport": Format("a SAS transport file", "statfiles", ("encoding",), (".xpt",), (_XPORT,)),
-    "parquet": Format("a Parquet file", "arrow", (), (".parquet",), (b"PAR1\x15",)),
+    "parquet": Format("a Parquet file", "parquet", (), (".parquet",), (b"PAR1\x15",)),
+    "arrow": Format("an Arrow file", "streams", (), (".arrow", ".feather"), (b"ARROW1\0\0",)),
     "r": Format("an R data file", "rfiles", ("encoding", "sheet"), (".rds", ".rdata", ".rda"), _R),
 }
 
 
-def format_of(start: bytes, suffixes: list[str]) -> str:
-    """The format that the first bytes show, or else the one that a suffix names."""
+def format_of(start: bytes, suffixes: list[str]) -> tuple[str, bool]:
+    """The format that the first bytes show, or else a suffix; and whether it was the bytes."""
     by_content = [name for name, entry in FORMATS.items() if start.startswith(entry.signatures)]
     by_suffix = [name for name, entry in FORMATS.items() if set(suffixes) & set(entry.suffixes)]
-    return (by_content or by_suffix or ["text"])[0]
+    return (by_content or by_suffix or ["text"])[0], bool(by_content)

@@ -8,9 +8,12 @@ import numpy as np
 
 from mnci_report.base.errors import InputError
 from mnci_report.model.labels import FEW_ROWS, UNNAMED_QUESTION, cell_of, text_of
+from mnci_report.model.robjects import is_r_object
+from mnci_report.read.files.deferred import Numbers, cells_of_numbers
 from mnci_report.read.options import AS_CROSSTAB, AS_RESPONDENTS, ReadOptions
 from mnci_report.read.table import roles
 from mnci_report.read.table.source import (
+    SAMPLE_ROWS,
     Coded,
     Column,
     Source,
@@ -20,7 +23,27 @@ from mnci_report.read.table.source import (
 )
 
 
+def is_stream(data: Any) -> bool:
+    """Whether to read an object through Arrow, in pieces. A small table is read as a DataFrame."""
+    if hasattr(data, "iloc") or is_r_object(data):
+        return False
+    if hasattr(data, "to_pandas"):
+        return (
+            hasattr(data, "__arrow_c_stream__")
+            and hasattr(data, "schema")
+            and len(data) > SAMPLE_ROWS
+        )
+    return any(
+        hasattr(data, name) for name in ("__arrow_c_stream__", "collect_batches", "fetchmany")
+    )
+
+
 def open_object(data: Any, options: ReadOptions) -> Source:
+    if is_r_object(data):
+        from mnci_report.model.rvalues import RValue
+        from mnci_report.read.files.rfiles import open_value
+
+        return open_value(RValue.live(data), options)
     if hasattr(data, "to_pandas"):
         data = data.to_pandas()
     if hasattr(data, "iloc"):
@@ -154,6 +177,12 @@ def _column(name: object, values: Any) -> Column:
 
 
 def _coded(values: Any) -> Coded:
+    if isinstance(values.dtype, np.dtype) and values.dtype.kind in "iuf":
+        return Numbers(np.asarray(values), _factorized)
+    return _factorized(values)
+
+
+def _factorized(values: Any) -> Coded:
     import pandas as pd
 
     try:
@@ -162,6 +191,9 @@ def _coded(values: Any) -> Coded:
         # Lists, as a "tick all that apply" question gives, become separated ticks.
         joined = (";".join(map(str, value)) if _is_sequence(value) else value for value in values)
         return _coded(pd.Series(list(joined), dtype=object))
+    if distinct.dtype.kind == "f":
+        numbers = pd.Series(distinct).to_numpy(f"f{distinct.dtype.itemsize}", na_value=np.nan)
+        return Coded(codes.astype(np.int64), cells_of_numbers(numbers))
     absent = pd.isna(np.asarray(distinct, dtype=object)).tolist()
     cells = [None if gone else cell_of(v) for v, gone in zip(distinct, absent, strict=True)]
     return Coded(codes.astype(np.int64), cells)

@@ -5,13 +5,15 @@ import gzip
 import io
 import lzma
 import os
+import re
 import shutil
 import sys
 import zipfile
+import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,15 +21,24 @@ from typing import IO, Any
 
 from mnci_report.base.errors import InputError, quoted, suggestion
 from mnci_report.base.phrases import Option, Phrase
-from mnci_report.read.files.decoding import blocks_of
+from mnci_report.base.progress import progress
+from mnci_report.model.labels import Cell
 from mnci_report.read.files.formats import FORMATS, ZIP, File, format_of
-from mnci_report.read.files.objects import open_object
+from mnci_report.read.files.objects import is_stream, open_object
 from mnci_report.read.files.options import NO_SEPARATOR
+from mnci_report.read.files.text.decoding import blocks_of
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.source import Piece, Source
 
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ": lzma}
 _COMPRESSIONS |= {b"BZh%d1AY&SY" % level: bz2 for level in range(1, 10)}
+_DAMAGE = (EOFError, gzip.BadGzipFile, lzma.LZMAError, zipfile.BadZipFile, zlib.error)
+_UNREADABLE = {
+    b"ENCRYPTEDSAV": "this SPSS file is protected by a password; save it without one",
+    b"**COMPRESSED**": "SAS's PROC CPORT wrote this, and only SAS reads it; save it as sas7bdat",
+}
+_NEEDED = dict.fromkeys(("yes", "no", "subject"), "ticks")
+_NEEDED |= {"population": "subject", "section": "subject", "population_sheet": "population"}
 
 
 @contextmanager
@@ -36,13 +47,15 @@ def opened(data: object, options: ReadOptions) -> Iterator[Source]:
     _refuse_tick_options(options)
     if not isinstance(data, str | os.PathLike):
         _refuse_other_options((), "data in memory", options)
-        yield _with_cached_samples(open_object(data, options))
+        with _opened_object(data, options) as source:
+            yield _with_cached_samples(source)
         return
     given = os.fsdecode(data)
     place = Phrase("standard input" if given == "-" else given)
     try:
         with TemporaryDirectory(prefix="mnci-report-") as scratch:
-            source = _open_file(given, options, Path(scratch))
+            with progress("Opening", None, ""):
+                source = _open_file(given, options, Path(scratch))
             if source.place:
                 hint = () if options.sheet else (" (", Option("sheet"), " picks another)")
                 place = Phrase(place, f", {source.place}", *hint)
@@ -53,6 +66,17 @@ def opened(data: object, options: ReadOptions) -> Iterator[Source]:
         raise InputError(place, f": {(error.strerror or str(error)).lower()}") from None
 
 
+@contextmanager
+def _opened_object(data: Any, options: ReadOptions) -> Iterator[Source]:
+    if not is_stream(data):
+        yield open_object(data, options)
+        return
+    from mnci_report.read.files.streams import open_stream
+
+    with TemporaryDirectory(prefix="mnci-report-") as scratch:
+        yield open_stream(data, Path(scratch))
+
+
 def _with_cached_samples(source: Source) -> Source:
     if not source.columns:
         raise InputError("there is nothing in it")
@@ -61,12 +85,19 @@ def _with_cached_samples(source: Source) -> Source:
 
 def _refuse_tick_options(options: ReadOptions) -> None:
     ticks, separator = Option("ticks"), Option("tick_separator", options.tick_separator)
+    for key, needed in _NEEDED.items():
+        if _is_given(getattr(options, key)) and not _is_given(getattr(options, needed)):
+            raise InputError(Option(key), " can only be used with ", Option(needed))
     if options.ticks and not options.items and options.missing == "category":
         raise InputError(Option("missing", "category"), " does not apply to ", ticks)
     if options.ticks and options.tick_separator == NO_SEPARATOR:
         raise InputError(separator, " keeps cells whole, so name the column with ", Option("items"))
     if separator.value not in (None, NO_SEPARATOR) and not (options.ticks and separator.value):
         raise InputError(separator, " needs a character, and a column named with ", ticks)
+
+
+def _is_given(value: object) -> bool:
+    return value is not None and not (isinstance(value, tuple) and not value)
 
 
 def _refuse_other_options(usable: Sequence[str], description: str, options: ReadOptions) -> None:
@@ -81,37 +112,58 @@ def _refuse_other_options(usable: Sequence[str], description: str, options: Read
 
 
 def _open_file(given: str, options: ReadOptions, scratch: Path) -> Source:
-    original = Path(given).expanduser()
-    path = _on_disk(given, original, scratch)
-    with _library_errors("a compressed file"):
-        path, suffixes = _unpacked(path, original, scratch)
-    if not (start := next(blocks_of(path), b"")):
-        raise InputError("there is nothing in it")
-    file = File(path, original, format_of(start, suffixes), scratch)
+    file = _recognised(given, scratch)
     entry = FORMATS[file.format]
     _refuse_other_options(entry.options, entry.description, options)
-    explained = _library_errors(entry.description)
     module = import_module(f"{__package__}.{entry.module}")
-    source: Source = explained(module.open_file)(file, options)
+    # Text is read by our own code, in which an unforeseen error is not the file's fault.
+    guard = partial(_library_errors, entry.description) if entry.by_library else nullcontext
+    with guard():
+        source: Source = module.open_file(file, options)
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
-        with _library_errors(entry.description):
+        with guard():
             yield from source.pieces(positions)
 
-    return replace(source, pieces=pieces, sample=explained(source.sample))
+    def sample(position: int) -> Sequence[Cell]:
+        with guard():
+            return source.sample(position)
+
+    origin = replace(source.origin, format=file.format, path=given)
+    origin = replace(origin, encoding=origin.encoding or options.encoding or "")
+    return replace(source, pieces=pieces, sample=sample, origin=origin)
+
+
+def _recognised(given: str, scratch: Path) -> File:
+    original = Path(given).expanduser()
+    path = _on_disk(given, original, scratch)
+    if path.is_dir():
+        return File(path, original, "parquet", True, scratch)
+    with _library_errors("a compressed file"):
+        path, suffixes = _unpacked(path, original, scratch)
+    if not (start := next(blocks_of(path), b"")[:64]):
+        raise InputError("there is nothing in it")
+    for mark, reason in _UNREADABLE.items():
+        if mark in start:
+            raise InputError(reason)
+    return File(path, original, *format_of(start, suffixes), scratch)
 
 
 @contextmanager
 def _library_errors(description: str) -> Iterator[None]:
-    """The libraries raise errors of every type, Rust panics too, on a damaged file."""
+    """The libraries raise errors of every type, Rust panics too. Few of them prove damage."""
     try:
         yield
     except (InputError, ImportError, MemoryError, KeyboardInterrupt, GeneratorExit, SystemExit):
         raise
     except BaseException as error:
         cause = " ".join(str(error).split())[:200] or type(error).__name__
-        remedy = Phrase("it may be damaged or protected by a password")
-        if isinstance(error, UnicodeError) or "encoding" in cause:
+        remedy = Phrase("if it opens in the program that wrote it, save it there as CSV")
+        if isinstance(error, _DAMAGE):
+            remedy = Phrase("it is damaged or incomplete")
+        elif re.search("password|encrypted", cause, re.IGNORECASE):
+            remedy = Phrase("save it without a password")
+        elif isinstance(error, UnicodeError) or re.search("encoding|character set", cause):
             remedy = Phrase("name its encoding with ", Option("encoding"))
         raise InputError(f"this cannot be read as {description} ({cause}); ", remedy) from None
 
@@ -123,12 +175,10 @@ def _on_disk(given: str, path: Path, scratch: Path) -> Path:
             raise InputError("nothing is piped in")
         stream = getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
         return _copied(stream, scratch / "input")
-    if path.is_dir():
-        raise InputError("this is a folder, not a file")
     if not path.exists():
         near = suggestion(path.name, (other.name for other in path.parent.glob("*")))
         raise InputError("there is no such file" + (f"; {near}" if near.endswith("?") else ""))
-    if path.is_file():
+    if path.is_file() or path.is_dir():
         return path
     with path.open("rb") as pipe:
         return _copied(pipe, scratch / "input")

@@ -1,7 +1,11 @@
 """SPSS, Stata and SAS files, with their labels and declared missing values."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+import codecs
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,83 +13,139 @@ import pyreadstat
 
 from mnci_report.base.progress import progress
 from mnci_report.model.labels import Cell, cell_of, natural_key, text_of
+from mnci_report.model.plan import Origin
+from mnci_report.read.files.deferred import Numbers
+from mnci_report.read.files.dictionaries import catalogue_labels, portable_missing_ranges
 from mnci_report.read.files.formats import File
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.source import SAMPLE_ROWS, Coded, Column, Piece, Source
-from mnci_report.words.message import message
+from mnci_report.read.table.source import SAMPLE_ROWS, Coded, Column, Piece, ResponseSet, Source
+from mnci_report.words.message import Message
 
 _CELLS_AT_ONCE = 4_000_000
+_ICONV_NAMES = {"mac-roman": "macintosh", "utf-8-sig": "utf-8", "shift_jis": "sjis"}
+
+# A display format, the seconds in its unit, and the part of an ISO timestamp that it shows.
+_DATE, _TIME, _BOTH = slice(10), slice(11, None), slice(None)
+_SPSS_MOMENTS = (("[AEJS]?DATE", 1, _DATE), ("DATETIME|YMDHMS", 1, _BOTH), ("D?TIME", 1, _TIME))
+_STATA_MOMENTS = (("%-?t?d.*", 86_400, _DATE), ("%-?t[cC].*", 0.001, _BOTH))
+_SAS_MOMENTS = (
+    ("DATE|WEEKDATE|WORDDATE|(?:MMDDYY|DDMMYY|YYMMDD)[BCDNPS]?|(?:[BE]|IS)8601DA", 86_400, _DATE),
+    ("DATETIME|DATEAMPM|MDYAMPM|DTDATE|(?:[BE]|IS)8601D[NT]", 1, _BOTH),
+    ("TIME|TIMEAMPM|HHMM|TOD|(?:[BE]|IS)8601TM", 1, _TIME),
+)
+_SPSS, _SAS = (datetime(1582, 10, 14), _SPSS_MOMENTS), (datetime(1960, 1, 1), _SAS_MOMENTS)
+_CALENDARS: dict[str, tuple[datetime, Sequence[tuple[str, float, slice]]]]
+_CALENDARS = {"sav": _SPSS, "por": _SPSS, "sas7bdat": _SAS, "xport": _SAS}
+_CALENDARS["dta"] = (datetime(1960, 1, 1), _STATA_MOMENTS)
 
 
 def open_file(file: File, options: ReadOptions) -> Source:
-    settings: dict[str, object] = {"encoding": options.encoding} if options.encoding else {}
+    # The library would turn values into dates, but not the labels' keys, so that is done here.
+    reader = getattr(pyreadstat, f"read_{file.format}")
+    read = partial(reader, str(file.path), output_format="dict", disable_datetime_conversion=True)
+    if options.encoding:
+        read = partial(read, encoding=_iconv_name(options.encoding))
     if file.format == "sav":
-        settings["user_missing"] = True
-
-    def read(**how: object) -> Any:
-        reader = getattr(pyreadstat, f"read_{file.format}")
-        try:
-            return reader(str(file.path), output_format="dict", **settings, **how)
-        except OverflowError:
-            # One impossible date should not make the whole file unreadable.
-            settings["disable_datetime_conversion"] = True
-            return reader(str(file.path), output_format="dict", **settings, **how)
-
+        read = partial(read, user_missing=True)
     _, meta = read(metadataonly=True)
     names: list[str] = meta.column_names
-    first_rows, _ = read(row_limit=max(1, min(SAMPLE_ROWS, _CELLS_AT_ONCE // max(1, len(names)))))
-    labels, messages = meta.variable_value_labels, []
-    if file.format in ("sas7bdat", "xport") and (catalog := _catalog_beside(file.original)):
-        labels = _catalog_labels(catalog, meta.original_variable_types)
-        messages = [message("files.catalogue", name=catalog.name)] if labels else []
+    limit = max(1, min(SAMPLE_ROWS, _CELLS_AT_ONCE // max(1, len(names))))
+    first_rows, _ = read(row_limit=limit)
+    messages: list[Message] = []
+    labels, catalogue = meta.variable_value_labels, ""
+    if file.format in ("sas7bdat", "xport"):
+        labels, catalogue, messages = catalogue_labels(file.original, meta.original_variable_types)
+    if file.format == "por":
+        meta.missing_ranges = portable_missing_ranges(file.path, names)
+    variables = [_variable(name, meta, labels.get(name, {}), file.format) for name in names]
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
         wanted = [names[j] for j in dict.fromkeys(positions)]
         step = max(1, _CELLS_AT_ONCE // len(wanted)) if meta.number_rows else 0
-        with progress("Reading", meta.number_rows or 0, " rows") as advance:
+        with progress("Reading", meta.number_rows, " rows" if step else "") as advance:
             for offset in range(0, meta.number_rows, step) if step else [0]:
-                data, _ = read(usecols=wanted, row_offset=offset, row_limit=step)
+                data = first_rows
+                if len(first_rows[wanted[0]]) == limit:
+                    data, _ = read(usecols=wanted, row_offset=offset, row_limit=step)
+                elif offset:
+                    return
                 if size := len(data[wanted[0]]):
-                    columns = {j: _coded(data[names[j]]) for j in positions}
+                    columns = {j: variables[j][1](data[names[j]]) for j in positions}
                     yield Piece(np.arange(offset + 1, offset + 1 + size), columns)
                 advance(size)
 
-    columns = [_column(name, meta, labels.get(name, {})) for name in names]
-    samples = [first_rows[name] for name in names]
-    return Source(columns, pieces, lambda j: list(map(cell_of, samples[j])), messages=messages)
+    return Source(
+        [column for column, _ in variables],
+        pieces,
+        lambda j: variables[j][1](first_rows[names[j]]).cells(),
+        messages=messages,
+        origin=Origin(catalogue=catalogue),
+        response_sets=_response_sets(meta),
+    )
 
 
-def _coded(values: Sequence[Any]) -> Coded:
-    coded = Coded.of(values)
-    return Coded(coded.codes, list(map(cell_of, coded.values)))
+def _iconv_name(encoding: str) -> str:
+    name = codecs.lookup(encoding).name
+    return _ICONV_NAMES.get(name, name.replace("iso8859", "iso-8859").replace("_", "-")).upper()
 
 
-def _column(name: str, meta: Any, labels: Mapping[Any, str]) -> Column:
+def _variable(
+    name: str, meta: Any, labels: Mapping[Any, str], family: str
+) -> tuple[Column, Callable[[Sequence[Any]], Coded]]:
+    """A column, and what codes its values."""
+    storage = meta.readstat_variable_types.get(name)
     declared: dict[Cell, str] = {cell_of(code): label for code, label in labels.items()}
-    if meta.readstat_variable_types.get(name) != "string":
-        # The labels of Stata's .a to .z and of SAS's .A to .Z belong to missing values.
-        declared = {code: label for code, label in declared.items() if not isinstance(code, str)}
+    # The labels of SAS's . and .A to .Z, and of Stata's .a to .z, belong to missing values.
+    kinds = str if storage == "string" else int | float
+    codes = [code for code in declared if isinstance(code, kinds)]
     ranges = [(span["lo"], span["hi"]) for span in meta.missing_ranges.get(name, [])]
-    return Column(
+    column = Column(
         name,
         text_of(meta.column_names_to_labels.get(name)),
-        dict(sorted(declared.items(), key=lambda pair: natural_key(text_of(pair[0])))),
+        {code: declared[code] for code in sorted(codes, key=lambda c: natural_key(text_of(c)))},
         frozenset(low for low, high in ranges if low == high),
         # SPSS's LOWEST and HIGHEST may arrive as NaN.
         tuple((max(-np.inf, low), min(np.inf, high)) for low, high in ranges if low != high),
     )
+    if storage == "string":
+        return column, Coded.of
+    epoch, moments = _CALENDARS[family]
+    shown = meta.original_variable_types.get(name) or ""
+    for pattern, seconds, part in moments:
+        if re.fullmatch(rf"(?:{pattern})[\d.]*", shown, re.IGNORECASE):
+            return _of_moments(column, partial(_moment, epoch, seconds, part))
+    precision = np.float32 if storage == "float" else np.float64
+    return column, lambda values: Numbers(np.array(values, dtype=precision))
 
 
-def _catalog_beside(path: Path) -> Path | None:
-    catalogs = {found.stem.casefold(): found for found in path.parent.glob("*.sas7bcat")}
-    only = next(iter(catalogs.values())) if len(catalogs) == 1 else None
-    return catalogs.get(path.stem.casefold()) or catalogs.get("formats") or only
+def _moment(epoch: datetime, seconds: float, part: slice, value: Any) -> str:
+    try:
+        return str(epoch + timedelta(seconds=value * seconds))[part]
+    except OverflowError:
+        return text_of(value)
 
 
-def _catalog_labels(catalog: Path, formats: Mapping[str, str | None]) -> dict[str, Any]:
-    def bare(name: str | None) -> str:
-        return (name or "").rstrip(".0123456789").upper()
+def _of_moments(
+    column: Column, write: Callable[[Any], str]
+) -> tuple[Column, Callable[[Sequence[Any]], Coded]]:
+    def cell(value: Cell) -> Cell:
+        return None if value is None or column.declares_missing(value) else write(value)
 
-    _, meta = pyreadstat.read_sas7bcat(str(catalog), output_format="dict")
-    known = {bare(name): labels for name, labels in meta.value_labels.items()}
-    return {column: known[bare(name)] for column, name in formats.items() if bare(name) in known}
+    def code(values: Sequence[Any]) -> Coded:
+        raw = Numbers(np.array(values, dtype=np.float64))
+        written = Coded.of(map(cell, raw.values))
+        return Coded(written.codes[raw.codes], written.values)
+
+    declared = {cell(code): label for code, label in column.declared.items() if cell(code)}
+    return replace(column, declared=declared, missing_codes=frozenset(), missing_ranges=()), code
+
+
+def _response_sets(meta: Any) -> dict[str, ResponseSet]:
+    return {
+        name: ResponseSet(
+            text_of(found["label"]),
+            tuple(found["variable_list"]),
+            found["counted_value"] if found["is_dichotomy"] else None,
+        )
+        for name, found in getattr(meta, "mr_sets", {}).items()
+    }

@@ -9,13 +9,16 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from mnci_report.base.errors import InputError, choose
 from mnci_report.model import limits
-from mnci_report.model.labels import Cell, cell_of
-from mnci_report.read.files.formats import File
+from mnci_report.model.labels import Cell, cell_of, is_blank, name_key, text_of
+from mnci_report.read.files.formats import SPREADSHEET_ERRORS, File
+from mnci_report.read.files.sheets import Unreported, blocks_in, column_number, unreported
 from mnci_report.read.options import ReadOptions
+from mnci_report.read.table import roles
 from mnci_report.read.table.layout import source_of_rows
 from mnci_report.read.table.source import Source
 from mnci_report.words.message import message
 
+_HEADER_ROWS = 20
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 
@@ -33,7 +36,7 @@ def open_file(file: File, options: ReadOptions) -> Source:
             messages.append(message("files.sheet", name=sheet.name, others=others))
     else:
         sheet = book.get_sheet_by_name(_chosen(options.sheet, [sheet.name for sheet in sheets]))
-    source = source_of_rows(list(enumerate(_cells(sheet), 1)), options)
+    source = _source(sheet, unreported(file.path, sheet.name), options)
     place = f"sheet {sheet.name!r}" if len(sheets) > 1 else ""
     return replace(source, place=place, messages=[*messages, *source.messages])
 
@@ -50,16 +53,57 @@ def _first_with_a_table(book: CalamineWorkbook, names: list[str]) -> CalamineShe
     return table or max(map(book.get_sheet_by_name, names), key=lambda sheet: sheet.height)
 
 
-def _cells(sheet: CalamineSheet) -> list[list[Cell]]:
+def _source(sheet: CalamineSheet, extra: Unreported, options: ReadOptions) -> Source:
     bottom, right = sheet.end or (0, 0)
     _refuse_area(bottom + 1, right + 1)
-    rows = [list(map(cell_of, row)) for row in sheet.to_python(skip_empty_area=False)]
-    for (top, left), (last, _) in sheet.merged_cell_ranges or ():
-        # A label merged down the side belongs to every row that it covers.
-        if top <= bottom and left <= right and isinstance(rows[top][left], str):
+    rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
+    filled = []
+    for (top, left), (last, _) in sheet.merged_cell_ranges or extra.merged:
+        if top < last and top <= bottom and left <= right and _is_label(rows, top, left, options):
+            filled.append((top + 1, last + 1, left))
+            # A label merged down the side belongs to every row that it covers.
             for row in rows[top + 1 : last + 1]:
-                row[left] = rows[top][left] if any(row) else None
-    return rows
+                row[left] = None if all(map(is_blank, row)) else rows[top][left]
+    errors = {(i, j): text for (i, j), text in extra.errors.items() if i <= bottom and j <= right}
+    # Among counts an error is a gap, which a total may explain. Among answers it must be seen.
+    columns = {j for _, j in errors}
+    answers = {
+        j for j in columns if options.ticks or not roles.is_numeric([r[j] for r in rows[1:]])
+    }
+    for (i, j), text in errors.items():
+        rows[i][j] = (text if text in SPREADSHEET_ERRORS else "#VALUE!") if j in answers else None
+    source = source_of_rows(list(enumerate(rows, 1)), options)
+    origin = replace(source.origin, sheet=sheet.name, merged_down=tuple(filled))
+    source = replace(source, origin=origin)
+    if not errors:
+        return source
+    from xlsxwriter.utility import xl_col_to_name
+
+    i, j = min(errors)
+    said = message(
+        "files.errors",
+        cells=len(errors),
+        error=errors[i, j],
+        place=f"{xl_col_to_name(j)}{i + 1}",
+    )
+    declared = [replace(column, missing_codes=SPREADSHEET_ERRORS) for column in source.columns]
+    return replace(source, columns=declared, messages=[said, *source.messages])
+
+
+def _cell(value: object) -> Cell:
+    # Older versions of the library leave Excel's escape for a carriage return in the text.
+    return value.replace("_x000D_", "\r") if isinstance(value, str) else cell_of(value)
+
+
+def _is_label(rows: list[list[Cell]], top: int, left: int, options: ReadOptions) -> bool:
+    """A merged number may be a count, which must not be repeated, unless it heads its rows."""
+    row = rows[top]
+    if isinstance(row[left], str) or all(map(is_blank, row[:left])):
+        return True
+    named = set(map(name_key, (*options.by, *options.items, *options.ticks)))
+    words = (cell for cell in row[left + 1 :] if isinstance(cell, str))
+    header = (name_key(text_of(cells[left])) for cells in rows[: min(top, _HEADER_ROWS)])
+    return any(word.isalpha() for word in words) or not named.isdisjoint(header)
 
 
 def _refuse_oversized(path: Path) -> None:
@@ -78,22 +122,16 @@ def _refuse_oversized(path: Path) -> None:
 def _refuse_stray_cell(archive: zipfile.ZipFile, name: str) -> None:
     """One far-off cell would make the library set aside memory for the whole rectangle."""
     with archive.open(name) as member:
-        block = member.read(4096)
-        declared = re.search(rb'dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"', block)
-        if declared and _column_number(declared[1]) * int(declared[2]) <= limits.MOST_SHEET_CELLS:
+        declared = re.search(rb'dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"', member.read(4096))
+        area = declared and column_number(declared[1].decode()) * int(declared[2])
+        if area and area <= limits.MOST_SHEET_CELLS:
             return
+        member.seek(0)
         height = width = 0
-        while block:
-            if found := _FILLED_CELL.findall(block):
-                height = max(height, int(found[-1][1]))
-                width = max(width, *map(_column_number, {letters for letters, _ in found}))
-                _refuse_area(height, width)
-            more = member.read(1 << 20)
-            block = more and block[-200:] + more
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * int(26**k) for k, letter in enumerate(reversed(letters)))
+        for found in filter(None, map(_FILLED_CELL.findall, blocks_in(member))):
+            height = max(height, int(found[-1][1]))
+            width = max(width, *(column_number(c.decode()) for c in {c for c, _ in found}))
+            _refuse_area(height, width)
 
 
 def _refuse_area(height: int, width: int) -> None:

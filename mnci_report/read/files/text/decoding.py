@@ -11,6 +11,7 @@ from mnci_report.base.phrases import Option
 from mnci_report.words.message import Message, message
 
 _ENCODING = Option("encoding")
+LONGEST_LINE = 16_000_000
 _BLOCK = 1 << 20
 _EVIDENCE_LINES = 500
 _MARKS = {
@@ -61,7 +62,8 @@ def encoding_of(path: Path, given: str | None) -> tuple[str, list[Message]]:
     if given is None and start.rstrip(b"\0").count(0) > 1 + len(start) // 100:
         given = _unmarked_utf16(start)
     encoding = codecs.lookup(given or "utf-8").name
-    line = _first_undecodable_line(path, encoding)
+    plain = _is_ascii(path) and encoding == "utf-8"
+    line = None if plain else _first_undecodable_line(path, encoding)
     if line is None:
         return encoding, []
     if given is None:
@@ -78,6 +80,22 @@ def blocks_of(path: Path, overlap: int = 0) -> Iterator[bytes]:
         block = b""
         while more := file.read(_BLOCK):
             yield (block := block[len(block) - overlap :] + more)
+
+
+def _is_ascii(path: Path) -> bool:
+    """This first pass also refuses a line so long that reading it would exhaust the memory."""
+    plain, length = True, 0
+    for block in blocks_of(path):
+        plain = plain and block.isascii()
+        end = block.rfind(b"\n")
+        end = block.rfind(b"\r") if end < 0 else end
+        length = length + len(block) if end < 0 else len(block) - end
+        if length > LONGEST_LINE:
+            raise InputError(
+                f"it has a line of over {LONGEST_LINE / 1e6:,.0f} MB, which is the limit; a table "
+                "has a line for each row"
+            )
+    return plain
 
 
 def _unmarked_utf16(start: bytes) -> str:
@@ -159,7 +177,8 @@ def _by_script(evidence: bytes) -> str | None:
 def _by_language(evidence: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
-    foreign_words = b" ".join(_FOREIGN_RUN.findall(evidence))
+    # Each word counts once: a thousand rows of two answers are no more evidence than two words.
+    foreign_words = b" ".join(dict.fromkeys(_FOREIGN_RUN.findall(evidence)))
     match = from_bytes(foreign_words, cp_isolation=_OTHER_SCRIPTS).best()
     encoding = match.encoding if match and match.coherence else None
     return encoding if encoding and _decoded(evidence, encoding) else None

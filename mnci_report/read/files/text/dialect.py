@@ -28,7 +28,8 @@ class Dialect:
     row_names: bool = False
     """Whether the header lacks a cell for the row names, as R's write.table leaves it."""
 
-    def rows(self, lines: Iterable[str]) -> Iterator[Row]:
+    def rows(self, lines: Iterable[str], number: int = 1) -> Iterator[Row]:
+        """`number` is that of the first row."""
         taken: list[str] = []
 
         def watched() -> Iterator[str]:
@@ -36,7 +37,6 @@ class Dialect:
                 taken.append(line)
                 yield line
 
-        number = 1
         try:
             for cells in self.split(watched()):
                 if len(taken) > 1:

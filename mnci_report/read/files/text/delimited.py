@@ -2,20 +2,17 @@
 
 import codecs
 import re
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-from mnci_report.base.progress import progress
-from mnci_report.read.files.decoding import blocks_of, encoding_of
-from mnci_report.read.files.dialect import Dialect, dialect_of
 from mnci_report.read.files.formats import File
+from mnci_report.read.files.text.decoding import blocks_of, encoding_of
+from mnci_report.read.files.text.dialect import dialect_of
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.layout import Layout, layout_of, source_of_rows
-from mnci_report.read.table.source import SAMPLE_ROWS, Piece, Source, pieces_of_rows
+from mnci_report.read.table.layout import layout_of, source_of_rows
+from mnci_report.read.table.source import SAMPLE_ROWS, Source
 from mnci_report.words.message import message
 
 LARGE_BYTES = 1 << 20
@@ -32,16 +29,26 @@ def open_file(given: File, options: ReadOptions) -> Source:
         file.seek(0)
         rows = list(islice(dialect.rows(file), SAMPLE_ROWS if large else None))
     source = source_of_rows(rows, options, dialect.separator)
-    if _has_bare_na(path, start, re.escape(dialect.separator)):
+    bare_na = _has_bare_na(path, start, re.escape(dialect.separator))
+    source = replace(source, origin=replace(source.origin, encoding=encoding, bare_na=bare_na))
+    if bare_na:
         columns = [replace(column, missing_codes=frozenset({"NA"})) for column in source.columns]
         source = replace(source, columns=columns)
         messages.append(message("files.bare-na"))
     if not large:
         return replace(source, messages=[*messages, *source.messages])
+    from mnci_report.read.files.text.blocks import LargeText
+
+    # The first rows end in the middle of the table, so what was said of their end is dropped.
     layout = layout_of(rows, options)
     layout.messages[:0] = messages
-    pieces = partial(_pieces, path, dialect, layout)
-    return replace(source, pieces=pieces, last_row=None, messages=layout.messages)
+    return replace(
+        source,
+        pieces=LargeText(path, dialect, layout, source.sample).pieces,
+        last_row=None,
+        messages=layout.messages,
+        left_out=layout.left_out,
+    )
 
 
 def _has_bare_na(path: Path, start: str, separator: str) -> bool:
@@ -61,28 +68,3 @@ def _as_utf8(given: File, encoding: str) -> Path:
     with (given.scratch / "utf-8").open("wb") as copy:
         copy.writelines(map(str.encode, codecs.iterdecode(blocks_of(given.path), encoding)))
     return Path(copy.name)
-
-
-def _pieces(
-    path: Path, dialect: Dialect, layout: Layout, positions: Sequence[int]
-) -> Iterator[Piece]:
-    """Arrow reads the regular rows fast. From the first irregular one on, Python takes over."""
-    from mnci_report.read.files.arrow import regular_pieces
-
-    done: int | None = layout.header_end
-    with progress("Reading", path.stat().st_size, "B") as advance:
-        if not dialect.padded and len(layout.columns) > 1 and _quotes_pair_up(path):
-            done = yield from regular_pieces(path, dialect.separator, layout, positions, advance)
-        if done is None:
-            return
-        with _text(path) as file:
-            rest = (row for row in dialect.rows(file) if row[0] > done)
-            offset = file.buffer.tell()
-            for piece in pieces_of_rows(layout.body(rest), positions):
-                advance(file.buffer.tell() - offset)
-                offset = file.buffer.tell()
-                yield piece
-
-
-def _quotes_pair_up(path: Path) -> bool:
-    return sum(block.count(b'"') for block in blocks_of(path) if b'"' in block) % 2 == 0
