@@ -1,189 +1,138 @@
-"""Yes/no items: a column each, or one column of separated ticks."""
+"""Yes/no items: choose how their columns are read, and keep each respondent's answers."""
 
-import re
-from collections import Counter
 from collections.abc import Sequence
-from typing import Literal
+from copy import copy
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import Cell, label_key, text_of
-from mnci_report.model.limits import MOST_TICKS
+from mnci_report.model.labels import name_key, text_of
 from mnci_report.model.observed import Flags, Integers, Ticks
-from mnci_report.read.table.answers import MISSING, Answers, Codebook, Reading
-from mnci_report.read.table.numerals import any_number_in
-from mnci_report.read.table.source import Coded, Column, Piece, Source
+from mnci_report.read.table.answers import MISSING, Answers, Reading
+from mnci_report.read.table.source import Piece, ResponseSet, Source
+from mnci_report.read.ticks.columns import coder_of_columns
+from mnci_report.read.ticks.lists import coder_of_lists
+from mnci_report.read.ticks.marks import Coder, Marks
+from mnci_report.read.ticks.meanings import Meaning, plain_meaning
+from mnci_report.read.ticks.separators import separator_of_ticks
 from mnci_report.words.message import message
 
-_NO, _YES, _BLANK = 0, 1, 2
-_WORDS = {
-    word: state
-    for state, words in (
-        (_YES, "yes y true t x ✓ ✔ checked selected ticked mentioned present"),
-        (_YES, "oui vrai ja wahr waar si sí sì sim verdadero vero"),
-        (_NO, "no n false f unchecked notselected notticked notmentioned absent"),
-        (_NO, "non faux nein nee nej falsch onwaar não falso"),
-    )
-    for word in words.split()
-}
-_SEPARATORS = (";", "|", "\n", ",")
-# How survey tools join a question to one of its options.
-_QUESTION_AND_OPTION = re.compile(r"(.*?)(?: ?\[(.+)\]| \(choice=(.+)\))")
+
+def tick_columns(source: Source, reading: Reading, taken: Sequence[int]) -> list[int]:
+    """The columns that `ticks` names, one by one or as an SPSS multiple-response set."""
+    chosen = _response_set(source, reading)
+    return source.matching(chosen.columns if chosen else reading.options.ticks, "ticks", taken)
 
 
-def separator_of_ticks(cells: Sequence[Cell]) -> str | None:
-    """The separator, if a column seems to hold several ticks in a cell."""
-    texts = {cell for cell in cells if isinstance(cell, str) and cell.strip()}
-    for separator in _SEPARATORS:
-        lists = [list(map(label_key, _split(text, separator))) for text in texts]
-        parts = {part for ticks in lists for part in ticks}
-        alone = {ticks[0] for ticks in lists if len(ticks) == 1}
-        shared = any(alone.intersection(ticks) for ticks in lists if len(ticks) > 1)
-        if shared and len(parts) <= len(texts) - (separator == ",") and len(parts) <= 40:
-            return separator
-    return None
+def _response_set(source: Source, reading: Reading) -> ResponseSet | None:
+    sets = {name_key(name.lstrip("$")): found for name, found in source.response_sets.items()}
+    names = reading.options.ticks
+    named = [n for n in names if name_key(n.lstrip("$")) in sets and source.find(n) is None]
+    if named and len(names) > 1:
+        raise InputError(f"the set {named[0]!r} must be the only value of ", Option("ticks"))
+    return sets[name_key(named[0].lstrip("$"))] if named else None
 
 
-def _split(text: str, separator: str) -> list[str]:
-    """Split a cell, but not within brackets, as in "Pets (cats, dogs)"."""
-    parts = re.split(f"{re.escape(separator)}(?![^()]*\\))", text)
-    return list(filter(None, map(text_of, parts)))
+def tick_coder(source: Source, positions: Sequence[int], reading: Reading) -> Coder:
+    options = reading.options
+    if both := set(options.yes) & set(options.no):
+        raise InputError(f"{both.pop()!r} is given to both ", Option("yes"), " and ", Option("no"))
+    if chosen := _response_set(source, reading):
+        coder = _coder_of_set(chosen, source, positions, reading)
+        return replace(coder, name=chosen.label or options.ticks[0].lstrip("$"))
+    lone = len(positions) == 1 and not options.yes
+    lists = (_names_options(source, j, reading) for j in positions)
+    if options.tick_separator and len(positions) > 1 and not all(lists):
+        raise InputError(Option("tick_separator"), " does not apply to columns of yes and no")
+    if options.tick_separator or (lone and all(lists)):
+        whole = "" if options.subject else None
+        return coder_of_lists(source, positions, reading, options.tick_separator or whole)
+    return coder_of_columns(source, positions, reading)
+
+
+def _coder_of_set(
+    chosen: ResponseSet, source: Source, positions: Sequence[int], reading: Reading
+) -> Coder:
+    if chosen.counted is None:
+        return coder_of_lists(source, positions, reading, "")
+    if not reading.options.yes:
+        # As in SPSS, every answer but the counted one is a no.
+        answers = {
+            text_of(cell)
+            for piece in source.pieces(positions)
+            for j, coded in piece.columns.items()
+            for cell in coded.values
+            if not reading.is_missing(cell, source.columns[j])
+        }
+        yes = {text_of(chosen.counted)}
+        reading = _with_values(reading, yes=(*yes,), no=(*answers - yes,))
+    return coder_of_columns(source, positions, reading)
+
+
+def _with_values(reading: Reading, *, yes: tuple[str, ...], no: tuple[str, ...]) -> Reading:
+    """The same reading, messages and all, with other values for yes and no."""
+    other = copy(reading)
+    other.options = replace(reading.options, yes=yes, no=no)
+    return other
+
+
+def _names_options(source: Source, position: int, reading: Reading) -> bool:
+    """A lone column is yes/no, stray codes and all, if any of its answers says yes or no."""
+    column, cells = source.columns[position], set(source.sample(position))
+    if separator_of_ticks(cells) or any(isinstance(c, str) and ";" in c for c in cells):
+        return True
+    # An option called "None" may be given as `no`, which does not make the column a yes/no one.
+    usual = _with_values(reading, yes=(), no=())
+    meanings = [plain_meaning(cell, column, usual) for cell in cells]
+    answers = meanings.count(Meaning.YES) + meanings.count(Meaning.NO)
+    return not answers or bool(reading.options.subject and meanings.count(None) > answers)
 
 
 class TickReader:
-    """Keeps each respondent's ticks, since the bootstrap resamples whole respondents."""
+    """Keeps each respondent's answers, since the bootstrap resamples whole respondents."""
 
-    def __init__(self, source: Source, positions: Sequence[int], reading: Reading) -> None:
-        self.source, self.positions, self.reading = source, positions, reading
+    def __init__(
+        self, source: Source, positions: Sequence[int], reading: Reading, coder: Coder | None = None
+    ) -> None:
+        self.coder = coder or tick_coder(source, positions, reading)
+        self.reading, self.positions = reading, self.coder.positions
         self.groups: list[Integers] = []
-        self.blocks: list[NDArray[np.integer]] = []
-        first = source.columns[positions[0]]
-        self.book = Codebook(Column(first.name))
-        self.separated = reading.options.tick_separator is not None
-        if self.separated and len(positions) > 1:
-            raise InputError(Option("tick_separator"), " applies to one column, not to several")
-        if len(positions) == 1:
-            self.separated |= _holds_lists(source.sample(positions[0]), first, reading)
-        _limit(len(positions))
+        self.blocks: list[Marks] = []
 
-    def add(self, piece: Piece, groups: Integers) -> None:
+    def add(self, piece: Piece, groups: Integers) -> tuple[Flags, Flags]:
+        """Keep some rows, and return who among them said yes and who was asked."""
+        marks = self.coder.marks(piece)
         self.groups.append(groups)
-        if self.separated:
-            self.blocks.append(self.book.encode(piece.columns[self.positions[0]]))
-        else:
-            self.blocks.append(np.column_stack([self._states(piece, j) for j in self.positions]))
+        # Where all were asked, a view stands in for a second array.
+        everybody = np.broadcast_to(True, marks.asked.shape)
+        self.blocks.append(marks._replace(asked=everybody) if marks.asked.all() else marks)
+        return marks.yes, marks.asked
 
     def ticks(self, groups: Answers) -> Ticks:
-        answers = np.concatenate(self.blocks)
-        columns = [self.source.columns[j] for j in self.positions]
-        rule: Literal["no", "skip"] = "no"
-        if self.separated:
-            name = columns[0].label or columns[0].name
-            items, yes, blank = self._separate(answers, columns[0])
-        else:
-            name, items = _item_names(columns)
-            yes, blank = answers == _YES, (answers == _BLANK).any(axis=1)
-            if (answers == _NO).any() or not blank.any():
-                rule = "skip"
-            elif self.reading.options.blank is None:
-                self.reading.say(message("yes-no.blank-is-no"))
-        rule = self.reading.options.blank or rule
-        kept = ~blank if rule == "skip" else np.ones_like(blank)
-        if not kept.any():
-            raise InputError("every row has a blank; if it means no, give ", Option("blank", "no"))
+        coder = self.coder
+        yes, asked, blank = map(np.concatenate, zip(*self.blocks, strict=True))
         places = groups.places[np.concatenate(self.groups)]
+        in_base = asked.any(axis=1)
+        if not in_base.any():
+            raise InputError("every row has a blank; if it means no, give ", Option("blank", "no"))
+        if unasked := int((~in_base & ~blank & (places != MISSING)).sum()):
+            self.reading.say(message("yes-no.not-asked", people=unasked))
         members = [places == place for place in range(len(groups.labels))]
-        responses = tuple(yes[member & kept] for member in members)
-        blanks = tuple(int((member & blank).sum()) for member in members)
-        return Ticks(responses, items, groups.labels, name, rule, blanks)
+        one_base = asked[in_base].all()
+        return Ticks(
+            tuple(yes[member & in_base] for member in members),
+            coder.items,
+            groups.labels,
+            coder.name,
+            coder.blank,
+            tuple(int((member & blank).sum()) for member in members),
+            asked=None if one_base else tuple(asked[member & in_base] for member in members),
+            sections=coder.sections,
+            unions=coder.unions,
+            events=coder.events,
+        )
 
     def ungrouped(self, groups: Answers) -> int:
         return int((groups.places[np.concatenate(self.groups)] == MISSING).sum())
-
-    def _states(self, piece: Piece, position: int) -> NDArray[np.int8]:
-        coded, column = piece.columns[position], self.source.columns[position]
-        states = []
-        for code, value in enumerate(coded.values):
-            if (state := _state(value, column, self.reading)) is None:
-                raise InputError(
-                    f"row {piece.first_row(position, code)}, column {column.name!r}: "
-                    f"{text_of(column.declared.get(value, value))!r} is neither yes nor no; use "
-                    "1/0, yes/no or true/false, or if it means no answer, give ",
-                    Option("missing_codes"),
-                )
-            states.append(state)
-        return np.array(states, dtype=np.int8)[coded.codes]
-
-    def _separate(
-        self, answers: NDArray[np.integer], column: Column
-    ) -> tuple[tuple[str, ...], Flags, Flags]:
-        is_missing = self.reading.is_missing
-        cells = ["" if is_missing(c, column) else _written(c, column) for c in self.book.numbers]
-        used = (mark for mark in _SEPARATORS if any(len(_split(cell, mark)) > 1 for cell in cells))
-        separator = self.reading.options.tick_separator or next(used, ";")
-        self.reading.say(message("yes-no.split", column=column.name, mark=repr(separator)))
-        lists = [_split(cell, separator) for cell in cells]
-        parts = Coded.of(part for ticks in lists for part in ticks)
-        _limit(len(parts.values))
-        book = Codebook(Column(column.name))
-        book.encode(parts)
-        items = book.answers(np.bincount(parts.codes), self.reading, natural=True)
-        if not items.labels:
-            raise InputError(f"column {column.name!r} has no ticks")
-        # The extra last column gathers the ticks that are missing codes.
-        patterns = np.zeros((len(cells), len(items.labels) + 1), dtype=np.bool_)
-        owners = np.repeat(np.arange(len(cells)), list(map(len, lists)))
-        patterns[owners, items.places[parts.codes]] = True
-        patterns = patterns[:, :-1]
-        return items.labels, patterns[answers], ~np.asarray(patterns.any(axis=1))[answers]
-
-
-def _written(cell: Cell, column: Column) -> str:
-    return column.declared.get(cell) or (cell if isinstance(cell, str) else text_of(cell))
-
-
-def _holds_lists(cells: Sequence[Cell], column: Column, reading: Reading) -> bool:
-    """A lone column is yes/no, stray codes and all, if any of its answers says yes or no."""
-    if any(isinstance(cell, str) and ";" in cell for cell in cells):
-        return True
-    return not any(_state(cell, column, reading) in (_YES, _NO) for cell in set(cells))
-
-
-def _state(value: Cell, column: Column, reading: Reading) -> int | None:
-    if reading.is_missing(value, column):
-        return _BLANK
-    label = text_of(_written(value, column))
-    if (state := _WORDS.get(label_key(label))) is not None:
-        return state
-    if (number := any_number_in(value)) is not None:
-        return {0.0: _NO, 1.0: _YES}.get(number)
-    # SurveyMonkey and Qualtrics write the option's own text into the cells of those who ticked it.
-    own = re.compile(rf"(?:^|\[| - ){re.escape(label)}\]?$", re.IGNORECASE)
-    return _YES if own.search(column.name) or own.search(column.label) else None
-
-
-def _item_names(columns: Sequence[Column]) -> tuple[str, tuple[str, ...]]:
-    """The question that the columns share, if they do, and what each adds to it."""
-    titles = [column.label or column.name for column in columns]
-    if len(set(titles)) < len(titles):
-        titles = [column.name for column in columns]
-    if len(set(titles)) < len(titles):
-        twice = Counter(titles).most_common(1)[0][0]
-        raise InputError(f"more than one column is called {twice!r}; rename one")
-    found = [match for title in titles if (match := _QUESTION_AND_OPTION.fullmatch(title))]
-    if len(found) == len(titles) and len({match[1] for match in found}) == 1:
-        return found[0][1], tuple(match[2] or match[3] for match in found)
-    question, joint, _ = titles[0].partition(" - Selected Choice - ")
-    if not joint:
-        question, joint, _ = titles[0].partition(" - ")
-    if joint and len(titles) > 1 and all(title.startswith(question + joint) for title in titles):
-        return question, tuple(title.removeprefix(question + joint) for title in titles)
-    return "", tuple(titles)
-
-
-def _limit(items: int) -> None:
-    if items > MOST_TICKS:
-        raise InputError(f"there are {items:,} yes/no items, and the limit is {MOST_TICKS:,}")

@@ -1,0 +1,1 @@
+"""Yes/no items, as columns, as lists in a cell, and as one row an event."""
