@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -33,3 +34,15 @@ def shared_file():
         return path
 
     return find
+
+
+@pytest.fixture(scope="session")
+def wheel_site(tmp_path_factory):
+    """A folder in which the wheel is installed. The wheel is built from the source distribution."""
+    from tests.installing import call, copy_of_the_project, install
+
+    folder = tmp_path_factory.mktemp("wheel")
+    source = copy_of_the_project(folder / "source")
+    call(sys.executable, "-m", "build", "--outdir", folder, source)
+    shutil.rmtree(source)
+    return install(next(folder.glob("*.whl")), folder / "site")

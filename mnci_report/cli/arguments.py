@@ -3,15 +3,16 @@
 import argparse
 import re
 from collections.abc import Callable, Iterable
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from mnci_report import __version__
 from mnci_report.base.errors import InputError
 from mnci_report.base.options import declarations
-from mnci_report.cli import commands
+from mnci_report.cli import commands, r_package
 from mnci_report.cli.flags import add_flags, fraction
 from mnci_report.read.options import ReadOptions
 from mnci_report.study.options import IntervalOptions, NumberOptions, OutputOptions
+from mnci_report.study.rows import RowOptions
 from mnci_report.study.spec import Study
 
 _TABLE_FORMATS = ("text", "csv", "json")
@@ -58,6 +59,7 @@ def parser() -> argparse.ArgumentParser:
     demo.add_argument("-o", "--output", metavar="DIR", default="florida-demo", help="The folder.")
     _add_source(command(commands.build, every))
     estimating = (*reading, *declarations(IntervalOptions), *declarations(NumberOptions))
+    estimating += (*declarations(RowOptions), "nchs", "guard", "cap")
     _add_source(command(commands.intervals, estimating, *_TABLE_FORMATS))
 
     check = command(commands.check, every - {"check", *declarations(OutputOptions)}, "text", "json")
@@ -66,7 +68,7 @@ def parser() -> argparse.ArgumentParser:
     add("--json", dest="format", action="store_const", const="json", help="As --format json.")
     add("--strict", action="store_true", help="Exit with 3 unless every result is confirmed.")
 
-    simulating = ("level", "alternative", "resamples", "seed")
+    simulating = ("safe", "level", "alternative", "resamples", "seed")
     add = command(commands.coverage, simulating, *_TABLE_FORMATS).add_argument
     add("expected", nargs="+", type=fraction, metavar="P", help="True proportions: 0.5 1/3 1/6.")
     add("-n", "--n", type=int, required=True, help="The sample size.")
@@ -81,7 +83,13 @@ def parser() -> argparse.ArgumentParser:
     add("-o", "--output", metavar="PATH", default="study.toml", help="The study file, or -.")
 
     command(commands.doctor)
+    add = command(commands.messages).add_argument
+    add("words", nargs="?", default="", metavar="WORDS", help="List only those that hold these.")
+
     command(commands.preamble)
+    add = command(r_package.install_r_package).add_argument
+    add("--library", metavar="DIR", help="The R library. By default, the first that is writable.")
+    command(r_package.answer_r).add_argument("folder", metavar="DIR")
     return top
 
 
@@ -93,7 +101,7 @@ def _add_source(command: argparse.ArgumentParser) -> None:
         help="A study file, a data file, a result JSON, - for standard input, or counts: 5 11 19.",
     )
     add = command.add_argument_group("Tables of a study file").add_argument
-    add(
-        "--net", action="append", nargs="+", metavar=("NAME", "CATEGORY"), help="A sum to estimate."
-    )
+    net: dict[str, Any] = {"action": "append", "nargs": "+", "metavar": ("NAME", "CATEGORY")}
+    add("--net", help="A sum of categories, to estimate in the table 'functions'.", **net)
+    add("--net-row", help="A net to show as a row among the categories.", **net)
     add("--set", action="append", metavar="KEY=VALUE", help="Any key of a study file, in TOML.")

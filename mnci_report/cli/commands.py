@@ -21,6 +21,7 @@ from mnci_report.study.outputs import save
 from mnci_report.study.run import run
 from mnci_report.tables.checks import check_block, check_statement
 from mnci_report.tables.tidy import records, rectangular
+from mnci_report.words.own import listing
 from mnci_report.words.wording import Wording
 
 Arguments = dict[str, Any]
@@ -111,6 +112,12 @@ def doctor(_arguments: Arguments) -> int:
         print(f"{'ok' if finding.found else 'MISSING':7}  {finding.name:{width}}  {finding.detail}")
         if finding.remedy:
             print(f"{'':{width + 11}}run: {finding.remedy}")
+    return DONE
+
+
+def messages(arguments: Arguments) -> int:
+    """List the printed messages, in the form of a file of your own wording."""
+    sys.stdout.write(listing(arguments["words"]))
     return DONE
 
 

@@ -8,13 +8,16 @@ from typing import Any
 from mnci_report.base.errors import InputError
 from mnci_report.study.load import overlaid, toml_keys
 
+_SUMS = {"net": "functions", "net_row": "nets"}
+
 
 def options_of(arguments: dict[str, Any]) -> dict[str, Any]:
-    options = {key: arguments[key] for key in arguments if key not in ("source", "set", "net")}
-    for name, *categories in arguments.get("net", ()):
-        if not categories:
-            raise InputError(f"--net {name!r} needs the categories to add up, after its name")
-        options = overlaid(options, {"functions": {name: categories}})
+    options = {key: arguments[key] for key in arguments if key not in ("source", "set", *_SUMS)}
+    for flag, key in _SUMS.items():
+        for name, *categories in arguments.get(flag, ()):
+            if not categories:
+                raise InputError(f"the net {name!r} needs the categories to add up, after its name")
+            options = overlaid(options, {key: {name: categories}})
     for setting in arguments.get("set", ()):
         options = overlaid(options, _setting(setting))
     return options

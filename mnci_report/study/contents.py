@@ -13,6 +13,7 @@ from mnci_report.study.kinds.kind import GROUPS, QUESTIONS
 from mnci_report.study.kinds.registry import TABLE_KINDS
 from mnci_report.study.prepare import group_labels
 from mnci_report.study.spec import Study
+from mnci_report.study.wording import with_own_words
 from mnci_report.words.message import message
 from mnci_report.words.wording import Wording
 
@@ -24,7 +25,7 @@ def style_of(study: Study) -> Style:
         digits=study.digits,
         low_base=study.low_base,
         group_meanings=study.groups.meanings,
-        wording=Wording(decimal_comma=study.decimal_comma),
+        wording=Wording(decimal_comma=study.decimal_comma, own=study.wording),
     )
 
 
@@ -40,7 +41,7 @@ def with_known_tables(study: Study) -> Study:
 def blocks(analyses: Analyses) -> list[Block]:
     style, kinds = style_of(analyses.study), [TABLE_KINDS[name] for name in _chosen(analyses)]
     built = [block for kind in kinds for block in kind.build(analyses, style)]
-    return _captioned_apart(built, style)
+    return _captioned_apart(with_own_words(built, analyses.study), style)
 
 
 def _captioned_apart(built: list[Block], style: Style) -> list[Block]:
@@ -75,10 +76,15 @@ def _chosen(analyses: Analyses) -> list[str]:
 
 def _refuse_unmet_needs(analyses: Analyses) -> None:
     study, dataset = analyses.study, analyses.dataset
-    for key, need in (("reference", GROUPS), ("letters", GROUPS), ("letters", QUESTIONS)):
+    for key, need in (
+        ("reference", GROUPS),
+        ("against", GROUPS),
+        ("letters", GROUPS),
+        ("letters", QUESTIONS),
+    ):
         if getattr(study, key) and not need.met(analyses):
             raise InputError(Option(key), " needs ", need.description)
-    if study.method and dataset.ticks and not dataset.tallies:
+    if study.method and dataset.ticks and not dataset.tallies and "summary" not in study.tables:
         choices = quoted(ITEM_METHODS)
         raise InputError(f"method {study.method!r} is not for yes/no items; choose from {choices}")
     if not (group_labels(dataset) or study.expected or study.half_width):

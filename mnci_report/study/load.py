@@ -4,17 +4,17 @@ import re
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from mnci_report.base.errors import InputError, choose, errors_in
 from mnci_report.base.options import declarations
 from mnci_report.base.phrases import Option
-from mnci_report.stats.analyses.contrast_methods import CONTRAST_METHODS
-from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.stats.kernel.methods import METHODS, method_named
 from mnci_report.study.spec import FORMAT_VERSION, Study
 from mnci_report.study.validation import nested_too_deeply, validated
+from mnci_report.words.own import checked
 
 
 def read_text(path: Path) -> str:
@@ -56,6 +56,15 @@ def read_study_file(path: Path) -> dict[str, Any]:
     return keys
 
 
+def with_wording_file(study: Study) -> Study:
+    """Take the file's texts into the study, so that a stored result opens without the file."""
+    if not study.wording_file:
+        return study
+    text = read_text(Path(study.wording_file))
+    with errors_in(study.wording_file):
+        return replace(study, wording=checked(toml_keys(text)) | study.wording, wording_file=None)
+
+
 def overlaid(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Tables are merged key by key; anything else is replaced."""
     merged = dict(base)
@@ -80,15 +89,19 @@ def to_study(keys: Mapping[str, Any]) -> Study:
 
 def _with_method_passed_on(keys: dict[str, Any]) -> dict[str, Any]:
     """`method` also takes the names of the methods for differences and for yes/no items."""
-    homes = {name: "contrast_method" for name in CONTRAST_METHODS if name not in METHODS}
-    if keys.get("ticks"):
-        homes |= dict.fromkeys(ITEM_METHODS, "tick_method")
-    elif str(keys.get("method")) in ITEM_METHODS:
-        raise InputError(
-            f"method {keys['method']!r} is for yes/no items; name them with ", Option("ticks")
-        )
+    named = keys.get("tick_method")
+    homes = {
+        name: key
+        for key in ("ratio_method", "difference_method", "contrast_method", "tick_method")
+        for name in (declarations(Study)[key].choices or list)()
+        if name not in METHODS
+    }
     with suppress(InputError):
         name = choose("method", keys.get("method"), homes)
         keys[homes[name]] = name
         del keys["method"]
+    if keys.get("tick_method") != named and not keys.get("ticks"):
+        raise InputError(
+            f"method {keys['tick_method']!r} is for yes/no items; name them with ", Option("ticks")
+        )
     return keys

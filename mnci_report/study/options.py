@@ -7,7 +7,7 @@ from mnci_report.base.errors import InputError
 from mnci_report.base.options import option
 from mnci_report.document.themes import DEFAULT_THEME, THEMES
 from mnci_report.render.outputs import ENGINES, LAYOUTS
-from mnci_report.stats.analyses.contrast_methods import CONTRAST_METHODS
+from mnci_report.stats.contrasts.methods import CONTRAST_METHODS
 from mnci_report.stats.kernel.adjustments import ADJUSTMENTS
 from mnci_report.stats.kernel.item_methods import DEFAULT_ITEM_METHOD, ITEM_METHODS
 from mnci_report.stats.kernel.methods import METHODS
@@ -25,10 +25,19 @@ def _typed_level(typed: object) -> float:
     return checked_level(round(number / 100, 15) if in_percent else number)
 
 
+def _methods_for(kind: str) -> list[str]:
+    return [name for name, method in CONTRAST_METHODS.items() if kind in method.kinds]
+
+
 @dataclass(frozen=True, kw_only=True)
 class IntervalOptions:
     """Intervals"""
 
+    safe: bool | None = option(
+        None,
+        "Use methods that keep their confidence level in small samples, wherever no method is "
+        "named. The summary table does so by default.",
+    )
     method: str | None = option(
         None,
         "The method for proportions, by default goodman. The name of a method for differences "
@@ -63,11 +72,25 @@ class ComparisonOptions:
         "all", "Whether the level applies jointly to all pairs of groups, or to each pair alone."
     )
     reference: str | None = option(None, "Compare each other group with this one.", metavar="GROUP")
-    contrast_method: str = option(
-        "wald", "The method for differences between groups.", choices=lambda: CONTRAST_METHODS
+    contrast_method: str | None = option(
+        None,
+        "The method for differences between groups: by default wald, or newcombe under a design.",
+        choices=lambda: _methods_for("pairs"),
     )
-    tick_method: str = option(
-        DEFAULT_ITEM_METHOD, "The method for yes/no items.", choices=lambda: ITEM_METHODS
+    difference_method: str | None = option(
+        None,
+        "The method for differences between categories, by default wald.",
+        choices=lambda: _methods_for("differences"),
+    )
+    ratio_method: str | None = option(
+        None,
+        "The method for ratios between categories, by default wald.",
+        choices=lambda: _methods_for("ratios"),
+    )
+    tick_method: str | None = option(
+        None,
+        f"The method for yes/no items: by default {DEFAULT_ITEM_METHOD}, or max-t with weights.",
+        choices=lambda: ITEM_METHODS,
     )
     contrast_shares: dict[str, Any] = option(
         {}, "Unequal shares of α, by the name of a table of contrasts.", flag=None

@@ -11,7 +11,7 @@ import numpy
 import scipy
 
 from mnci_report import __version__
-from mnci_report.document.model import Block, Document, Prose, Span, Text, text
+from mnci_report.document.model import Block, Document, Prose, Span, Text, plain, text
 from mnci_report.model.observed import Dataset
 from mnci_report.model.verdicts import CrossCheck
 from mnci_report.stats.results import Result
@@ -19,12 +19,13 @@ from mnci_report.study.contents import style_of
 from mnci_report.study.spec import Study
 from mnci_report.tables import paragraph, registry
 from mnci_report.tables.bibliography import reference
-from mnci_report.tables.checks import check_block, check_statement
+from mnci_report.tables.checks import check_block, check_message
+from mnci_report.tables.parts.statements import sentences
 from mnci_report.tables.tidy import records
 from mnci_report.words.message import Message, message
 from mnci_report.words.wording import Wording
 
-_OPTIONS_SHOWN = ("level", "alternative", "adjust", "family", "contrast_method", "missing")
+_OPTIONS_SHOWN = ("level", "alternative", "adjust", "family", "safe", "contrast_method", "missing")
 _SOFTWARE = {
     "mnci-report": __version__,
     "Python": platform.python_version(),
@@ -41,8 +42,10 @@ class Outcome:
     results: Mapping[str, tuple[Result, ...]]
     blocks: tuple[Block, ...]
     crosscheck: CrossCheck
+    reading: tuple[Message, ...]
+    """How the data were read and recoded. The report prints what changed a base or a category."""
     notes: tuple[Message, ...]
-    """What the author should know about the reading and the choice of tables."""
+    """What the author should know about the choice of tables."""
     inputs: tuple[Path, ...]
     not_repeated: tuple[str, ...]
     """Analyses whose numbers differ from those in the result file that was the source."""
@@ -57,7 +60,7 @@ class Outcome:
         return style_of(self.study).wording
 
     def messages(self, wording: Wording) -> tuple[str, ...]:
-        return tuple(map(wording.for_author, self.notes))
+        return tuple(map(wording.for_author, (*self.reading, *self.notes)))
 
     def warnings(self, wording: Wording) -> tuple[str, ...]:
         return registry.warnings(self.all_results, wording)
@@ -76,7 +79,7 @@ class Outcome:
         extra = [message("study.ungrouped", count=self.data.ungrouped)] * bool(self.data.ungrouped)
         extra.append(message("study.software", version=self.software["mnci-report"]))
         if self.crosscheck.verdict != "not checked":
-            extra.append(message("grammar.own", words=check_statement(self.crosscheck)))
+            extra.append(check_message(self.crosscheck))
         return paragraph.methods(self.all_results, style_of(self.study), extra)
 
     @cached_property
@@ -86,12 +89,16 @@ class Outcome:
             text(" ".join(part.split())) for part in study.description.split("\n\n") if part.strip()
         ]
         if self.crosscheck.verdict == "differs":
-            opening.insert(0, text(Span(check_statement(self.crosscheck), bold=True)))
+            opening.insert(
+                0, text(Span(self.wording.text(check_message(self.crosscheck)), bold=True))
+            )
+        reading = style_of(study).text(sentences(*self.reading))
         references = tuple(reference(key, style_of(study)) for key in cited)
         blocks = (
             Prose("description", tuple(opening)),
             *self.blocks,
             check_block(self.crosscheck, style_of(study)),
+            Prose("data", (reading,) if plain(reading) else (), self._worded("data")),
             Prose("methods-paragraph", (methods,), self._worded("methods")),
             Prose("references", references, self._worded("references")),
             Prose("record", (text(self._provenance()),), self._worded("record")),
@@ -105,8 +112,10 @@ class Outcome:
         keys = (
             [*_OPTIONS_SHOWN, "method", "weight", "reference"] if self.data.tallies else ["level"]
         )
-        keys += ["tick_method"] if self.data.ticks else []
-        values = ((key, getattr(self.study, key)) for key in (*keys, "resamples", "seed"))
+        keys += ["safe", "tick_method"] if self.data.ticks else []
+        values = (
+            (key, getattr(self.study, key)) for key in dict.fromkeys((*keys, "resamples", "seed"))
+        )
         digest = data_hash(self.data)
         return self._worded(
             "provenance",

@@ -18,18 +18,19 @@ from mnci_report.read.options import ReadOptions
 from mnci_report.stats.options import seed_of
 from mnci_report.study import contents
 from mnci_report.study.analyses import Analyses
-from mnci_report.study.load import overlaid, read_study_file, to_study
+from mnci_report.study.load import overlaid, read_study_file, to_study, with_wording_file
 from mnci_report.study.options import CheckOptions, NumberOptions, OutputOptions, ReportOptions
 from mnci_report.study.outcome import Outcome
 from mnci_report.study.outputs import output_paths
 from mnci_report.study.prepare import recoded
 from mnci_report.study.spec import Study
+from mnci_report.study.wording import WordingOptions
 from mnci_report.tables.tidy import records
 from mnci_report.words.message import message
 
 # Python callers may use the spellings of the other functions.
 _KEYWORDS = {"confidence_level": "level", "rng": "seed", "n_resamples": "resamples"}
-_CHANGE_NO_NUMBER = (NumberOptions, ReportOptions, OutputOptions, CheckOptions)
+_CHANGE_NO_NUMBER = (NumberOptions, ReportOptions, WordingOptions, OutputOptions, CheckOptions)
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,8 @@ def run(source: Any, options: Mapping[str, Any]) -> Outcome:
         results=analyses.computed,
         blocks=blocks,
         crosscheck=check,
-        notes=(*opened.data.messages, *analyses.notes),
+        reading=analyses.dataset.messages,
+        notes=tuple(analyses.notes),
         inputs=opened.inputs,
         not_repeated=changed,
     )
@@ -95,11 +97,17 @@ def open_source(source: Any, options: Mapping[str, Any]) -> Opened:
     with errors_in(path if keys and "tables" not in changes else ""):
         study = contents.with_known_tables(study)
     source = study.data if source is None else source
-    inputs = tuple(Path(name) for name in (path, study.data) if name)
+    inputs = _inputs(path, study)
+    study = with_wording_file(study)
     output_paths(study.outputs, inputs)
     if data is None:
         data = Dataset() if source is None else read(source, study)
     return Opened(study, data, inputs, str(path or ""), stored)
+
+
+def _inputs(source: Path | None, study: Study) -> tuple[Path, ...]:
+    named = [getattr(study, key) for key, each in declarations(Study).items() if each.path]
+    return tuple(Path(name) for name in (source, *named) if isinstance(name, str | Path))
 
 
 def _as_keys(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,6 +6,9 @@ from typing import Any, Literal
 from mnci_report.base.options import option
 from mnci_report.read.options import ReadOptions
 from mnci_report.study import options
+from mnci_report.study.rows import NetOptions, RowOptions
+from mnci_report.study.survey_options import SurveyOptions
+from mnci_report.study.wording import WordingOptions
 
 FORMAT_VERSION = 1
 
@@ -49,7 +52,7 @@ class OwnAnalyses:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Item(Recoding, OwnAnalyses):
+class Item(Recoding, OwnAnalyses, NetOptions):
     """What applies to one question alone."""
 
 
@@ -76,12 +79,15 @@ class Published:
 @dataclass(frozen=True, kw_only=True)
 class Study(
     ReadOptions,
+    RowOptions,
     options.IntervalOptions,
     options.ComparisonOptions,
+    SurveyOptions,
     OwnAnalyses,
     options.PlanningOptions,
     options.NumberOptions,
     options.ReportOptions,
+    WordingOptions,
     options.OutputOptions,
     options.CheckOptions,
 ):

@@ -72,6 +72,9 @@ def _table(table: dict[str, Any], kind: Any, place: str) -> Any:
 def _value(value: Any, hint: Any, declaration: Declaration, place: str) -> Any:
     kind = required_type(hint)
     container, parts = get_origin(kind), get_args(kind)
+    if declaration.parse:
+        with errors_in(place):
+            return declaration.parse(value)
     if container is tuple:
         return tuple(
             _value(entry, parts[0], declaration, place + f"[{i}]" * is_dataclass(parts[0]))
@@ -82,8 +85,6 @@ def _value(value: Any, hint: Any, declaration: Declaration, place: str) -> Any:
     if isinstance(value, dict) and is_dataclass(kind):
         return _table(value, kind, place)
     with errors_in(place):
-        if declaration.parse:
-            return declaration.parse(value)
         if container is Literal or declaration.choices:
             return _choice(value, [*(declaration.choices() if declaration.choices else parts)])
         return value if kind is Any else _scalar(value, kind, declaration.bounds)

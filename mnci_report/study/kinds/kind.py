@@ -39,6 +39,11 @@ def key_given(key: str) -> Need:
     return Need(Phrase(Option(key)), met)
 
 
+def _has_columns_to_compare(analyses: Analyses) -> bool:
+    tallies = analyses.dataset.tallies
+    return all(t.paired or any(part[1:] for part in t.partitions()) for t in tallies)
+
+
 QUESTIONS = Need(
     Phrase("a question with categories; name one with ", Option("items")),
     lambda analyses: analyses.dataset.tallies,
@@ -50,4 +55,17 @@ GROUPS = Need(
 TICKS = Need(
     Phrase("yes/no items; name them with ", Option("ticks")),
     lambda analyses: analyses.dataset.ticks,
+)
+COMPARED = Need(GROUPS.description, _has_columns_to_compare)
+UNPAIRED = Need(
+    Phrase("groups of different people; omit ", Option("paired")),
+    lambda analyses: not any(tally.paired for tally in analyses.dataset.tallies),
+)
+TWO_SIDED = Need(
+    Phrase("two-sided intervals; omit ", Option("alternative")),
+    lambda analyses: analyses.study.alternative == "two-sided",
+)
+ALL_SHOWN = Need(
+    Phrase("every estimate to be shown, even an unreliable one; omit ", Option("nchs")),
+    lambda analyses: not analyses.study.nchs,
 )
