@@ -3,6 +3,7 @@
 from mnci_report import compat as compat
 from mnci_report.base.errors import InputError as InputError
 from mnci_report.model.observed import Tally as Tally
+from mnci_report.model.observed import Ticks as Ticks
 from mnci_report.model.verdicts import Comparison as Comparison
 from mnci_report.model.verdicts import CrossCheck as CrossCheck
 from mnci_report.rbridge.check import crosscheck as crosscheck

@@ -31,12 +31,8 @@ def _json(outcome: Outcome) -> bytes:
     from mnci_report.study import record
 
     content = {
-        "format": record.FORMAT,
-        "format_version": record.FORMAT_VERSION,
+        **record.contents(outcome.study, outcome.data),
         "software": dict(outcome.software),
-        "study": record.options_of(outcome.study),
-        "data_sha256": record.data_hash(outcome.data),
-        "data": record.stored(outcome.data),
         "results": {name: records(found) for name, found in outcome.results.items()},
         "methods": plain(outcome.methods[0]),
         "crosscheck": {"verdict": outcome.crosscheck.verdict} | asdict(outcome.crosscheck),

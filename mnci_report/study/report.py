@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 from mnci_report.base.errors import InputError, errors_in, quoted
 from mnci_report.document.model import plain
-from mnci_report.model.observed import Tally
 from mnci_report.model.verdicts import CrossCheck
 from mnci_report.render.outputs import to_html_fragment, to_text
 from mnci_report.stats.results import Result
@@ -148,7 +147,7 @@ def build(source: Any = None, /, **options: Any) -> Report:
     return Report(run(source, options))
 
 
-def tabulate(source: Any, item: str | None = None, **options: Any) -> Tally:
+def tabulate(source: Any, item: str | None = None, **options: Any) -> Any:
     """Count the answers to one question, for `proportions`, `compare_groups` and the rest.
 
     Parameters
@@ -158,12 +157,14 @@ def tabulate(source: Any, item: str | None = None, **options: Any) -> Tally:
     item : str, optional
         The question's column. It may be omitted where the data hold only one question.
     **options
-        The reading keys of a study file, such as `by`, `weight` and `missing`.
+        The reading keys of a study file, such as `by`, `weight`, `where` and `total`, and
+        those of a survey design, such as `strata`, `cluster` and `replicates`.
 
     Returns
     -------
-    Tally
-        The counts, with categories down and groups across.
+    Tally or Ticks
+        The counts, with categories down and groups across. With `ticks` and no `item`, the
+        answers to those yes/no items, for `compare_items`.
 
     Examples
     --------
@@ -174,7 +175,12 @@ def tabulate(source: Any, item: str | None = None, **options: Any) -> Tally:
     """
     opened = open_source(source, options | {"items": item} if item else options)
     with errors_in(opened.name):
-        tallies = recoded(opened.data, opened.study).tallies
+        dataset = recoded(opened.data, opened.study)
+        tallies = dataset.tallies
+        if dataset.ticks and not tallies:
+            return dataset.ticks
+        if len({tally.name for tally in tallies}) == 1 < len(tallies):
+            raise InputError("row percentages take one banner variable at a time; name one")
         if len(tallies) != 1:
             names = quoted(tally.name for tally in tallies) or "none"
             raise InputError(f"name one question; those found are {names}")

@@ -32,7 +32,7 @@ title: Eyes
 ```{r, echo = FALSE, message = FALSE, warning = FALSE}
 eyes <- margin.table(HairEyeColor, c(2, 3))
 rownames(eyes)[1] <- "Brown & <b>50%</b> _x_"
-mncireport::mnci_build(eyes, tables = "proportions", style = "medical", figures = TRUE, check = FALSE)
+mncireport::mnci_build(eyes, tables = "proportions", percent = TRUE, figures = TRUE, check = FALSE)
 ```
 """
 
@@ -74,7 +74,7 @@ def test_r_cmd_check_has_no_error_or_warning(wheel_site, installed, tmp_path):
 
 def test_each_kind_of_data_gives_rs_own_numbers(in_r):
     in_r("""
-    score <- function(x, n, k) c(prop.test(x, n, conf.level = 1 - 0.05 / k, correct = FALSE)$conf.int)
+    score <- function(x, n, k) prop.test(x, n, conf.level = 1 - 0.05 / k, correct = FALSE)$conf.int
     limits <- function(found) c(found$lower[1], found$upper[1])
     same <- function(a, b) stopifnot(isTRUE(all.equal(a, b, check.attributes = FALSE)))
     same(limits(mnci_proportions(c(a = 91, b = 49, c = 37))), score(91, 177, 3))
@@ -114,10 +114,9 @@ def test_r_markdown_gets_proper_tables(in_r, tmp_path):
     program("pandoc"), program("pdflatex")
     (tmp_path / "eyes.Rmd").write_text(DOCUMENT)
     in_r("""
-    formats <- list(
-      rmarkdown::html_document(mathjax = NULL), rmarkdown::pdf_document(), rmarkdown::word_document()
-    )
-    for (format in formats) rmarkdown::render("eyes.Rmd", format, quiet = TRUE)
+    library(rmarkdown)
+    formats <- list(html_document(mathjax = NULL), pdf_document(), word_document())
+    for (format in formats) render("eyes.Rmd", format, quiet = TRUE)
     """)
     upper = stats.binomtest(98, 279).proportion_ci(1 - 0.05 / 4, "wilson").high
     page = (tmp_path / "eyes.html").read_text(encoding="utf-8")

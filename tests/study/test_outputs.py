@@ -63,8 +63,8 @@ def test_edited_result_files_are_noticed(report, tmp_path):
     assert changed.messages == ("This run does not repeat the stored numbers of “contrasts”.",)
     with pytest.raises(ValueError, match="do not match data_sha256"):
         edited(lambda record: record["data"]["items"][0]["counts"][0].reverse())
-    with pytest.raises(ValueError, match="format version 2 is unknown"):
-        edited(lambda record: record.update(format_version=2))
+    with pytest.raises(ValueError, match="format version 99 is unknown"):
+        edited(lambda record: record.update(format_version=99))
 
 
 def test_the_hash_follows_the_answers_not_the_file(tmp_path):
