@@ -113,4 +113,4 @@ _ANSWERS = Need(
     Phrase("a question or yes/no items; name them with ", Option("items"), " or ", Option("ticks")),
     lambda analyses: analyses.dataset.tallies or analyses.dataset.ticks,
 )
-SUMMARY = TableKind(_build, (_ANSWERS,), never)
+KINDS = {"summary": TableKind(_build, (_ANSWERS,), never)}
