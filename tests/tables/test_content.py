@@ -64,10 +64,10 @@ def test_table_5_marks_what_y2_finds_and_x2_does_not(paper):
 
 
 def test_notes_state_method_level_family_and_critical_value(paper):
-    for words in ("Wald 95%", "all pairs of groups", "36 intervals", "Bonferroni", "3.197"):
+    for words in ("Wald method", "all pairs of groups", "36 intervals", "Bonferroni", "3.197"):
         assert words in notes(paper["significance"])
     assert all(value in notes(paper["pair-significance"]) for value in ("2.638", "3.197"))
-    assert all(words in notes(paper["proportions"]) for words in ("Goodman 95%", "6.960"))
+    assert all(words in notes(paper["proportions"]) for words in ("Goodman method", "6.960"))
 
 
 def test_misprints_stand_beside_the_computed_values(paper):
@@ -112,7 +112,15 @@ def test_weighted_tables_show_both_bases_and_flag_a_low_one():
     people = pd.DataFrame({"a": ["x", "y", None] * 20, "w": [1.5, 4.5, 1] * 20})
     table = blocks_of(people, items="a", weight="w", low_base=35)["proportions"]
     # (Σw)²/Σw² = 120²/450
-    assert plain(table.spanners[0][0].text).split() == ["n", "=", "40;", "effective", "n", "=", "32†"]
+    assert plain(table.spanners[0][0].text).split() == [
+        "n",
+        "=",
+        "40;",
+        "effective",
+        "n",
+        "=",
+        "32†",
+    ]
     assert all(
         words in notes(table) for words in ("strata or clusters", "20 respondents", "under 35")
     )

@@ -50,10 +50,9 @@ def _findings(analyses: Analyses, columns: tuple[str, ...]) -> Findings:
         )
     if not ticks:
         return found
-    options = analyses.sided | {"method": analyses.study.method}
-    (items,) = analyses.once(
-        "tick-proportions", lambda: [analyses.call(item_proportions, ticks, options)]
-    )
+    keys = ("method", "safe", "guard", "cap", "nchs")
+    options = analyses.sided | {key: getattr(analyses.study, key) for key in keys}
+    (items,) = analyses.once("tick-proportions", lambda: [item_proportions(ticks, **options)])
     if tested:
         tests = analyses.once("tick-tests", lambda: item_tests(ticks, **analyses.resampled))
         found = replace(found, item_tests=tests)

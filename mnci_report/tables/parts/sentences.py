@@ -13,7 +13,7 @@ from mnci_report.tables.parts import statements
 from mnci_report.words.message import Message, message
 
 _SOURCES = {
-    "pearson": ["goodman1964"],
+    "pearson": [],
     "rao-scott": ["rao1984"],
     "marginal": [],
     "score": ["wilson1927"],
@@ -48,11 +48,12 @@ def contrasts(found: Sequence[results.Contrasts]) -> Iterator[Message]:
         families.setdefault(statements.family([result]), []).append(result)
     for (between, name), families in alike.items():
         first = next(iter(families.values()))[0]
+        own_source = first.tally.joint or first.tally.weighted or CONTRAST_METHODS[name].sources
         what = "between-groups" if between else "within-sample"
         source = "goodman1964" if between else "goodman1965"
         yield message(
             "paragraph.changes" if between and first.tally.paired else f"paragraph.{what}",
-            intervals=cited(statements.interval_kind(first), [] if first.tally.joint else [source]),
+            intervals=cited(statements.interval_kind(first), [] if own_source else [source]),
             limits=_named("paragraph.limits", CONTRAST_METHODS[name]),
         )
         yield from map(_family, families.values())
@@ -127,11 +128,11 @@ def _size_rules(result: results.Intervals, basis: Estimate) -> Iterator[Message]
 
 
 def strongest(_found: Sequence[results.StrongestContrast]) -> Iterator[Message]:
-    yield message("paragraph.strongest")
+    yield message("paragraph.strongest", source=citation("goodman1964"))
 
 
 def ranking(found: Sequence[results.Ranking]) -> Iterator[Message]:
-    title = METHODS[found[0].intervals.method].title
+    title = statements.name_of(METHODS[found[0].intervals.method])
     yield message("paragraph.ranking", method=title, source=citation("quesenberry1964"))
 
 
@@ -153,7 +154,7 @@ def sample_size(found: Sequence[results.SampleSize]) -> Iterator[Message]:
 
 
 def _named(identifier: str, method: Entry) -> Message:
-    return cited(message(identifier, method=method.title), method.sources)
+    return cited(message(identifier, method=statements.name_of(method)), method.sources)
 
 
 def _remarks(method: Entry, result: results.Intervals) -> Iterator[Message]:
@@ -163,7 +164,7 @@ def _remarks(method: Entry, result: results.Intervals) -> Iterator[Message]:
     data = statements.data_of(result)
     counted = data and not data.weighted and not data.design
     standing = method.standing if counted else "asymptotic"
-    yield message(f"paragraph.standing-{standing}", method=method.title)
+    yield message(f"paragraph.standing-{standing}", method=statements.name_of(method))
 
 
 def _family(found: Sequence[statements.Adjusted]) -> Message:

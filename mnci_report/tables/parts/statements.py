@@ -60,6 +60,15 @@ def method_of(result: Intervals) -> Entry:
     return (CONTRAST_METHODS if isinstance(result, Contrasts) else METHODS)[result.method]
 
 
+def name_of(method: Entry) -> Message | str:
+    return message(f"names.{method.name}") if method.name in topic("names") else method.title
+
+
+def method_names(results: Iterable[Intervals]) -> tuple[Message | str, ...]:
+    """Questions may differ in their methods, where the safe one depends on the data."""
+    return tuple({name_of(method_of(result)): None for result in results})
+
+
 def family(results: Sequence[Adjusted]) -> Message:
     """The intervals to which the level applies jointly."""
     first = results[0]
@@ -81,7 +90,7 @@ def proportion_note(results: Sequence[Proportions]) -> Message:
     method = METHODS[first.method]
     said = [_opening(results)]
     if (used := method.for_side(first.alternative)) is not method:
-        said.append(message("intervals.one-sided-as", method=used.title))
+        said.append(message("intervals.one-sided-as", method=name_of(used)))
     return sentences(*said, *(_joint_level(results) if first.simultaneous else ()))
 
 
@@ -185,9 +194,8 @@ def _has_error_bound(result: Proportions | ItemProportions) -> bool:
 
 
 def _opening(results: Sequence[Intervals]) -> Message:
-    """Questions may differ in their methods, where the safe one depends on the data."""
-    titles = tuple({method_of(result).title: None for result in results})
-    return message("intervals.method", method=titles, intervals=interval_kind(results[0]))
+    kind = interval_kind(results[0])
+    return message("intervals.method", methods=method_names(results), intervals=kind)
 
 
 def _joint_level(results: Sequence[Adjusted]) -> Iterator[Message]:
@@ -209,7 +217,7 @@ def _critical_value(results: Sequence[Adjusted]) -> Message:
         if method.standing in ("proved", "verified") and first.shares is None:
             return message("intervals.critical-exact", each=each, **known)
         used = {name: None for r in results if isinstance(r, Contrasts) for name in r.adjust_used}
-        titles = tuple(ADJUSTMENTS[name].title for name in used)
+        titles = tuple(name_of(ADJUSTMENTS[name]) for name in used)
         return message("intervals.critical-adjustment", titles=titles, **known)
     form: str = METHODS[first.method].for_side(first.alternative).multiplier
     if first.shares is not None or (first.basis.data.design and form != "exact"):

@@ -9,7 +9,6 @@ from mnci_report.model.observed import Tally, Ticks
 from mnci_report.stats.results import (
     Contrasts,
     Homogeneity,
-    Intervals,
     ItemIntervals,
     ItemProportions,
     ItemTests,
@@ -104,11 +103,11 @@ def _meanings(found: Findings, columns: Sequence[str], style: Style) -> Iterator
     families = []
     if "interval" in columns and found.intervals[0].simultaneous:
         name = "summary.within-rows" if found.turned else "summary.within-groups"
-        families.append(message(name, methods=_titles(found.intervals)))
+        families.append(message(name, methods=statements.method_names(found.intervals)))
     if found.differences:
         by_pair = any(result.family == "pair" for result in found.differences)
         name = "summary.within-pairs" if by_pair else "summary.differences"
-        families.append(message(name, methods=_titles(found.differences)))
+        families.append(message(name, methods=statements.method_names(found.differences)))
     if families:
         unit = "question" if found.proportions else "table"
         yield message(f"summary.level-{unit}", level=found.level, families=tuple(families))
@@ -123,7 +122,3 @@ def _meanings(found: Findings, columns: Sequence[str], style: Style) -> Iterator
         yield message(f"summary.test-{tests[0].test}{simulated}")
     if found.item_tests:
         yield message("summary.holm")
-
-
-def _titles(results: Sequence[Intervals]) -> tuple[str, ...]:
-    return tuple({statements.method_of(result).title: None for result in results})

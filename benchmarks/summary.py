@@ -1,0 +1,81 @@
+"""The summary table of a whole survey, beside the `tableone` package."""
+
+import importlib.util
+import tempfile
+from pathlib import Path
+
+import lxml.html
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import duration, print_header, print_row, processes, python
+from benchmarks.survey import ANSWERS, GROUPS, QUESTIONS, RESPONDENTS, RUNS, build, survey
+
+GOAL = 6
+
+_TABLEONE = """
+import pandas, tableone
+survey = pandas.read_csv({source!r})
+questions = list(survey.columns[1:])
+table = tableone.TableOne(
+    survey, questions, categorical=questions, groupby="region", pval=True, overall=False
+)
+table.to_html({page!r})
+table.tableone.droplevel(0, axis=1).rename_axis(["question", "answer"]).to_csv({cells!r})
+"""
+
+
+def ours(page):
+    """The count in each cell, and each question's p-value, as they are printed."""
+    root = lxml.html.parse(page)
+    headers = [cell.text_content() for cell in root.xpath("(//table)[1]/thead/tr[1]/*")]
+    groups = [header.split()[0] for header in headers if header.startswith(GROUPS)]
+    counts, pvalues, question = {}, {}, None
+    for row in root.xpath("(//table)[1]/tbody/tr"):
+        label, *cells = (cell.text_content().strip() for cell in row)
+        if label in ANSWERS:
+            own = zip(groups, cells[: 2 * len(groups) : 2], strict=True)
+            counts |= {(question, label, g): int(n.replace(",", "")) for g, n in own}
+        else:
+            question, pvalues[label] = label, float(cells[-1].lstrip("<>"))
+    return counts, pvalues
+
+
+def theirs(cells):
+    table = pd.read_csv(cells, dtype=str)
+    table["question"] = table["question"].str.removesuffix(", n (%)")
+    counts = {
+        (row["question"], row["answer"], group): int(row[group].split()[0])
+        for _, row in table.iterrows()
+        for group in GROUPS
+    }
+    tested = table.dropna(subset="P-Value")
+    return counts, dict(zip(tested["question"], tested["P-Value"].str.lstrip("<"), strict=True))
+
+
+def main():
+    with tempfile.TemporaryDirectory() as name:
+        source, page, other, cells = (
+            Path(name) / file for file in ("survey.csv", "ours.html", "theirs.html", "theirs.csv")
+        )
+        survey().to_csv(source, index=False)
+        commands = [build(source, page, "--table", "summary", "--no-check")]
+        if importlib.util.find_spec("tableone"):
+            code = _TABLEONE.format(source=str(source), page=str(other), cells=str(cells))
+            commands.append(python(code))
+        runs = [processes(*commands, repeats=1) for _ in range(RUNS)]
+        (seconds, _), *peer = np.median(runs, axis=0)
+        if peer:
+            (counts, pvalues), (their_counts, their_pvalues) = ours(page), theirs(cells)
+            assert counts == their_counts, "the counts differ from tableone's"
+            differences = [abs(pvalues[key] - float(p)) for key, p in their_pvalues.items()]
+            # Where an expected count is small, ours is simulated.
+            assert np.quantile(differences, 0.9) < 0.0011, "the p-values differ from tableone's"
+    work = f"{RESPONDENTS:,} respondents, {QUESTIONS} questions, {len(GROUPS)} groups"
+    print_header(work, f"Median of {RUNS}", "tableone, with no intervals", "Times as fast", "Goal")
+    beside = [duration(peer[0][0]), f"{peer[0][0] / seconds:.1f}"] if peer else ["absent", ""]
+    print_row("The summary table as HTML", duration(seconds), *beside, GOAL)
+
+
+if __name__ == "__main__":
+    main()
