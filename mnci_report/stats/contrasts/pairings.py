@@ -119,5 +119,5 @@ def _identical(data: Tally | Ticks, a: int, b: int) -> bool:
     joint = data.joint
     if not joint or joint.waves[a] != joint.waves[b]:
         return False
-    first, second = joint.members[joint.counts > 0][:, [a, b]].T
+    first, second = (joint.members[:, j] & (joint.counts > 0) for j in (a, b))
     return bool(first.any() and (first == second).all())
