@@ -1,6 +1,6 @@
 """Joint coverage under survey designs, by simulation: the tables in docs/variance.md.
 
-`python -m benchmarks.design_coverage [SAMPLES] [STUDY...]`. Every interval and test is the
+`python -m benchmarks.design_coverage [STUDY...]`. Every interval and test is the
 product's own. To save time, a sample is drawn as totals by sampling unit, and several samples
 stand side by side in one table, each as a family of its own.
 """
@@ -170,9 +170,17 @@ def covers(result, truth):
     return ~((result.lower > truth + 1e-12) | (result.upper < truth - 1e-12))
 
 
+def warned(result, samples):
+    """Tell which of the samples that stand side by side a warning is about."""
+    places = [place for note in result.notes for place in note.places]
+    columns = [result.tally.groups.index(place.group) for place in places if place.group]
+    return np.isin(np.arange(samples), np.multiply(columns, samples) // len(result.tally.groups))
+
+
 def proportions(**options):
     def judge(tally, population):
-        return covers(mnci.proportions(tally, **options), population.truth).all(axis=0)
+        result = mnci.proportions(tally, **options)
+        return covers(result, population.truth).all(axis=0), warned(result, SIDE_BY_SIDE)
 
     return judge, SIDE_BY_SIDE
 
@@ -181,37 +189,38 @@ def differences(**options):
     def judge(tally, population):
         truth = np.diff(population.truth)[:, 0] * (1 if tally.paired else -1)
         result = mnci.compare_groups(tally, family="pair", **options)
-        # Two columns that happen to be identical are not compared.
-        return covers(result, np.resize(truth, len(result.lower))).reshape(-1, K).all(axis=1)
+        held = covers(result, np.tile(truth, SIDE_BY_SIDE)).reshape(-1, K).all(axis=1)
+        return held, warned(result, SIDE_BY_SIDE)
 
     return judge, SIDE_BY_SIDE
 
 
-def one_by_one(holds):
-    return (lambda data, population: [holds(data, population.truth)]), 1
+def intervals(analyse, truth=lambda _cells: 0):
+    def judge(data, population):
+        result = analyse(data)
+        return [covers(result, truth(population.truth)).all()], [bool(result.notes)]
 
-
-def ratios(tally, truth):
-    first, second = np.triu_indices(K, 1)
-    return covers(mnci.ratios(tally), truth[first, 0] / truth[second, 0]).all()
-
-
-def written(tally, _truth):
-    scores = {"mean": [1, 2, 3, 4, 5], "top two": [0, 0, 0, 1, 1], "bottom two": [1, 1, 0, 0, 0]}
-    contrasts = {name: np.outer(own, [1, -1]) for name, own in scores.items()}
-    return covers(mnci.compare_groups(tally, contrasts=contrasts), 0).all()
-
-
-def item_intervals(**options):
-    def holds(ticks, truth):
-        result = mnci.compare_items(ticks, **options)
-        return covers(result, 0 if result.pairs else truth[:, 0]).all()
-
-    return one_by_one(holds)
+    return judge, 1
 
 
 def accepts(test):
-    return one_by_one(lambda data, _truth: not test(data).pvalue < 0.05)
+    def judge(data, _population):
+        result = test(data)
+        notes = [note for own in getattr(result, "tests", [result]) for note in own.notes]
+        return [not result.pvalue < 0.05], [bool(notes)]
+
+    return judge, 1
+
+
+def true_ratios(cells):
+    first, second = np.triu_indices(K, 1)
+    return cells[first, 0] / cells[second, 0]
+
+
+def written(tally):
+    scores = {"mean": [1, 2, 3, 4, 5], "top two": [0, 0, 0, 1, 1], "bottom two": [1, 1, 0, 0, 0]}
+    contrasts = {name: np.outer(own, [1, -1]) for name, own in scores.items()}
+    return mnci.compare_groups(tally, contrasts=contrasts)
 
 
 def unchanged(setting):
@@ -223,88 +232,77 @@ def one_groups_items(setting):
 
 
 WALD, NEWCOMBE = differences(method="wald"), differences(method="newcombe")
-# Each study gives its settings, and the population and the judge of each of its rows.
+OVERLAPS = {
+    "Paired answers, Newcombe": (paired, NEWCOMBE),
+    "Paired answers, Wald": (paired, WALD),
+    "A fifth against the Total, Wald": (part_and_total, WALD),
+    "A fifth against the Total, Newcombe": (part_and_total, NEWCOMBE),
+    "Four fifths against the Total, Wald": (most_and_total, WALD),
+    "Overlapping groups, Wald": (overlapping, WALD),
+}
+MARGINAL = {"Test of marginal homogeneity": (unchanged, accepts(mnci.homogeneity))}
+# Each study's samples and settings, and the population and the judge of each of its rows.
 STUDIES = {
+    "default": (4000, CLUSTERED, {"The default": (one_group, proportions())}),
     "proportions": (
+        1000,
         CLUSTERED,
         {
-            "The default": (one_group, proportions()),
             "Without the guard": (one_group, proportions(guard=False)),
             "`korn-graubard`": (one_group, proportions(method="korn-graubard")),
             "`logit`": (one_group, proportions(method="logit")),
         },
     ),
     "differences": (
-        CLUSTERED,
+        1000,
+        CLUSTERED[::2],
         {
-            f"{name}, {method}": (population, judge)
-            for name, population in {
-                "Disjoint groups": disjoint,
-                "Paired answers": paired,
-                "A fifth against the Total": part_and_total,
-                "Four fifths against the Total": most_and_total,
-                "Overlapping groups": overlapping,
-            }.items()
-            for method, judge in (("Newcombe", NEWCOMBE), ("Wald", WALD))
-        },
+            "Disjoint groups, Newcombe": (disjoint, NEWCOMBE),
+            "Disjoint groups, Wald": (disjoint, WALD),
+        }
+        | OVERLAPS,
     ),
-    "multipliers": (
-        CLUSTERED[::5],
+    "simple": (2000, SIMPLE, OVERLAPS | MARGINAL),
+    "others": (
+        1000,
+        CLUSTERED[::7],
         {
             "Disjoint groups, `scheffe`": (disjoint, differences(adjust="scheffe")),
             "Disjoint groups, `max-t`": (disjoint, differences(adjust="max-t")),
-            "Paired answers, `max-t`": (paired, differences(adjust="max-t")),
-        },
-    ),
-    "others": (
-        CLUSTERED[::5],
-        {
-            "Ratios": (one_group, one_by_one(ratios)),
-            "Written contrasts": (disjoint, one_by_one(written)),
-            "Yes/no items, one group": (one_groups_items, item_intervals()),
-            "Yes/no items, two groups": (items, item_intervals()),
+            "Ratios": (one_group, intervals(mnci.ratios, true_ratios)),
+            "Written contrasts": (disjoint, intervals(written)),
+            "Yes/no items, one group": (one_groups_items, intervals(mnci.compare_items, np.ravel)),
+            "Yes/no items, two groups": (items, intervals(mnci.compare_items)),
             "Rao–Scott test": (disjoint, accepts(mnci.homogeneity)),
-            "Marginal homogeneity": (unchanged, accepts(mnci.homogeneity)),
             "Tests of yes/no items": (items, accepts(lambda ticks: item_tests(ticks)[0])),
-        },
+        }
+        | MARGINAL,
     ),
 }
-STUDIES["simple"] = (
-    SIMPLE,
-    {name: row for name, row in STUDIES["differences"][1].items() if "Disjoint" not in name}
-    | {"Marginal homogeneity": STUDIES["others"][1]["Marginal homogeneity"]},
-)
 
 
 def coverage(setting, populate, judge, samples):
+    """Return how often the result was right, and how often it was right or came with a warning."""
     population, (holds, together) = populate(setting), judge
-    generator = np.random.default_rng(
-        [setting.df or 0, setting.people, int(1e4 * setting.rarest), int(100 * setting.correlation)]
-    )
+    generator = np.random.default_rng([*CLUSTERED, *SIMPLE].index(setting))
     tables = (table(setting, population, together, generator) for _ in range(samples // together))
-    return np.concatenate([holds(data, population) for data in tables]).mean()
+    held, cautioned = np.hstack([holds(data, population) for data in tables])
+    return held.mean(), (held | cautioned).mean()
 
 
-def main(samples=2000, *names):
+def main(*names, fraction=1.0):
     for name in names or STUDIES:
-        settings, rows = STUDIES[name]
-        print_header(
-            f"{name}: {len(settings)} settings",
-            "Lowest",
-            "Median",
-            "Under 94%",
-            "Under 93%",
-            "Lowest with no rare category",
-        )
+        samples, settings, rows = STUDIES[name]
+        samples = int(samples * fraction)
+        title = f"{len(settings)} settings, {samples:,} samples each"
+        print_header(title, "Lowest", "Median", "Under 94%", "Lowest, right or warned")
         for label, (populate, judge) in rows.items():
             # The error of a shorter simulation of max-t averages out over the samples.
             with mock.patch.object(critical, "MAX_T_DRAWS", 2000):
-                found = np.array([coverage(s, populate, judge, int(samples)) for s in settings])
-            common = found[[setting.rarest == max(RAREST) for setting in settings]]
-            lowest, median, least = (
-                f"{100 * x:.1f}" for x in (found.min(), np.median(found), common.min())
-            )
-            print_row(label, lowest, median, (found < 0.94).sum(), (found < 0.93).sum(), least)
+                found = np.array([coverage(s, populate, judge, samples) for s in settings])
+            held, cautioned = 100 * found.T
+            lowest, median = f"{held.min():.1f}", f"{np.median(held):.1f}"
+            print_row(label, lowest, median, (held < 94).sum(), f"{cautioned.min():.1f}")
 
 
 if __name__ == "__main__":

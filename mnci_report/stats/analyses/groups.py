@@ -61,7 +61,8 @@ def compare_groups(
         or to {group: {category: coefficient}}. In each category the coefficients sum to 0.
     method : {"wald", "newcombe", "melded"}, optional
         Newcombe's limits do not collapse where counts are small, and melded limits keep their
-        level. The default is "wald", or under a survey design "newcombe" for disjoint groups.
+        level. The default is "wald", or under a survey design "newcombe" for disjoint groups
+        and paired answers.
     confidence_level : float, default 0.95
         The level, which applies jointly to all the intervals of a family.
     alternative : {"two-sided", "greater", "less"}, default "two-sided"
@@ -128,10 +129,12 @@ def compare_groups(
         tally, reference, against, across_banners=across_banners
     )
     overlapping, selected = pairings.overlap(tally, pairs), None
-    if safe and method is None:
-        options: dict[str, Any] = {"adjust": asked.adjustment.name, "shares": shares}
-        selected = NEWCOMBE.name if overlapping else safe_method("pairs", tally, **options)
-    usual = NEWCOMBE if tally.design and not overlapping else WALD
+    # Newcombe's limits held their level for paired answers, but not for a part against its whole.
+    usual = NEWCOMBE if tally.design and (tally.paired or not overlapping) else WALD
+    if safe and method is None and tally.paired:
+        selected = NEWCOMBE.name
+    elif safe and method is None and not overlapping:
+        selected = safe_method("pairs", tally, adjust=asked.adjustment.name, shares=shares)
     chosen = contrast_method_named(selected or usual.name if method is None else method, "pairs")
     k = len(tally.categories)
     functions = Functions(

@@ -15,6 +15,7 @@ from mnci_report.stats.contrasts.methods import (
     CONTRAST_METHODS,
 )
 from mnci_report.stats.contrasts.pairings import refuse_large_family as refuse_large_family
+from mnci_report.stats.contrasts.sparseness import sparse_notes
 from mnci_report.stats.results.intervals import LOGARITHMIC, Contrasts
 from mnci_report.stats.variance.estimates import Estimate
 from mnci_report.stats.variance.reliability import design_notes
@@ -48,7 +49,11 @@ def _notes(result: Contrasts) -> Iterator[Message]:
         empty = tuple(compress(tally.categories, tally.counts[:, 0] == 0))
         key = "zero-counts" if CONTRAST_METHODS[result.method].allows_zeros else "zero-count"
         yield message(f"comparisons.{key}", names=empty).about(Place(category=e) for e in empty)
-    yield from contrast_notes(result)
+    pairs, overlapping = result.kind == "pairs", result.overlapping
+    if not tally.design and not overlapping:
+        yield from contrast_notes(result)
+    elif CONTRAST_METHODS[result.method].from_errors or (overlapping and not tally.paired):
+        yield from sparse_notes(basis, result.coefficients, pairs=pairs, overlapping=overlapping)
     if (np.isnan(result.lower) & ~np.isnan(result.estimate) & (result.design_df >= 1)).any():
         yield message("comparisons.no-variance")
     if (result.lower == result.upper).any():

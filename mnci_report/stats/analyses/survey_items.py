@@ -16,7 +16,8 @@ from mnci_report.stats.analyses.proportions import cell_intervals
 from mnci_report.stats.contrasts import pairings
 from mnci_report.stats.contrasts.families import comparisons
 from mnci_report.stats.contrasts.functions import Functions, Request, request
-from mnci_report.stats.contrasts.methods import NEWCOMBE
+from mnci_report.stats.contrasts.methods import NEWCOMBE, WALD
+from mnci_report.stats.contrasts.sparseness import sparse_notes
 from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.adjustments import ADJUSTMENTS, Adjustment, Family
 from mnci_report.stats.kernel.coefficients import Coefficients
@@ -45,7 +46,8 @@ def compare_survey_items(
 ) -> ItemIntervals:
     """Do the work of `compare_items` from the items' covariance, with no resampling.
 
-    A single group gets score limits, and differences get Newcombe's limits with a correlation.
+    A single group gets score limits, and differences get Newcombe's limits with a correlation,
+    or Wald's where the columns overlap.
     """
     rule = item_method_named(method or ("bonferroni" if safe else "max-t"))
     _refuse_resampling(ticks, rule)
@@ -59,12 +61,13 @@ def compare_survey_items(
     estimate = Estimate(ticks, SizeRule(guard, cap, safe))
     if np.isnan(estimate.value).all():
         raise InputError("nothing can be estimated, because nobody answered the yes/no items")
-    fields, _, _ = comparisons(estimate, _functions(ticks, pairs, reference, against), asked)
+    functions = _functions(ticks, pairs, reference, against)
+    fields, _, _ = comparisons(estimate, functions, asked)
     bonferroni, sidak = (_baseline(name, asked, fields) for name in ("bonferroni", "sidak"))
     return ItemIntervals(
         **fields,
         method=rule.name,
-        limits="newcombe" if pairs else "score",
+        limits=functions.method.name if pairs else "score",
         assess=_notes,
         ticks=ticks,
         pairs=pairs,
@@ -144,6 +147,7 @@ def _functions(
         cells, values = np.repeat(np.arange(k), 2).reshape(k, 1, 2), np.tile([1.0, 0], (k, 1, 1))
         own = Coefficients(values, cells, np.zeros((k, 1), dtype=np.int64), (k, 1))
         return Functions("differences", own, {"category": ticks.items}, dimensions, method=NEWCOMBE)
+    overlapping = pairings.overlap(ticks, pairs)
     return Functions(
         "pairs",
         *pairings.pair_differences(ticks.items, ticks.groups, pairs),
@@ -151,8 +155,8 @@ def _functions(
         family="all" if reference is None else "reference",
         reference=None if reference is None else str(reference),
         against=against,
-        method=NEWCOMBE,
-        overlapping=pairings.overlap(ticks, pairs),
+        method=WALD if overlapping else NEWCOMBE,
+        overlapping=overlapping,
     )
 
 
@@ -164,3 +168,6 @@ def _notes(result: ItemIntervals | ItemProportions) -> Iterator[Message]:
     ):
         yield message("cautions.empty-groups", groups=empty).about(Place(group=g) for g in empty)
     yield from design_notes(basis)
+    if isinstance(result, ItemIntervals) and result.overlapping:
+        c, _ = pairings.pair_differences(ticks.items, ticks.groups, result.pairs)
+        yield from sparse_notes(basis, c, pairs=True, overlapping=True)
