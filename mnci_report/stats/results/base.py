@@ -54,6 +54,17 @@ class Result:
 
         return as_frame(self)
 
+    def to_r(self) -> Any:
+        """Give the rows of `to_frame` to the R session that rpy2 runs.
+
+        Returns
+        -------
+        rpy2.robjects.DataFrame
+        """
+        from mnci_report.display import as_r
+
+        return as_r(self)
+
     def __repr__(self) -> str:
         from mnci_report.display import as_text
 
