@@ -47,6 +47,8 @@ class Replication:
     """What multiplies each replicate's squared deviation."""
     centre: Centre = "estimate"
     rho: float | None = None
+    own_scales: bool = False
+    """Whether the scales were given, and do not follow from the type."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

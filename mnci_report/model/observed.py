@@ -177,30 +177,58 @@ class Tally(Columns):
 
 @dataclass(frozen=True, eq=False)
 class Ticks(Columns):
-    """Several yes/no items answered by the same people."""
+    """Several yes/no items answered by the same people.
+
+    `tabulate` returns one when it is given `ticks`, and `compare_items` accepts it.
+
+    Attributes
+    ----------
+    responses : tuple of ndarray of bool
+        For each group, respondents down and items across. An item not asked is False.
+    items, groups : tuple of str
+        The labels of the items, and of the columns, the Total included.
+    name : str
+        The question that the items share, if they do.
+    blank : {"no", "skip", "omit"}
+        Whether a blank was read as "no", or excluded its respondent from every base or from one.
+    blanks : tuple of int
+        Respondents in each group to whom that rule was applied.
+    asked : tuple of ndarray of bool, or None
+        Who is in each item's base, shaped like the responses, where the bases differ.
+    sections : tuple of str
+        The heading under which each item stands, if there are headings.
+    unions : tuple of int
+        The positions of the items that mean "any of" some others.
+    events : bool
+        Whether they were read from one row an event, so that the base is everybody at risk.
+    ungrouped : int
+        Respondents who are in the Total but in no group.
+    headings : tuple of Heading
+        What each column is, where they are more than the groups of one variable.
+    joint : Joint or None
+        Who is in which cells together, where there are weights, a design or overlapping columns.
+
+    Examples
+    --------
+    >>> from mnci_report import tabulate
+    >>> ticks = tabulate({"tea": [1, 0, 1], "milk": [1, 1, 1]}, ticks=["tea", "milk"])
+    >>> ticks.counts.ravel().tolist()
+    [2, 3]
+    """
 
     responses: tuple[Flags, ...]
-    """For each group, respondents down and items across. An item not asked is False."""
     items: tuple[str, ...]
     groups: tuple[str, ...]
     name: str = ""
     blank: Literal["no", "skip", "omit"] = "skip"
-    """Whether a blank was read as "no", or excluded its respondent from every base or from one."""
     blanks: tuple[int, ...] = ()
-    """Respondents in each group to whom that rule was applied."""
     asked: tuple[Flags, ...] | None = None
-    """Who is in each item's base, shaped like the responses, where the bases differ."""
     sections: tuple[str, ...] = ()
-    """The heading under which each item stands, if there are headings."""
     unions: tuple[int, ...] = ()
-    """The positions of the items that mean "any of" some others."""
     events: bool = False
-    """Whether they were read from one row an event, so that the base is everybody at risk."""
     ungrouped: int = 0
-    """Respondents who are in the Total but in no group."""
     headings: tuple[Heading, ...] = ()
     joint: Joint | None = None
-    """Who is in which cells together, where there are weights, a design or overlapping columns."""
 
     @property
     def counts(self) -> Integers:

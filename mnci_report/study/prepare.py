@@ -1,4 +1,4 @@
-"""Apply a study's labels, orders and merges to its data."""
+"""Apply a study's labels, orders, merges, nets and row percentages to its data."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -8,6 +8,7 @@ from mnci_report.base.errors import InputError, errors_in, suggestion
 from mnci_report.model.labels import label_key
 from mnci_report.model.observed import Dataset, Tally
 from mnci_report.model.recode import recode_categories, recode_groups, relabel_ticks
+from mnci_report.study.rows import in_rows, netted
 from mnci_report.study.spec import Item, Study
 
 T = TypeVar("T")
@@ -24,14 +25,20 @@ def recoded(dataset: Dataset, study: Study) -> Dataset:
             dataset = recode_groups(
                 dataset, merge=groups.merge, labels=groups.labels, order=groups.order
             )
-    if ticks := dataset.ticks:
+    ticks = dataset.ticks
+    renamed = {name: entry(study.labels, name) or name for name in tick_names}
+    if ticks:
         with errors_in("labels"):
-            labels = {name: entry(study.labels, name) or name for name in tick_names}
-            ticks = relabel_ticks(ticks, labels)
+            ticks = relabel_ticks(ticks, renamed)
     tallies = _with_distinct_titles([_recoded_question(tally, study) for tally in dataset.tallies])
     dataset = replace(dataset, tallies=tallies, ticks=ticks)
     _refuse_unknown("groups.meanings", groups.meanings, group_labels(dataset))
-    return dataset
+    # A net may name a yes/no item by its column, whatever label it is given.
+    nets = {
+        name: [entry(renamed, part) or part for part in parts] for name, parts in study.nets.items()
+    }
+    dataset = netted(dataset, nets, [item_keys(study, tally).nets for tally in tallies])
+    return in_rows(dataset, ", ".join(study.by)) if study.percent_of == "row" else dataset
 
 
 def group_labels(dataset: Dataset) -> list[str]:

@@ -22,7 +22,6 @@ from mnci_report.words.stored import restored_messages, stored_messages
 
 FORMAT = "mnci-report"
 FORMAT_VERSIONS = (1, 2)
-FORMAT_VERSION = 1
 MOST_LEVELS = 50
 # These name places on one machine, and change no number.
 _LOCAL_KEYS = ("data", "population", "outputs", "templates", "layout", "engine")

@@ -121,4 +121,4 @@ def _replication(options: DesignOptions, count: int) -> Replication:
     scales = np.ones(count) * (given or SCALES[kind](count, options.fay_rho or 0.0))
     if not (np.isfinite(scales).all() and scales.min() >= 0 and scales.any()):
         raise InputError(Option("replicate_scale"), " must be positive")
-    return Replication(kind, scales, options.replicate_centre, options.fay_rho)
+    return Replication(kind, scales, options.replicate_centre, options.fay_rho, bool(given))
