@@ -1,0 +1,66 @@
+# Tests of homogeneity under a design, and of no change between paired answers.
+
+f_test <- function(f, numerator_df, denominator_df) {
+  p_value <- pf(f, numerator_df, denominator_df, lower.tail = FALSE)
+  labelled(cbind(statistic = f, numerator_df, denominator_df, p_value), "")
+}
+
+# The records of a table of disjoint groups, as one column of all its occupied rows and columns.
+as_whole_table <- function(records) {
+  held <- records$people * rowSums(records$members) > 0
+  occupied_part <- function(marks) marks[, colSums(marks[held, , drop = FALSE]) > 0, drop = FALSE]
+  yes <- occupied_part(records$yes[[records$waves[1]]])
+  members <- occupied_part(records$members)
+  cells <- do.call(cbind, lapply(seq_len(ncol(members)), function(j) yes * members[, j]))
+  records[c("yes", "members", "waves")] <- list(list(cells), cbind(rowSums(members)), 1)
+  c(records, list(answer = max.col(yes), group = max.col(members), shape = c(ncol(yes), ncol(members))))
+}
+
+# Rao and Scott's test counts only the strata that its base reaches.
+design_rao_scott_by_formula <- function(records) {
+  whole <- as_whole_table(records)
+  refuse_above(prod(whole$shape), 1000, "cells")
+  m <- table_moments(function(...) fit_table_by_formula(..., own_strata = TRUE), whole)
+  interactions <- kronecker(contr.helmert(whole$shape[2]), contr.helmert(whole$shape[1]))
+  scaled <- interactions * ifelse(m$p > 0, 1 / m$p, 0)
+  effects <- solve(crossprod(interactions, scaled), t(scaled) %*% m$covariance %*% scaled)
+  x2 <- chisq.test(matrix(m$p, whole$shape[1]), correct = FALSE)$statistic[[1]]
+  df <- sum(diag(effects))^2 / sum(effects * t(effects))
+  f_test(x2 / sum(diag(effects)), df, df * m$df[1])
+}
+
+# svychisq knows neither a declared df nor the rank of respondents' replicate weights.
+design_rao_scott_by_svychisq <- function(records) {
+  old <- options(survey_options(records))
+  on.exit(options(old))
+  whole <- as_whole_table(records)
+  design <- declared_design(records)
+  refuse_above(nrow(design) * prod(whole$shape), 2e7, "respondents times cells")
+  record <- design$variables$record
+  design$variables$answer <- factor(whole$answer[record])
+  design$variables$group <- factor(whole$group[record])
+  replicated <- !is.null(records$replicates)
+  held <- whole$members[record, 1] > 0 & (replicated | records$people[record] > 0)
+  test <- survey::svychisq(~ answer + group, design[which(held), ], statistic = "F")
+  df <- test$parameter
+  if (replicated) df[2] <- df[1] * ranks_less_one(whole, whole$members)
+  if (!is.null(records$design$df)) df[2] <- df[1] * records$design$df
+  f_test(test$statistic[[1]], df[[1]], df[[2]])
+}
+
+# Wald's statistic for the changes, which with no weights is Bhapkar's.
+marginal_test <- function(fit, records) {
+  m <- table_moments(fit, records)
+  k <- length(m$p) / 2
+  change <- cbind(-diag(k), diag(k))
+  parts <- eigen(change %*% m$covariance %*% t(change), symmetric = TRUE)
+  kept <- parts$values > 1e-12 * max(diag(m$covariance))
+  wald <- sum(crossprod(parts$vectors, change %*% m$p)[kept]^2 / parts$values[kept])
+  q <- sum(kept)
+  df <- if (records$weighted && is.null(records$design)) m$n[1] - 1 else m$df[1]
+  f_test(wald / q * (1 - (q - 1) / df), q, df - q + 1)
+}
+
+marginal_test_by_formula <- function(...) marginal_test(fit_table_by_formula, ...)
+
+marginal_test_by_survey <- function(...) marginal_test(fit_table_by_survey, ...)
