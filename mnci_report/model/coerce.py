@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mnci_report.base.errors import InputError, quoted
-from mnci_report.model.limits import MOST_PEOPLE
+from mnci_report.model.limits import MOST_CATEGORIES, MOST_PEOPLE
 from mnci_report.model.observed import ONLY_GROUP, Flags, Floats, Integers, Tally, Ticks
+from mnci_report.model.robjects import from_r
+from mnci_report.model.totals import find_totals
 
 Counts: TypeAlias = ArrayLike | Mapping[Any, Any] | Tally
 Responses: TypeAlias = ArrayLike | Mapping[Any, Any] | Ticks
 
-_TOTAL_LABELS = ("all", "total", "totals", "sum")
 _YES = ["1", "1.0", "yes", "y", "true"]
 _NO = ["0", "0.0", "no", "n", "false"]
 
@@ -97,7 +98,7 @@ def as_ticks(first: Responses, *others: Responses | None) -> Ticks:
         names, given = tuple(_distinct(first, "group")), list(first.values())
     items: tuple[str, ...] = ()
     responses = []
-    for name, group in zip(names, given, strict=True):
+    for name, group in zip(names, map(from_r, given), strict=True):
         cells = _array(group)
         if cells.ndim != 2 or not cells.shape[1]:
             raise InputError(f"group {name!r} must be a table with respondents down, items across")
@@ -113,8 +114,9 @@ def as_ticks(first: Responses, *others: Responses | None) -> Ticks:
 
 
 def _labelled(source: Any) -> tuple[NDArray[Any], Sequence[str], Sequence[str]]:
+    source = from_r(source)
     if isinstance(source, Mapping):
-        return _from_mapping(source)
+        return _from_mapping({label: from_r(value) for label, value in source.items()})
     cells = _array(source)
     if cells.ndim not in (1, 2) or (cells.ndim == 2 and not cells.shape[1]):
         raise InputError(
@@ -202,15 +204,29 @@ def _whole(cells: NDArray[Any], categories: Sequence[str], groups: Sequence[str]
 
 
 def _tally_of(counts: Counts) -> Tally:
-    table, categories, groups = _labelled(counts)
+    table, categories, groups = _labelled(counts := from_r(counts))
     name = getattr(getattr(counts, "index", None), "name", None)
     tally = Tally(_whole(table, categories, groups), categories, groups, str(name or ""))
     # A margin, as pandas.crosstab adds, would silently halve every proportion.
-    for labels, cells in ((tally.categories, tally.counts), (tally.groups, tally.counts.T)):
-        named_as_total = len(labels) > 2 and labels[-1].casefold() in _TOTAL_LABELS
-        if named_as_total and (cells[:-1].sum(axis=0) == cells[-1]).all():
-            raise InputError(f"{labels[-1]!r} is the total of the others; leave it out")
-    return tally
+    cells = tally.counts
+    columns = _parts(cells.T, groups, categories, groups=True)
+    if len(columns) < len(groups):
+        cells, groups = cells[:, columns], tuple(groups[j] for j in columns)
+    rows = _parts(cells, categories, groups, groups=False)
+    if len(rows) < len(categories):
+        cells, categories = cells[rows], tuple(categories[i] for i in rows)
+    return Tally(np.ascontiguousarray(cells), categories, groups, tally.name)
+
+
+def _parts(
+    cells: Integers, labels: Sequence[str], across: Sequence[str], *, groups: bool
+) -> Sequence[int]:
+    if isinstance(labels, _Numbered) or not 1 < len(labels) <= MOST_CATEGORIES:
+        return range(len(labels))
+    try:
+        return find_totals(cells, labels, across, groups=groups).parts
+    except InputError as error:
+        raise InputError(error.phrase, ", to tabulate(), and pass on its result") from None
 
 
 def _yes_or_no(cells: NDArray[Any], items: Sequence[str], group: str) -> Flags:

@@ -20,7 +20,12 @@ TOTAL_WORDS += "|итого|всего|合计|合計"
 
 _TOTAL = re.compile(
     rf"(?:(?:grand|row|column|overall) )?(?:{TOTAL_WORDS})(?: général| general| geral| n)?"
-    r"(?: ?\(.*\)|,? n ?=.*)?[:*]?",
+    r"(?: ?[(\[].*[)\]]|,? n ?=.*|,? n ?\(%\)| respondents| sample)?[:*†¹²³⁰-⁹ᵃ-ᶻ]*",
+    re.IGNORECASE,
+)
+_NO_ANSWER = re.compile(
+    r"[(<\[]?(?:unknown|missing(?: \w+)?|system|na|n/a|nan|blank|no (?:answer|response|data)"
+    r"|not (?:known|stated|reported|recorded|answered|available)|skipped|n-miss)[)>\]]?(?:,? n ?\(%\))?",
     re.IGNORECASE,
 )
 _INVISIBLE = re.compile(
@@ -85,6 +90,10 @@ def is_named(name: str, words: Iterable[str]) -> bool:
 
 def is_total(label: str) -> bool:
     return bool(_TOTAL.fullmatch(label))
+
+
+def means_no_answer(label: str) -> bool:
+    return bool(_NO_ANSWER.fullmatch(label))
 
 
 def natural_key(label: str) -> list[tuple[int, float, str]]:

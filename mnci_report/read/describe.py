@@ -9,6 +9,7 @@ from mnci_report.read.options import ReadOptions
 from mnci_report.read.steps import dataset_of
 from mnci_report.read.table import roles
 from mnci_report.read.table.answers import Reading
+from mnci_report.read.table.preparing import prepared
 from mnci_report.read.table.source import Source
 
 
@@ -23,7 +24,7 @@ class ColumnSummary:
 def describe(path: object, options: ReadOptions = DEFAULTS) -> list[ColumnSummary]:
     """Summarise each column of respondents, or each question of a table of counts."""
     with opened(path, options) as source:
-        dataset = dataset_of(source, Reading(options))
+        dataset = dataset_of(prepared(source, reading := Reading(options)), reading)
         if dataset.shape == "respondents":
             return [_column(source, j) for j, column in enumerate(source.columns) if column.name]
     tallies = dataset.tallies

@@ -5,6 +5,7 @@ from typing import Literal
 
 from mnci_report.base.options import option
 from mnci_report.base.phrases import Option
+from mnci_report.read.designs.options import ColumnOptions, DesignOptions
 from mnci_report.read.files.options import FileOptions, TickOptions
 
 AS_CROSSTAB = Option("shape", "crosstab")
@@ -47,7 +48,7 @@ class LayoutOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions(LayoutOptions, TickOptions, FileOptions):
+class ReadOptions(ColumnOptions, DesignOptions, LayoutOptions, TickOptions, FileOptions):
     """Reading"""
 
     items: tuple[str, ...] = option(

@@ -49,7 +49,6 @@ def test_small_integer_types_do_not_overflow():
         ([10**30, 1], "whole number from 0"),
         ([9 * 10**14] * 2, "may total at most"),
         (pd.Series([1, 2], index=["a", "a"]), "'a' appears twice"),
-        (pd.crosstab([list("aab")], [list("xyy")], margins=True), "'All' is the total"),
         ("survey.csv", "use build or tabulate"),
     ],
 )

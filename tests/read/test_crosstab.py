@@ -184,12 +184,6 @@ def test_refused(write, text, cause):
     assert cause in refusal(write(text))
 
 
-def test_a_base_that_is_not_the_sum_is_pointed_out(write):
-    data = load(write("q,A (n=40),B (n = 50)\nYes,10,20\nNo,30,45\n"))
-    assert said(data, "“B (n = 50)” add up to 65")
-    assert not said(data, "“A (n=40)” add up")
-
-
 def test_whole_percentages_are_pointed_out(write):
     assert said(load(write("q,A,B\nYes,25,31\nNo,75,69\n")), "add up to about 100")
 

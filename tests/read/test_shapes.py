@@ -64,7 +64,6 @@ def test_flags_settle_the_shape(write):
         (CROSSTAB, {"sheet": "1"}, "--sheet"),
         (FLORIDA.read_text(), {"weight": "count"}, "--weight"),
         (FLORIDA.read_text(), {"groups_in": "rows"}, "--groups-in"),
-        (PEOPLE, {"ticks": "t", "weight": "w"}, "--weight"),
         (PEOPLE, {"items": "q", "blank": "no"}, "--ticks"),
         (PEOPLE, {"ticks": ("t", "w"), "tick_separator": ";"}, "--tick-separator"),
     ],

@@ -1,225 +1,269 @@
 """A crosstab: labels down the side, and a column of counts for each group."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import cast
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 import numpy as np
 
-from mnci_report.base.errors import InputError, quoted
-from mnci_report.model.labels import UNNAMED_QUESTION, Cell, is_blank, is_named, is_total, text_of
-from mnci_report.model.limits import MOST_CATEGORIES, MOST_GROUPS
-from mnci_report.model.observed import ONLY_GROUP, Dataset, Integers, Tally
+from mnci_report.base.errors import InputError, suggestion
+from mnci_report.base.phrases import Option
+from mnci_report.model.labels import UNNAMED_QUESTION, label_key
+from mnci_report.model.limits import MOST_GROUPS
+from mnci_report.model.observed import Dataset, Tally
+from mnci_report.model.totals import find_totals, may_be_total, repeated_splits
+from mnci_report.read.crosstabs.across import count_columns, stub_width
+from mnci_report.read.crosstabs.bases import CUT_OFF, ContradictionError, Evidence
+from mnci_report.read.crosstabs.down import grid_of
+from mnci_report.read.crosstabs.grid import Grid
+from mnci_report.read.crosstabs.sections import Question, Section, base_rows, blocks_error
 from mnci_report.read.shapes.counting import Totals, fault_in_tally
 from mnci_report.read.shapes.long import select_questions
-from mnci_report.read.shapes.margins import may_be_total, parts_among
-from mnci_report.read.table import roles
+from mnci_report.read.shapes.margins import report_totals, without_labels
 from mnci_report.read.table.answers import MISSING, Codebook, Reading
-from mnci_report.read.table.numerals import (
-    decimal_mark,
-    fault_in,
-    is_figure,
-    is_percentage,
-    number_in,
-    without_percentage,
-)
 from mnci_report.read.table.source import Coded, Column, Source
 from mnci_report.words.message import message
 
-_MOST_ROWS = 5 * MOST_CATEGORIES
-_SUMMARIES = {"mean", "median", "mean(sd)", "median(iqr)", "standarddeviation"}
-# SPSS gives each category a row for "Count" and others for "% within …".
-_STATISTIC = re.compile(r"count|expected count|% .*|.*residual", re.IGNORECASE)
-_DASHES = {"-", "–", "—"}
+_STATISTICS = re.compile(r"[,:–— -]* ?\(?(?:(?:n|no\.?) ?(?:/ ?N )?\(%\)|\(%\))\)?$", re.IGNORECASE)
 
-
-@dataclass(frozen=True)
-class _Line:
-    number: int
-    question: str
-    label: str
-    cells: Sequence[Cell]
-
-
-def stub_width(source: Source) -> int:
-    """How many columns of labels come before the counts."""
-    if source.stubs is not None:
-        return source.stubs
-    alone = len(source.sample(0)) == 1 or source.names(range(len(source.columns))) == ("count",)
-    if alone and roles.is_numeric(source.sample(0)):
-        return 0
-    width = 1
-    while width < min(3, len(source.columns) - 1) and (
-        is_named(source.columns[width].name, roles.CATEGORY_NAMES)
-        or (roles.answered(source.sample(width)) and not roles.is_numeric(source.sample(width)))
-    ):
-        width += 1
-    return width
+Found = list[tuple[Question, Sequence[str]]]
+"""Each question, with its groups."""
 
 
 def read_crosstab(source: Source, reading: Reading) -> Dataset:
-    stubs = stub_width(source)
-    positions = _count_columns(source, stubs, reading)
-    across = _headings([source.columns[j] for j in positions])
-    lines = _lines(source, stubs, positions, reading)
-    decimal = reading.options.decimal or decimal_mark(
-        (cell for line in lines for cell in line.cells), source.separator, reading.say, whole=True
-    )
-    blocks: dict[str, list[_Line]] = {}
-    for line in lines:
-        blocks.setdefault(line.question, []).append(line)
-    turned = reading.options.groups_in == "rows" or (stubs == 0 and len(across) > 1)
-    counts = _counts(lines, across, decimal, reading)
-    kept = parts_among(counts.T, across, [line.label for line in lines], reading)
-    corner = source.columns[stubs - 1] if stubs else Column("")
-    tallies = []
-    for item, block in blocks.items():
-        part = counts[[line.question == item for line in lines]][:, kept]
-        column = Column(item or ("" if turned else corner.name), "" if item else corner.label)
-        tallies.append(_tally(column, block, part, [across[j] for j in kept], turned, reading))
-    if len({tally.groups for tally in tallies}) > 1:
-        raise InputError("the questions do not have the same groups in the same order")
+    try:
+        with reading.attempt():
+            tallies = _tallies(source, reading, trimmed=False)
+    except InputError:
+        if not reading.options.leave_out:
+            raise
+        # What is to be left out may be the very thing that stopped the reading.
+        tallies = _tallies(source, reading, trimmed=True)
     if not source.shape:
-        reading.messages.insert(
-            0, message("reading.crosstab-turned" if turned else "reading.crosstab")
-        )
-    if not tallies[0].name or (source.title and len(tallies) > 1 and not lines[0].question):
-        tallies[0] = replace(tallies[0], name=source.title or UNNAMED_QUESTION)
-    return Dataset(tuple(select_questions(tallies, reading.options.items)), None, "crosstab")
+        turned = reading.groups_in == "rows"
+        reading.messages.insert(0, message(f"reading.crosstab{'-turned' if turned else ''}"))
+    tallies = without_labels(tallies, reading)
+    for tally in tallies:
+        if fault := fault_in_tally(tally, reading):
+            raise InputError(f"{tally.name!r} ", fault)
+    return Dataset(tuple(tallies), None, "crosstab")
 
 
-def _count_columns(source: Source, stubs: int, reading: Reading) -> list[int]:
-    columns = source.columns
-    # A total is empty where its formula has never been calculated.
-    used = [
-        j
-        for j in range(stubs, len(columns))
-        if roles.answered(source.sample(j)) or (columns[j].name and not is_total(columns[j].name))
-    ]
-    percentages = [j for j in used if roles.holds_percentages(columns[j], source.sample(j))]
-    if not used:
-        raise InputError("a crosstab needs a column of labels and then columns of counts")
-    if percentages == used:
+def _tallies(source: Source, reading: Reading, *, trimmed: bool) -> Sequence[Tally]:
+    stubs = stub_width(source)
+    grid = grid_of(source, stubs, count_columns(source, stubs, reading), reading, trimmed=trimmed)
+    corner = source.columns[stubs - 1] if stubs else Column("")
+    one_row = stubs == 0 and len(grid.columns) > 1
+    found = _either_way(
+        grid, "rows" if one_row else reading.options.groups_in, corner.name, reading
+    )
+    if len({tuple(groups) for _, groups in found}) > 1:
+        raise InputError("the questions have different groups; choose one with ", Option("items"))
+    tallies, names = [], Counter[str]()
+    for question, groups in found:
+        name, label = question.name, _STATISTICS.sub("", question.name)
+        if not name and reading.groups_in == "columns":
+            name, label = corner.name, corner.label
+        if not question.name and (not name or (source.title and len(found) > 1)):
+            name = source.title or UNNAMED_QUESTION
+        names[name] += 1
+        name += f" ({names[name]})" if names[name] > 1 else ""
+        column = Column(name, label if label != question.name and names[name] else "")
+        tallies.append(_tally(column, question, groups, reading))
+    return select_questions(tallies, reading.options.items)
+
+
+def _either_way(grid: Grid, groups_in: str | None, corner: str, reading: Reading) -> Found:
+    """Groups are columns unless the user, or the printed percentages, say that they are rows."""
+    first = groups_in or "columns"
+    other = "rows" if first == "columns" else "columns"
+    try:
+        with reading.attempt():
+            return _questions(grid, first, corner, reading)
+    except ContradictionError as error:
+        contradiction = error
+    if not _run_across(grid if first == "columns" else grid.turned(), reading):
+        raise contradiction
+    if groups_in is None:
+        with suppress(InputError), reading.attempt():
+            found = _questions(grid, other, corner, reading)
+            alike = len({tuple(groups) for _, groups in found}) == 1
+            if alike and all(question.by_percents for question, _ in found):
+                reading.say(message("reading.row-percents"))
+                return found
+        if not _run_across(grid, reading, whole=True):
+            raise InputError(
+                "the printed percentages add up across each row; to compare the columns give ",
+                Option("groups_in", "columns"),
+                ", and to compare the rows of one question give ",
+                Option("groups_in", "rows"),
+                " and ",
+                Option("items"),
+            )
+    return _questions(grid.without_percents(), first, corner, reading)
+
+
+def _run_across(grid: Grid, reading: Reading, *, whole: bool = False) -> bool:
+    """Whether the percentages are of each row's total or, with `whole` only, of the grand total."""
+    with suppress(InputError), reading.attempt(keep=False):
+        grid = _groups_only(grid, reading)
+        rows = [i for i, row in enumerate(grid.rows) if not may_be_total(row.text or "?")]
+        if not grid.printed[rows].any():
+            return False
+        if not whole:
+            for blocks in ([list(range(len(grid.columns)))], grid.turned().blocks().values()):
+                parts = [grid.turned().taking(columns).turned() for columns in blocks]
+                sums = (part.counts[rows].sum(axis=1, keepdims=True) for part in parts)
+                if not any(
+                    p.disagreements(rows, s, CUT_OFF).any()
+                    for p, s in zip(parts, sums, strict=True)
+                ):
+                    return True
+        blocks = ([i for i in block if i in rows] for block in grid.blocks().values())
+        return not any(grid.disagreements(b, grid.counts[b].sum(), CUT_OFF).any() for b in blocks)
+    return False
+
+
+def _questions(grid: Grid, groups_in: str, corner: str, reading: Reading) -> Found:
+    reading.groups_in = groups_in
+    wanted = {label_key(name) for name in reading.options.items}
+    blocks = grid.blocks()
+    chosen = [block for block in blocks if label_key(block) in wanted]
+    if chosen and len(chosen) == len(wanted):
+        stated = [i for i in base_rows(grid, reading.options.keep) if i == 0]
+        grid = grid.taking(sorted({*stated, *(i for block in chosen for i in blocks[block])}))
+    if groups_in == "columns":
+        return _of_columns(_groups_only(grid, reading), corner, reading)
+    found: Found = []
+    for block, rows in grid.blocks().items():
+        part = grid.taking(rows)
+        turned = replace(part, rows=[replace(row, block="") for row in part.rows]).turned()
+        turned = _joined(_groups_only(turned, reading), reading)
+        for question, groups in _of_columns(turned, "", reading):
+            name = ", ".join(filter(None, (block, question.name)))
+            found.append((replace(question, name=name), groups))
+    return found
+
+
+def _groups_only(grid: Grid, reading: Reading) -> Grid:
+    """Without the columns that are totals, and with one way of splitting the people."""
+    options, groups = reading.options, grid.turned()
+    across, blocks = [row.text for row in grid.rows], groups.blocks()
+    for name in options.by:
+        known = {label_key(block): rows for block, rows in blocks.items() if block}
+        if label_key(name) not in known or len(options.by) > 1:
+            advice = suggestion(name, filter(None, blocks))
+            raise InputError(Option("by"), f" takes one heading over a crosstab's groups; {advice}")
+        groups = groups.taking(known[label_key(name)])
+        groups = replace(groups, rows=[replace(row, block="") for row in groups.rows])
+    names = [row.name for row in groups.rows]
+    plain = [j for j, name in enumerate(names) if not may_be_total(name)]
+    if options.blocks != "joined" and (
+        runs := repeated_splits(groups.counts, names, plain, across)
+    ):
+        first, second = (groups.rows[run[0]].block or names[run[0]] for run in runs[:2])
+        remedy = Option("by", first) if groups.rows[plain[0]].block else Option("leave_out", second)
         raise InputError(
-            f"{quoted(source.names(used))} hold percentages, and intervals need counts"
+            f"the groups from {first!r} on and those from {second!r} on count the same people; "
+            "compare one set at a time, with ",
+            remedy,
+            ", or, if they do not, give ",
+            Option("blocks", "joined"),
         )
-    if percentages:
-        reading.say(message("reading.percent-columns", columns=source.names(percentages)))
-    return [j for j in used if j not in percentages]
+    depths = [row.depth for row in groups.rows]
+    margins = find_totals(
+        groups.counts, names, across, keep=options.keep, groups=True, depths=depths
+    )
+    report_totals(margins, names, reading)
+    return groups.taking(margins.parts).turned()
 
 
-def _headings(columns: Sequence[Column]) -> list[str]:
-    """Name each column by the header cells above it, less those that all have in common."""
-    stacks = [[part for part in column.heading or (column.name,) if part] for column in columns]
-    stacks = [
-        [part for part in stack if not is_named(part, roles.COUNT_NAMES)] or stack
-        for stack in stacks
-    ]
-    parts = [stack for stack in stacks if stack and not may_be_total(stack[0])]
-    if parts and all(len(stack) > 1 and stack[0] == parts[0][0] for stack in parts):
-        stacks = [stack[1:] if stack in parts else stack for stack in stacks]
-    if len(stacks) == 1 and (not stacks[0] or is_named(stacks[0][0], roles.COUNT_NAMES)):
-        return [ONLY_GROUP]
-    return [", ".join(dict.fromkeys(stack)) for stack in stacks]
+def _joined(grid: Grid, reading: Reading) -> Grid:
+    """Categories under several headings are one question if a total or a base spans them all."""
+    named = [block for block in grid.blocks() if block]
+    choice = reading.options.blocks
+    whole = replace(grid, rows=[replace(row, text=row.name, block="") for row in grid.rows])
+    if named and not choice:
+        spanning = any(not row.block and may_be_total(row.text) for row in grid.rows)
+        sums = [
+            grid.counts[[i for i in rows if not may_be_total(grid.rows[i].text)]].sum(axis=0)
+            for block, rows in grid.blocks().items()
+            if block
+        ]
+        totalled = all(
+            any(may_be_total(row.text) for row in grid.rows if row.block == b) for b in named
+        )
+        parts = [i for i, row in enumerate(grid.rows) if not may_be_total(row.text)]
+        evidence = Evidence(whole, np.array([column.base for column in grid.columns]))
+        if len(named) > 1 and all((each == sums[0]).all() for each in sums):
+            choice = "separate"
+        elif spanning or len(named) == 1 or evidence.loosened().question(parts):
+            choice = "joined"
+        elif not totalled and not evidence.exists:
+            raise blocks_error(named)
+    if choice == "joined":
+        return whole
+    if len(named) > 1:
+        reading.say(message("reading.blocks", blocks=tuple(named)))
+    return grid
 
 
-def _lines(source: Source, stubs: int, positions: list[int], reading: Reading) -> list[_Line]:
-    """The rows of counts. A label to their left, or alone on a row above, names their item."""
-    lines: list[_Line] = []
-    item = label = ""
-    previous = 0
-    for number, side, cells in _rows(source, stubs, positions):
-        after_gap, previous = number > previous + 1, number
-        if len(side) > 1 and _STATISTIC.fullmatch(side[-1]):
-            *side, statistic = side
-            if not is_named(statistic, roles.COUNT_NAMES):
-                reading.say(message("reading.statistic-rows", label=statistic))
-                continue
-        texts = list(map(text_of, cells))
-        label = side[-1] if side else str(len(lines) + 1) if len(positions) == 1 else ONLY_GROUP
-        if len(side) > 1 and not label and is_total(side[0]):
-            label = side[0]
-        elif any(side[:-1]):
-            item = ", ".join(filter(None, side[:-1]))
-        may_head = source.shape is None and (item or after_gap or not lines) and len(side) == 1
-        if not any(texts) and (not label or is_total(label)):
+def _of_columns(grid: Grid, corner: str, reading: Reading) -> Found:
+    """A row of bases holds for its own section or, if it comes first, for all that follow."""
+    stated = np.array([column.base for column in grid.columns])
+    groups = [column.name for column in grid.columns]
+    found: Found = []
+    for name, rows in _sections(grid):
+        part, own = grid.taking(rows), stated
+        if bases := base_rows(part, reading.options.keep):
+            own = part.counts[bases[0]].astype(np.float64)
+            reading.say(message("reading.base-row", label=part.rows[bases[0]].text or name))
+            stated = own if rows[0] == 0 and not found and not (name and len(rows) > 1) else stated
+            part = part.taking([i for i in range(len(rows)) if i not in bases])
+        elif (
+            len(rows) == 1 and may_be_total(grid.rows[rows[0]].text or name) and len(grid.rows) > 1
+        ):
+            stated = part.counts[0].astype(np.float64) if not found else stated
             continue
-        new_table = tuple(texts) == source.names(positions) and not all(map(is_figure, texts))
-        if new_table or (not any(texts) and may_head):
-            item = label
-        elif any(texts) and (all(map(is_percentage, filter(None, texts))) or label == "%"):
-            reading.say(message("reading.percent-rows"))
-        elif source.shape is None and is_named(label, _SUMMARIES):
-            reading.say(message("reading.summary-row", label=label))
-        else:
-            lines.append(_Line(number, item, label, list(map(without_percentage, cells))))
-    if not lines:
-        raise InputError("there are no rows of counts, and intervals cannot use percentages")
-    if item and item != lines[-1].question:
-        raise InputError(f"there are no counts for {item!r}; write 0 for nobody")
-    return lines
+        if part.rows:
+            with _in_section(name):
+                found += [
+                    (q, groups) for q in Section(name, part, own, corner, reading).questions()
+                ]
+    if not found:
+        raise InputError("there are no rows of counts")
+    return found
 
 
-def _rows(
-    source: Source, stubs: int, positions: list[int]
-) -> Iterator[tuple[int, list[str], Sequence[Cell]]]:
-    size = 0
-    for piece in source.pieces([*range(stubs), *positions]):
-        if (size := size + len(piece.rows)) > _MOST_ROWS:
-            raise InputError(f"a crosstab is limited to {_MOST_ROWS:,} rows")
-        columns = [piece.columns[j].cells() for j in (*range(stubs), *positions)]
-        for number, *cells in zip(piece.rows.tolist(), *columns, strict=True):
-            side = [
-                text_of(source.columns[j].declared.get(cells[j], cells[j])) for j in range(stubs)
-            ]
-            yield number, side, cells[stubs:]
+@contextmanager
+def _in_section(name: str) -> Iterator[None]:
+    """As `errors_in`, but a contradiction stays one."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"under {name!r}, " if name else "", error.phrase) from None
 
 
-def _counts(lines: list[_Line], across: list[str], decimal: str, reading: Reading) -> Integers:
-    # A pivot table leaves its zeros empty, which its totals then confirm.
-    confirmed = any(map(is_total, [*across, *(line.label for line in lines)]))
-    counts = np.zeros((len(lines), len(across)), dtype=np.int64)
-    for i, line in enumerate(lines):
-        for j, cell in enumerate(line.cells):
-            if text_of(cell) in _DASHES or (confirmed and is_blank(cell)):
-                reading.say(message("reading.empty-as-zero"))
-            elif fault := fault_in(cell, decimal, "count"):
-                column = f", column {across[j]!r}" if across != [ONLY_GROUP] else ""
-                raise InputError(f"row {line.number} ({line.label!r}){column}: ", fault)
-            else:
-                counts[i, j] = cast(float, number_in(cell, decimal))
-    return counts
+def _sections(grid: Grid) -> Iterator[tuple[str, list[int]]]:
+    """Rows under no heading are a section for as long as they are consecutive."""
+    sections: dict[tuple[str, int], list[int]] = {}
+    start = 0
+    for i, row in enumerate(grid.rows):
+        start = start if i and not grid.rows[i - 1].block else i
+        sections.setdefault((row.block, 0 if row.block else start), []).append(i)
+    return ((name, rows) for (name, _), rows in sections.items())
 
 
-def _check_bases(tally: Tally, reading: Reading) -> None:
-    """Point out tables that are valid as counts but may be something else."""
-    for group, size in zip(tally.groups, tally.sizes.tolist(), strict=True):
-        stated = re.search(r"\bn ?= ?(\d[\d,. ]*)", group, re.IGNORECASE)
-        if stated and int(re.sub(r"\D", "", stated[1])) != size:
-            reading.say(message("reading.base-differs", group=group, size=size))
-    if len(tally.groups) > 1 and (abs(tally.sizes - 100) <= 1).all():
-        reading.say(message("reading.about-100"))
-
-
-def _tally(
-    column: Column,
-    lines: list[_Line],
-    counts: Integers,
-    across: list[str],
-    turned: bool,
-    reading: Reading,
-) -> Tally:
-    kept = parts_among(counts, [line.label for line in lines], across, reading)
-    counts, down = counts[kept], [lines[i].label for i in kept]
-    for kind, labels in (("row", down), ("column", across)):
-        if len(set(labels)) < len(labels):
-            twice = next(label for i, label in enumerate(labels) if label in labels[:i])
+def _tally(column: Column, question: Question, groups: Sequence[str], reading: Reading) -> Tally:
+    kinds = ("row", "column") if reading.groups_in == "columns" else ("column", "row")
+    for kind, labels in zip(kinds, (question.categories, groups), strict=True):
+        for twice in [label for label, times in Counter(labels).items() if times > 1][:1]:
             raise InputError(f"more than one {kind} is labelled {twice!r}; give each its own label")
-    categories, groups = (across, down) if turned else (down, across)
-    counts = counts.T if turned else counts
     if len(groups) > MOST_GROUPS:
         raise InputError(f"there are over {MOST_GROUPS:,} groups, which is the limit")
+    counts = np.vstack([question.counts, question.missing])
     book = Codebook(Column(""))
     book.encode(Coded.of(groups))
     named = book.answers(counts.sum(axis=0), reading, natural=False)
@@ -227,9 +271,10 @@ def _tally(
         raise InputError(f"group {named.places.argmin() + 1} has no name; give it one")
     running = Totals(column)
     values, numbers = np.indices(counts.shape).reshape(2, -1)
-    running.add(Coded(values, categories), numbers, [counts.ravel().astype(np.float64)])
+    running.add(
+        Coded(values, [*question.categories, None]), numbers, [counts.ravel().astype(np.float64)]
+    )
     tally = running.tally(named, reading, natural=False)
-    _check_bases(tally, reading)
-    if fault := fault_in_tally(tally, reading):
-        raise InputError(f"{repr(column.name) if column.name else 'the table'} ", fault)
+    if len(groups) > 1 and (abs(tally.sizes - 100) <= 1).all() and not question.by_percents:
+        reading.say(message("reading.about-100"))
     return tally

@@ -3,38 +3,46 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, islice, pairwise
 
 from mnci_report.base.errors import InputError, quoted, suggestion
 from mnci_report.base.phrases import Option
+from mnci_report.model.derived import with_total
 from mnci_report.model.labels import (
     UNNAMED_QUESTION,
-    Cell,
-    is_blank,
     is_named,
-    is_total,
     label_key,
     text_of,
 )
 from mnci_report.model.observed import Dataset, Flags, Tally
+from mnci_report.model.totals import may_be_total, remedies
 from mnci_report.read.options import AS_CROSSTAB
 from mnci_report.read.shapes.counting import Amounts, Totals, fault_in_tally
-from mnci_report.read.shapes.margins import without_totals
+from mnci_report.read.shapes.dimensions import filled_down, refuse_other_bases, without_totals_in
+from mnci_report.read.shapes.margins import without_labels, without_totals
 from mnci_report.read.table import roles
 from mnci_report.read.table.answers import Grouping, Reading
+from mnci_report.read.table.batches import batches
 from mnci_report.read.table.numerals import any_number_in, number_in, without_percentage
 from mnci_report.read.table.source import Coded, Column, Piece, Row, Source
 from mnci_report.words.message import message
 
 
 @dataclass(frozen=True)
-class _Plan:
+class _Choice:
+    """The positions of the columns of labels."""
+
     by: list[int]
     answers: list[int]
-    """Columns of categories. Each is an item, unless the items are stacked."""
+    """Columns of categories. Each is a question, unless the questions are stacked."""
     stack: list[int]
-    """The column that says which item a row belongs to."""
-    chosen: Sequence[str] = ()
+    """The column that says which question a row belongs to."""
+    summed: list[int]
+    chosen: Sequence[str]
+    """The stacked questions that were asked for."""
+
+    @property
+    def labels(self) -> list[int]:
+        return [*self.stack, *self.answers, *self.by, *self.summed]
 
 
 def label_columns(source: Source, count: int) -> list[int]:
@@ -43,100 +51,131 @@ def label_columns(source: Source, count: int) -> list[int]:
         j
         for j, column in enumerate(source.columns)
         if j != count
-        and roles.answered(cells := source.sample(j))
+        and roles.has_answers(cells := source.sample(j))
         and not roles.holds_percentages(column, cells)
         and not (len(source.columns) > 2 and roles.numbers_rows(column, cells, first=not j))
     ]
 
 
 def read_long(source: Source, count: int, reading: Reading) -> Dataset:
-    plan = _plan(source, count, reading)
-    grouping = Grouping(source, plan.by)
+    choice = _choose(source, count, reading)
     amounts = Amounts(source, count, "count", reading)
-    totals: dict[str, Totals] = {}
     # Under one column of labels, a total is a category like any other, and is checked as one.
-    closing = source.closing_total() if plan.by or plan.stack else None
+    closing = source.closing_total() if len(choice.labels) > 1 else None
+    if closing and not reading.keeps(text_of(closing[1][0])):
+        source = source.without([closing[0]], slice(-1))
+    else:
+        closing = None
+    source, filled = filled_down(source, label_columns(source, count), choice.stack)
+    _record(source, choice, amounts, filled, reading)
+    crossed = [*choice.summed, *(choice.by if len(choice.by) > 1 else ())]
+    source = without_totals_in(source, crossed, choice.labels, amounts, reading)
+    grouping = Grouping(source, choice.by)
+    totals: dict[str, Totals] = {}
     people = 0.0
-    for piece in _filled_down(source, plan, count, closing):
-        groups, counts = grouping.encode(piece), amounts.of(piece)
+    for batch in batches(source, [*choice.stack, *choice.answers, count], grouping, reading):
+        counts = amounts.of(batch.piece)
         people += counts.sum()
-        for column, coded, rows in _items_in(piece, source, plan):
+        for column, coded, rows in (
+            _questions_in(batch.piece, source, choice) if len(counts) else ()
+        ):
             running = totals.setdefault(reading.key(column.name), Totals(column))
-            running.add(coded, groups[rows], [counts[rows]])
+            running.add(coded, batch.groups[rows], [counts[rows]])
     if not totals:
         raise InputError("there is a header but no rows of data")
     if closing:
-        number, label, total = closing[0], text_of(closing[1][0]), closing[1][count]
-        if number_in(without_percentage(total), amounts.decimal) != people:
-            stated = f"{label!r} in row {number} is {text_of(total) or 'empty'}"
-            raise InputError(f"{stated}, but the counts add up to {people:,.0f}; correct it")
-        reading.say(message("reading.closing-row", row=number, label=label))
-    labelled = grouping.groups(reading, natural=False)
-    tallies = [running.tally(labelled, reading, natural=False) for running in totals.values()]
-    ungrouped = max(running.ungrouped(labelled) for running in totals.values())
-    kept = without_totals(select_questions(tallies, plan.chosen), reading)
+        _check_grand_total(closing, amounts, None if reading.conditions else people, reading)
+    groups = grouping.groups(reading, natural=False)
+    tallies = [running.tally(groups, reading, natural=False) for running in totals.values()]
+    kept = without_labels(
+        without_totals(select_questions(tallies, choice.chosen), reading), reading
+    )
+    if (
+        reading.options.base != "sum"
+        and all(map(may_be_total, reading.totals))
+        and not reading.conditions
+    ):
+        refuse_other_bases(source, choice.labels, amounts)
     for tally in kept:
         if fault := fault_in_tally(tally, reading):
             raise InputError(f"{tally.name!r} ", fault)
-    return Dataset(kept, None, "long", ungrouped)
+    if reading.options.total and len(kept[0].groups) > 1:
+        outside = (totals[reading.key(t.name)].outside(t.categories, groups, reading) for t in kept)
+        return Dataset(tuple(map(with_total, kept, outside)), None, "long")
+    ungrouped = max(running.ungrouped(groups) for running in totals.values())
+    return Dataset(tuple(kept), None, "long", ungrouped)
+
+
+def _check_grand_total(row: Row, amounts: Amounts, people: float | None, reading: Reading) -> None:
+    number, label, total = row[0], text_of(row[1][0]), row[1][amounts.position]
+    stated = number_in(without_percentage(total), amounts.decimal)
+    if not reading.leaves_out(label) and people not in (None, stated):
+        cause = f"{label!r} in row {number} is {text_of(total) or 'empty'}"
+        raise InputError(f"{cause}, but the counts add up to {people:,.0f}", remedies(label))
+    reading.say(message("reading.closing-row", row=number, label=label))
+    reading.rows_left_out.append(number)
+
+
+def _record(
+    source: Source, choice: _Choice, amounts: Amounts, filled: list[int], reading: Reading
+) -> None:
+    found = {"stack": choice.stack, "question": choice.answers, "group": choice.by}
+    for role, positions in (found | {"summed": choice.summed}).items():
+        for j in positions:
+            reading.assign(source, j, role)
+    for j in filled:
+        reading.record(source.columns[j], filled_down=True)
+    reading.assign(source, amounts.position, "count", decimal=amounts.decimal)
+    reading.by = tuple(source.columns[j].position for j in choice.by)
+    listed = (
+        message(f"reading.long-{role}", columns=source.names(positions))
+        for role, positions in (found | {"count": [amounts.position]}).items()
+        if positions
+    )
+    reading.messages.insert(0, message("reading.long", roles=tuple(listed)))
 
 
 def select_questions(tallies: Sequence[Tally], names: Sequence[str]) -> Sequence[Tally]:
-    known = {label_key(tally.name): tally for tally in tallies}
+    known = {label_key(name): t for t in tallies for name in (t.label, t.name) if name}
     for name in (name for name in names if label_key(name) not in known):
         advice = suggestion(name, (tally.name for tally in tallies))
         raise InputError(f"there is no question {name!r}; {advice}")
-    return [known[key] for key in dict.fromkeys(map(label_key, names))] or tallies
+    return list(dict.fromkeys(known[label_key(name)] for name in names)) or tallies
 
 
-def _filled_down(source: Source, plan: _Plan, count: int, closing: Row | None) -> Iterator[Piece]:
-    """As in a pivot table, a label may be written only on the first of its rows."""
-    labels = [*plan.stack, *plan.answers, *plan.by]
-    sparse = [j for j in labels if len(labels) > 1 and _written_once(source.sample(j))]
-    above: dict[int, Cell] = dict.fromkeys([*plan.stack, *sparse], "")
-    for piece in source.pieces_without(closing, [*labels, count]):
-        columns = dict(piece.columns)
-        for j in above:
-            cells = accumulate(
-                [above[j], *columns[j].cells()], lambda a, b: a if is_blank(b) else b
-            )
-            columns[j] = Coded.of(islice(cells, 1, None))
-            above[j] = columns[j].values[columns[j].codes[-1]]
-        yield Piece(piece.rows, columns)
-
-
-def _written_once(cells: Sequence[Cell]) -> bool:
-    starts = [i for i, text in enumerate(map(text_of, cells)) if text and not is_total(text)]
-    return len(starts) > 1 and starts[0] == 0 and all(b - a > 1 for a, b in pairwise(starts))
-
-
-def _items_in(
-    piece: Piece, source: Source, plan: _Plan
+def _questions_in(
+    piece: Piece, source: Source, choice: _Choice
 ) -> Iterator[tuple[Column, Coded, Flags | slice]]:
-    """Each item's column, its answers in this piece, and the rows that they are in."""
-    if not plan.stack:
-        for j in plan.answers:
+    """Each question's column, its answers in this piece, and the rows that they are in."""
+    if not choice.stack:
+        for j in choice.answers:
             column = source.columns[j]
             named = replace(column, name=column.name or source.title or UNNAMED_QUESTION)
             yield named, piece.columns[j], slice(None)
         return
-    (stack,), (answers,) = plan.stack, plan.answers
+    (stack,), (answers,) = choice.stack, choice.answers
     for code, value in enumerate(piece.columns[stack].values):
         name = text_of(source.columns[stack].declared.get(value, value))
         if not name:
             place = f"row {piece.first_row(stack, code)}, column {source.columns[stack].name!r}"
             raise InputError(f"{place}: the question is missing")
         rows = piece.columns[stack].codes == code
-        # The levels of a stacked column belong to all the items, not to each.
+        # The levels of a stacked column belong to all the questions, not to each.
         coded, declared = piece.columns[answers].where(rows), source.columns[answers].declared
         own = {code: label for code, label in declared.items() if code in coded.values}
         yield replace(source.columns[answers], name=name, label="", declared=own), coded, rows
 
 
-def _plan(source: Source, count: int, reading: Reading) -> _Plan:
+def _choose(source: Source, count: int, reading: Reading) -> _Choice:
     options = reading.options
     by = source.matching(options.by, "by", [count])
-    free = [j for j in label_columns(source, count) if j not in by]
+    # A column that a filter holds to one value says nothing more.
+    held = [
+        source.find(c.column)
+        for c in reading.conditions
+        if c.operator == "=" and len(c.values) == 1
+    ]
+    free = [j for j in label_columns(source, count) if j not in by and j not in held]
     if not free:
         raise InputError("no column is left to hold the categories")
     chosen = [name for name in options.items if source.find(name) is None and "*" not in name]
@@ -173,20 +212,15 @@ def _plan(source: Source, count: int, reading: Reading) -> _Plan:
         )
     if free:
         reading.say(message("reading.summed-over", columns=source.names(free)))
-    elif _has_repeats(source, [*answers, *by, *stack]):
+    elif _has_repeats(source, [*answers, *by, *stack, *(j for j in held if j is not None)]):
         reading.say(message("reading.summed-repeats"))
-    roles_read = {"questions": stack, "categories": answers, "groups": by, "counts": [count]}
-    listed = (
-        message(f"reading.long-{r}", columns=source.names(js)) for r, js in roles_read.items() if js
-    )
-    reading.messages.insert(0, message("reading.long", roles=tuple(listed)))
-    return _Plan(by, answers, stack, chosen)
+    return _Choice(by, answers, stack, free, chosen)
 
 
 def _stack_among(
     source: Source, candidates: list[int], by: list[int], count: int, chosen: Sequence[str]
 ) -> list[int]:
-    """The column of items holds those asked for, or has the same people under each value."""
+    """The column of questions holds those asked for, or has the same people under each value."""
     for j in candidates:
         values = [label_key(text_of(cell)) for cell in source.sample(j)]
         if chosen and label_key(chosen[0]) in values:

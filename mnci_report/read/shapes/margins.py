@@ -1,75 +1,77 @@
-"""Totals among the rows or columns of a table are checked, then left out."""
+"""Totals, and whatever else the user names, are taken out of a table of counts."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from mnci_report.base.errors import InputError
-from mnci_report.model.labels import TOTAL_WORDS, is_total
+from mnci_report.base.phrases import Option
 from mnci_report.model.observed import Integers, Tally
+from mnci_report.model.totals import Margins, find_totals
 from mnci_report.read.table.answers import Reading
 from mnci_report.words.message import message
 
-# These may also be answers or groups, so they count as totals only where they are the sum.
-_PERHAPS_TOTAL = re.compile(
-    rf"(?:all|overall|sum|n|base|both|combined|ensemble|alle|sub-?total|net|{TOTAL_WORDS})\b.*"
-    rf"|.*\b(?:{TOTAL_WORDS}|all)|",
-    re.IGNORECASE,
-)
 
-
-def may_be_total(label: str) -> bool:
-    return bool(_PERHAPS_TOTAL.fullmatch(label)) or is_total(label)
+def report_totals(margins: Margins, labels: Sequence[str], reading: Reading) -> None:
+    for label in (labels[i] for i in margins.rows):
+        reading.totals.append(label)
+        reading.say(message("reading.total" if label else "reading.unlabelled-total", label=label))
+    for label in (labels[i] for i in margins.coincidences):
+        leave_out = Option("leave_out", label)
+        reading.say(message("reading.coincidence", label=label, leave_out=leave_out))
 
 
 def parts_among(
-    counts: Integers, labels: Sequence[str], across: Sequence[str], reading: Reading
+    counts: Integers,
+    labels: Sequence[str],
+    across: Sequence[str],
+    reading: Reading,
+    *,
+    groups: bool,
 ) -> list[int]:
-    """The rows that are not the sum of others. A "Total" that is not the sum is an error."""
-    sure = [i for i, label in enumerate(labels) if is_total(label)]
-    parts = [i for i in range(len(labels)) if i not in sure]
-    if not parts:
-        return sure
-    for i in [i for i in reversed(parts) if may_be_total(labels[i])]:
-        others = [other for other in parts if other != i]
-        if any(_adds_up(counts, run, i) for run in _runs(others, i, labels)):
-            parts = others
-    for i in sure:
-        expected = counts[parts].sum(axis=0)
-        if (wrong := np.flatnonzero(counts[i] != expected)).size:
-            j = wrong[0]
-            place = f" for {across[j]!r}" if len(across) > 1 else ""
-            raise InputError(
-                f"{labels[i]!r}{place} is {counts[i, j]:,}, but the counts add up to "
-                f"{expected[j]:,}; correct it, or rename it if it is not a total"
-            )
-    for label in (label for i, label in enumerate(labels) if i not in parts):
-        reading.say(message("reading.total" if label else "reading.unlabelled-total", label=label))
-    return parts
+    """The rows that are not totals. One that is to be left out need not be an exact sum."""
+    options, rows = reading.options, list(range(len(labels)))
+    try:
+        margins = find_totals(counts, labels, across, keep=options.keep, groups=groups)
+    except InputError:
+        rows = _staying(labels, reading)
+        labels = [labels[i] for i in rows]
+        margins = find_totals(counts[rows], labels, across, keep=options.keep, groups=groups)
+    report_totals(margins, labels, reading)
+    return [rows[i] for i in margins.parts]
 
 
-def _runs(others: list[int], i: int, labels: Sequence[str]) -> list[list[int]]:
-    """What row i could be the total of: all the others, or as a subtotal its neighbours."""
-    if not re.search(rf"{TOTAL_WORDS}|^net\b", labels[i], re.IGNORECASE):
-        return [others]
-    before, after = [j for j in others if j < i], [j for j in others if j > i]
-    return [others, *(before[k:] for k in range(len(before))), *(after[:k] for k in range(30))]
-
-
-def _adds_up(counts: Integers, parts: list[int], i: int) -> bool:
-    return len(parts) > 1 and counts[i].any() and np.array_equal(counts[parts].sum(0), counts[i])
-
-
-def without_totals(tallies: Sequence[Tally], reading: Reading) -> tuple[Tally, ...]:
+def without_totals(tallies: Sequence[Tally], reading: Reading) -> list[Tally]:
     """For long counts, where a total is one more category or group."""
     stacked = np.vstack([tally.counts for tally in tallies])
     rows = [label for tally in tallies for label in tally.categories]
-    groups = parts_among(stacked.T, tallies[0].groups, rows, reading)
-    trimmed = []
-    for tally in (whole.of_groups(groups) for whole in tallies):
-        kept = parts_among(tally.counts, tally.categories, tally.groups, reading)
-        labels = tuple(tally.categories[i] for i in kept)
-        trimmed.append(replace(tally, counts=tally.counts[kept], categories=labels))
-    return tuple(trimmed)
+    groups = parts_among(stacked.T, tallies[0].groups, rows, reading, groups=True)
+    return [
+        _of_rows(
+            tally, parts_among(tally.counts, tally.categories, tally.groups, reading, groups=False)
+        )
+        for tally in (whole.of_groups(groups) for whole in tallies)
+    ]
+
+
+def without_labels(tallies: Sequence[Tally], reading: Reading) -> list[Tally]:
+    """Without the questions, categories and groups that the user asked to leave out."""
+    if not reading.options.leave_out:
+        return list(tallies)
+    reading.say(message("reading.left-out", labels=reading.options.leave_out))
+    reading.totals += reading.options.leave_out
+    tallies = [tallies[k] for k in _staying([tally.name for tally in tallies], reading)]
+    groups = _staying(tallies[0].groups, reading) if tallies else []
+    if not groups:
+        raise InputError(Option("leave_out"), " leaves nothing")
+    return [_of_rows(t.of_groups(groups), _staying(t.categories, reading)) for t in tallies]
+
+
+def _staying(labels: Sequence[str], reading: Reading) -> list[int]:
+    return [i for i, label in enumerate(labels) if not reading.leaves_out(label)]
+
+
+def _of_rows(tally: Tally, rows: list[int]) -> Tally:
+    labels = tuple(tally.categories[i] for i in rows)
+    return replace(tally, counts=tally.counts[rows], categories=labels)

@@ -5,21 +5,33 @@ from math import prod
 
 from mnci_report.base.errors import InputError, quoted
 from mnci_report.base.phrases import Option, Phrase
-from mnci_report.model.labels import is_named, is_total, text_of
+from mnci_report.model.labels import FEW_ROWS, is_named, is_total, name_key, text_of
+from mnci_report.read.crosstabs.across import stacked_panels, stub_width
+from mnci_report.read.crosstabs.down import indentation
 from mnci_report.read.options import AS_CROSSTAB, AS_RESPONDENTS, ReadOptions
-from mnci_report.read.shapes.crosstab import stub_width
 from mnci_report.read.shapes.long import label_columns
+from mnci_report.read.shapes.trimming import as_table
 from mnci_report.read.table import roles
 from mnci_report.read.table.answers import Reading
-from mnci_report.read.table.numerals import any_number_in, is_figure
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.numerals import any_number_in, is_figure, printed_in
+from mnci_report.read.table.source import SAMPLE_ROWS, Source
 from mnci_report.words.message import message
 
 _NAMES = {"respondents": "one row a respondent", "long": "long counts", "crosstab": "a crosstab"}
-_SHAPES_FOR = {"weight": ["respondents"], "ticks": ["respondents"], "count": ["long"]}
-_SHAPES_FOR |= {"by": ["respondents", "long"], "groups_in": ["crosstab"], "where": ["respondents"]}
+_ROWS, _COUNTS = ("respondents", "long"), ("crosstab", "long")
+_SHAPES_FOR = {
+    "weight": ("respondents",),
+    "ticks": ("respondents",),
+    "count": ("long",),
+    "by": _ROWS,
+    "where": _ROWS,
+    "bands": _ROWS,
+    "groups_in": ("crosstab",),
+    "blocks": ("crosstab",),
+    "leave_out": _COUNTS,
+    "base": _COUNTS,
+}
 _TURNED = Option("groups_in", "rows")
-_REMARKS = {"remark", "remarks", "comment", "comments", "note", "notes", "description"}
 _FEW_LABEL_COLUMNS = 4
 _MOST_CROSSED_COLUMNS = 12
 _MOST_NUMBERED_CATEGORIES = 20
@@ -28,38 +40,22 @@ _MOST_NUMBERED_CATEGORIES = 20
 def shape_of(source: Source, reading: Reading) -> tuple[str, Source]:
     """The shape, and the source with its columns as that shape's reader expects them."""
     options = reading.options
-    table = source if source.shape else _as_table(source, options)
-    shape = options.shape or source.shape or _recognise(table, reading)
-    _refuse_unusable(shape, options)
+    if options.subject or (options.shape or source.shape) == "respondents":
+        _refuse_unusable("respondents", source, options)
+        return "respondents", source
+    table, others = (source, {}) if source.shape else as_table(source, options)
+    panels = (
+        None if source.shape or options.shape == "long" or options.count else stacked_panels(table)
+    )
+    shape = options.shape or source.shape or ("crosstab" if panels else _recognise(table, reading))
+    _refuse_unusable(shape, source, options)
     if shape == "respondents":
         return shape, source
-    if remarks := tuple(column.name for column in source.columns if column not in table.columns):
-        reading.say(message("reading.remarks", columns=remarks))
-    return shape, table
-
-
-def _as_table(source: Source, options: ReadOptions) -> Source:
-    """Without any column of remarks, and with a lone column of labels moved to the front."""
-    asked = {source.find(name) for name in (*options.items, *options.by)}
-    order = [
-        j for j in range(len(source.columns)) if j in {0, *asked} or not _is_remarks(source, j)
-    ]
-    first = source.sample(0)
-    few = len(first) <= roles.MOST_GUESSED_ANSWERS
-    if source.stubs is None and few and roles.is_numeric(first):
-        filled = [j for j in order if roles.answered(source.sample(j))]
-        words = [j for j in filled if not _could_be_counts(source, j)]
-        numbering = roles.labels_rows(source.columns[0], first)
-        if len(words) == 1 and not _repeats(source, words[0]) and not numbering:
-            order.sort(key=lambda j: j not in words)
-    return source if order == list(range(len(source.columns))) else source.rearranged(order)
-
-
-def _is_remarks(source: Source, position: int) -> bool:
-    name = source.columns[position].name
-    return is_named(name, {"p-value", "pvalue"}) or (
-        is_named(name, _REMARKS) and not _could_be_counts(source, position)
-    )
+    for j, reason in others.items():
+        reading.assign(source, j, "unused", reason=reason)
+        name = source.columns[j].name or f"column {j + 1}"
+        reading.say(message("reading.other-column", column=name, reason=reason))
+    return shape, panels or table
 
 
 def count_column(source: Source, options: ReadOptions) -> int:
@@ -73,15 +69,24 @@ def count_column(source: Source, options: ReadOptions) -> int:
     return candidates[0]
 
 
-def _refuse_unusable(shape: str, options: ReadOptions) -> None:
+def _refuse_unusable(shape: str, source: Source, options: ReadOptions) -> None:
     for key, shapes in _SHAPES_FOR.items():
-        if getattr(options, key) != getattr(ReadOptions, key) and shape not in shapes:
+        given = getattr(options, key) not in (None, (), "columns" if key == "groups_in" else None)
+        if given and shape not in shapes and not (key == "by" and _names_spanner(source, options)):
             cause = Phrase(Option(key), f" cannot be used with these data, read as {_NAMES[shape]}")
+            if key == "leave_out":
+                raise InputError(cause, "; give ", Option("where"), " or ", Option("missing_codes"))
             if key == "by":
                 cause = Phrase(cause, ", whose groups are its columns, or its rows with ", _TURNED)
             if options.shape or options.count:
                 raise InputError(cause)
             raise InputError(cause, "; if that is wrong, give ", Option("shape", shapes[0]))
+
+
+def _names_spanner(source: Source, options: ReadOptions) -> bool:
+    """Whether the groups asked for are those under one heading of a crosstab."""
+    spanners = {name_key(part) for column in source.columns for part in column.heading[:-1]}
+    return any(name_key(name) in spanners and source.find(name) is None for name in options.by)
 
 
 def _recognise(source: Source, reading: Reading) -> str:
@@ -91,31 +96,70 @@ def _recognise(source: Source, reading: Reading) -> str:
     if not source.sample(0):
         raise InputError("there is a header but no rows of data")
     counts = _named_counts(source, options)
+    if any(column.members for column in source.columns):
+        return "respondents"
+    if _is_published(source, counts, options):
+        return "crosstab"
     if len(counts) == 1 and len(source.columns) > 1 and not _is_row_total(source, counts[0]):
         return _with_count_column(source, counts[0], reading)
     wide = len(source.columns) > _MOST_CROSSED_COLUMNS
-    if options.ticks or (wide and _asks_for_answers(source, options)) or _has_identifier(source):
+    if (
+        options.ticks
+        or options.has_design
+        or (wide and _asks_for_answers(source, options))
+        or _has_identifier(source)
+    ):
         return "respondents"
     if not wide and (last := _last_after_crossed_labels(source)) is not None:
         return _one_number(source, last, options)
     return _crosstab_or_respondents(source, options)
 
 
+def _is_published(source: Source, counts: list[int], options: ReadOptions) -> bool:
+    """Whether a table has what only a crosstab has: counts with percentages, or indented labels."""
+    if len(source.sample(0)) >= SAMPLE_ROWS or options.ticks or len(source.columns) < 2:
+        return False
+    if len(counts) == 1 and not options.by and not options.where:
+        labels = label_columns(source, counts[0])
+        percents = [
+            j for j, c in enumerate(source.columns) if roles.holds_percentages(c, source.sample(j))
+        ]
+        alone = labels == [0] and not roles.repeats(source.sample(0)) and not options.items
+        shown = percents or any(printed_in(cell).percent for cell in source.sample(counts[0]))
+        if (alone and (shown or any(map(indentation, source.sample(0))))) or (
+            shown and "Valid" in source.sample(0)
+        ):
+            return True
+    last = [j for j in range(1, len(source.columns)) if roles.holds_figures(source.sample(j))][-3:]
+    texts = [text for j in last for text in roles.answered(source.sample(j))]
+    shown_beside = sum(bool(printed_in(text).percent) for text in texts)
+    return (
+        len(counts) != 1
+        and 3 * shown_beside > len(texts)
+        and not _has_identifier(source)
+        and not options.by
+    )
+
+
 def _crosstab_or_respondents(source: Source, options: ReadOptions) -> str:
     stubs = stub_width(source)
-    figures = [j for j in range(stubs, len(source.columns)) if roles.answered(source.sample(j))]
+    figures = [j for j in range(stubs, len(source.columns)) if roles.has_answers(source.sample(j))]
     numeric = [j for j in figures if _could_be_counts(source, j)]
     if not numeric:
         return "respondents"
-    asked = options.by or options.items
-    first, few = source.sample(0), len(source.sample(0)) <= roles.FEW_ROWS
+    if _names_spanner(source, options):
+        return "crosstab"
+    asked = options.by or options.items or options.banner
+    first, few = source.sample(0), len(source.sample(0)) <= FEW_ROWS
     if numeric != figures:
         # Words among the numbers mean people, unless it is a small table with a slip in it.
-        labelled = few and not roles.is_numeric(first) and not _repeats(source, 0)
+        labelled = few and not roles.is_numeric(first) and not roles.repeats(source.sample(0))
         return _people(source, numeric, doubtful=labelled and len(numeric) > 1 and not asked)
     if options.groups_in == "rows" or stubs == 0:
         return "crosstab"
-    if _distinct_fraction(source, stubs, figures) < (1 if stubs > 1 or options.by else 0.75):
+    if _distinct_fraction(source, stubs, figures) < (
+        1 if stubs > 1 or options.by or options.banner else 0.75
+    ):
         # The first column repeats itself, so it cannot label the rows of a crosstab.
         doubtful = few and roles.is_numeric(first) and not (asked or options.weight)
         return _people(source, [0, *figures], doubtful=doubtful)
@@ -210,7 +254,7 @@ def _has_totals(source: Source, stubs: int) -> bool:
         and len(labels) == labels.total() <= roles.MOST_GUESSED_ANSWERS
     )
     figures = range(stubs, len(source.columns))
-    coded = roles.look_like_codes([source.sample(j) for j in figures], fewest=roles.FEW_ROWS + 1)
+    coded = roles.look_like_codes([source.sample(j) for j in figures], fewest=FEW_ROWS + 1)
     return not coded and (column or any(map(is_total, sides)))
 
 
@@ -244,7 +288,7 @@ def _labelled(source: Source, figures: list[int], options: ReadOptions) -> str:
     first = source.sample(0)
     numbered, many = roles.is_numeric(first), len(first) > roles.MOST_GUESSED_ANSWERS
     samples = [source.sample(j) for j in figures]
-    if roles.look_like_codes(samples, fewest=4 if numbered else roles.FEW_ROWS + 1):
+    if roles.look_like_codes(samples, fewest=4 if numbered else FEW_ROWS + 1):
         serial = many and all(any(map(str.isdigit, text)) for text in roles.answered(first))
         if (numbered and len(first) > _MOST_NUMBERED_CATEGORIES) or serial or options.weight:
             return "respondents"
@@ -256,14 +300,12 @@ def _labelled(source: Source, figures: list[int], options: ReadOptions) -> str:
 
 
 def _asks_for_answers(source: Source, options: ReadOptions) -> bool:
-    """Whether --by or --item names a column whose values recur."""
-    asked = map(source.find, (*options.by, *options.items))
-    return any(j is not None and _repeats(source, j) for j in asked)
-
-
-def _repeats(source: Source, position: int) -> bool:
-    texts = roles.answered(source.sample(position))
-    return len(texts) <= 0.75 * texts.total()
+    """Whether a column is named as a question or group, and its values recur."""
+    asked = map(source.find, (*options.by, *options.items, *options.banner, *options.paired))
+    return any(
+        j is not None and (roles.repeats(source.sample(j)) or source.columns[j].recode)
+        for j in asked
+    )
 
 
 def _table_or_people(source: Source) -> InputError:

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -37,6 +38,7 @@ class Reading:
     by: tuple[int, ...] = ()
     groups_in: str = ""
     merged_by_case: set[str] = field(default_factory=set)
+    labels_met: set[str] = field(default_factory=set)
     codes_met: dict[MissingCode, dict[str, None]] = field(default_factory=dict)
     """The columns in which each missing code was met, in order."""
     like_missing: dict[str, list[str]] = field(default_factory=dict)
@@ -55,25 +57,45 @@ class Reading:
     def say(self, said: Message) -> None:
         self.messages.append(said)
 
+    @contextmanager
+    def attempt(self, *, keep: bool = True) -> Iterator[None]:
+        """Forget what was said and found inside, if it fails or is only a trial."""
+        marks = [(found, len(found)) for found in (self.messages, self.totals, self.rows_left_out)]
+        succeeded = False
+        try:
+            yield
+            succeeded = True
+        finally:
+            for found, size in () if succeeded and keep else marks:
+                del found[size:]
+
+    def keeps(self, label: str) -> bool:
+        return self.key(label) in map(self.key, self.options.keep)
+
+    def leaves_out(self, label: str) -> bool:
+        met = {given for given in self.options.leave_out if self.key(given) == self.key(label)}
+        self.labels_met |= met
+        return bool(met)
+
     def key(self, label: str) -> str:
         return label_key(label, keep_case=self.options.keep_case)
 
     def assign(self, source: Source, position: int, role: str, **details: Any) -> None:
         """Record a column's role, and any other fields of its plan."""
-        self._record(source.columns[position], role=role, **details)
+        self.record(source.columns[position], role=role, **details)
 
     def extend(self, column: Column, **additions: tuple[Any, ...]) -> None:
         """Add to the lists in a column's plan."""
         for name, more in additions.items():
             known = getattr(self._plan_of(column), name)
-            self._record(column, **{name: tuple(dict.fromkeys((*known, *more)))})
+            self.record(column, **{name: tuple(dict.fromkeys((*known, *more)))})
 
     def decimal_mark(self, source: Source, position: int) -> str:
         """The decimal mark of a column of measurements."""
         column, cells = source.columns[position], dict.fromkeys(source.sample(position))
         with errors_in(f"column {column.name!r}"):
             mark = self.options.decimal or measurement_mark(cells, source.separator, self.say)
-        self._record(column, decimal=mark)
+        self.record(column, decimal=mark)
         return mark
 
     def is_missing(self, value: Cell, column: Column) -> bool:
@@ -124,7 +146,7 @@ class Reading:
         known = self.columns.get(column.position)
         return known or ColumnPlan(position=column.position, name=column.name, label=column.label)
 
-    def _record(self, column: Column, **details: Any) -> None:
+    def record(self, column: Column, **details: Any) -> None:
         if column.position >= 0:
             self.columns[column.position] = replace(self._plan_of(column), **details)
 

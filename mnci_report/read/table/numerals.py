@@ -101,6 +101,21 @@ def is_suppressed(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_SUPPRESSED.fullmatch(text_of(cell).partition(" (")[0]))
 
 
+def percent_readings(cell: Cell) -> list[tuple[float, float]]:
+    """What a printed percentage may stand for, each with the place to which it is rounded."""
+    text = plain_text(cell).strip("()[] ")
+    found = re.fullmatch(r"([<>]?) ?(\d*)(?:[.,·](\d+))? ?(%?)", text)
+    if not found or not (found[2] or found[3]):
+        return []
+    side, whole, fraction, sign = found.groups("")
+    value, step = float(f"{whole or 0}.{fraction or 0}"), 10.0 ** -len(fraction)
+    if side:
+        return [(value / 2, value) if side == "<" else (50 + value / 2, 100 - value)]
+    # A spreadsheet stores 25% as 0.25.
+    scaled = [(100 * value, min(1.0, 100 * step))] if value <= 1 and not sign else []
+    return [(value, step), *scaled]
+
+
 def is_spread(cell: Cell) -> bool:
     """Whether a cell summarises a measurement, as "47 (38, 57)" and "170.2 ± 8.1" do."""
     return isinstance(cell, str) and bool(_SPREAD.fullmatch(text_of(cell).replace("−", "-")))

@@ -56,12 +56,11 @@ def _without_header_rows(source: Source, reading: Reading) -> Source:
 def _layout(source: Source, reading: Reading) -> Layout | None:
     options = reading.options
     names = [_own_name(column, source.columns) for column in source.columns]
-    if options.skip is None and options.header_rows is None:
-        # A column of numbers cannot hold a header's words.
-        if not all(
-            isinstance(cell, str | None) for j in range(len(names)) for cell in source.sample(j)[:1]
-        ):
-            return None
+    tops = (cell for j in range(len(names)) for cell in source.sample(j)[:1])
+    # A column of numbers cannot hold a header's words.
+    worded = all(isinstance(cell, str | None) for cell in tops)
+    if not worded and options.skip is None and options.header_rows is None:
+        return None
     first = zip(*(source.sample(j)[:_LOOKED_AT] for j in range(len(names))), strict=True)
     rows = list(enumerate([names, *first], 1))
     try:

@@ -12,7 +12,14 @@ from mnci_report.model.labels import (
     label_key,
     text_of,
 )
-from mnci_report.read.table.numerals import any_number_in, is_figure, is_percentage, is_suppressed
+from mnci_report.read.table.numerals import (
+    any_number_in,
+    is_figure,
+    is_percentage,
+    is_spread,
+    is_suppressed,
+    printed_in,
+)
 from mnci_report.read.table.source import SAMPLE_ROWS, Column
 
 A_WEIGHT = "a weight"
@@ -66,8 +73,21 @@ def has_answers(cells: Sequence[Cell]) -> bool:
     return not all(map(is_blank, cells))
 
 
+def repeats(cells: Sequence[Cell]) -> bool:
+    texts = answered(cells)
+    return len(texts) <= 0.75 * texts.total()
+
+
 def is_numeric(cells: Sequence[Cell]) -> bool:
     return _mostly_figures(answered(cells))
+
+
+def holds_figures(cells: Sequence[Cell]) -> bool:
+    """As `is_numeric`, for a published table, which also has means, ranges and fractions."""
+    texts: Counter[str] = Counter()
+    for text, times in answered(cells).items():
+        texts["0" if is_spread(text) or printed_in(text).base else text] += times
+    return _mostly_figures(texts)
 
 
 def _mostly_figures(texts: Counter[str]) -> bool:

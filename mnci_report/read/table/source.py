@@ -158,8 +158,14 @@ class Source:
             raise InputError(f"there is no column {name!r} for ", Option(key), f"; {advice}")
         return found
 
-    def matching(self, patterns: Sequence[str], key: str, taken: Sequence[int]) -> list[int]:
-        """The columns that some names or wildcards pick. A wildcard passes over those `taken`."""
+    def matching(
+        self,
+        patterns: Sequence[str],
+        key: str,
+        taken: Sequence[int],
+        passed_over: Collection[int] = (),
+    ) -> list[int]:
+        """The columns that some names or wildcards pick. Those `taken` have another role."""
         positions = []
         for pattern in patterns:
             found = []
@@ -168,7 +174,7 @@ class Source:
                 wanted = pattern.casefold().strip().replace("[", "[[]")
                 names = (column.name.casefold() for column in self.columns)
                 found = [j for j, name in enumerate(names) if name and fnmatchcase(name, wanted)]
-                found = [j for j in found if j not in taken]
+                found = [j for j in found if j not in taken and j not in passed_over]
                 # An answer that is spread over columns is one question, or several yes/no items.
                 spread = {k for j in found for k in self.columns[j].members}
                 found = [

@@ -1,0 +1,299 @@
+"""The one rule that tells totals from categories and groups, for files and Python objects alike.
+
+A sum is a total if its name says so, if a printed total or base holds only without it, or if
+chance is out of the question. Where chance is unlikely but possible, reading stops.
+"""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import lru_cache
+from math import prod
+
+import numpy as np
+
+from mnci_report.base.errors import InputError, quoted
+from mnci_report.base.phrases import Option, Phrase
+from mnci_report.model.labels import TOTAL_WORDS, is_total, label_key, means_no_answer
+from mnci_report.model.observed import Integers
+from mnci_report.model.sums import Node, Sums
+
+CERTAIN, SUSPECT = 1e-6, 1e-2
+"""A sum with no more than this chance is left out, or else stops the reading."""
+_FEW_PEOPLE = 25
+
+
+class Name(IntEnum):
+    """What a label says about its row."""
+
+    KEPT = 0
+    PLAIN = 1
+    EITHER = 2
+    """Such as "Both", which is as often an answer as a total."""
+    WHOLE = 3
+    """Such as "All", which is a total if it is the sum of all the others."""
+    SUBTOTAL = 4
+    TOTAL = 5
+
+
+_NAMES = {
+    Name.PLAIN: r"all (?:of (?!the (?:sample|respondents))|the time|day|night|year|week|right).*",
+    Name.SUBTOTAL: rf"(?:sub-? ?totals?|net|{TOTAL_WORDS})\b.*|.*\b(?:{TOTAL_WORDS}|sub-?total|net)\)?"
+    r"|.*\b(?:top|bottom)[ -]?(?:\d|two|three)\b.*",
+    Name.EITHER: r"both|beide|ambos|les deux",
+    Name.WHOLE: r"(?:all|overall|sum|n|base|both|combined|ensemble|alle|tous|todos|persons|everyone"
+    r"|whole|entire|full sample|pooled)\b.*|.*\ball\)?|",
+}
+_PATTERNS = {name: re.compile(pattern, re.IGNORECASE) for name, pattern in _NAMES.items()}
+_MUST_BE_A_SUM = re.compile(
+    rf"NET\b.*|(?i:net ?[:(–-].*|.*\(net\)|.*sub-? ?total.*|.*, (?:{TOTAL_WORDS})|of which\b.*)"
+)
+_QUANTITIES = {"none", "some", "most", "few", "afew", "half", "many"}
+_SEXES = {"male", "males", "men", "boys"}
+
+
+@dataclass(frozen=True)
+class Margins:
+    tops: tuple[Node, ...]
+    """Every row is in one of these."""
+    coincidences: tuple[int, ...] = ()
+    """Rows that are kept although they equal the sum of the others."""
+    confirmed: bool = False
+
+    @property
+    def parts(self) -> list[int]:
+        return sorted(row for top in self.tops for row in top.leaves())
+
+    @property
+    def rows(self) -> list[int]:
+        return sorted(node.row for top in self.tops for node in top.walk() if node.parts)
+
+
+@lru_cache(maxsize=4096)
+def name_of(label: str) -> Name:
+    if is_total(label):
+        return Name.TOTAL
+    return next((name for name, form in _PATTERNS.items() if form.fullmatch(label)), Name.PLAIN)
+
+
+def may_be_total(label: str) -> bool:
+    return name_of(label) > Name.PLAIN
+
+
+def remedies(label: str) -> Phrase:
+    keep, leave_out = Option("keep", label), Option("leave_out", label)
+    return Phrase("; give ", leave_out, " if it is a total, or ", keep, " if it is not")
+
+
+def find_totals(
+    counts: Integers,
+    labels: Sequence[str],
+    across: Sequence[str],
+    *,
+    keep: Collection[str] = (),
+    groups: bool = False,
+    depths: Sequence[int] = (),
+    confirms: Callable[[list[int]], bool] | None = None,
+) -> Margins:
+    """Find the totals among the rows, or stop where the table contradicts itself.
+
+    `groups` says that the rows are groups. `depths` is their indentation, and `confirms` says
+    whether the table's printed bases and percentages hold if just these rows are counted.
+    """
+    if _are_serial(labels):
+        return Margins(tuple(map(Node, range(len(labels)))))
+    search = _Search(counts, labels, across, _names(labels, keep, groups), depths)
+    return search.confirmed(confirms) or search.unconfirmed()
+
+
+def _are_serial(labels: Sequence[str]) -> bool:
+    """Counts that are only numbered have no totals: 5, 6, 11 is three categories."""
+    start = int(len(labels) > 0 and labels[0] == "1")
+    return all(label == str(i) for i, label in enumerate(labels, start))
+
+
+def _names(labels: Sequence[str], keep: Collection[str], groups: bool) -> list[Name]:
+    kept, keys = set(map(label_key, keep)), list(map(label_key, labels))
+    names = [
+        Name.KEPT if k in kept else name_of(text) for k, text in zip(keys, labels, strict=True)
+    ]
+    for i, key in enumerate(keys):
+        if names[i] == Name.EITHER and (groups or _SEXES.intersection(keys)):
+            names[i] = Name.WHOLE
+        elif names[i] == Name.WHOLE and key == "all" and _QUANTITIES.intersection(keys):
+            names[i] = Name.EITHER
+        elif names[i] == Name.WHOLE and key == "n" and {"y", "s"}.intersection(keys):
+            names[i] = Name.PLAIN
+    return names
+
+
+def _sums_of(counts: Integers, across: Sequence[str]) -> Sums:
+    """A column of totals repeats what the others show, so it is no further evidence."""
+    columns = range(min(counts.shape[1], 100))
+    return Sums(counts, [j for j in columns if not (across and may_be_total(across[j]))] or [0])
+
+
+class _Search:
+    def __init__(
+        self,
+        counts: Integers,
+        labels: Sequence[str],
+        across: Sequence[str],
+        names: list[Name],
+        depths: Sequence[int],
+    ) -> None:
+        self.counts, self.labels, self.across, self.names = counts, labels, across, names
+        self.sums = _sums_of(counts, across)
+        self.parents = {
+            i: range(i + 1, self._end_of_indent(depths, i))
+            for i in range(len(depths) - 1)
+            if depths[i + 1] > depths[i] and names[i] != Name.KEPT
+        }
+
+    @staticmethod
+    def _end_of_indent(depths: Sequence[int], i: int) -> int:
+        return next((k for k in range(i + 1, len(depths)) if depths[k] <= depths[i]), len(depths))
+
+    def confirmed(self, confirms: Callable[[list[int]], bool] | None) -> Margins | None:
+        """The fewest sums under which a named grand total, or the printed bases, hold."""
+        if not confirms and max(self.names, default=Name.PLAIN) < Name.WHOLE:
+            return None
+        for most in (0, 1e-4, 0.05, 1, np.inf):
+            for tops in self._forests(most):
+                found = Margins(tuple(tops), confirmed=True)
+                unmatched = any(self.names[i] == Name.TOTAL for i in found.parts)
+                if not unmatched and (self._has_root(tops) or (confirms and confirms(found.parts))):
+                    return found
+        return None
+
+    def _forests(self, most: float) -> list[list[Node]]:
+        """With totals after their parts and before them; the one that explains more is first."""
+
+        def accept(node: Node) -> bool:
+            name, row = self.names[node.row], node.row
+            if name == Name.TOTAL or row in self.parents:
+                return name == Name.TOTAL or node.leaves()[0] > row
+            if name == Name.KEPT or (len(node.parts) < 2 and most < np.inf):
+                return False
+            return name >= Name.WHOLE or (most > 0 and self._chance(node) <= most)
+
+        forests = [self.sums.forest(accept, totals_first=first) for first in (False, True)]
+        return sorted(forests, key=lambda tops: sum(not top.parts for top in tops))
+
+    def _counted(self, tops: Sequence[Node]) -> list[Node]:
+        """Without empty rows, or those for no answer, which a total need not include."""
+        return [
+            top
+            for top in tops
+            if top.parts
+            or (self.counts[top.row].any() and not means_no_answer(self.labels[top.row]))
+        ]
+
+    def _has_root(self, tops: Sequence[Node]) -> bool:
+        counted = self._counted(tops)
+        return (
+            len(counted) == 1
+            and bool(counted[0].parts)
+            and self.names[counted[0].row] >= Name.WHOLE
+        )
+
+    def _chance(self, node: Node) -> float:
+        rows = [part.row for part in node.parts if self.counts[part.row].any()]
+        return self.sums.chance(rows, self.counts[node.row])[0] if len(rows) > 1 else np.inf
+
+    def _doubt(self, node: Node, tops: Sequence[Node]) -> float:
+        """The chance of some such sum in a table of this size, or 0 if its name settles it."""
+        name, rows = self.names[node.row], [part.row for part in node.parts]
+        whole = tops == [node]
+        if name >= Name.SUBTOTAL or node.row in self.parents:
+            return 0
+        chance = self._chance(node)
+        if name >= Name.EITHER and whole:
+            small = self.counts[node.row].sum() <= _FEW_PEOPLE
+            return 1 if small else min(chance / 100, SUSPECT)
+        alone = self.sums.chance(rows, self.counts[node.row])[1] == 1
+        # One of three answers is often chosen by half: think of genotypes.
+        chance *= (50 if alone else 5) if len(rows) == 2 else 1 + alone
+        size = len(self.labels)
+        tries = (1 if node.adjacent else size) if whole else 2 * size ** (1 if node.adjacent else 2)
+        return chance * tries / (100 if name == Name.WHOLE else 1)
+
+    def unconfirmed(self) -> Margins:
+        tops = self._forests(1)[0]
+        sums = [node for top in tops for node in top.walk() if node.parts]
+        doubts = {node.row: self._doubt(node, tops) for node in sums}
+        counted = self._counted(tops)
+        if len(counted) > 1 and all(top.parts for top in counted):
+            # That every row should be in some sum is evidence in itself.
+            joint = prod(min(1, self._chance(node)) for node in sums if doubts[node.row]) / 3
+            doubts = {row: min(doubt, joint) for row, doubt in doubts.items()}
+        for node in sums:
+            if CERTAIN < doubts[node.row] <= SUSPECT:
+                label, parts = self.labels[node.row], sorted(part.row for part in node.parts)
+                named = quoted((self.labels[i] for i in parts), 4)
+                raise InputError(f"{label!r} is the sum of {named}", remedies(label))
+        found = tuple(kept for top in tops for kept in _pruned(top, doubts))
+        chance = [top.row for top in tops if len(tops) == 1 and doubts.get(top.row, 0) > SUSPECT]
+        totals = Margins(tuple(sorted(found, key=lambda node: node.row)), tuple(chance))
+        self._refuse_false_totals(totals)
+        self._refuse_overlaps(totals.parts)
+        return totals
+
+    def _refuse_false_totals(self, totals: Margins) -> None:
+        named = [i for i, name in enumerate(self.names) if name == Name.TOTAL]
+        parts = [i for i in totals.parts if i not in named]
+        in_blocks = all(top.parts for top in self._counted(totals.tops))
+        expected = self.counts[parts].sum(axis=0)
+        for i in named if parts else ():
+            wrong = np.flatnonzero(self.counts[i] != expected)
+            if wrong.size and not (in_blocks and i in totals.rows):
+                place = f" for {self.across[wrong[0]]!r}" if len(self.across) > 1 else ""
+                raise InputError(
+                    f"{self.labels[i]!r}{place} is {self.counts[i, wrong[0]]:,}, but the counts add "
+                    f"up to {expected[wrong[0]]:,}",
+                    remedies(self.labels[i]),
+                )
+
+    def _refuse_overlaps(self, parts: list[int]) -> None:
+        """Rows that hold the people of others, though they are not exactly their sum."""
+        counts = self.counts[parts]
+        others = counts.sum(axis=0) - counts
+        used = counts[:, self.sums.evidence].astype(float)
+        gaps = np.abs(others - counts)[:, self.sums.evidence]
+        near = np.minimum(1, (2 * gaps + 10) / np.maximum(used, 1)).prod(axis=1)
+        for k, i in enumerate(parts):
+            label, name = self.labels[i], self.names[i]
+            below = [row for row in self.parents.get(i, ()) if row in parts]
+            if name == Name.KEPT or len(parts) < 3 or not counts[k].any():
+                continue
+            if _MUST_BE_A_SUM.fullmatch(label):
+                raise InputError(f"{label!r} seems to overlap with other counts", remedies(label))
+            if len(below) > 1 and (self.counts[below] <= self.counts[i]).all():
+                cause = f"the rows indented under {label!r} do not add up to it"
+                raise InputError(cause, remedies(label))
+            covers = name >= Name.WHOLE and label and (counts[k] >= 0.98 * others[k]).all()
+            if covers or near[k] * len(parts) <= 1e-4:
+                cause = f"{label!r} seems to include all the others, but is not exactly their sum"
+                raise InputError(cause, remedies(label))
+
+
+def _pruned(node: Node, doubts: dict[int, float]) -> list[Node]:
+    """Undo the sums that may well be chance."""
+    parts = tuple(kept for part in node.parts for kept in _pruned(part, doubts))
+    if parts and doubts[node.row] > SUSPECT:
+        return [Node(node.row), *parts]
+    return [Node(node.row, parts, node.adjacent)]
+
+
+def repeated_splits(
+    counts: Integers, labels: Sequence[str], rows: Sequence[int], across: Sequence[str]
+) -> list[list[int]]:
+    """Runs of rows that each count the same people, where that can hardly be chance."""
+    sums = _sums_of(counts, across)
+    runs = sums.equal_runs(rows)
+    if not runs or _are_serial(labels) or len({counts[run].tobytes() for run in runs}) < len(runs):
+        return []
+    # The largest part, not the total, says how far a sum could have strayed.
+    chances = (sums.chance(run, counts[run].max(axis=0))[0] for run in runs[1:])
+    return runs if len(rows) * prod(chances) <= SUSPECT / 2 else []

@@ -1,0 +1,1 @@
+"""The parts of a crosstab, and what its printed bases and percentages show."""

@@ -1,0 +1,79 @@
+"""A crosstab's cells as numbers: counts, with the bases and percentages printed beside them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mnci_report.model.observed import Flags, Floats, Integers
+
+_STATED = re.compile(r"\bn ?= ?(\d{1,3}(?:[,. ]\d{3})+|\d+)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What labels a row or a column."""
+
+    text: str
+    block: str = ""
+    """The heading over it and its neighbours."""
+    depth: int = 0
+    unit: str = ""
+
+    @property
+    def name(self) -> str:
+        return ", ".join(dict.fromkeys(filter(None, (self.block, self.text))))
+
+    @property
+    def base(self) -> float:
+        """The N in a heading such as "Control (N = 200)", or NaN."""
+        found = _STATED.search(f"{self.text} {self.unit}")
+        return int(re.sub(r"\D", "", found[1])) if found else np.nan
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: Sequence[Heading]
+    columns: Sequence[Heading]
+    counts: Integers
+    bases: Floats
+    """The denominator that a cell has to itself, as in "20/200", or NaN."""
+    percents: Floats
+    """Rows by columns by as many percentages as a cell has, with NaN for none."""
+    steps: Floats
+    """The place to which each percentage is rounded."""
+
+    def taking(self, rows: Sequence[int]) -> "Grid":
+        chosen = list(rows)
+        arrays = (self.counts, self.bases, self.percents, self.steps)
+        counts, bases, percents, steps = (array[chosen] for array in arrays)
+        return Grid([self.rows[i] for i in chosen], self.columns, counts, bases, percents, steps)
+
+    def turned(self) -> "Grid":
+        percents, steps = self.percents.swapaxes(0, 1), self.steps.swapaxes(0, 1)
+        return Grid(self.columns, self.rows, self.counts.T, self.bases.T, percents, steps)
+
+    def without_percents(self) -> "Grid":
+        return replace(self, percents=self.percents[..., :0], steps=self.steps[..., :0])
+
+    def blocks(self) -> dict[str, list[int]]:
+        """The rows under each heading."""
+        found: dict[str, list[int]] = {}
+        for i, row in enumerate(self.rows):
+            found.setdefault(row.block, []).append(i)
+        return found
+
+    @property
+    def printed(self) -> Flags:
+        """The cells that have a percentage."""
+        return np.asarray(np.isfinite(self.percents).any(axis=2))
+
+    def disagreements(self, rows: Sequence[int], base: Floats | Integers, slack: float) -> Flags:
+        """The cells of some rows none of whose percentages is within `slack` steps of this base's."""
+        chosen = list(rows)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            implied = np.where(self.counts[chosen] > 0, 100 * self.counts[chosen] / base, 0)
+        errors = np.abs(self.percents[chosen] - implied[..., None])
+        agrees = (errors <= slack * self.steps[chosen] + 1e-5).any(axis=2)
+        return np.asarray(self.printed[chosen] & ~agrees)

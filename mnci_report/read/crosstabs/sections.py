@@ -1,0 +1,217 @@
+"""The rows under one heading of a crosstab become one question, or several."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mnci_report.base.errors import InputError, quoted
+from mnci_report.base.phrases import Option
+from mnci_report.model.labels import is_total, means_no_answer
+from mnci_report.model.observed import Floats, Integers
+from mnci_report.model.totals import Margins, Name, find_totals, name_of, repeated_splits
+from mnci_report.read.crosstabs.bases import Evidence, Run
+from mnci_report.read.crosstabs.grid import Grid
+from mnci_report.read.shapes.margins import report_totals
+from mnci_report.read.table.answers import Reading
+from mnci_report.words.message import message
+
+YES_OR_NO = ("Yes", "No")
+
+_PEOPLE = "(?:patients|participants|subjects|respondents|people|persons|cases|interviews|adults)"
+_BASE = re.compile(
+    rf"n|n ?\(%\)|(?:unweighted |total )?(?:base|sample size|n)\b(?:[:(, ].*)?|unweighted.*"
+    rf"|(?:(?:total )?(?:number|no\.?|n) of |all |total )?{_PEOPLE}(?:,? \(?n\)?)?|answered(?: question)?",
+    re.IGNORECASE,
+)
+_OVERLAPPING = re.compile(
+    r"event|adverse|symptom|complication|comorbid|side.effect|preferred term|all that apply|\bAEs?\b",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Question:
+    name: str
+    categories: Sequence[str]
+    counts: Integers
+    missing: Integers
+    """In each group, those who are outside the base."""
+    by_percents: bool = False
+    """Whether printed percentages bear it out."""
+
+
+def blocks_error(names: Sequence[str]) -> InputError:
+    return InputError(
+        f"the blocks {quoted(names, 4)} could be separate questions or parts of one; give ",
+        Option("blocks", "separate"),
+        " or ",
+        Option("blocks", "joined"),
+    )
+
+
+def base_rows(grid: Grid, keep: Sequence[str]) -> list[int]:
+    """Rows such as "N" and "Number of patients". "N" may also be an answer, beside "Y" or "S"."""
+    labels = [row.text for row in grid.rows]
+    named = [i for i, row in enumerate(grid.rows) if _BASE.fullmatch(row.text or row.block)]
+    largest = np.delete(grid.counts, named, axis=0).max(axis=0, initial=0)
+    named = [i for i in named if labels[i] not in keep and (grid.counts[i] >= largest).all()]
+    # "Cases" and "Adults" are as often categories, so alone they must head the table.
+    named = [i for i in named if not re.fullmatch(_PEOPLE, labels[i], re.I) or _is_all(grid, i)]
+    return [i for i in named if labels[i] != "N" or not {"Y", "S"}.intersection(labels)]
+
+
+def _is_all(grid: Grid, row: int) -> bool:
+    """Whether a row is printed as 100%, or has no percentage where all the others have one."""
+    if not grid.printed[row].any():
+        return bool(np.delete(grid.printed, row, axis=0).any(axis=1).all()) and grid.printed.any()
+    return not grid.disagreements([row], grid.counts[row], 0.5).any()
+
+
+class Section:
+    def __init__(
+        self, name: str, grid: Grid, stated: Floats, corner: str, reading: Reading
+    ) -> None:
+        """`name` is empty for rows under no heading; `corner` then says what they are."""
+        self.name, self.grid, self.corner, self.reading = name, grid, corner, reading
+        self.labels = [row.text for row in grid.rows]
+        self.across = [column.name for column in grid.columns]
+        self.evidence = Evidence(grid, stated)
+        if reading.options.base == "sum":
+            bare = replace(grid.without_percents(), bases=grid.bases * np.nan)
+            self.evidence = Evidence(bare, stated * np.nan)
+
+    def questions(self) -> list[Question]:
+        evidence = self.evidence
+        try:
+            margins = self._margins()
+        except InputError:
+            if (found := self._split(evidence) or self._split(evidence.loosened())) is None:
+                raise
+            return found
+        if not evidence.exists:
+            return self._unconfirmed(margins)
+        for trial in (evidence, evidence.loosened()):
+            if run := trial.question(margins.parts):
+                return self._reported(margins, [run], trial)
+            if found := self._split(trial):
+                return found
+        return self._tolerated(margins)
+
+    def _margins(self) -> Margins:
+        evidence = self.evidence
+        return find_totals(
+            self.grid.counts,
+            self.labels,
+            self.across,
+            keep=self.reading.options.keep,
+            depths=[row.depth for row in self.grid.rows],
+            confirms=(lambda parts: bool(evidence.question(parts))) if evidence.exists else None,
+        )
+
+    def _split(self, evidence: Evidence) -> list[Question] | None:
+        """Several questions, where a total in the first or last row may be what states the base."""
+        rows, forced = list(range(len(self.labels))), self.reading.options.base == "stated"
+        largest = self.grid.counts.max(axis=0)
+        for i in dict.fromkeys((0, rows[-1])) if len(rows) > 1 else ():
+            named = name_of(self.labels[i]) >= Name.WHOLE or _is_all(self.grid, i)
+            stated = np.where(np.isfinite(evidence.stated), evidence.stated, largest)
+            if (
+                named
+                and self.labels[i] not in self.reading.options.keep
+                and (self.grid.counts[i] == stated).all()
+            ):
+                rows.remove(i)
+                evidence = replace(evidence, stated=stated)
+                break
+        runs = evidence.questions(rows, forced=forced) if evidence.exists else None
+        if runs is None:
+            return None
+        if lone := [
+            self.labels[run.rows[0]] or self.name for run in runs if run.out_of is not None
+        ]:
+            self.reading.say(message("reading.yes-no-rows", labels=tuple(lone)))
+        if sum(run.out_of is None for run in runs) > 1:
+            self.reading.say(message("reading.split-rows"))
+        return [self._question(run, runs, evidence) for run in runs]
+
+    def _tolerated(self, margins: Margins) -> list[Question]:
+        """Where the print and the counts differ a little, the counts stand and the report says so."""
+        evidence, parts = self.evidence, margins.parts
+        if len(parts) < 2 and not evidence.has_percents and not np.isfinite(evidence.stated).any():
+            return self._unconfirmed(margins)
+        for runs in (self._blocks_of(margins), None):
+            found = [evidence.loosened().question(rows) for rows in runs or ()]
+            if found and all(found):
+                return self._reported(margins, list(filter(None, found)), evidence)
+        if cell := evidence.misprint(parts):
+            row, group = self.labels[cell[0]], self.across[cell[1]]
+            self.reading.say(message("reading.misprint", label=row, group=group))
+        elif _OVERLAPPING.search(self.name or self.corner) or not evidence.lacks_only_a_few(parts):
+            raise evidence.contradiction(parts)
+        return self._reported(
+            margins, [Run(parts)], replace(evidence, grid=self.grid.without_percents())
+        )
+
+    def _blocks_of(self, margins: Margins) -> list[list[int]]:
+        return (
+            [top.leaves() for top in margins.tops]
+            if len(margins.tops) > 1 and all(top.parts for top in margins.tops)
+            else []
+        )
+
+    def _unconfirmed(self, margins: Margins) -> list[Question]:
+        """With nothing printed but counts, only their sums can show several questions."""
+        counts, choice, parts = self.grid.counts, self.reading.options.blocks, margins.parts
+        if self.reading.options.base == "stated" and not margins.confirmed:
+            raise InputError(
+                Option("base", "stated"),
+                " needs each group's size, in its heading as in (N = 200) or in a row called N",
+            )
+        blocks = self._blocks_of(margins)
+        tops = [top.row for top in margins.tops]
+        if blocks and (counts[tops] == counts[tops[0]]).all():
+            choice = choice or "separate"
+        elif blocks and not all(is_total(self.labels[i]) for i in tops):
+            choice = choice or "joined"
+        if not blocks and not margins.confirmed:
+            blocks = repeated_splits(counts, self.labels, parts, self.across)
+        if blocks and not choice:
+            raise blocks_error([" / ".join(self.labels[i] for i in rows) for rows in blocks])
+        if blocks and choice == "separate":
+            self.reading.say(message("reading.split-rows"))
+            return self._reported(margins, list(map(Run, blocks)), self.evidence)
+        # A total that leaves out a row such as "Missing" shows that it is outside the base.
+        outside = [i for i in tops if margins.confirmed and means_no_answer(self.labels[i])]
+        return self._reported(
+            margins, [Run([i for i in parts if i not in outside], outside)], self.evidence
+        )
+
+    def _reported(self, margins: Margins, runs: list[Run], evidence: Evidence) -> list[Question]:
+        report_totals(margins, self.labels, self.reading)
+        questions = [self._question(run, runs, evidence) for run in runs]
+        for k, top in enumerate(margins.tops if len(runs) == len(margins.tops) > 1 else ()):
+            if name_of(self.labels[top.row]) == Name.PLAIN:
+                questions[k] = replace(questions[k], name=self.labels[top.row])
+        return questions
+
+    def _question(self, run: Run, runs: Sequence[Run], evidence: Evidence) -> Question:
+        labels = [self.labels[i] for i in run.rows]
+        counts, missing = self.grid.counts[list(run.rows)], evidence.total(run.outside)
+        if run.outside:
+            outside = tuple(self.labels[i] for i in run.outside)
+            self.reading.say(message("reading.outside-base", labels=outside))
+        name = self.name if run is runs[0] and (self.name or len(runs) == 1) else " / ".join(labels)
+        if run.out_of is not None:
+            under = self.name and all(each.out_of is not None for each in runs[: runs.index(run)])
+            name = ": ".join(filter(None, (self.name if under else "", labels[0])))
+            labels, counts = (
+                list(YES_OR_NO),
+                np.vstack([counts, run.out_of - counts]).astype(np.int64),
+            )
+        short = np.nan_to_num(evidence.stated - counts.sum(axis=0) - missing).astype(np.int64)
+        if short.any() and (short >= 0).all():
+            self.reading.say(message("reading.base-differs", question=name or self.corner))
+            missing = missing + short
+        return Question(name, labels, counts, missing, evidence.has_percents)

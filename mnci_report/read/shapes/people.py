@@ -1,0 +1,203 @@
+"""Evidence that the rows of a table are not one person each."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from math import prod
+
+import numpy as np
+
+from mnci_report.base.errors import InputError, quoted
+from mnci_report.base.phrases import Option
+from mnci_report.model.labels import Cell, is_named, text_of
+from mnci_report.read.options import AS_RESPONDENTS
+from mnci_report.read.table import roles
+from mnci_report.read.table.answers import Reading
+from mnci_report.read.table.filters import Filter
+from mnci_report.read.table.numerals import any_number_in
+from mnci_report.read.table.source import Piece, Source
+from mnci_report.words.message import message
+
+ROWS_SEARCHED = 50_000
+_STRAY_REPEATS = 0.01
+_MOST_IN_A_HOUSEHOLD = 30
+_MOST_COLUMNS = 40
+
+_WHO = "subj(?:ect)?|pat(?:ient)?|pt|participant|resp(?:ondent|onse)?|person|individual|student"
+_PERSON = re.compile(
+    rf"(?:(?:unique|study)[ _.]?|u)?(?:{_WHO}|pupil|child|user|record|case|worker|employee)"
+    r"[ _.-]?(?:id(?:entifier)?|no\.?|nr|num(?:ber)?|code|#)|id[ _.]?(?:no|nr|num(?:ber)?)?"
+    rf"|id[ _.](?:{_WHO})|pid|mrn|seqn",
+    re.IGNORECASE,
+)
+_PERHAPS_PERSON = {"subject", "subj", "patient", "participant", "respondent", "person"}
+# People are often numbered afresh within each of these.
+_PLACE = re.compile(
+    r"(?:^|[ _.])(?:hh|hhold|house|fam(?:ily|id)|serial|dwelling|cluster|psu|site|cent(?:re|er)|clinic"
+    r"|hosp|school|class(?:room|id|$)|village|c(?:ou)?ntry|nation|study|trial(?:id|$)|cohort|sample|survey)",
+    re.IGNORECASE,
+)
+_AMOUNTS = {
+    "value",
+    "obsvalue",
+    "observation",
+    "number",
+    "total",
+    "population",
+    "persons",
+    "people",
+}
+
+
+def refuse_repeated_people(
+    source: Source, reading: Reading, by: Sequence[int], used: Collection[int]
+) -> None:
+    """Stop if a person's identifier repeats. `used` are the columns that have some other role."""
+    for j, column in enumerate(source.columns):
+        if j not in used and _identifies_people(source, j):
+            people = _repeated(source, j, [], reading)
+            if people and not any(
+                _is_unique_within(source, j, k, reading) for k in _places(source, j)
+            ):
+                _judge(column.name, people, by and not _repeated(source, j, by, reading), reading)
+
+
+def _identifies_people(source: Source, position: int) -> bool:
+    column = source.columns[position]
+    named = bool(_PERSON.fullmatch(column.name))
+    if not named and not is_named(column.name, _PERHAPS_PERSON):
+        return False
+    texts = roles.answered(source.sample(position))
+    if named:
+        return len(texts) > 2 or (len(texts) == 2 and not is_named(column.name, {"id"}))
+    # "Subject" may hold Maths, and "Patient" yes or no.
+    forms = {re.sub(r"\d+", "#", text) for text in texts}
+    return not column.declared and len(texts) > 3 and len(forms) == 1
+
+
+def _repeated(
+    source: Source, j: int, within: Sequence[int], reading: Reading
+) -> Counter[str] | None:
+    """If any identifier repeats among the rows that pass the filter, how often each occurs."""
+    piece = _first_rows(source, [j, *within], reading)
+    numbers = [each.columns[j].floats(".") for each in piece]
+    if all(each is not None for each in numbers):
+        every = np.concatenate([np.zeros(0), *(each for each in numbers if each is not None)])
+        if len(np.unique(every, equal_nan=False)) == len(every):
+            return None
+    keys: Counter[tuple[Cell, ...]] = Counter()
+    for each in piece:
+        keys.update(zip(*(each.columns[k].cells() for k in (j, *within)), strict=True))
+    twice = {key for key, times in keys.items() if times > 1 and _is_somebody(key[0], source, j)}
+    if not twice:
+        return None
+    return Counter({text_of(key[0]): n for key, n in keys.items() if n == 1 or key in twice})
+
+
+def _first_rows(source: Source, positions: Sequence[int], reading: Reading) -> list[Piece]:
+    rule, found, room = Filter(source, reading), [], ROWS_SEARCHED
+    for piece in source.pieces(list(dict.fromkeys([*positions, *rule.positions]))):
+        first = piece.where(np.arange(len(piece.rows)) < room) if len(piece.rows) > room else piece
+        found.append(first.where(rule.mask(first)) if rule.positions else first)
+        if (room := room - len(piece.rows)) <= 0:
+            break
+    return found
+
+
+def _is_somebody(cell: Cell, source: Source, position: int) -> bool:
+    """Blanks and stand-ins such as "anonymous" or -9 repeat without harm."""
+    text = text_of(cell)
+    stand_in = re.fullmatch(
+        r"(?i)|0|-\d+|9{3,}|n/?a|nan|null|none|unknown|missing|anon\w*|test|\W+", text
+    )
+    return not stand_in and not source.columns[position].declares_missing(cell)
+
+
+def _places(source: Source, j: int) -> list[int]:
+    found = [k for k, column in enumerate(source.columns) if k != j and _PLACE.search(column.name)]
+    members = len(set(source.sample(j)))
+    if (
+        j
+        and members <= _MOST_IN_A_HOUSEHOLD
+        and members < len(set(source.sample(j - 1))) < len(source.sample(j))
+    ):
+        found.append(j - 1)
+    return found
+
+
+def _is_unique_within(source: Source, j: int, place: int, reading: Reading) -> bool:
+    repeats = len(set(source.sample(place))) < len(source.sample(place))
+    return repeats and not _repeated(source, j, [place], reading)
+
+
+def _judge(name: str, people: Counter[str], once_in_each_group: object, reading: Reading) -> None:
+    person, times = people.most_common(1)[0]
+    repeated = sum(n > 1 for n in people.values())
+    if once_in_each_group:
+        reading.say(message("reading.people-in-several-groups", name=name))
+    elif reading.options.shape or repeated <= _STRAY_REPEATS * len(people):
+        reading.say(message("reading.repeated-people", name=name, people=repeated))
+    else:
+        raise InputError(
+            f"{name!r} repeats ({person!r} has {times} rows), so the rows are not people; to count "
+            "the people with each event give ",
+            Option("subject", name),
+            " and ",
+            Option("population"),
+            ", to keep one row for each give ",
+            Option("where"),
+            ", to allow for the repeats give ",
+            Option("cluster", name),
+            ", or to count rows give ",
+            AS_RESPONDENTS,
+        )
+
+
+def refuse_hidden_counts(source: Source, weight: Collection[int]) -> None:
+    """Stop if labels that never occur together twice stand beside a column of large numbers."""
+    rows, width = len(source.sample(0)), len(source.columns)
+    if not 3 <= width <= _MOST_COLUMNS or rows < 4:
+        return
+    amounts, labels = [], {}
+    for j, column in enumerate(source.columns):
+        cells = source.sample(j)
+        texts = roles.answered(cells)
+        if _identifies_people(source, j) and len(texts) == rows:
+            return
+        varied = 2 * len(texts) > min(rows, 200) and roles.is_numeric(cells) and not column.declared
+        if varied or (is_named(column.name, _AMOUNTS) and roles.is_numeric(cells)):
+            numbers = [any_number_in(text) or 0.0 for text in texts]
+            large = max(numbers) >= 20 and min(numbers) >= 0 and all(map(float.is_integer, numbers))
+            if large and not roles.numbers_rows(column, cells, first=not j):
+                amounts.append(j)
+        elif 1 < len(texts) < rows and 2 * texts.total() > rows:
+            labels[j] = cells
+    if amounts and (crossed := _crossed(labels, rows)):
+        named = [j for j in amounts if j in weight or is_named(source.columns[j].name, _AMOUNTS)]
+        name = source.columns[(named or amounts)[-1]].name
+        raise InputError(
+            f"each combination of {quoted(source.names(crossed), 5)} occurs once, so each row could "
+            f"be as many people as {name!r} says; give ",
+            Option("count", name),
+            " or ",
+            AS_RESPONDENTS,
+        )
+
+
+def _crossed(labels: dict[int, Sequence[Cell]], rows: int) -> list[int]:
+    """The columns, if their combinations are listed in a way that people's answers would not be."""
+
+    def combinations(positions: Sequence[int]) -> int:
+        return len(set(zip(*(labels[j] for j in positions), strict=True)))
+
+    kept = list(labels)
+    if combinations(kept) < rows:
+        return []
+    for j in labels:
+        # A code beside its name, or a region beside its district, adds nothing.
+        if any(k != j and combinations([j, k]) == combinations([k]) for k in kept):
+            kept.remove(j)
+    possible = prod(combinations([j]) for j in kept)
+    # Among people, so many rows would almost surely give some combination twice.
+    dense = rows >= 0.75 * possible or rows * (rows - 1) >= 10 * possible
+    return kept if dense and len(kept) > 1 else []
