@@ -10,6 +10,7 @@ from typing import Any, cast, get_args
 from mnci_report.base.errors import InputError, choose
 from mnci_report.base.phrases import Option
 from mnci_report.model.verdicts import Comparison, CrossCheck
+from mnci_report.rbridge.checks.counts import FileCounts
 from mnci_report.rbridge.checks.plan import Results, checks_of
 from mnci_report.rbridge.checks.references import REFERENCE_FILES, Check, Reference
 from mnci_report.rbridge.process.background import Job
@@ -61,14 +62,16 @@ def crosscheck(results: Results, *, timeout: float = 120, route: Route = "auto")
         return running.result()
 
 
-def start_check(results: Results, *, timeout: float = 120, route: Route = "auto") -> RunningCheck:
-    """Set R to work and return at once."""
+def start_check(
+    results: Results, *, timeout: float = 120, route: Route = "auto", file: FileCounts | None = None
+) -> RunningCheck:
+    """Set R to work and return at once. With `file`, R also counts from the user's file."""
     route = cast(Route, choose("route", route, get_args(Route)))
     if not isinstance(timeout, Real | float) or not timeout > 0:
         raise InputError(
             Option("timeout"), f" must be a number of seconds above 0, not {timeout!r}"
         )
-    return RunningCheck(checks_of(results), float(timeout), route)
+    return RunningCheck(checks_of(results, file), float(timeout), route)
 
 
 class RunningCheck(AbstractContextManager["RunningCheck"]):

@@ -3,13 +3,16 @@
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from mnci_report import __version__
 from mnci_report.base.resources import packaged
+from mnci_report.model.verdicts import FILE_COUNTS
+from mnci_report.rbridge.checks.counts import FileCounts
 from mnci_report.rbridge.checks.plan import Results, checks_of
-from mnci_report.rbridge.checks.references import REFERENCE_FILES, Data
+from mnci_report.rbridge.checks.references import REFERENCE_FILES, Check, Data
 from mnci_report.rbridge.process.wire import Matrix, Value, r_text
 
 _WIDTH = 96
@@ -17,9 +20,11 @@ _WIDTH = 96
 _DEFINITION = re.compile(r"^(?:#.*\n)*(\w+) <- .*\n(?:(?:[ })].*)?\n)*", re.MULTILINE)
 
 
-def verification_script(results: Results, *, title: str = "") -> str:
+def verification_script(
+    results: Results, *, title: str = "", file: FileCounts | None = None
+) -> str:
     """A stand-alone R script that confirms the results, and exits with 1 if any differs."""
-    checks = checks_of(results)
+    checks = list(map(_without_paths, checks_of(results, file)))
     first_seen = {subject: i for i, subject in enumerate(dict.fromkeys(c.subject for c in checks))}
     checks.sort(key=lambda check: first_seen[check.subject])
     writer = _Writer()
@@ -41,6 +46,17 @@ def verification_script(results: Results, *, title: str = "") -> str:
     )
 
 
+class _Code(str):
+    """R code, which is written as it is."""
+
+
+def _without_paths(check: Check) -> Check:
+    """The script is told where the data are when it is run, and then takes a file of any size."""
+    if check.kind != FILE_COUNTS:
+        return check
+    return replace(check, given={**check.given, "paths": _Code("data_files"), "most_bytes": None})
+
+
 class _Writer:
     """Writes values as R literals, in ASCII so that they read the same in every locale."""
 
@@ -51,7 +67,7 @@ class _Writer:
         if isinstance(value, Data):
             return self._name_of(value)
         if isinstance(value, str):
-            return _string(value)
+            return value if isinstance(value, _Code) else _string(value)
         if isinstance(value, int | float):
             return _number(value)
         if isinstance(value, Matrix):

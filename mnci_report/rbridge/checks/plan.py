@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from mnci_report.base.errors import InputError
-from mnci_report.rbridge.checks import contrasts, homogeneity, items, proportions
+from mnci_report.rbridge.checks import contrasts, counts, designs, homogeneity, items, proportions
 from mnci_report.rbridge.checks.references import Check
 from mnci_report.stats import results as kinds
 from mnci_report.stats.results import Homogeneity, Result
@@ -31,7 +31,7 @@ BY_RESULT: dict[type[Result], Callable[[Any], Iterable[Check]]] = {
 }
 
 
-def checks_of(results: Results) -> list[Check]:
+def checks_of(results: Results, file: counts.FileCounts | None = None) -> list[Check]:
     every = list(results) if isinstance(results, Iterable) else [results]
     for result in every:
         if type(result) not in BY_RESULT:
@@ -40,7 +40,7 @@ def checks_of(results: Results) -> list[Check]:
                 f"not {type(result).__name__}"
             )
     distinct = {(c.subject, c.quantity, *c.encoded.values()): c for c in _each_check(every)}
-    return list(_named_apart(list(distinct.values())))
+    return [*(counts.checks(file) if file else ()), *_named_apart(list(distinct.values()))]
 
 
 def _each_check(results: Sequence[Result]) -> Iterator[Check]:
@@ -49,14 +49,20 @@ def _each_check(results: Sequence[Result]) -> Iterator[Check]:
         if tests := pooled.get(id(result)):
             yield from homogeneity.checks(*tests) if result is tests[0] else ()
         else:
-            yield from BY_RESULT[type(result)](result)
+            # Designs and overlapping columns have references of their own, whatever the result.
+            own = designs.checks(result)
+            yield from BY_RESULT[type(result)](result) if own is None else own
 
 
 def _tests_of_pairs(results: Sequence[Result]) -> list[list[Homogeneity]]:
     """For each question that has them, its tests of different pairs of groups."""
     by_question: dict[str, dict[tuple[str, ...], Homogeneity]] = {}
     for result in results:
-        if isinstance(result, Homogeneity) and len(result.tally.groups) == 2:
+        if (
+            isinstance(result, Homogeneity)
+            and len(result.tally.groups) == 2
+            and not result.tally.joint
+        ):
             tests = by_question.setdefault(result.tally.title, {})
             tests.setdefault(tuple(result.tally.groups), result)
     return [list(tests.values()) for tests in by_question.values() if len(tests) > 1]
