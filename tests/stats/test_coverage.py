@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -35,7 +36,9 @@ def test_reference_table(truth, n, expected):
     assert all(result.exact and result.standard_error == 0 for result in found)
 
 
-@pytest.mark.parametrize("method", [name for name, method in METHODS.items() if method.formula])
+@pytest.mark.parametrize(
+    "method", [name for name, method in METHODS.items() if method.formula and method.monotone]
+)
 @pytest.mark.parametrize("side", ["two-sided", "greater", "less"])
 def test_exact_coverage_equals_enumeration(method, side):
     cases = [
@@ -56,7 +59,7 @@ def test_unequal_shares_equal_enumeration():
     assert found == pytest.approx(enumerated(truth, 20, shares=shares), abs=1e-12)
 
 
-@pytest.mark.parametrize("method", ["sisonglaz", "cplus1"])
+@pytest.mark.parametrize("method", ["sisonglaz", "cplus1", "logit"])
 def test_simulated_coverage_is_within_its_standard_error_of_enumeration(method):
     truth = np.array([0.21, 0.33, 0.46])
     found = mnci.coverage(truth, 17, method=method, rng=3)
@@ -76,6 +79,43 @@ def test_exact_methods_never_fall_below_their_level(method):
         side = str(generator.choice(["two-sided", "two-sided", "greater", "less"]))
         found = mnci.coverage(truth, n, method=method, confidence_level=level, alternative=side)
         assert found.probability >= level - 1e-12, (truth, n, level, side)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"adjust": "scheffe", "alternative": "less"},
+        {"method": "newcombe", "alternative": "greater"},
+        {"safe": True},
+        {"contrasts": {"shift": [[1, -1], [2, -2], [4, -4]], "first": [[1, -1], [0, 0], [0, 0]]}},
+    ],
+)
+def test_coverage_of_contrasts_equals_enumeration(options):
+    truth, sizes = np.array([[0.2, 0.5], [0.3, 0.1], [0.5, 0.4]]), (4, 6)
+    options = options | {"confidence_level": 0.7}
+    outcomes = [[x for x in product(range(n + 1), repeat=3) if sum(x) == n] for n in sizes]
+    expected = 0
+    for table in product(*outcomes):
+        result = mnci.compare_groups(np.transpose(table), **options)
+        if options.get("adjust") and result.df != (2,):  # planned for all three categories
+            reach = stats.chi2.isf(0.3, 2) ** 0.5 * result.standard_error
+            result = replace(result, upper=result.estimate + reach)
+        target = (result.coefficients.to_dense() * truth).sum(axis=(1, 2))
+        if ((result.lower <= target + 1e-12) & (target - 1e-12 <= result.upper)).all():
+            expected += np.prod(list(map(stats.multinomial.pmf, table, sizes, truth.T)))
+    found = mnci.coverage(truth, sizes, **options)
+    assert abs(found.probability - expected) < 4 * found.standard_error
+
+
+def test_one_list_of_proportions_with_several_sizes_is_for_contrasts():
+    found = mnci.coverage([1 / 3] * 3, [30, 300], n_resamples=40_000)
+    assert found.probability == pytest.approx(0.923, abs=0.005)
+    assert (found.method, found.sizes, found.exact) == ("wald", (30, 300), False)
+    with pytest.raises(ValueError, match="3 sample sizes for 2 groups"):
+        mnci.coverage({"a": [0.5, 0.5], "b": [0.4, 0.6]}, [10, 20, 30])
+    with pytest.raises(ValueError, match="is for contrasts"):
+        mnci.coverage([0.5, 0.5], 10, adjust="max-t")
 
 
 def test_large_samples_reach_the_asymptotic_coverage():

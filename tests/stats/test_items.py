@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import mnci_report as mnci
+from mnci_report.model.observed import Ticks
 from mnci_report.stats.kernel.resampling import Patterns, Resampler, uniform_indices
 
 
@@ -66,7 +67,7 @@ def test_drawn_respondents_are_uniform(n):
     assert n == 1 or stats.chisquare(counts).pvalue > 0.001
 
 
-@pytest.mark.parametrize(("n", "k"), [(255, 9), (700, 17), (2500, 41)])
+@pytest.mark.parametrize(("n", "k"), [(255, 9), (1021, 20), (700, 17), (2500, 41)])
 def test_resampled_counts_are_binomial_even_where_all_tick(n, k):
     answers = mnci.simulate_items([1.0] + [0.4] * (k - 1), n)
     ticks = Resampler(Patterns.of(answers), np.random.default_rng(0)).ticks(4000)
@@ -140,6 +141,42 @@ def test_an_empty_group_is_not_estimable_and_leaves_the_rest():
     result = mnci.compare_items({"a": group(1), "none": np.empty((0, 8)), "b": group(2)})
     assert_array_equal(result.lower[8:16], mnci.compare_items(group(1), group(2)).lower)
     assert np.isnan(result.lower).sum() == 16
+
+
+def with_bases(groups, asked):
+    items = tuple("abcdefgh")[: groups[0].shape[1]]
+    answers = tuple(yes & own for yes, own in zip(groups, asked, strict=True))
+    return Ticks(answers, items, ("first", "second"), asked=tuple(asked))
+
+
+def test_items_with_different_bases_against_a_plain_bootstrap():
+    generator = np.random.default_rng(0)
+    asked = [generator.random((n, 4)) < [1, 0.8, 0.5, 0.3] for n in (120, 150)]
+    ticks = with_bases([group(1, 120, 4), group(2, 150, 4)], asked)
+
+    def statistics(*samples):
+        x, n = np.array([[np.nansum(s, -2), np.isfinite(s).sum(-2)] for s in samples]).swapaxes(
+            0, 1
+        )
+        q = (x + 1) / (n + 2)
+        return x[0] / n[0] - x[1] / n[1], np.sqrt((q * (1 - q) / (n + 2)).sum(axis=0))
+
+    people = [np.where(own, yes, np.nan) for yes, own in zip(ticks.responses, asked, strict=True)]
+    d, error = statistics(*people)
+    drawn, errors = statistics(*(generator.choice(g, (10_000, len(g))) for g in people))
+    result = mnci.compare_items(ticks)
+    expected = np.quantile((np.abs(drawn - d) / errors).max(axis=1), 0.95)
+    assert result.critical_value == pytest.approx(expected, abs=0.07)
+    assert_allclose(result.upper, d + result.critical_value * error)
+
+
+@pytest.mark.parametrize("method", ["bootstrap-adjusted", "bootstrap-widened", "bonferroni"])
+def test_an_item_that_one_group_was_not_asked_is_outside_the_family(method):
+    asked = [np.ones((60, 3), bool), np.tile([True, False, True], (60, 1))]
+    result = mnci.compare_items(with_bases([group(1, k=3), group(2, k=3)], asked), method=method)
+    assert result.family_size == 2
+    assert np.isnan([result.lower, result.standard_error]).tolist() == [[False, True, False]] * 2
+    assert "“b”" in result.warnings[0]
 
 
 def test_one_sided_bounds_are_closer():

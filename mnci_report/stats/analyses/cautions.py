@@ -1,129 +1,231 @@
-"""Warnings that intervals may not have their stated level."""
+"""Warnings that intervals may not have their stated level.
 
-from collections.abc import Iterator, Sequence
+Coverage is estimated at the observed sizes and smoothed proportions, unless a screen shows that it
+must be near the level. A count of 0, 1 or 2 says too little about its true proportion for that
+estimate to be trusted, so it draws a warning of its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from importlib import import_module
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from mnci_report.base.phrases import Option
 from mnci_report.model.observed import Flags, Floats, Tally, Ticks
-from mnci_report.stats.analyses.coverage import coverage, exact_work
-from mnci_report.stats.kernel.item_methods import DEFAULT_ITEM_METHOD, ItemMethod
-from mnci_report.stats.kernel.methods import METHODS
-from mnci_report.stats.results import Contrasts, Coverage, Proportions
+from mnci_report.stats.analyses.safe import Analysis, safe_method
+from mnci_report.stats.assessment import screens
+from mnci_report.stats.assessment.exact import exact_coverage, exact_work
+from mnci_report.stats.assessment.items import item_coverage_at
+from mnci_report.stats.assessment.populations import Population
+from mnci_report.stats.assessment.simulated import contrast_experiment, proportion_experiment
+from mnci_report.stats.contrasts.methods import CONTRAST_METHODS
+from mnci_report.stats.kernel.item_methods import ITEM_METHODS
+from mnci_report.stats.kernel.methods import METHODS, SMALL_COUNT, Entry
+from mnci_report.stats.results import Contrasts, Intervals, ItemIntervals, Proportions
+from mnci_report.stats.results.intervals import LOGARITHMIC
 from mnci_report.stats.variance.estimates import Estimate
 from mnci_report.words.message import Message, Place, message
 
-SPARSE_COUNT = 5
-_TOLERATED_SHORTFALL = 0.02
+SPARSE_COUNT = SMALL_COUNT
+TINY_COUNT = 3
 # Past these sizes a warning rests on the counts alone, so that it stays immediate.
-_MOST_GROUPS = 200
-_MOST_WORK = 4 * 10**6
-_MOST_SIMULATED_CATEGORIES = 200
-_SIMULATED_SAMPLES = 2000
-_AMPLE_COUNT = 100
+_MOST_GROUPS, _MOST_EXACT_WORK = 200, 4 * 10**6
+_MOST_SIMULATED_CELLS, _MOST_NESTED_CELLS = 2000, 250
+_MOST_SISON_GLAZ_SAMPLES = 2000
+_AMPLE_ITEM_COUNT = 30
+_SAFE_ANALYSES: dict[str, Analysis] = {
+    "pairs": "pairs",
+    "differences": "differences",
+    "ratios": "ratios",
+    "log-ratios": "ratios",
+}
+
+
+def least_tolerated(level: float) -> float:
+    """The coverage under which a result warns: 93.25% where the level is 95%."""
+    return level - min(max(0.35 * (1 - level), 0.002), 0.02)
 
 
 def proportion_notes(result: Proportions) -> Iterator[Message]:
-    method, tally = METHODS[result.method], result.tally
+    method, tally, basis = METHODS[result.method], result.tally, result.basis
     yield from empty_group_notes(tally)
     if not method.simultaneous:
         yield message("cautions.not-simultaneous")
-    if method.standing == "proved":
+    if _keeps_level(method, tally):
         return
-    remedy = Option("method", "clopper-pearson" if tally.weighted else "blaker")
-    low = _low_coverage(result)
-    if low:
-        form = "cautions.coverage-" + ("in-group" if len(tally.groups) > 1 else "of-sample")
-        estimates = tuple(message(form, coverage=low[group], group=group) for group in low)
-        level = result.confidence_level
-        note = message("cautions.low-coverage", estimates=estimates, level=level, remedy=remedy)
-        yield note.about(Place(group=group) for group in low)
-    small = (Estimate(tally).effective_counts()[0] < SPARSE_COUNT).any(axis=0)
-    if groups := tuple(group for group in compress(tally.groups, small) if group not in low):
-        yield message(
-            "cautions.small-counts",
-            counts=message("cautions.effective-counts" if tally.weighted else "cautions.counts"),
-            where=message("cautions.in-groups", groups=groups) if len(tally.groups) > 1 else "",
-            least=SPARSE_COUNT,
-            remedy=remedy,
-        ).about(Place(group=group) for group in groups)
+    remedy, found = _remedy(result, tally, "proportions"), _group_coverages(result)
+    bar, several = least_tolerated(result.confidence_level), len(tally.groups) > 1
+    if low := {tally.groups[j]: coverage for j, coverage in found.items() if coverage < bar}:
+        yield _low_coverage(result, low if several else {"": min(low.values())}, remedy)
+    assessed = len(found) == np.count_nonzero(tally.sizes)
+    least = TINY_COUNT if assessed else SPARSE_COUNT
+    small = compress(tally.groups, (_least_counts(basis) < least).any(axis=0))
+    if groups := tuple(group for group in small if group not in low):
+        yield _small_counts(tally, least, remedy, groups if several else ())
     if (result.lower == result.upper).any():
         yield message("cautions.zero-width")
 
 
 def contrast_notes(result: Contrasts) -> Iterator[Message]:
-    tally, c = result.tally, result.coefficients
-    small = (c.gather(Estimate(tally).effective_counts()[0]) < SPARSE_COUNT) & (c.values != 0)
-    if result.method == "wald" and small[~np.isnan(result.estimate)].any():
-        counts = message("cautions.effective-counts" if tally.weighted else "cautions.counts")
-        remedy = Option("safe", True)
-        yield message("cautions.small-counts", counts=counts, where="", least=5, remedy=remedy)
+    if _keeps_level(CONTRAST_METHODS[result.method], result.tally):
+        return
+    assert result.basis
+    found = _contrast_coverage(result)
+    remedy = _remedy(result, result.tally, _SAFE_ANALYSES.get(result.kind))
+    least = SPARSE_COUNT if found is None else TINY_COUNT
+    counts = result.coefficients.gather(_least_counts(result.basis), np.inf)
+    if found is not None and found < least_tolerated(result.confidence_level):
+        yield _low_coverage(result, {"": found}, remedy)
+    elif (counts[~np.isnan(result.estimate)] < least).any():
+        yield _small_counts(result.tally, least, remedy)
 
 
-def item_notes(
-    ticks: Ticks, errors: Floats, method: ItemMethod | None = None
-) -> tuple[Message, ...]:
-    sizes = np.array([len(responses) for responses in ticks.responses])
-    notes = list(_empty_notes(ticks.groups, sizes == 0))
+def item_notes(result: ItemIntervals) -> Iterator[Message]:
+    ticks, method = result.ticks, ITEM_METHODS[result.method]
+    yield from item_data_notes(ticks, result.standard_error)
+    if _keeps_level(method, ticks):
+        return
+    bases, remedy = ticks.bases, _remedy(result, ticks, "items")
+    rarer = np.where(bases > 0, np.minimum(ticks.counts, bases - ticks.counts), np.inf)
+    if method.resampled and rarer.min() >= _AMPLE_ITEM_COUNT:
+        return
+    assessed = max(len(result.estimate), bases.size) <= _MOST_NESTED_CELLS
+    if assessed and (found := item_coverage_at(result)) < least_tolerated(result.confidence_level):
+        yield _low_coverage(result, {"": found}, remedy)
+        return
+    # With a yes and a no added, the errors of groups of similar size cancel.
+    sizes = np.where(bases > 0, bases, np.nan)
+    unequal = np.fmax.reduce(sizes, axis=1) >= 2 * np.fmin.reduce(sizes, axis=1)
+    exposed = unequal | (not result.pairs) | (not method.added)
+    least = TINY_COUNT if assessed else SPARSE_COUNT
+    yield from _rare_items(ticks, exposed & (rarer < least).any(axis=1), least, remedy)
+
+
+def survey_item_notes(result: Intervals, ticks: Ticks) -> Iterator[Message]:
+    """Warn of rare items whose limits come from effective sample sizes."""
+    assert result.basis
+    if not _keeps_level(METHODS.get(result.method), ticks):
+        rare = (_least_counts(result.basis) < TINY_COUNT).any(axis=1)
+        yield from _rare_items(ticks, rare, TINY_COUNT, _remedy(result, ticks, "items"))
+
+
+def item_data_notes(ticks: Ticks, errors: Floats) -> Iterator[Message]:
+    empty = ticks.bases == 0
+    yield from _empty_notes(ticks.groups, np.asarray(empty.all(axis=0)))
+    unasked = empty[:, ~empty.all(axis=0)].any(axis=1)
     constant = (errors == 0).reshape(-1, len(ticks.items)).any(axis=0)
-    notes += _about_items("cautions.constant-items", ticks, constant, DEFAULT_ITEM_METHOD)
-    # Where the simulation in docs/ticks.md finds that the default falls short.
-    yeses, sizes = np.array([r.sum(axis=0) for r in ticks.responses if len(r)]), sizes[sizes > 0]
-    unequal = len(sizes) == 1 or sizes.max() >= 2 * sizes.min()
-    if method and method.added and not method.widened and unequal:
-        rare = (np.minimum(yeses, sizes[:, None] - yeses) < SPARSE_COUNT).any(axis=0)
-        notes += _about_items("cautions.rare-items", ticks, rare, "bootstrap-widened")
-    return tuple(notes)
+    for identifier, chosen in (("unasked-items", unasked), ("constant-items", constant)):
+        if items := tuple(compress(ticks.items, np.asarray(chosen))):
+            yield message(f"cautions.{identifier}", items=items).about(_of_items(items))
+
+
+def observed_coverage(*args: Any, **options: Any) -> Any:
+    return import_module("mnci_report.stats.analyses.coverage").observed_coverage(*args, **options)
 
 
 def empty_group_notes(tally: Tally) -> Iterator[Message]:
     return _empty_notes(tally.groups, tally.sizes == 0)
 
 
-def observed_coverage(
-    result: Proportions, group: int, *, n_resamples: int, seed: int | None = None
-) -> Coverage:
-    """Find the method's coverage, taking the proportions observed in one group as the true ones."""
-    counts = result.tally.counts[:, group]
-    return coverage(
-        counts / counts.sum(),
-        int(counts.sum()),
-        method=result.method,
-        confidence_level=result.confidence_level,
-        alternative=result.alternative,
-        shares=result.shares,
-        n_resamples=n_resamples,
-        rng=seed,
+def _keeps_level(method: Entry | None, data: Tally | Ticks) -> bool:
+    return method is not None and method.standing != "asymptotic" and not data.weighted
+
+
+def _least_counts(basis: Estimate) -> Floats:
+    """Each cell's effective count or that of its complement, whichever is smaller."""
+    x, n = basis.effective_counts()
+    return np.minimum(x, n - x)
+
+
+def _group_coverages(result: Proportions) -> dict[int, float]:
+    """Estimate each group's coverage where that is possible. A screened group gets the level."""
+    tally, level, side = result.tally, result.confidence_level, result.alternative
+    method, k = METHODS[result.method], tally.n_categories
+    if tally.design or len(tally.groups) > _MOST_GROUPS:
+        return {}
+    ample = screens.ample_groups(result, method) | result.basis.exact_small_counts
+    found = dict.fromkeys(np.flatnonzero(ample & (tally.sizes > 0)).tolist(), level)
+    z = np.ravel(result.critical_value)[:k]
+    for j in np.flatnonzero(~ample & (tally.sizes > 0)).tolist():
+        population, n = Population.like(result.basis).of_group(j), int(tally.sizes[j])
+        if method.formula and method.monotone and not tally.weighted:
+            if exact_work(k, n) <= _MOST_EXACT_WORK:
+                truth = population.probabilities[:, 0]
+                found[j] = exact_coverage(method, truth, n, z, side, result.family_size)
+        elif k <= _MOST_NESTED_CELLS:
+            experiment = proportion_experiment(population, method, level, side, z)
+            most = {} if method.formula else {"most_draws": _MOST_SISON_GLAZ_SAMPLES}
+            found[j] = experiment.coverage_beside(least_tolerated(level), **most)
+    return found
+
+
+def _contrast_coverage(result: Contrasts) -> float | None:
+    """Estimate the coverage of the family that covers least; None where that is not possible."""
+    basis, c, level = result.basis, result.coefficients, result.confidence_level
+    assert basis
+    if CONTRAST_METHODS[result.method].from_errors and result.kind not in LOGARITHMIC:
+        ample = 1 - screens.wald_error_rate(result) > (level + 2 * least_tolerated(level)) / 3
+    else:
+        ample = screens.ample_contrasts(result)
+    if ample or basis.exact_small_counts:
+        return level
+    of_categories = (c.categories < result.tally.n_categories).all(axis=(1, 2))
+    if max(c.values.size, basis.value.size) > _MOST_SIMULATED_CELLS or not of_categories.any():
+        return None
+    experiment = contrast_experiment(Population.like(basis), result)
+    return experiment.coverage_beside(least_tolerated(level))
+
+
+def _remedy(result: Intervals, data: Tally | Ticks, analysis: Analysis | None) -> Message:
+    if analysis is None or (result.safe and data.weighted):
+        return message("cautions.remedy-merge")
+    safe, name = Option("safe", True), safe_method(analysis, data)
+    if data.weighted:
+        exists = (name or analysis == "items") and not data.design
+        return message("cautions.remedy-weighted" if exists else "cautions.remedy-merge", safe=safe)
+    wald_pairs = analysis == "pairs" and CONTRAST_METHODS[result.method].from_errors
+    return message(f"cautions.remedy-{'pairs' if wald_pairs else 'safe'}", safe=safe, method=name)
+
+
+def _low_coverage(result: Intervals, by_group: Mapping[str, float], remedy: Message) -> Message:
+    estimates = tuple(
+        message(f"cautions.coverage{'-in-group' * bool(group)}", coverage=coverage, group=group)
+        for group, coverage in by_group.items()
     )
+    level = result.confidence_level
+    note = message("cautions.low-coverage", estimates=estimates, level=level, remedy=remedy)
+    return note.about(Place(group=group) for group in by_group if group)
+
+
+def _small_counts(tally: Tally, least: int, remedy: Message, groups: Sequence[str] = ()) -> Message:
+    return message(
+        "cautions.small-counts",
+        counts=message("cautions.effective-counts" if tally.weighted else "cautions.counts"),
+        where=message("cautions.in-groups", groups=groups) if groups else "",
+        least=least,
+        remedy=remedy,
+    ).about(Place(group=group) for group in groups)
+
+
+def _rare_items(
+    ticks: Ticks, rare: Flags | np.bool_, least: int, remedy: Message
+) -> Iterator[Message]:
+    if items := tuple(compress(ticks.items, np.asarray(rare))):
+        counts = message("cautions.effective-counts" if ticks.weighted else "cautions.counts")
+        note = message(
+            "cautions.rare-items", counts=counts, items=items, least=least, remedy=remedy
+        )
+        yield note.about(_of_items(items))
+
+
+def _of_items(items: Sequence[str]) -> Iterator[Place]:
+    return (Place(category=item) for item in items)
 
 
 def _empty_notes(labels: Sequence[str], empty: Flags) -> Iterator[Message]:
     if groups := tuple(labels[int(j)] for j in np.flatnonzero(empty)):
         yield message("cautions.empty-groups", groups=groups).about(Place(group=g) for g in groups)
-
-
-def _about_items(identifier: str, ticks: Ticks, chosen: Flags, better: str) -> Iterator[Message]:
-    if items := tuple(compress(ticks.items, chosen)):
-        remedy = Option("tick_method", better, keyword="method")
-        note = message(identifier, items=items, least=SPARSE_COUNT, remedy=remedy)
-        yield note.about(Place(category=item) for item in items)
-
-
-def _low_coverage(result: Proportions) -> dict[str, float]:
-    """Find the coverage of each group in which it falls more than two points short."""
-    tally = result.tally
-    if tally.weighted or len(tally.groups) > _MOST_GROUPS:
-        return {}
-    low = {}
-    for j, n in enumerate(tally.sizes.tolist()):
-        counts = tally.counts[:, j]
-        if METHODS[result.method].formula:
-            affordable = exact_work(len(counts), n) <= _MOST_WORK
-        else:
-            affordable = counts.min() < _AMPLE_COUNT and len(counts) <= _MOST_SIMULATED_CATEGORIES
-        if n and affordable:
-            found = observed_coverage(result, j, n_resamples=_SIMULATED_SAMPLES).probability
-            if found < result.confidence_level - _TOLERATED_SHORTFALL:
-                low[tally.groups[j]] = found
-    return low

@@ -1,20 +1,28 @@
-"""The true joint coverage of a one-sample method."""
+"""The true joint coverage of intervals for proportions, or for contrasts among groups."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from mnci_report.base.errors import InputError
-from mnci_report.base.progress import progress
-from mnci_report.model.coerce import Counts, as_probabilities
-from mnci_report.model.observed import Flags, Floats
-from mnci_report.stats.kernel import poisson
-from mnci_report.stats.kernel.binomial import first_true
-from mnci_report.stats.kernel.methods import Method, bounded, checked_method
+from mnci_report.base.phrases import Option
+from mnci_report.model.coerce import Counts, as_probability_table
+from mnci_report.model.observed import Tally
+from mnci_report.stats.analyses.groups import compare_groups
+from mnci_report.stats.analyses.safe import safe_method
+from mnci_report.stats.assessment.exact import exact_coverage
+from mnci_report.stats.assessment.populations import Population
+from mnci_report.stats.assessment.simulated import (
+    Experiment,
+    contrast_experiment,
+    proportion_experiment,
+)
+from mnci_report.stats.kernel.methods import DEFAULT_METHOD, checked_method
 from mnci_report.stats.options import (
-    Alternative,
     Rng,
     Shares,
     checked_resamples,
@@ -22,19 +30,23 @@ from mnci_report.stats.options import (
     checked_whole,
     seed_of,
 )
-from mnci_report.stats.results import Coverage
+from mnci_report.stats.results import Coverage, Proportions
+from mnci_report.stats.results.summaries import ContrastCoverage
 
-MOST_WORK = 10**9
-_BLOCK_CELLS = 2**20
-# A limit that equals π in exact arithmetic holds it, whichever way rounding went.
-_TIE = 1e-13
+# Expected counts are scaled up to about this total, so that rounding leaves their correlation.
+_PLANNING_TOTAL = 10**12
 
 
 def coverage(
     probabilities: Counts,
-    n: int,
+    n: int | Sequence[int],
     *,
-    method: str = "goodman",
+    method: str | None = None,
+    safe: bool = False,
+    adjust: str | None = None,
+    family: str | None = None,
+    reference: str | None = None,
+    contrasts: Mapping[str, Any] | None = None,
     confidence_level: float = 0.95,
     alternative: str = "two-sided",
     shares: Shares = None,
@@ -45,18 +57,24 @@ def coverage(
 
     Parameters
     ----------
-    probabilities : list, dict or Series
-        The true proportions, which must sum to 1.
-    n : int
-        The sample size.
-    method : str, default "goodman"
-        Any method of `proportions`.
+    probabilities : list, dict, Series or table
+        The true proportions, which must sum to 1. A table, with categories down and groups
+        across, asks for the coverage of contrasts among those groups.
+    n : int or sequence of int
+        The sample size, or one for each group. Several sizes with a single list of proportions
+        ask for contrasts among groups that all have those proportions.
+    method : str, optional
+        Any method of `proportions`, or for contrasts of `compare_groups`, with the same default.
+    safe : bool, default False
+        Whether to assess the method that `safe` selects, unless one is named.
+    adjust, family, reference, contrasts : optional
+        For contrasts, as in `compare_groups`.
     confidence_level : float, default 0.95
         The joint level, 1 − α.
     alternative : {"two-sided", "greater", "less"}, default "two-sided"
         "greater" gives lower bounds only, and "less" upper bounds only.
     shares : list or dict, optional
-        Unequal shares of α, one for each category.
+        Unequal shares of α, one for each interval of a family.
     n_resamples : int, default 10000
         The number of samples to draw, where coverage is simulated.
     rng : int or numpy.random.Generator, optional
@@ -70,8 +88,9 @@ def coverage(
 
     Notes
     -----
-    Coverage is exact wherever each interval depends on its own count alone. For "sisonglaz" and
-    "cplus1" it is simulated.
+    Coverage is exact wherever each interval depends on its own count alone. For "sisonglaz",
+    "cplus1", "logit" and all contrasts it is simulated. The multiplier of "max-t" is found once,
+    at the true proportions. Where each pair of groups is a family, the least coverage is given.
 
     References
     ----------
@@ -82,103 +101,95 @@ def coverage(
     --------
     >>> round(coverage([0.1] * 10, 30).probability, 6)
     0.922723
+    >>> round(coverage([1 / 3] * 3, [30, 300]).probability, 2)  # Wald contrasts
+    0.92
     """
-    truth, categories = as_probabilities(probabilities)
-    n = checked_whole("n", n, least=1)
-    chosen, level, side = checked_method(method, confidence_level, alternative)
-    parts = checked_shares(shares, categories, 1 - level)
-    z = chosen.critical_value(level, side, len(truth), parts)
-    if chosen.formula:
-        probability, error, draws, seed = _exact(chosen, truth, n, z, side), 0.0, 0, None
+    population, expected = _population(probabilities, n)
+    among = {"adjust": adjust, "family": family, "reference": reference, "contrasts": contrasts}
+    options: dict[str, Any] = {key: value for key, value in among.items() if value is not None}
+    if len(expected.groups) > 1:
+        options |= {"confidence_level": confidence_level, "alternative": alternative}
+        seed = seed_of(rng)
+        plan = compare_groups(
+            expected, method=method, safe=safe, shares=shares, rng=seed, **options
+        )
+        return ContrastCoverage(
+            **_simulated(contrast_experiment(population, plan), n_resamples, seed),
+            probabilities=population.probabilities,
+            n=int(population.sizes.sum()),
+            sizes=tuple(population.sizes.tolist()),
+            method=plan.method,
+            confidence_level=plan.confidence_level,
+            alternative=plan.alternative,
+            shares=plan.shares,
+            family_size=plan.family_size,
+            plan=plan,
+        )
+    for key in options:
+        raise InputError(Option(key), " is for contrasts; give a sample size for each group")
+    selected = safe_method("proportions", expected, shares=shares) if safe and not method else None
+    rule, level, side = checked_method(
+        method or selected or DEFAULT_METHOD, confidence_level, alternative
+    )
+    truth, total = population.probabilities[:, 0], int(population.sizes[0])
+    parts = checked_shares(shares, expected.categories, 1 - level)
+    size = rule.statements(len(truth), side, parts)
+    z = rule.critical_value(level, side, size, parts)
+    found: dict[str, Any]
+    if rule.formula and rule.monotone:
+        found = {"probability": exact_coverage(rule, truth, total, z, side, size)}
     else:
-        draws, seed = checked_resamples(n_resamples), seed_of(rng)
-        probability = _simulated(chosen, truth, n, level, side, draws, seed)
-        error = math.sqrt(max(probability * (1 - probability), 1 / draws) / draws)
+        # Sorted, so that the order of the categories cannot change a seeded result.
+        order = np.argsort(truth, kind="stable")
+        population = Population(truth[order, None], population.sizes)
+        each_z = np.broadcast_to(z, truth.shape)[order]
+        experiment = proportion_experiment(population, rule, level, side, each_z)
+        found = _simulated(experiment, n_resamples, seed_of(rng))
     return Coverage(
-        probability=probability,
-        standard_error=error,
+        **found,
         probabilities=truth,
-        n=n,
-        method=chosen.name,
+        n=total,
+        method=rule.name,
         confidence_level=level,
         alternative=side,
         shares=parts,
-        n_resamples=draws,
-        seed=seed,
+        family_size=size,
     )
 
 
-def exact_work(k: int, n: int) -> int:
-    """Roughly how many terms exact coverage needs."""
-    return k * _period(n)
+def observed_coverage(
+    result: Proportions, group: int, *, n_resamples: int, seed: int | None = None
+) -> Coverage:
+    """Find the method's coverage, taking the proportions observed in one group as the true ones."""
+    counts = result.tally.counts[:, group]
+    return coverage(
+        counts / counts.sum(),
+        int(counts.sum()),
+        method=result.method,
+        confidence_level=result.confidence_level,
+        alternative=result.alternative,
+        shares=result.shares,
+        n_resamples=n_resamples,
+        rng=seed,
+    )
 
 
-def _exact(method: Method, truth: Floats, n: int, z: float | Floats, side: Alternative) -> float:
-    """P(each Vᵢ covers, ΣVᵢ = n)/P(ΣVᵢ = n), for independent Poisson Vᵢ with means nπᵢ."""
-    if exact_work(len(truth), n) > MOST_WORK:
-        raise InputError(
-            f"exact coverage cannot be computed for {len(truth):,} categories at n = {n:,}: "
-            f"categories × 10√n may not pass {MOST_WORK:,}"
-        )
-    # A category that cannot occur always has a count of 0, whose interval holds 0.
-    possible = truth > 0
-    cells = np.array([truth, np.broadcast_to(z, truth.shape)])[:, possible]
-    (truth, z), repeats = np.unique(cells, axis=1, return_counts=True)
-    first, last = _covering_counts(method, truth, n, z, side)
-    if (first > last).any():
-        return 0.0
-    period = _period(n)
-    spectrum = np.ones(period // 2 + 1, dtype=np.complex128)
-    steps = np.arange((int((last - first).max()) // period + 1.0) * period)
-    block = max(1, _BLOCK_CELLS // period)
-    for start in range(0, len(truth), block):
-        rows = slice(start, start + block)
-        counts = first[rows, None] + steps
-        mass = poisson.pmf(counts, n * truth[rows, None]) * (counts <= last[rows, None])
-        wrapped = mass.reshape(len(mass), -1, period).sum(axis=1)
-        spectrum *= (np.fft.rfft(wrapped) ** repeats[rows, None]).prod(axis=0)
-    above_firsts = n - int(first @ repeats)
-    joint = np.fft.irfft(spectrum, period)[above_firsts % period]
-    return float(np.clip(joint / poisson.pmf(np.array([float(n)]), n)[0], 0, 1))
+def _population(probabilities: Counts, n: int | Sequence[int]) -> tuple[Population, Tally]:
+    """Return the population, and a table of counts in proportion to those that it expects."""
+    truth, categories, groups = as_probability_table(probabilities)
+    given: list[Any] = list(n) if np.iterable(n) and not isinstance(n, str) else [n]  # type: ignore[arg-type]
+    sizes = np.array([checked_whole("n", size, least=1) for size in given], dtype=np.int64)
+    if len(groups) == 1 and len(sizes) > 1:
+        groups = tuple(str(j + 1) for j in range(len(sizes)))
+    if len(sizes) not in (1, len(groups)):
+        raise InputError(f"n gives {len(sizes)} sample sizes for {len(groups)} groups")
+    truth, sizes = np.tile(truth, len(groups) // truth.shape[1]), np.resize(sizes, len(groups))
+    counts = np.ceil(truth * sizes * (_PLANNING_TOTAL / sizes.sum())).astype(np.int64)
+    return Population(truth, sizes), Tally(counts, categories, groups)
 
 
-def _period(n: int) -> int:
-    """A transform length at which sums that wrap round onto n have no weight."""
-    return 1 << math.ceil(math.log2(9 * math.sqrt(n) + 30))
-
-
-def _covering_counts(
-    method: Method, truth: Floats, n: int, z: Floats, side: Alternative
-) -> tuple[Floats, Floats]:
-    """The least and greatest count whose interval holds each π; both limits rise with the count."""
-    mean = n * truth
-    reach = 9 * np.sqrt(mean) + 30
-    too_few = np.maximum(np.floor(mean - reach), 0) - 1
-    too_many = np.minimum(np.ceil(mean + reach), n) + 1
-
-    def reaches(counts: Floats) -> Flags:
-        x = np.clip(counts, 0, n)
-        lower, upper = bounded(method.limits(x, float(n), z, side), x / n, side)
-        return np.array([upper[0] >= truth * (1 - _TIE), lower[1] <= truth * (1 + _TIE)])
-
-    first, last = first_true(reaches, np.array([too_few, too_many]), np.array([too_many, too_few]))
-    return first, last
-
-
-def _simulated(
-    method: Method, truth: Floats, n: int, level: float, side: Alternative, draws: int, seed: int
-) -> float:
-    generator = np.random.default_rng(seed)
-    truth = np.sort(truth)[:, None]
-    block = max(1, min(2000, _BLOCK_CELLS // len(truth)))
-    covered = 0
-    with progress("Simulating coverage", draws, " samples") as advance:
-        for start in range(0, draws, block):
-            drawn = generator.multinomial(n, truth[:, 0], size=min(block, draws - start))
-            samples, repeats = np.unique(drawn.T, axis=1, return_counts=True)
-            limits, _ = method.sample_limits(samples, level, side)
-            lower, upper = bounded(limits, samples / n, side)
-            holds = (lower <= truth * (1 + _TIE)) & (upper >= truth * (1 - _TIE))
-            covered += int(repeats[holds.all(axis=0)].sum())
-            advance(len(drawn))
-    return covered / draws
+def _simulated(experiment: Experiment, n_resamples: int, seed: int) -> dict[str, Any]:
+    draws = checked_resamples(n_resamples)
+    probability = experiment.coverage(draws, seed)
+    error = math.sqrt(max(probability * (1 - probability), 1 / draws) / draws)
+    return {"probability": probability, "standard_error": error, "n_resamples": draws, "seed": seed}

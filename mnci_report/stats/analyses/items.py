@@ -14,16 +14,17 @@ from mnci_report.base.phrases import Option
 from mnci_report.base.progress import progress
 from mnci_report.model.coerce import Responses, as_ticks
 from mnci_report.model.observed import Flags, Floats, Ticks
-from mnci_report.stats.analyses.cautions import item_notes
-from mnci_report.stats.analyses.groups import group_pairs
-from mnci_report.stats.analyses.linear import refuse_large_family
+from mnci_report.stats.analyses.cautions import item_data_notes, item_notes
+from mnci_report.stats.analyses.safe import safe_method
+from mnci_report.stats.analyses.survey_items import compare_survey_items
+from mnci_report.stats.contrasts.pairings import group_pairs, refuse_large_family
 from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.item_methods import (
     DEFAULT_ITEM_METHOD,
     item_method_named,
 )
 from mnci_report.stats.kernel.methods import Limits
-from mnci_report.stats.kernel.resampling import DEPARTURES, Family, Pairs, Patterns, group_streams
+from mnci_report.stats.kernel.resampling import DEPARTURES, Family, Pairs, group_streams
 from mnci_report.stats.options import (
     Alternative,
     Rng,
@@ -45,13 +46,19 @@ def compare_items(
     first: Responses,
     second: Responses | None = None,
     *others: Responses,
-    method: str = "bootstrap-adjusted",
+    method: str | None = None,
+    safe: bool = False,
     reference: str | None = None,
     confidence_level: float = 0.95,
     alternative: str = "two-sided",
     n_resamples: int = 10_000,
     batch: int | None = None,
     rng: Rng = None,
+    against: str | None = None,
+    across_banners: bool = False,
+    guard: bool = True,
+    cap: bool = True,
+    nchs: bool = False,
 ) -> ItemIntervals:
     """Compute simultaneous intervals for differences between groups in several yes/no items.
 
@@ -61,8 +68,11 @@ def compare_items(
         One table for each group, with respondents down and items across, holding 0 and 1 or
         booleans. `first` may instead be a dict of such tables, whose keys name the groups.
         A single group gets intervals for its own proportions.
-    method : str, default "bootstrap-adjusted"
-        One of "bootstrap-adjusted", "bootstrap-widened", "bootstrap", "bonferroni" and "sidak".
+    method : str, optional
+        "bootstrap-adjusted" (the default), "bootstrap-widened", "bootstrap", "bonferroni",
+        "sidak" or "max-t". The bootstraps refuse weights and designs, which have their own default.
+    safe : bool, default False
+        Whether to use a method that keeps its level, unless one is named: "bootstrap-widened".
     reference : str, optional
         The group with which each of the others is compared. By default all pairs are compared.
     confidence_level : float, default 0.95
@@ -76,6 +86,8 @@ def compare_items(
     rng : int or numpy.random.Generator, optional
         The seed, or a generator from which to draw one. None means a fixed seed, so that a call
         always repeats its result.
+    against, across_banners, guard, cap, nchs
+        As in `compare_groups`, for items that `tabulate` read with a Total, weights or a design.
 
     Returns
     -------
@@ -91,10 +103,15 @@ def compare_items(
     estimate, which keeps the level for rare items in unequal groups. "bonferroni" and "sidak"
     are Wald intervals, with no resampling.
 
+    Where not everybody was asked every item, each proportion is taken over those who were.
+
     References
     ----------
     Jeong, H. C., Jhun, M. and Lee, J. W. (n.d.). Simultaneous confidence intervals for the
     difference of proportions from multivariate binomial distribution.
+
+    Jhun, M. and Jeong, H. C. (2000). Applications of bootstrap methods for categorical data
+    analysis. Computational Statistics & Data Analysis, 35, 83–91.
 
     Examples
     --------
@@ -103,7 +120,24 @@ def compare_items(
     array([ True,  True])
     """
     ticks = as_ticks(first, second, *others)
-    rule = item_method_named(method)
+    rule = item_method_named(method or DEFAULT_ITEM_METHOD)
+    if rule.simulated or against or nchs or ticks.joint:
+        return compare_survey_items(
+            ticks,
+            method,
+            reference=reference,
+            confidence_level=confidence_level,
+            alternative=alternative,
+            rng=rng,
+            safe=safe,
+            guard=guard,
+            cap=cap,
+            nchs=nchs,
+            against=against,
+            across_banners=across_banners,
+        )
+    if safe and not method:
+        rule = item_method_named(safe_method("items", ticks) or rule.name)
     level, side = checked_level(confidence_level), checked_alternative(alternative)
     pairs, family, present = _family(ticks, reference, rule.added)
     bonferroni = float(critical.bonferroni((1 - level) * sidedness(side), family.size))
@@ -115,7 +149,8 @@ def compare_items(
         batch = batch if batch is None else checked_whole("batch", batch, least=1)
         z = _bootstrap_point(family, ticks.items, level, side, n_resamples, batch, seed)
     estimate, errors = np.full((2, len(present)), np.nan)
-    estimate[present], errors[present] = (column[:, 0] for column in family.observed())
+    estimate[present], errors[present] = (column[:, 0] for column in family.observed)
+    errors[np.isnan(estimate)] = np.nan
     centre = estimate.copy()
     if rule.widened:
         centre[present] = family.adjusted_estimates()
@@ -138,7 +173,8 @@ def compare_items(
         keys=keys,
         standard_error=errors,
         reference=None if reference is None else str(reference),
-        cautions=item_notes(ticks, errors, rule),
+        safe=safe,
+        assess=item_notes,
         ticks=ticks,
         pairs=pairs,
         bonferroni_critical_value=bonferroni,
@@ -203,6 +239,11 @@ def joint_level(
     0.9
     """
     ticks = as_ticks(first, second, *others)
+    if ticks.joint:
+        raise InputError(
+            "the joint level cannot be estimated with weights, a design or overlapping columns, "
+            "since the bootstrap resamples individuals within separate groups"
+        )
     level, seed = checked_level(confidence_level), seed_of(rng)
     n_resamples = checked_resamples(n_resamples)
     n_outer, n_inner = checked_resamples(n_outer, "n_outer"), checked_resamples(n_inner, "n_inner")
@@ -217,7 +258,7 @@ def joint_level(
     with progress("Double bootstrap", n_outer, " resamples") as advance:
         for b in range(n_outer):
             groups = [g.resampled(stream) for g, stream in zip(family.groups, streams, strict=True)]
-            replicates[b] = proportion_covering(Family(groups, family.pairs, 0), n_inner)
+            replicates[b] = proportion_covering(replace(family, groups=groups), n_inner)
             advance(1)
     inner_noise = (replicates * (1 - replicates)).mean() / (n_inner - 1)
     sampling_variance = max(0.0, replicates.var(ddof=1) - inner_noise)
@@ -232,7 +273,7 @@ def joint_level(
         n_outer=n_outer,
         n_inner=n_inner,
         seed=seed,
-        cautions=item_notes(ticks, family.observed()[1]),
+        cautions=tuple(item_data_notes(ticks, family.observed[1])),
     )
 
 
@@ -264,7 +305,10 @@ def _family(ticks: Ticks, reference: str | None, added: int) -> tuple[Pairs, Fam
         empty = quoted(group for j, group in enumerate(ticks.groups) if j not in place)
         raise InputError(f"nothing can be estimated, since nobody answered in {empty}")
     kept = tuple((place[a], place[b]) for a, b in pairs if a in place and b in place)
-    family = Family([Patterns.of(ticks.responses[j]) for j in occupied], kept, added)
+    asked = [ticks.asked[j] for j in occupied] if ticks.asked else None
+    family = Family.of([ticks.responses[j] for j in occupied], asked, kept, added)
+    if not family.size:
+        raise InputError("nothing can be estimated, since no item was asked in two groups")
     return pairs, family, np.repeat(estimable, len(ticks.items))
 
 
@@ -278,7 +322,7 @@ def _bootstrap_point(
     seed: int,
 ) -> float:
     """The 1 − α point of T*, the largest pivot in a resample."""
-    maxima, infinite = [], np.zeros(family.size, dtype=np.int64)
+    maxima, infinite = [], np.zeros(len(family.observed[0]), dtype=np.int64)
     with progress("Bootstrap", resamples, " resamples") as advance:
         for pivots in family.pivots(group_streams(family.groups, seed), resamples, batch):
             sizes = DEPARTURES[side](pivots)

@@ -82,10 +82,10 @@ def sample_size(
         n = math.ceil((critical.fitzpatrick_scott(1 - level) / half_width) ** 2)
     elif expected is not None:
         n = _smallest(rule, expected, len(expected), half_width, level)
-    elif k is not None and rule.formula:
+    elif k is not None and rule.formula and not rule.needs_partition:
         n = _smallest(rule, np.array([0.5]), k, half_width, level)
     else:
-        other = " or the number of categories" if rule.formula else ""
+        other = " or the number of categories" if rule.formula and not rule.needs_partition else ""
         raise InputError(f"method {rule.name!r} needs the expected proportions{other}")
     return SampleSize(
         n=n,
@@ -158,14 +158,15 @@ def length_ratio(n_categories: int, *, confidence_level: float = 0.95) -> float:
 
 
 def _smallest(method: Method, expected: Floats, k: int, half_width: float, level: float) -> int:
-    z = method.critical_value(level, "two-sided", k)
-    smooth = method.formula and method.standing != "proved"
+    size = method.statements(k, "two-sided")
+    z = method.critical_value(level, "two-sided", size)
+    smooth = method.formula and method.multiplier not in ("exact", "proportional")
 
     def narrow_enough(sizes: Floats) -> Flags:
         n = sizes[0]
         x = n * expected if smooth else _whole(expected, n)
         if method.formula:
-            limits = method.limits(x, n, z, "two-sided")
+            limits = method.limits(x, n, z, "two-sided", size)
         else:
             x = x[:, None]
             limits, _ = method.sample_limits(x.astype(np.int64), level, "two-sided")

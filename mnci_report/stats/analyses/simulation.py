@@ -27,6 +27,8 @@ from mnci_report.stats.options import (
 if TYPE_CHECKING:
     import pandas as pd
 
+_COMPARED = tuple(name for name, method in ITEM_METHODS.items() if not method.simulated)
+
 
 def simulate_items(
     probabilities: ArrayLike, n: int, *, correlation: ArrayLike = 0.0, rng: Rng = None
@@ -78,7 +80,7 @@ def item_coverage(
     sizes: Sequence[int],
     *,
     correlation: ArrayLike = 0.0,
-    methods: Sequence[str] = tuple(ITEM_METHODS),
+    methods: Sequence[str] = _COMPARED,
     confidence_level: float = 0.95,
     n_trials: int = 1000,
     n_resamples: int = 1000,

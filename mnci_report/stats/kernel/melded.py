@@ -26,12 +26,16 @@ def melded(x1: Floats, n1: Floats, x2: Floats, n2: Floats, tail: Floats) -> tupl
     """Limits for π₁ − π₂, each of which errs with probability `tail` at most."""
     # The upper limit is minus the lower limit with the groups exchanged.
     both = np.hstack([[x1, n1, x2, n2, tail], [x2, n2, x1, n1, tail]])
+    where = np.arange(both.shape[1])
+    if len(where) > _LIMITS_AT_ONCE:  # so many come from simulation, where most repeat
+        both, where = np.unique(both, axis=1, return_inverse=True)
     known = np.flatnonzero(np.isfinite(both).all(axis=0) & (both[[1, 3]] > 0).all(axis=0))
     limits = np.full(both.shape[1], np.nan)
     for start in range(0, len(known), _LIMITS_AT_ONCE):
         part = known[start : start + _LIMITS_AT_ONCE]
         limits[part] = _lower_limits(*both[:, part])
-    return limits[: len(x1)], -limits[len(x1) :]
+    lower, negated_upper = limits[where.reshape(2, -1)]
+    return lower, -negated_upper
 
 
 def _lower_limits(x1: Floats, n1: Floats, x2: Floats, n2: Floats, tail: Floats) -> Floats:

@@ -1,12 +1,13 @@
 """Resampling of whole respondents.
 
-Drawn rows are gathered and added as bytes. That beats a matrix of multiplicities times the data,
-whose many small products stall when the linear-algebra library's threads meet a busy machine.
+Drawn rows are gathered and added as packed words. That beats a matrix of multiplicities times the
+data, whose many small products stall when the linear-algebra library's threads meet a busy machine.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,11 +20,11 @@ DEPARTURES = {"two-sided": np.abs, "greater": np.positive, "less": np.negative}
 
 # One multinomial draw costs about as much as this many drawn rows.
 _MULTINOMIAL_COST = 20
-# Small enough to stay in the processor's cache.
-_BYTES_AT_ONCE = 2**19
-_ROWS_ADDED = 255  # so that their sum fits in a byte
-_ROWS_DRAWN = 4 * _ROWS_ADDED
+# These two fix the order in which random numbers are used, and so every seeded result.
+_BYTES_AT_ONCE, _ROWS_DRAWN = 2**19, 1020
 _STATISTICS_AT_ONCE = 2**15
+_ROWS_IN_BYTE = 255
+_TWELVE_BIT_PLACES = np.arange(0, 60, 12, dtype=np.uint64).reshape(-1, 1, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def uniform_indices(generator: np.random.Generator, n: int, size: int) -> NDArra
     bits = np.iinfo(word).bits
     words = generator.bit_generator.random_raw(size * bits // 64 + 1).view(word)[:size]
     products: NDArray[np.integer] = np.multiply(words, n, dtype=double)
-    surplus = np.flatnonzero(products.astype(word) < 2**bits % n)
+    surplus = np.flatnonzero(words * word(n) < 2**bits % n)
     products >>= bits
     products[surplus] = generator.integers(n, size=len(surplus))
     return products
@@ -75,14 +76,9 @@ class Resampler:
         self._unused: NDArray[np.integer] = np.empty((0, k), dtype=np.int64)
         self._by_pattern = distinct * _MULTINOMIAL_COST <= patterns.n
         if not self._by_pattern:
-            # NumPy copies rows of 8, 16 or 32 bytes fastest.
             width = 32 if 16 < k <= 32 else -(-k // 8) * 8
-            self._respondents = np.zeros((patterns.n, width), dtype=np.uint8)
-            self._respondents[:, :k] = np.repeat(patterns.rows, patterns.people, axis=0)
-            # Kept, since fresh memory for every block would cost more than filling it.
-            rows = min(patterns.n, _ROWS_ADDED)
-            size = max(1, min(250, _BYTES_AT_ONCE // (rows * width)))
-            self._gathered = np.empty((rows, size, width), dtype=np.uint8)
+            size = max(1, min(250, _BYTES_AT_ONCE // (min(patterns.n, _ROWS_IN_BYTE) * width)))
+            self._respondents = (_PackedRows if k > 16 else _ByteRows)(patterns, size)
 
     def ticks(self, resamples: int) -> Floats:
         """How many ticked each item (down) in each resample (across)."""
@@ -103,67 +99,152 @@ class Resampler:
         return people @ patterns.rows
 
     def _block_of_people(self) -> NDArray[np.integer]:
-        n, (_, size, width) = len(self._respondents), self._gathered.shape
-        ticks = np.zeros((size, width), dtype=np.int64)
-        for start in range(0, n, _ROWS_DRAWN):
-            drawn = uniform_indices(self._generator, n, min(_ROWS_DRAWN, n - start) * size)
-            drawn = drawn.reshape(-1, size)
-            for first in range(0, len(drawn), _ROWS_ADDED):
-                part = drawn[first : first + _ROWS_ADDED]
-                rows = self._gathered[: len(part)]
-                self._respondents.take(part, axis=0, out=rows, mode="clip")
-                # Eight items to a word: no byte's sum can carry into the next.
-                ticks += rows.view(np.uint64).sum(axis=0).view(np.uint8)
+        n, size = self._patterns.n, self._respondents.size
+        draws = (min(_ROWS_DRAWN, n - start) * size for start in range(0, n, _ROWS_DRAWN))
+        drawn = (uniform_indices(self._generator, n, count).reshape(-1, size) for count in draws)
+        ticks: Integers = reduce(np.add, map(self._respondents.totals, drawn))
         return ticks[:, : self._patterns.rows.shape[1]]
+
+
+class _ByteRows:
+    """Respondents' answers at 8 items to a word, for `size` resamples at a time."""
+
+    def __init__(self, patterns: Patterns, size: int) -> None:
+        self.size, self._words = size, _as_words(patterns, bits=8, items=8)
+        # Kept, since fresh memory for every block would cost more than filling it.
+        shape = min(patterns.n, _ROWS_IN_BYTE), size, self._words.shape[1]
+        self._gathered = np.empty(shape, dtype=np.uint64)
+
+    def totals(self, drawn: NDArray[np.integer]) -> Integers:
+        """Add the rows that were drawn (down) in each resample (across)."""
+        ticks = np.zeros((self.size, 8 * self._words.shape[1]), dtype=np.int64)
+        for first in range(0, len(drawn), _ROWS_IN_BYTE):
+            part = drawn[first : first + _ROWS_IN_BYTE]
+            rows = self._words.take(part, axis=0, out=self._gathered[: len(part)], mode="clip")
+            ticks += rows.sum(axis=0).view(np.uint8)
+        return ticks
+
+
+class _PackedRows:
+    """The same at 20 items to a word, which is faster where a row of bytes would be long.
+
+    An item's 3 bits hold a sum of 7 rows. Then 6 bits hold 9 such sums, and 12 bits hold the rest.
+    """
+
+    def __init__(self, patterns: Patterns, size: int) -> None:
+        self.size, self._words = size, _as_words(patterns, bits=3, items=20)
+        rows = 7 * max(1, _BYTES_AT_ONCE // (7 * size * self._words[0].nbytes))
+        self._gathered = np.empty((rows, size, self._words.shape[1]), dtype=np.uint64)
+
+    def totals(self, drawn: NDArray[np.integer]) -> Integers:
+        step, size, words = self._gathered.shape
+        sums = np.zeros((9 * -(-len(drawn) // 63), size * words), dtype=np.uint64)
+        for first in range(0, len(drawn), step):
+            part = drawn[first : first + step]
+            rows = self._gathered[: len(part) + -len(part) % 7]
+            self._words.take(part, axis=0, out=rows[: len(part)], mode="clip")
+            rows[len(part) :] = 0
+            rows.reshape(7, -1, size * words).sum(axis=0, out=sums[first // 7 :][: len(rows) // 7])
+        sums = _added_apart(sums.reshape(9, -1, size * words), bits=3)
+        sums = _added_apart(sums.swapaxes(0, 1), bits=6)
+        fields = ((sums >> _TWELVE_BIT_PLACES) & np.uint64(4095)).view(np.int64)
+        return fields.reshape(-1, size, words).transpose(1, 2, 0).reshape(size, -1)
+
+
+def _as_words(patterns: Patterns, *, bits: int, items: int) -> NDArray[np.uint64]:
+    distinct, k = patterns.rows.shape
+    length = -(-k // items)
+    length += length == 3  # NumPy copies rows of 8, 16 or 32 bytes fastest.
+    fields = np.zeros((distinct, length * items), dtype=np.uint8)
+    fields[:, :k] = patterns.rows
+    places = (2**bits) ** np.arange(items, dtype=np.uint64)
+    words = fields.view(np.uint64) if bits == 8 else fields.reshape(-1, length, items) @ places
+    return np.repeat(words, patterns.people, axis=0)
+
+
+def _added_apart(words: NDArray[np.uint64], bits: int) -> NDArray[np.uint64]:
+    """Add down the even fields and the odd ones apart, which leaves each with twice the room."""
+    even = (words & np.uint64((2**60 - 1) // (2**bits + 1))).sum(axis=0)
+    return np.array([even, (words.sum(axis=0) - even) >> np.uint64(bits)])
 
 
 @dataclass(frozen=True)
 class Family:
-    """The groups that hold anybody, and the comparisons among them."""
+    """The groups that hold anybody, and the comparisons among them.
+
+    Where items have different bases, a row of answers is followed by the items that were asked.
+    """
 
     groups: list[Patterns]
     pairs: Pairs
     added: int
     """Yeses, and noes, added to each group in its standard error."""
+    n_items: int
+
+    @classmethod
+    def of(
+        cls, responses: Sequence[Flags], asked: Sequence[Flags] | None, pairs: Pairs, added: int
+    ) -> "Family":
+        rows = map(np.hstack, zip(responses, asked, strict=True)) if asked else responses
+        return cls(list(map(Patterns.of, rows)), pairs, added, responses[0].shape[1])
+
+    @cached_property
+    def observed(self) -> tuple[Floats, Floats]:
+        """Estimates and standard errors, as columns. They are NaN where a base is empty."""
+        return self.statistics([group.ticks[:, None] for group in self.groups])
 
     @property
     def size(self) -> int:
-        return len(self.groups[0].rows.T) * max(1, len(self.pairs))
+        return int(np.isfinite(self.observed[0]).sum())
 
     def statistics(self, ticks: Sequence[Floats]) -> tuple[Floats, Floats]:
         """Estimates and standard errors (down), for each resample (across)."""
-        estimates, variances = [], []
-        for group, x in zip(self.groups, ticks, strict=True):
-            n = group.n + 2 * self.added
-            estimates.append(x / group.n)
-            variances.append((x + self.added) * (n - self.added - x) / n**3)
-        if not self.pairs:
-            return estimates[0], np.sqrt(variances[0])
-        return (
-            np.concatenate([estimates[a] - estimates[b] for a, b in self.pairs]),
-            np.sqrt(np.concatenate([variances[a] + variances[b] for a, b in self.pairs])),
-        )
+        return item_statistics(self.counts(ticks), self.pairs, self.added)
 
-    def observed(self) -> tuple[Floats, Floats]:
-        return self.statistics([group.ticks[:, None] for group in self.groups])
+    def counts(self, ticks: Sequence[Floats]) -> list[tuple[Floats, Any]]:
+        """Each group's yeses and bases."""
+        k = self.n_items
+        both = zip(self.groups, ticks, strict=True)
+        return [(x[:k], x[k:] if len(x) > k else group.n) for group, x in both]
 
     def adjusted_estimates(self) -> Floats:
-        p = [(g.ticks + self.added) / (g.n + 2 * self.added) for g in self.groups]
-        return np.concatenate([p[a] - p[b] for a, b in self.pairs] or p)
+        counts = self.counts([group.ticks for group in self.groups])
+        adjusted = [(x + self.added, n + 2 * self.added) for x, n in counts]
+        return item_statistics(adjusted, self.pairs, 0)[0]
 
     def pivots(
         self, streams: Sequence[np.random.Generator], resamples: int, batch: int | None = None
     ) -> Iterator[Floats]:
-        """(d* − d)/se* in batches. It is infinite where se* is 0, unless d* = d."""
-        observed, _ = self.observed()
+        """(d* − d)/se* in batches."""
+        observed, _ = self.observed
         samplers = [Resampler(*both) for both in zip(self.groups, streams, strict=True)]
-        batch = batch or max(1, min(_STATISTICS_AT_ONCE // self.size, 10**7 // self.groups[0].n))
+        most = min(_STATISTICS_AT_ONCE // len(observed), 10**7 // self.groups[0].n)
+        batch = batch or max(1, most)
         for start in range(0, resamples, batch):
             size = min(batch, resamples - start)
-            estimates, errors = self.statistics([sampler.ticks(size) for sampler in samplers])
-            gaps = estimates - observed
-            with np.errstate(divide="ignore"):
-                yield np.divide(gaps, errors, out=gaps, where=gaps != 0)
+            yield pivots(*self.statistics([s.ticks(size) for s in samplers]), observed)
+
+
+def item_statistics(
+    counts: Sequence[tuple[Floats, Any]], pairs: Pairs, added: int
+) -> tuple[Floats, Floats]:
+    """From each group's yeses and bases, with items down: estimates and standard errors."""
+    with np.errstate(invalid="ignore"):
+        estimates = [x / n for x, n in counts]
+        variances = [(x + added) * (n + added - x) / (n + 2 * added) ** 3 for x, n in counts]
+    if not pairs:
+        return estimates[0], np.sqrt(variances[0])
+    return (
+        np.concatenate([estimates[a] - estimates[b] for a, b in pairs]),
+        np.sqrt(np.concatenate([variances[a] + variances[b] for a, b in pairs])),
+    )
+
+
+def pivots(estimates: Floats, errors: Floats, truth: Floats) -> Floats:
+    """Infinite where the standard error is 0, but 0 where the estimate is right or missing."""
+    gaps = estimates - truth
+    with np.errstate(divide="ignore"):
+        return np.divide(gaps, errors, out=np.zeros_like(gaps), where=np.abs(gaps) > 0)
 
 
 def group_streams(groups: list[Patterns], seed: int) -> list[np.random.Generator]:

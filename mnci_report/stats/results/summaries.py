@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from mnci_report.model.observed import Floats, Ticks
 from mnci_report.stats.options import Alternative
 from mnci_report.stats.results.base import Result
-from mnci_report.stats.results.intervals import Proportions
+from mnci_report.stats.results.intervals import Contrasts, Proportions
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -49,7 +49,7 @@ class Coverage(Result):
         The true proportions that were assumed.
     n : int
         The sample size.
-    method, confidence_level, alternative, shares
+    method, confidence_level, alternative, shares, family_size
         The intervals that were assessed.
     n_resamples : int
         The number of simulated samples.
@@ -60,13 +60,14 @@ class Coverage(Result):
     """
 
     probability: float
-    standard_error: float
+    standard_error: float = 0.0
     probabilities: Floats
     n: int
     method: str
     confidence_level: float
     alternative: Alternative
     shares: Floats | None = None
+    family_size: int
     n_resamples: int = 0
     seed: int | None = None
     subject: str = ""
@@ -74,6 +75,28 @@ class Coverage(Result):
     @property
     def exact(self) -> bool:
         return self.n_resamples == 0
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ContrastCoverage(Coverage):
+    """The simulated coverage of contrasts among groups.
+
+    Attributes
+    ----------
+    probabilities : ndarray
+        The true proportions, with categories down and groups across.
+    sizes : tuple of int
+        The size of each group. `n` is their sum.
+    plan : Contrasts
+        The contrasts, family and multipliers that were assessed. Its limits have no meaning.
+
+    See Also
+    --------
+    Coverage : The other attributes.
+    """
+
+    sizes: tuple[int, ...]
+    plan: Contrasts
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -1,0 +1,1 @@
+"""How often a family of intervals covers: exactly, by simulation, and by cheap screens."""
