@@ -67,6 +67,11 @@ def parser() -> argparse.ArgumentParser:
     add = check.add_argument
     add("--json", dest="format", action="store_const", const="json", help="As --format json.")
     add("--strict", action="store_true", help="Exit with 3 unless every result is confirmed.")
+    add(
+        "--independent",
+        action="store_true",
+        help="Exit with 3 unless every result is confirmed by code that others wrote.",
+    )
 
     simulating = ("safe", "level", "alternative", "resamples", "seed")
     add = command(commands.coverage, simulating, *_TABLE_FORMATS).add_argument

@@ -59,18 +59,27 @@ def intervals(arguments: Arguments) -> int:
 
 def check(arguments: Arguments) -> int:
     """Recompute a report's numbers in R, and say by the exit code whether they agree."""
-    form, strict = arguments.pop("format"), arguments.pop("strict", False)
+    form = arguments.pop("format")
+    strict, independent = arguments.pop("strict", False), arguments.pop("independent", False)
     outcome = _run(arguments | {"check": True, "outputs": []})
     _say(outcome.messages(TERMINAL))
     found = outcome.crosscheck
     verdict = "differs" if outcome.not_repeated else found.verdict
     if form == "json":
-        _print_json({"verdict": verdict, "unconfirmed": found.unconfirmed} | asdict(found))
+        _print_json(
+            {
+                "verdict": verdict,
+                "unconfirmed": found.unconfirmed,
+                "not_independent": found.not_independent,
+            }
+            | asdict(found)
+        )
     else:
         print(to_text(outcome.document_of(check_block(found, style_of(outcome.study)))).rstrip())
     if verdict == "differs":
         return DIFFERS
-    return NOT_CHECKED if verdict != "agrees" or (strict and found.unconfirmed) else DONE
+    lacking = (strict and found.unconfirmed) or (independent and found.not_independent)
+    return NOT_CHECKED if verdict != "agrees" or lacking else DONE
 
 
 def coverage(arguments: Arguments) -> int:

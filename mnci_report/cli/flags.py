@@ -79,9 +79,12 @@ def _settings(key: str) -> dict[str, Any]:
         return settings | {"action": argparse.BooleanOptionalAction}
     if get_origin(kind) is tuple:
         kind = get_args(kind)[0]
-        if not declaration.nargs:
+        if not declaration.nargs or get_origin(kind) is tuple:
             settings |= {"action": "append", "help": f"{settings['help']} It may be repeated."}
-    convert = {int: int, float: fraction, Any: fraction}.get(kind, str)
+    # A list with no declared type holds numbers.
+    convert = {int: int, float: fraction}.get(
+        float if kind is Any and declaration.nargs else kind, str
+    )
     numeric = convert is not str and declaration.metavar == "NAME"
     return settings | {
         "type": str if declaration.parse else convert,

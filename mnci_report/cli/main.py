@@ -1,6 +1,7 @@
 """Run a command, and turn its outcome into an exit code."""
 
 import errno
+import gc
 import os
 import sys
 import traceback
@@ -10,6 +11,15 @@ from mnci_report import __version__
 from mnci_report.base.errors import InputError
 
 BAD_INPUT, OWN_FAULT, INTERRUPTED, PIPE_CLOSED = 2, 70, 130, 141
+
+
+def program() -> int:
+    """The entry point of a process that does nothing else."""
+    # A large report makes millions of small objects and few cycles, so collect them seldom.
+    gc.set_threshold(200_000, 50, 50)
+    code = main()
+    gc.freeze()
+    return code
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -26,7 +26,7 @@ from mnci_report.words.wording import Wording
 
 def install_r_package(arguments: Arguments) -> int:
     """Install the R package mncireport, which calls this installation from R."""
-    from mnci_report.rbridge.process.session import find_rscript
+    from mnci_report.rbridge.process.finding import find_rscript
 
     rscript = find_rscript()
     if not rscript:
@@ -84,7 +84,8 @@ def _reply(outcome: Outcome, request: dict[str, Any]) -> dict[str, Any]:
         return {"markup": shown.text, "preamble": shown.preamble}
     wording, check = Wording(spelling=_as_r_argument), outcome.crosscheck
     comparisons = [
-        asdict(each) | {"computes": ", ".join(each.computes)} for each in check.comparisons
+        asdict(each) | {"computes": ", ".join(each.computes), "also": ", ".join(each.also)}
+        for each in check.comparisons
     ]
     return {
         "results": {name: data_frame(records(found)) for name, found in outcome.results.items()},

@@ -49,6 +49,7 @@ class Outcome:
     inputs: tuple[Path, ...]
     not_repeated: tuple[str, ...]
     """Analyses whose numbers differ from those in the result file that was the source."""
+    from_record: bool
     software: Mapping[str, str] = field(default_factory=_SOFTWARE.copy)
 
     @property

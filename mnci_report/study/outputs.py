@@ -43,8 +43,10 @@ def _json(outcome: Outcome) -> bytes:
 
 def _r_script(outcome: Outcome) -> bytes:
     from mnci_report.rbridge.script import verification_script
+    from mnci_report.study.recount import file_counts
 
-    return verification_script(outcome.all_results, title=outcome.study.title).encode()
+    file = file_counts(outcome.data, outcome.study, stored=outcome.from_record)
+    return verification_script(outcome.all_results, title=outcome.study.title, file=file).encode()
 
 
 def _rds(outcome: Outcome) -> bytes:

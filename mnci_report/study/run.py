@@ -12,8 +12,10 @@ from mnci_report.base.errors import InputError, errors_in
 from mnci_report.base.options import declarations
 from mnci_report.base.phrases import Option
 from mnci_report.model.observed import Dataset
+from mnci_report.model.robjects import from_r
 from mnci_report.model.verdicts import CrossCheck
 from mnci_report.read.dataset import read
+from mnci_report.read.files.formats import r_fallback
 from mnci_report.read.options import ReadOptions
 from mnci_report.stats.options import seed_of
 from mnci_report.study import contents
@@ -43,6 +45,8 @@ class Opened:
     """What a message should call the source."""
     stored: Mapping[str, Any]
     """The results that a result file holds, where this run should repeat them."""
+    from_record: bool
+    """Whether the data came from a result file, already tallied."""
 
 
 def run(source: Any, options: Mapping[str, Any]) -> Outcome:
@@ -51,12 +55,6 @@ def run(source: Any, options: Mapping[str, Any]) -> Outcome:
     with errors_in(opened.name):
         analyses = Analyses(study, recoded(opened.data, study))
         blocks = tuple(contents.blocks(analyses))
-    check = CrossCheck(reason="the check was turned off")
-    if study.check:
-        from mnci_report.rbridge.check import crosscheck
-
-        found = [result for each in analyses.computed.values() for result in each]
-        check = crosscheck(found, timeout=study.timeout, route=study.route)
     changed: tuple[str, ...] = ()
     if opened.stored:
         from mnci_report.study.record import changed_analyses
@@ -69,12 +67,26 @@ def run(source: Any, options: Mapping[str, Any]) -> Outcome:
         data=opened.data,
         results=analyses.computed,
         blocks=blocks,
-        crosscheck=check,
+        crosscheck=_checked(opened, analyses),
+        from_record=opened.from_record,
         reading=analyses.dataset.messages,
         notes=tuple(analyses.notes),
         inputs=opened.inputs,
         not_repeated=changed,
     )
+
+
+def _checked(opened: Opened, analyses: Analyses) -> CrossCheck:
+    study = opened.study
+    if not study.check:
+        return CrossCheck(reason="the check was turned off")
+    from mnci_report.rbridge.check import start_check
+    from mnci_report.study.recount import file_counts
+
+    found = [result for each in analyses.computed.values() for result in each]
+    file = file_counts(opened.data, study, stored=opened.from_record)
+    with start_check(found, timeout=study.timeout, route=study.route, file=file) as running:
+        return running.result()
 
 
 def open_source(source: Any, options: Mapping[str, Any]) -> Opened:
@@ -100,9 +112,17 @@ def open_source(source: Any, options: Mapping[str, Any]) -> Opened:
     inputs = _inputs(path, study)
     study = with_wording_file(study)
     output_paths(study.outputs, inputs)
+    from_record = data is not None
     if data is None:
+        r_fallback.set(_resave_in_r)
         data = Dataset() if source is None else read(source, study)
-    return Opened(study, data, inputs, str(path or ""), stored)
+    return Opened(study, data, inputs, str(path or ""), stored, from_record)
+
+
+def _resave_in_r(source: Path, target: Path) -> None:
+    from mnci_report.rbridge.objects import resave_data
+
+    resave_data(source, target)
 
 
 def _inputs(source: Path | None, study: Study) -> tuple[Path, ...]:
@@ -111,12 +131,19 @@ def _inputs(source: Path | None, study: Study) -> tuple[Path, ...]:
 
 
 def _as_keys(options: Mapping[str, Any]) -> dict[str, Any]:
-    keys = {_KEYWORDS.get(key, key): value for key, value in options.items() if value is not None}
+    keys = {_KEYWORDS.get(k, k): _from_r(v) for k, v in options.items() if v is not None}
     if not isinstance(keys.get("item", {}), Mapping):
         keys["items"] = keys.pop("item")
     if isinstance(keys.get("seed"), numpy.random.Generator):
         keys["seed"] = seed_of(keys["seed"])
     return keys
+
+
+def _from_r(value: Any) -> Any:
+    """R has no scalars, so one of its vectors of length one stands for its value."""
+    converted = from_r(value)
+    bare = converted is not value and isinstance(converted, list | numpy.ndarray)
+    return converted[0] if bare and len(converted) == 1 else converted
 
 
 def _same_analyses(study: Study, stored: Study) -> bool:

@@ -7,6 +7,8 @@ from mnci_report.base.options import option
 from mnci_report.read.options import ReadOptions
 from mnci_report.study import options
 from mnci_report.study.rows import NetOptions, RowOptions
+from mnci_report.study.scales import ScaleOptions
+from mnci_report.study.summary_options import SummaryOptions
 from mnci_report.study.survey_options import SurveyOptions
 from mnci_report.study.wording import WordingOptions
 
@@ -87,6 +89,8 @@ class Study(
     options.PlanningOptions,
     options.NumberOptions,
     options.ReportOptions,
+    SummaryOptions,
+    ScaleOptions,
     WordingOptions,
     options.OutputOptions,
     options.CheckOptions,

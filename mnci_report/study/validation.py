@@ -34,7 +34,10 @@ _DESCRIPTIONS = {
 
 
 def validated(keys: Mapping[str, Any]) -> Study:
-    study: Study = _table(_builtin(keys), Study, "")
+    # An option that names a file may be given the data themselves, which must stay as they are.
+    files = {key for key, declaration in declarations(Study).items() if declaration.path}
+    plain = {k: v if k in files and _is_frame(v) else _builtin(v) for k, v in keys.items()}
+    study: Study = _table(plain, Study, "")
     return study
 
 
@@ -103,6 +106,10 @@ def _scalar(value: Any, kind: Any, bounds: tuple[float, float] | None) -> Any:
     if bounds and not bounds[0] <= value <= bounds[1]:
         raise InputError(f"expected a number from {bounds[0]:,} to {bounds[1]:,}, not {value!r}")
     return value
+
+
+def _is_frame(value: object) -> bool:
+    return hasattr(value, "columns")
 
 
 def _builtin(value: Any, depth: int = 0) -> Any:

@@ -252,3 +252,11 @@ def test_windows_calls_a_closed_pipe_an_invalid_argument(monkeypatch, system, ex
     monkeypatch.setattr("mnci_report.cli.main._run_command", closed)
     monkeypatch.setattr("mnci_report.cli.main._silence_output", lambda: None)
     assert main([]) == expected
+
+
+def test_independent_needs_more_than_our_own_formula_in_r(run):
+    program("Rscript")
+    # R's prop.test gives score limits; no package has Fitzpatrick and Scott's.
+    assert run("check", 91, 49, 37, "--independent")[0] == 0
+    retyped = ("check", 91, 49, 37, "--method", "fitzpatrick-scott")
+    assert (run(*retyped, "--strict")[0], run(*retyped, "--independent")[0]) == (0, 3)

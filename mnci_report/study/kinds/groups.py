@@ -38,7 +38,9 @@ def contrast_blocks(results: Sequence[Contrasts], analyses: Analyses, style: Sty
 
 
 def _frequencies(analyses: Analyses, style: Style) -> list[Block]:
-    return [distributions.frequency_table(analyses.dataset.tallies, style, _lettered(analyses))]
+    judged = analyses.proportions() if analyses.study.nchs else ()
+    tallies = analyses.dataset.tallies
+    return [distributions.frequency_table(tallies, style, _lettered(analyses), judged)]
 
 
 def _proportions(analyses: Analyses, style: Style) -> list[Block]:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from mnci_report.document.model import Block
 from mnci_report.document.style import Style
 from mnci_report.study.analyses import Analyses
-from mnci_report.study.kinds import groups, planning, samples, ticks
+from mnci_report.study.kinds import groups, planning, samples, summary, ticks
+from mnci_report.study.kinds.diverging import DIVERGING
 from mnci_report.study.kinds.kind import ALL_SHOWN, QUESTIONS, TableKind, key_given
 from mnci_report.study.published import published_table
 from mnci_report.tables.builders.distributions import legend_table
@@ -21,7 +22,9 @@ def _legends(analyses: Analyses, style: Style) -> Sequence[Block]:
 
 TABLE_KINDS = {
     "legends": TableKind(_legends, (key_given("legends"),)),
+    **summary.KINDS,
     **groups.KINDS,
+    "diverging": DIVERGING,
     **samples.KINDS,
     **planning.KINDS,
     **ticks.KINDS,
