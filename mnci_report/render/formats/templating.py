@@ -146,9 +146,9 @@ def _environment(
 ) -> jinja2.Environment:
     def finalize(value: object) -> Markup:
         # Marking the result as safe keeps autoescape from escaping it again, for HTML.
-        if isinstance(value, Markup | int | float) or not escape:
-            return Markup(value)
-        return Markup(escape(str(value)))
+        if isinstance(value, Markup):
+            return value
+        return Markup(value if isinstance(value, int | float) or not escape else escape(str(value)))
 
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([*folders, packaged("templates")], encoding="utf-8-sig"),
@@ -194,6 +194,9 @@ def cell_rows(
 def _written(
     macro: Callable[..., str], spans: Text, mark: str, underscored: bool, slot: Slot
 ) -> str:
+    # Only words wrap, so the same number need not be written again for a wider column.
+    if slot.width and align.holds_numbers(spans) and slot.reach == 1:
+        return _written(macro, spans, mark, underscored, slot._replace(width=0, gap=0))
     return str(macro(Cell(spans, mark=mark, underscored=underscored), slot))
 
 

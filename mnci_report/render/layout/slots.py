@@ -24,11 +24,11 @@ class Slot(NamedTuple):
     under_heading: bool = False
 
 
-def slots(part: Part, sized: bool = True) -> list[Slot]:
-    """A slot for each column. A format that needs no widths shares more without them."""
+def slots(part: Part) -> list[Slot]:
+    """A slot for each column."""
     columns = zip(part.table.columns, part.marks, part.widths, strict=True)
     return [
-        Slot(column.align, mark, place < part.table.stub, width * sized, part.gap * sized)
+        Slot(column.align, mark, place < part.table.stub, width, part.gap)
         for place, (column, mark, width) in enumerate(columns)
     ]
 
