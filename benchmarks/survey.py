@@ -1,5 +1,7 @@
 """A whole survey, from its file to its report, beside the least that such a job can take."""
 
+import compileall
+import sys
 import tempfile
 import zipfile
 from pathlib import Path
@@ -9,6 +11,7 @@ import lxml.html
 import numpy as np
 import pandas as pd
 
+import mnci_report
 from benchmarks.measure import duration, print_header, print_row, processes, python
 
 RESPONDENTS, QUESTIONS, RUNS = 3000, 300, 5
@@ -43,7 +46,7 @@ def survey(questions=QUESTIONS):
 
 def build(source, output, *flags):
     return [
-        python("")[0],
+        sys.executable,
         "-m",
         "mnci_report",
         "build",
@@ -80,6 +83,8 @@ def assert_equal_counts(path, frame):
 
 
 def main():
+    # An installed package has its bytecode, as the floor's libraries have.
+    compileall.compile_dir(Path(mnci_report.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as name:
         folder, frame = Path(name), survey()
         whole, tenth = folder / "survey.csv", folder / "tenth.csv"

@@ -4,20 +4,14 @@ Every string here is plain text. Emphasis is data on a `Span`, never markup.
 """
 
 from dataclasses import dataclass, field
-from typing import Literal
-
-import msgspec
+from typing import Literal, NamedTuple
 
 from mnci_report.document.themes import DEFAULT_THEME, THEMES, Theme
 from mnci_report.words.wording import Wording
 
 
-class Span(msgspec.Struct, frozen=True, gc=False):
-    """A run of text in one style.
-
-    Layout remembers its work by text, so a whole survey hashes spans a million times. A struct
-    does that ten times as fast as a dataclass.
-    """
+class Span(NamedTuple):
+    """A run of text in one style. It is a tuple because layout hashes spans a million times."""
 
     text: str
     italic: bool = False
@@ -26,6 +20,8 @@ class Span(msgspec.Struct, frozen=True, gc=False):
     number: bool = False
     """A rounded number. A column lines up the decimal marks of its cells' first numbers, of
     their second numbers, and so on."""
+    like: str = ""
+    """Set only by layout, on a span with no text that takes as much room as this would."""
 
 
 Text = tuple[Span, ...]
@@ -35,10 +31,10 @@ def text(*parts: str | Span | Text) -> Text:
     """Join strings, spans and texts."""
     spans: list[Span] = []
     for part in parts:
-        if isinstance(part, tuple):
-            spans.extend(part)
+        if isinstance(part, Span):
+            spans.append(part)
         elif part:
-            spans.append(Span(part) if isinstance(part, str) else part)
+            spans.extend([Span(part)] if isinstance(part, str) else part)
     return tuple(spans)
 
 

@@ -4,12 +4,10 @@ import io
 import math
 import re
 from datetime import UTC, datetime
-from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
 from functools import partial
 from typing import Any
 
 import xlsxwriter
-from msgspec.structs import replace
 
 from mnci_report.base.errors import InputError
 from mnci_report.document.model import (
@@ -25,6 +23,7 @@ from mnci_report.document.model import (
     text,
 )
 from mnci_report.render.files import Files, Target
+from mnci_report.render.formats.excel_numbers import number_format
 from mnci_report.render.layout.align import is_numeric
 from mnci_report.render.layout.grid import (
     body_rows,
@@ -53,7 +52,6 @@ _PORTRAIT = 52.0
 _LANDSCAPE = 90.0
 # Columns of single numbers are set flush right, which lines up equal decimals.
 _ALIGNMENTS = {"decimal": "right", "center": "center", "left": "left", "prose": "left"}
-_NUMBER = re.compile(r"([−+-]?)(\d{1,3}(?:G\d{3})+|\d*)(?:D(\d+))?(\s?%)?")
 
 
 def write(document: Document, target: Target) -> Files:
@@ -104,7 +102,7 @@ class _Sheet:
         spans = tuple(span for span in spans if span.text)
         # XlsxWriter would take such a string for its own rich-text XML, and not escape it.
         if len(spans) == 1 and spans[0].text.startswith("<r>"):
-            spans = tuple(replace(spans[0], text=piece) for piece in ("<", spans[0].text[1:]))
+            spans = tuple(spans[0]._replace(text=piece) for piece in ("<", spans[0].text[1:]))
         look = {"text_wrap": True, "valign": "top", **look}
         if stop - start > 1:
             self.worksheet.merge_range(self.row, start, self.row, stop - 1, "", self._format(look))
@@ -250,33 +248,10 @@ def _body(sheet: _Sheet, table: Table) -> None:
 
 def _cell(sheet: _Sheet, cell: Cell, place: int, stop: int, look: Look) -> None:
     if cell.value is not None and math.isfinite(cell.value) and is_numeric(cell):
-        pattern = _pattern(plain(cell.text), cell.value, sheet.document.decimal_mark, cell.mark)
+        pattern = number_format(cell, cell.value, sheet.document.decimal_mark)
         sheet.write_number(cell.value, place, look | {"num_format": pattern})
     else:
         sheet.write(marked(cell.text, cell.mark), place, stop, look)
-
-
-def _pattern(shown: str, value: float, decimal_mark: str, mark: str) -> str:
-    """A number format under which the unrounded value reads as it does in every other format."""
-    marked = _literal(f" {mark}") if mark else ""
-    groups = ",\u00a0\u2009\u202f" if decimal_mark == "." else ".\u00a0\u2009\u202f"
-    neutral = shown.translate(str.maketrans(groups + decimal_mark, "GGGGD"))
-    if (found := _NUMBER.fullmatch(neutral)) and (found[2] or found[3]):
-        sign, whole, decimals, percent = found.groups("")
-        digits = Decimal(f"{'-' if sign in ('−', '-') else ''}0{whole.replace('G', '')}.{decimals}")
-        # Excel keeps 15 digits, and rounds halves away from zero.
-        kept = Decimal(f"{value:.15g}")
-        if kept.quantize(digits, ROUND_HALF_UP, Context(prec=MAX_PREC)) == digits:
-            body = "#,##0" if "G" in whole else "0" if whole else "#"
-            body += ("." + "0" * len(decimals) if decimals else "") + _literal(percent) + marked
-            minus = _literal("" if digits == 0 and not sign else "−")
-            return f"{_literal('+') if sign == '+' else ''}{body};{minus}{body}"
-    # Such as ">99", or a limit that was rounded away from zero to keep its sign.
-    return ";".join([_literal(shown) + marked] * 2)
-
-
-def _literal(string: str) -> str:
-    return '"' + string.replace('"', '"\\""') + '"' if string else ""
 
 
 def _figure(sheet: _Sheet, figure: Figure, label: str) -> None:

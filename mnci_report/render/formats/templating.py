@@ -208,7 +208,7 @@ def pdf_images(figure: Figure, document: Document, target: Target) -> tuple[list
 
 
 def _is_blank(span: object) -> bool:
-    return isinstance(span, align.Blank)
+    return bool(getattr(span, "like", ""))
 
 
 def _is_styled(spans: Text) -> bool:

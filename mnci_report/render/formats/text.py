@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise, zip_longest
 
 from mnci_report.document.model import Cell, Document, Prose, Span, Table, Text, plain
 from mnci_report.render.files import Files, Target
-from mnci_report.render.layout.align import Blank, holds_numbers, split_trailing_blank
+from mnci_report.render.layout.align import holds_numbers, split_trailing_blank
 from mnci_report.render.layout.fit import TERMINAL_INDENT, Page, Part, Setting, fit
 from mnci_report.render.layout.grid import bars, has_column_headers, spanner_rows, with_texts
 from mnci_report.render.layout.measure import REMEMBERED, string_width, wrap
@@ -52,7 +52,7 @@ def flat(spans: Text) -> str:
 
 
 def _flat_span(span: Span) -> str:
-    if isinstance(span, Blank):
+    if span.like:
         return " " * len(span.like)
     if not span.script:
         return span.text

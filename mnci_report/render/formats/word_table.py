@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mnci_report.document.model import Text, marked, plain
 from mnci_report.document.themes import Emphasis, Theme
 from mnci_report.render.formats.word_xml import element, runs, twips
-from mnci_report.render.layout.align import Blank, holds_numbers
+from mnci_report.render.layout.align import holds_numbers
 from mnci_report.render.layout.fit import INDENT, Part, padded_width
 from mnci_report.render.layout.grid import ends_in_bar, has_column_headers, spanner_rows
 from mnci_report.render.layout.measure import REMEMBERED, Font, mark_width, string_width
@@ -145,7 +145,7 @@ def _cell(
     if slot.align == "decimal" and holds_numbers(spans):
         taken = padded_width(spans, font) + mark_width(slot.widest_mark, font)
         left = max(slot.width - slot.gap - taken, 0) / 2
-        left += string_width(spans[0].like, font) if isinstance(spans[0], Blank) else 0
+        left += string_width(spans[0].like, font)
         # Letting a number into the margin keeps it on one line should a wider font stand in.
         align, right = "left", -slot.gap / 2
     box = _Box(slot.width, slot.reach, align, left, right, False, underscored)

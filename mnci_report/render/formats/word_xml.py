@@ -6,7 +6,6 @@ from html import escape
 from itertools import groupby
 
 from mnci_report.document.model import Text
-from mnci_report.render.layout.align import Blank
 from mnci_report.render.layout.measure import REMEMBERED, Font, string_width
 
 _SCRIPTS = {"sup": "superscript", "sub": "subscript"}
@@ -25,11 +24,11 @@ def twips(points: float) -> int:
 
 @lru_cache(maxsize=REMEMBERED)
 def runs(spans: Text, size: float = 0, font: Font = "times") -> str:
-    """A `Blank` widens the space before it, so the text holds nothing but what was typed."""
+    """A blank widens the space before it, so the text holds nothing but what was typed."""
     written = ""
     for span, following in zip(spans, (*spans[1:], None), strict=False):
         look = (span.bold, span.italic, span.script, size)
-        if isinstance(following, Blank) and span.text.endswith(" "):
+        if following and following.like and span.text.endswith(" "):
             extra = string_width(following.like, font) * size
             written += _styled(span.text[:-1], *look) + _styled(" ", *look, extra)
         else:
@@ -58,6 +57,8 @@ def _styled(
 
 def _directions(string: str) -> list[tuple[bool, str]]:
     """Word orders right-to-left words only inside a run that is marked as such."""
+    if string.isascii():
+        return [(False, string)] if string else []
     kinds = [unicodedata.bidirectional(char) for char in string]
     places = [place for place, kind in enumerate(kinds) if kind in ("R", "AL")]
     within = range(places[0], places[-1] + 1) if places else range(0)

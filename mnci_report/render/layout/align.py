@@ -9,8 +9,6 @@ from itertools import islice, zip_longest
 from operator import or_
 from typing import Any
 
-import msgspec
-
 from mnci_report.document.model import Cell, Span, Table, Text, plain, text
 from mnci_report.render.layout.grid import body_rows
 from mnci_report.render.layout.measure import REMEMBERED
@@ -25,12 +23,6 @@ _Shape = tuple[tuple[str, str], ...]
 """For each number of a cell, what stands before its decimal mark, and what from there on."""
 
 
-class Blank(Span, frozen=True):
-    """No text, but as much room as `like` would take."""
-
-    like: str = ""
-
-
 @dataclass(frozen=True, eq=False)
 class _Numbers:
     """A cell's text, cut into numbers with the brackets and words that cling to each."""
@@ -40,7 +32,7 @@ class _Numbers:
 
 
 def aligned(table: Table, decimal_mark: str) -> Table:
-    """Return the table with `Blank`s that make each column's numbers equally wide."""
+    """Return the table with blanks that make each column's numbers equally wide."""
     rows = body_rows(table)
     if not rows:
         return table
@@ -105,7 +97,7 @@ def _cut(between: Span) -> Text:
     head, space, tail = between.text.rpartition(" ")
     if between.number or not space:
         return ()
-    return tuple(msgspec.structs.replace(between, text=s) for s in (head + space, tail) if s)
+    return tuple(between._replace(text=s) for s in (head + space, tail) if s)
 
 
 @lru_cache(maxsize=REMEMBERED)
@@ -143,16 +135,16 @@ def _missing(slot: Iterable[str], shape: str) -> str:
 def _padded(numbers: _Numbers, missing: tuple[str, ...]) -> Text:
     spans: list[Span] = []
     for like, field in zip(missing, (*numbers.fields, ()), strict=True):
-        spans += (Blank("", like=like), *field) if like else field
+        spans += (Span("", like=like), *field) if like else field
     return tuple(spans)
 
 
 def blanks(spans: Text) -> str:
-    return "".join([span.like for span in spans if isinstance(span, Blank)])
+    return "".join([span.like for span in spans])
 
 
 def split_trailing_blank(spans: Text) -> tuple[Text, str]:
     """A mark goes straight after the last digit, before the blank that ends the cell."""
-    if spans and isinstance(spans[-1], Blank):
+    if spans and spans[-1].like:
         return spans[:-1], spans[-1].like
     return spans, ""

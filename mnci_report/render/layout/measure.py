@@ -101,6 +101,8 @@ def _unbreakable(word: str, font: Font) -> float:
 
 def wrap(string: str, room: float, font: Font) -> list[str]:
     """Break at spaces, and inside a word only where it would not fit a line of its own."""
+    if string_width(string, font) <= room:
+        return [string]
     lines = [""]
     for word in string.split(" "):
         joined = f"{lines[-1]} {word}" if lines[-1] else word

@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, TypeVar, cast
 
-import msgspec
-
 from mnci_report.base.progress import progress
 from mnci_report.document.model import (
     Block,
@@ -123,7 +121,7 @@ def _styled_row(row: tuple[Cell, ...], theme: Theme) -> tuple[Cell, ...]:
 
 @lru_cache(maxsize=1024)
 def _in_italics(spans: Text) -> Text:
-    return tuple(msgspec.structs.replace(span, italic=True) for span in spans)
+    return tuple(span._replace(italic=True) for span in spans)
 
 
 def printable(document: Document) -> Document:
@@ -148,10 +146,10 @@ def printable_copy(value: _Model) -> _Model:
     copy: Any = value
     if isinstance(value, str):
         copy = _printable_string(value)
-    elif isinstance(value, tuple):
-        copy = tuple(map(printable_copy, value))
     elif names := getattr(type(value), "__match_args__", ()):
         copy = type(value)(*[printable_copy(getattr(value, name)) for name in names])
+    elif isinstance(value, tuple):
+        copy = tuple(map(printable_copy, value))
     return cast(_Model, copy)
 
 
