@@ -83,8 +83,8 @@ class Style:
     def count(self, value: float) -> Cell:
         if math.isnan(value):
             return DASH
-        figures = f"{rounded(value, 0):,.0f}"
-        return Cell(_figures(figures, self.wording.decimal_comma, False), float(value))
+        shown = _figures("", rounded(value, 0), ",.0f", self.wording.decimal_comma, False)
+        return Cell(shown, float(value))
 
     def proportion(self, value: float) -> Cell:
         """Never a false 0 or 1."""
@@ -154,33 +154,34 @@ class Style:
     def _digits(self) -> int:
         return (1 if self.in_percent else 3) if self.digits is None else self.digits
 
+    @cached_property
+    def _bare_point(self) -> bool:
+        """Whether a number that cannot exceed 1 is written .17."""
+        return not (self.theme.leading_zero or self.wording.decimal_comma)
+
     def _part(self, value: float, digits: int, whole: float) -> Cell:
         if math.isnan(value):
             return DASH
         sign, shown = rounded_inside(value, digits, whole)
-        return self._cell(f"{sign}{shown:.{digits}f}", value * whole, whole == 1)
+        comma, bare = self.wording.decimal_comma, whole == 1 and self._bare_point
+        return Cell(_figures(sign, shown, f".{digits}f", comma, bare), float(value * whole))
 
     def _signed(self, value: float, digits: int, bounded: bool, clear_of: float | None) -> Cell:
-        if math.isnan(value):
-            return DASH
-        if math.isinf(value):
-            return Cell(_UNBOUNDED[value < 0])
+        if not math.isfinite(value):
+            return DASH if math.isnan(value) else Cell(_UNBOUNDED[int(value < 0)])
         while (shown := rounded(value, digits)) == clear_of != value and digits < _MOST_DIGITS:
             digits += 1
-        return self._cell(f"{shown:.{digits}f}", value, bounded)
-
-    def _cell(self, figures: str, value: float, bounded: bool) -> Cell:
-        comma = self.wording.decimal_comma
-        bare = bounded and not comma and not self.theme.leading_zero
-        return Cell(_figures(figures, comma, bare), float(value))
+        comma, bare = self.wording.decimal_comma, bounded and self._bare_point
+        return Cell(_figures("", shown, f".{digits}f", comma, bare), float(value))
 
 
 _OPEN, _CLOSE = Span(" ("), Span(")")
 
 
 @lru_cache(maxsize=2**15)
-def _figures(figures: str, decimal_comma: bool, bare_point: bool) -> Text:
+def _figures(sign: str, shown: float, form: str, decimal_comma: bool, bare_point: bool) -> Text:
     """A large report repeats the same few thousand rounded numbers, so their spans are shared."""
-    if bare_point and figures.lstrip("<>-").startswith("0."):
+    figures = format(shown, form)
+    if bare_point and figures.lstrip("-").startswith("0."):
         figures = figures.replace("0.", ".", 1)
-    return (Span(localized(figures, decimal_comma), number=True),)
+    return (Span(sign + localized(figures, decimal_comma), number=True),)

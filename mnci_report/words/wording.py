@@ -46,6 +46,7 @@ def topic(name: str) -> dict[str, dict[str, str]]:
     return {key: {"text": e} if isinstance(e, str) else e for key, e in entries.items()}
 
 
+@cache
 def entry(identifier: str) -> dict[str, str]:
     name, _, key = identifier.partition(".")
     return topic(name)[key]
@@ -62,7 +63,7 @@ def parsed(template: str) -> tuple[tuple[str, str | None, str, bool], ...]:
             pieces.append((_ESCAPED.sub(r"\1", _TIE.sub("\u00a0", words)), None, "", italic))
         if name is not None:
             pieces.append(("", name, form or "", italic))
-    return tuple(pieces)
+    return tuple(piece for piece in pieces if piece[0] or piece[1] is not None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,6 +103,8 @@ class Wording:
         for words, name, form, italic in parsed(template):
             if name is None:
                 yield words, italic
+            elif not form and isinstance(values[name], str):
+                yield values[name], italic
             elif name == "option" and form:
                 key, _, value = form.partition("=")
                 yield self.spelling(Option(key, value or None)), False

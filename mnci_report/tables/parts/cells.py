@@ -62,17 +62,19 @@ def comparison_cells(result: Comparisons, style: Style) -> list[tuple[Cell, ...]
     null, as_difference = result.null_value, on_proportion_scale(result)
     digits = 2 if style.digits is None or style.in_percent else style.digits
 
-    def cell(value: float, clear_of: float | None) -> Cell:
-        if as_difference:
-            return style.difference(value, clear_of=clear_of)
+    def number(value: float, *, clear_of: float | None) -> Cell:
         # A small ratio must not read as 0.
         return style.number(value, digits, clear_of=0 if null == 1 and value < 0.5 else clear_of)
 
-    rows = []
-    columns = result.estimate, result.lower, result.upper, result.significant, starred(result)
-    for *values, excludes, star in zip(*(column.tolist() for column in columns), strict=True):
-        estimate, lower, upper = (cell(value, null if excludes else None) for value in values)
-        rows.append(style.interval_cells(with_mark(estimate, EXCLUDES_NULL * star), lower, upper))
+    cell = style.difference if as_difference else number
+    nulls = [null if excludes else None for excludes in result.significant.tolist()]
+    estimates, lower, upper = (
+        [cell(value, clear_of=own) for value, own in zip(values.tolist(), nulls, strict=True)]
+        for values in (result.estimate, result.lower, result.upper)
+    )
+    for row in np.flatnonzero(starred(result)).tolist():
+        estimates[row] = with_mark(estimates[row], EXCLUDES_NULL)
+    rows = [*map(style.interval_cells, estimates, lower, upper)]
     for row in np.flatnonzero(result.suppressed).tolist():
         rows[row] = style.interval_cells(HIDDEN, HIDDEN, HIDDEN)
     return rows
