@@ -35,7 +35,7 @@ TEST_PACKAGES = ROOT / "tests" / "render" / "debian-packages.txt"
 
 R_PACKAGES = {
     "demo": [*doctor.R_PACKAGES],
-    "bench": [*doctor.R_PACKAGES, "exact2x2"],
+    "bench": [*doctor.R_PACKAGES],
     "test": [*doctor.R_PACKAGES, "codetools", "knitr", "reticulate", "rmarkdown"],
 }
 EXTRAS = {

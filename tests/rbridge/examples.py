@@ -27,6 +27,7 @@ TABLE = Tally(
 )
 SPARSE = replace(TABLE, counts=np.array([[6, 1, 0], [3, 4, 2], [0, 2, 5]]))
 DESCTOOLS_METHODS = ("sisonglaz", "cplus1", "goodman", "wald", "waldcc", "wilson", "qh", "fs")
+NOT_ON_DEBIAN = ("DescTools", "MultinomialCI", "exact2x2")
 SIDES = ("two-sided", "greater", "less")
 
 
@@ -90,6 +91,10 @@ def every_kind():
         "ranking": mnci.ranking([5, 11, 19, 30, 58, 67, 92, 118, 173, 297], method="qh"),
         "coverage": mnci.coverage([0.1] * 10, 30),
         "simulated coverage": mnci.coverage([0.2, 0.3, 0.5], 12, method="sisonglaz"),
+        "coverage of logit": mnci.coverage([0.2, 0.8], 12, method="logit", shares=[0.2, 0.8]),
+        "coverage of pairs": mnci.coverage([[0.3, 0.4], [0.7, 0.6]], [15, 20]),
+        "ranks": mnci.ranks(COUNTS),
+        "melded": mnci.compare_groups(SPARSE.of_groups([0, 1]), method="melded"),
         "thompson": mnci.sample_size(0.05),
         "sample size": mnci.sample_size(0.05, probabilities=[0.2, 0.3, 0.5]),
         "exact sample size": mnci.sample_size(0.1, n_categories=3, method="blaker"),
@@ -169,10 +174,10 @@ def installed_version(package):
 
 
 def need(package):
-    """Debian has every package but these two, so only they may be skipped in CI."""
+    """Debian has every package but these, so only they may be skipped in CI."""
     if installed_version(package):
         return
-    if package in ("DescTools", "MultinomialCI"):
+    if package in NOT_ON_DEBIAN:
         pytest.skip(f"{package} is not installed")
     lacking(f"R's {package}")
 

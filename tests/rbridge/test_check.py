@@ -19,6 +19,7 @@ from mnci_report.words.message import message
 from mnci_report.words.wording import Wording
 from tests.rbridge.examples import (
     COUNTS,
+    NOT_ON_DEBIAN,
     SPARSE,
     TABLE,
     about,
@@ -38,7 +39,11 @@ EXACT_FIELDS = (
     *("x2", "x2_pvalue", "y2", "y2_pvalue", "f", "f_pvalue", "probability", "contributions"),
     *("bonferroni_critical_value", "sidak_critical_value"),
 )
-SIMULATED = ("simulated coverage", "joint level")
+SIMULATED = ("simulated coverage", "coverage of logit", "coverage of pairs", "joint level")
+
+
+def leaves_of(kind):
+    return set().union(*map(leaves_of, kind.__subclasses__())) or {kind}
 
 
 def check_by_name(named, check=crosscheck):
@@ -69,7 +74,7 @@ def test_every_kind_agrees_with_every_reference():
     assert record.route.startswith("rpy2 3.")
     assert (record.verdict, record.unconfirmed, record.reason) == ("agrees", (), "")
     for row in record.comparisons:
-        if row.reference.startswith(("DescTools", "MultinomialCI")) and not row.version:
+        if row.reference.startswith(NOT_ON_DEBIAN) and not row.version:
             assert (row.verdict, row.detail[-16:]) == ("not checked", "is not installed")
         else:
             assert row.verdict == "agrees", row
@@ -83,9 +88,11 @@ def test_every_kind_agrees_with_every_reference():
 def test_every_method_and_every_class_of_result_has_a_reference():
     assert proportions.BY_METHOD.keys() <= METHODS.keys()
     assert contrasts.BY_METHOD.keys() == CONTRAST_METHODS.keys()
-    classes = [kind for kind in vars(results).values() if isinstance(kind, type)]
-    leaves = {k for k in classes if issubclass(k, results.Result) and not k.__subclasses__()}
-    assert leaves == BY_RESULT.keys() == {type(result) for result in every_kind().values()}
+    assert (
+        leaves_of(results.Result)
+        == BY_RESULT.keys()
+        == {type(result) for result in every_kind().values()}
+    )
 
 
 def test_each_number_of_each_kind_is_checked():

@@ -1,11 +1,12 @@
 """Checks of differences, ratios and contrasts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from mnci_report.rbridge.checks import small_samples
 from mnci_report.rbridge.checks.references import (
     Check,
     Part,
@@ -59,7 +60,13 @@ def _newcombe_references(result: Contrasts) -> Sequence[Reference]:
     return retyped, by_stats, by_peer
 
 
-BY_METHOD = {"wald": _wald_references, "newcombe": _newcombe_references}
+BY_METHOD: dict[str, Callable[[Contrasts], Sequence[Reference]]] = {
+    "wald": _wald_references,
+    "newcombe": _newcombe_references,
+    **dict.fromkeys(
+        small_samples.REFERENCES, lambda result: small_samples.REFERENCES[result.method]
+    ),
+}
 
 
 def checks(result: Contrasts) -> Iterator[Check]:

@@ -6,10 +6,21 @@ from dataclasses import replace
 from typing import Any
 
 from mnci_report.base.errors import InputError
-from mnci_report.rbridge.checks import contrasts, counts, designs, homogeneity, items, proportions
+from mnci_report.rbridge.checks import (
+    contrast_coverage,
+    contrasts,
+    counts,
+    designs,
+    homogeneity,
+    items,
+    proportions,
+    ranks,
+)
 from mnci_report.rbridge.checks.references import Check
 from mnci_report.stats import results as kinds
 from mnci_report.stats.results import Homogeneity, Result
+from mnci_report.stats.results.ranks import Ranks
+from mnci_report.stats.results.summaries import ContrastCoverage
 
 Results = Result | Sequence[Result]
 
@@ -22,6 +33,8 @@ BY_RESULT: dict[type[Result], Callable[[Any], Iterable[Check]]] = {
         *proportions.ranking_checks(result),
     ],
     kinds.Coverage: proportions.coverage_checks,
+    Ranks: ranks.checks,
+    ContrastCoverage: contrast_coverage.checks,
     kinds.SampleSize: proportions.sample_size_checks,
     kinds.Contrasts: contrasts.checks,
     kinds.ItemIntervals: items.checks,

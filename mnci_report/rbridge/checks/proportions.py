@@ -68,9 +68,13 @@ def checks(result: Proportions | ItemProportions) -> Iterator[Check]:
     )
     halved = result.simultaneous and result.family_size < len(observed.counts)
     mirrored = halved and (result.safe or method.pairs_mirror)
-    references: Sequence[Reference] = (FORMULA, _SURVEY)
-    if not observed.weighted:
-        references = BY_METHOD.get(method.for_side(result.alternative).name, (FORMULA,))
+    references: Sequence[Reference] = BY_METHOD.get(
+        method.for_side(result.alternative).name, [FORMULA]
+    )
+    if observed.weighted:
+        counters = _DF if method.multiplier == "scheffe" else _FAMILY * method.splits_alpha
+        parts = _SURVEY.computes + (Part.CRITICAL_VALUE,) * bool(counters)
+        references = FORMULA, replace(_SURVEY, computes=parts, also=counters)
     if mirrored or result.shares is not None or isinstance(observed, Ticks):
         references = [reference for reference in references if reference not in _PEERS]
     if result.shares is not None:

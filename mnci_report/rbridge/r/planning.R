@@ -36,13 +36,20 @@ convolution <- function(a, b) {
   Re(fft(spectrum(a) * spectrum(b), inverse = TRUE))[seq_len(size)] / nextn(size)
 }
 
-coverage_by_simulation <- function(probabilities, n, method, level, alternative, draws) {
+coverage_by_simulation <- function(probabilities, n, method, level, alternative, draws,
+                                   shares = NULL) {
   refuse_above(n, .Machine$integer.max, "people")
   seed_generator()
   own_draws <- 4000
-  level <- 1 - two_sided_alpha(level, alternative)
+  k <- length(probabilities)
+  limits_of <- function(x) sison_glaz_limits(x, method, 1 - two_sided_alpha(level, alternative))
+  if (!is_sison_glaz(method)) {
+    z <- multiplier(method, level, alternative, k, shares)
+    formula <- formula_of(method, alternative, k)
+    limits_of <- function(x) for_each(seq_len(k), function(i) formula(x[i], n, z[i]))
+  }
   covering <- mean(apply(rmultinom(own_draws, n, probabilities), 2, function(x) {
-    all(covers(sison_glaz_limits(as.numeric(x), method, level), x / n, alternative, probabilities))
+    all(covers(limits_of(as.numeric(x)), x / n, alternative, probabilities))
   }))
   error <- simulated_probability_error(covering, c(own_draws, draws))
   within_error(cbind(probability = covering), error)

@@ -10,10 +10,12 @@ multiplier <- function(method, level, alternative, k, shares = NULL) {
   rep_len(definition_of(method, alternative)$multiplier(alpha = alpha, k = k, parts = parts), k)
 }
 
-# The stats package has nothing for unequal shares of alpha.
+# The stats package has nothing for unequal shares of alpha, nor for every method.
 multiplier_by_stats <- function(method, level, alternative, k, shares = NULL) {
-  if (!is.null(shares)) return(multiplier(method, level, alternative, k, shares))
-  definition_of(method, alternative)$by_stats(two_sided_alpha(level, alternative), k)
+  by_stats <- definition_of(method, alternative)$by_stats
+  retyped <- is.null(by_stats) || !is.null(shares)
+  if (retyped) return(multiplier(method, level, alternative, k, shares))
+  by_stats(two_sided_alpha(level, alternative), k)
 }
 
 formula_of <- function(method, alternative, k) {

@@ -65,5 +65,6 @@ effective_sizes <- function(tally, moments = moments_by_formula(tally)) {
 }
 
 limits_by_survey <- function(tally, ...) {
-  limits_by_formula(tally, ..., sizes = effective_sizes(tally, moments_by_survey(tally)))
+  sizes <- effective_sizes(tally, moments_by_survey(tally))
+  limits_by_formula(tally, ..., sizes = sizes, multiplier_of = multiplier_by_stats)
 }

@@ -25,13 +25,13 @@ as_text <- function(cells) {
 # Trimmed, on one line, and without invisible characters. R cannot compose accents by itself, so
 # `accents` lists the composed letters that our labels have.
 cleaned <- function(text, accents = NULL) {
-  invisible <- "\033\\[[0-9;]*m|[\001-\010\016-\033\177\u0080-\u0084\u0086-\u009f\u00ad\u200b\u2060\ufeff]"
-  text <- gsub(invisible, "", text, perl = TRUE)
+  controls <- "\u0001-\u0008\u000e-\u001b\u007f-\u0084\u0086-\u009f\u00ad\u200b\u2060\ufeff"
+  text <- gsub(paste0("\\e\\[[0-9;]*m|[", controls, "]"), "", text, perl = TRUE)
   apart <- grep("[\\p{M}\u1160-\u11ff]", text, perl = TRUE)
   for (i in seq_along(if (length(apart)) accents$composed)) {
     text[apart] <- gsub(accents$apart[i], accents$composed[i], text[apart], fixed = TRUE)
   }
-  gsub("^ | $", "", gsub("[\t-\r\034-\037\u0085\\p{Z}]+", " ", text, perl = TRUE), perl = TRUE)
+  gsub("^ | $", "", gsub("[\t-\r\u001c-\u001f\u0085\\p{Z}]+", " ", text, perl = TRUE), perl = TRUE)
 }
 
 # Full-width letters and digits, and the typesetter's apostrophe, as ASCII.
