@@ -22,6 +22,7 @@ from mnci_report.stats.analyses.planning import qh_error_bound as qh_error_bound
 from mnci_report.stats.analyses.planning import sample_size as sample_size
 from mnci_report.stats.analyses.proportions import proportions as proportions
 from mnci_report.stats.analyses.ranking import ranking as ranking
+from mnci_report.stats.analyses.ranking import ranks as ranks
 from mnci_report.stats.analyses.simulation import item_coverage as item_coverage
 from mnci_report.stats.analyses.simulation import simulate_items as simulate_items
 from mnci_report.stats.results import Contrasts as Contrasts
@@ -33,6 +34,8 @@ from mnci_report.stats.results import Proportions as Proportions
 from mnci_report.stats.results import Ranking as Ranking
 from mnci_report.stats.results import SampleSize as SampleSize
 from mnci_report.stats.results import StrongestContrast as StrongestContrast
+from mnci_report.stats.results.ranks import Ranks as Ranks
+from mnci_report.stats.results.summaries import ContrastCoverage as ContrastCoverage
 from mnci_report.study.report import Report as Report
 from mnci_report.study.report import build as build
 from mnci_report.study.report import tabulate as tabulate

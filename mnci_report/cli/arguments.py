@@ -9,7 +9,7 @@ from mnci_report import __version__
 from mnci_report.base.errors import InputError
 from mnci_report.base.options import declarations
 from mnci_report.cli import commands, r_package
-from mnci_report.cli.flags import add_flags, fraction
+from mnci_report.cli.flags import add_flags, description_of, fraction
 from mnci_report.read.options import ReadOptions
 from mnci_report.study.options import IntervalOptions, NumberOptions, OutputOptions
 from mnci_report.study.rows import RowOptions
@@ -73,11 +73,26 @@ def parser() -> argparse.ArgumentParser:
         help="Exit with 3 unless every result is confirmed by code that others wrote.",
     )
 
-    simulating = ("safe", "level", "alternative", "resamples", "seed")
+    simulating = (
+        "safe",
+        "adjust",
+        "family",
+        "reference",
+        "level",
+        "alternative",
+        "resamples",
+        "seed",
+    )
     add = command(commands.coverage, simulating, *_TABLE_FORMATS).add_argument
     add("expected", nargs="+", type=fraction, metavar="P", help="True proportions: 0.5 1/3 1/6.")
-    add("-n", "--n", type=int, required=True, help="The sample size.")
-    add("--method", dest="compare_methods", action="append", help="It may be repeated.")
+    add("-n", "--n", type=int, required=True, action="append", help=description_of("n"))
+    add(
+        "--method",
+        dest="compare_methods",
+        action="append",
+        help="A method; it may be repeated.",
+        metavar="NAME",
+    )
 
     planning = ("expected", "n_categories", "method", "level")
     add = command(commands.sample_size, planning, *_TABLE_FORMATS).add_argument

@@ -82,7 +82,9 @@ def to_study(keys: Mapping[str, Any]) -> Study:
             "groups: this is a table of labels and order; name the column with ", Option("by")
         )
     study = validated(_with_method_passed_on(dict(keys)))
-    for name in filter(None, (study.method, *study.compare_methods)):
+    # Methods for the coverage of differences are checked where that is computed.
+    compared = study.compare_methods if len(study.n) < 2 else ()
+    for name in filter(None, (study.method, *compared)):
         method_named(name)
     return study
 

@@ -115,7 +115,12 @@ class PlanningOptions:
     expected: tuple[float, ...] = option(
         (), "The true proportions, for coverage or for a sample size.", nargs="+", metavar="P"
     )
-    n: int | None = option(None, "The sample size at which to compute coverage.")
+    n: tuple[int, ...] = option(
+        (),
+        "The sample size at which to compute coverage. With a size for each of several "
+        "groups, the coverage is that of the differences between them.",
+        flag="-n --n",
+    )
     n_categories: int | None = option(
         None, "Plan for the worst case with this many categories.", flag="--categories"
     )

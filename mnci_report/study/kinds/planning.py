@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.document.model import Block
 from mnci_report.document.style import Style
 from mnci_report.model.observed import Tally
-from mnci_report.stats.analyses.cautions import observed_coverage
-from mnci_report.stats.analyses.coverage import coverage
+from mnci_report.stats.analyses.coverage import coverage, observed_coverage
 from mnci_report.stats.analyses.planning import sample_size
 from mnci_report.stats.analyses.proportions import proportions
 from mnci_report.stats.kernel.methods import DEFAULT_METHOD, method_named
@@ -19,6 +19,7 @@ from mnci_report.study.analyses import Analyses
 from mnci_report.study.kinds.kind import ALL_SHOWN, QUESTIONS, TableKind, key_given
 from mnci_report.study.spec import Study
 from mnci_report.tables.builders import planning
+from mnci_report.tables.builders.contrast_coverage import contrast_coverage_table
 from mnci_report.tables.parts.layout import batches, subject
 
 _COMPARED_BY_DEFAULT = ("qh", "goodman", "blaker")
@@ -49,13 +50,19 @@ def _methods(analyses: Analyses, style: Style) -> Sequence[Block]:
 
 def _coverage(analyses: Analyses, style: Style) -> list[Block]:
     study = analyses.study
-    options = analyses.sided | analyses.resampled | {"n": study.n, "shares": study.shares}
-    names = _compared_methods(study) if study.compare_methods else [study.method]
-    found = analyses.once(
+    options = analyses.sided | analyses.resampled | {"n": study.n[0], "shares": study.shares}
+    names: Sequence[str | None] = study.compare_methods or [study.method]
+    several_groups = len(study.n) > 1
+    if several_groups:
+        options |= {key: getattr(study, key) for key in ("n", "adjust", "family", "reference")}
+        names = study.compare_methods or [study.contrast_method]
+    elif study.compare_methods:
+        names = _compared_methods(study)
+    found: tuple[Any, ...] = analyses.once(
         "coverage",
         lambda: (analyses.call(coverage, study.expected, options | {"method": m}) for m in names),
     )
-    return [planning.coverage_table(found, style)]
+    return [(contrast_coverage_table if several_groups else planning.coverage_table)(found, style)]
 
 
 def _sample_sizes(analyses: Analyses) -> Iterable[SampleSize]:

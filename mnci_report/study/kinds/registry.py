@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from mnci_report.document.model import Block
 from mnci_report.document.style import Style
 from mnci_report.study.analyses import Analyses
-from mnci_report.study.kinds import groups, planning, samples, summary, ticks
+from mnci_report.study.kinds import groups, planning, ranks, samples, summary, ticks
 from mnci_report.study.kinds.diverging import DIVERGING
 from mnci_report.study.kinds.kind import ALL_SHOWN, QUESTIONS, TableKind, key_given
 from mnci_report.study.published import published_table
@@ -26,6 +26,7 @@ TABLE_KINDS = {
     **groups.KINDS,
     "diverging": DIVERGING,
     **samples.KINDS,
+    **ranks.KINDS,
     **planning.KINDS,
     **ticks.KINDS,
     "published": TableKind(
