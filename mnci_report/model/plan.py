@@ -25,6 +25,7 @@ class Origin:
     header_start: int = 0
     header_end: int = 0
     """The last row that is not data."""
+    header_rows: int = 1
     left: int = 0
     """Empty columns before the table."""
     bare_na: bool = False

@@ -1,9 +1,15 @@
-"""A look at a file's columns, from which to start a study file."""
+"""What a file holds and how it is read: for `inspect`, and to start a study file."""
 
+from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
-from mnci_report.model.labels import natural_key
+from mnci_report.base.errors import InputError
+from mnci_report.model.labels import natural_key, text_of
+from mnci_report.model.observed import Dataset
+from mnci_report.model.plan import ColumnPlan, Plan
 from mnci_report.read.dataset import DEFAULTS
+from mnci_report.read.designs.declaration import declared_options
 from mnci_report.read.files.opening import opened
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.steps import dataset_of
@@ -17,24 +23,123 @@ from mnci_report.read.table.source import Source
 class ColumnSummary:
     name: str
     label: str
-    answers: tuple[str, ...]
     role: str
+    """Its role in the plan or, if it has none, why."""
+    answers: tuple[str, ...] = ()
+    counts: tuple[int, ...] = ()
+    """How many gave each answer, where answers recur."""
+    sampled: bool = False
+    """Whether the counts are of the first rows only."""
 
 
-def describe(path: object, options: ReadOptions = DEFAULTS) -> list[ColumnSummary]:
+@dataclass(frozen=True)
+class Description:
+    plan: Plan
+    columns: tuple[ColumnSummary, ...]
+    dataset: Dataset | None = None
+    error: InputError | None = None
+    """Why the reading stopped, if it did. The plan then has what was known by that time."""
+
+
+def description_of(data: object, options: ReadOptions = DEFAULTS) -> Description:
+    with opened(data, options) as source:
+        reading = Reading(declared_options(options, source))
+        source = prepared(source, reading)
+        try:
+            dataset, error = dataset_of(source, reading), None
+        except InputError as stop:
+            dataset, error = None, stop
+        plan = dataset.plan if dataset and dataset.plan else reading.plan(source, "")
+        columns = tuple(_summary(source, column, dataset) for column in plan.columns)
+    return Description(plan, columns, dataset, error)
+
+
+def describe(data: object, options: ReadOptions = DEFAULTS) -> list[ColumnSummary]:
     """Summarise each column of respondents, or each question of a table of counts."""
-    with opened(path, options) as source:
-        dataset = dataset_of(prepared(source, reading := Reading(options)), reading)
-        if dataset.shape == "respondents":
-            return [_column(source, j) for j, column in enumerate(source.columns) if column.name]
-    tallies = dataset.tallies
-    return [ColumnSummary(t.name, t.label, tuple(t.categories), "question") for t in tallies]
+    found = description_of(data, options)
+    if found.dataset is None or found.plan.shape not in ("long", "crosstab"):
+        return [column for column in found.columns if column.name]
+    tallies = found.dataset.tallies
+    return [ColumnSummary(t.name, t.label, "question", tuple(t.categories)) for t in tallies]
 
 
-def _column(source: Source, j: int) -> ColumnSummary:
-    column, cells = source.columns[j], source.sample(j)
-    reason = roles.why_not_a_question(column, cells, [c.name for c in source.columns])
-    answers = column.declared.values() or sorted(set(roles.answered(cells)), key=natural_key)
-    return ColumnSummary(
-        column.name, column.label, () if reason else tuple(answers), reason or "question"
+def _summary(source: Source, plan: ColumnPlan, dataset: Dataset | None) -> ColumnSummary:
+    column, cells = source.columns[plan.position], source.sample(plan.position)
+    tallies = dataset.tallies if dataset and plan.role == "question" else ()
+    for tally in (tally for tally in tallies if tally.name == plan.name):
+        plain = [
+            j for j, own in enumerate(tally.columns) if own.kind == "group" and not own.variable
+        ]
+        counts = tally.counts[:, plain or [0]].sum(axis=1).tolist()
+        return ColumnSummary(
+            plan.name, plan.label, plan.role, tuple(tally.categories), tuple(counts)
+        )
+    lone_group = dataset and dataset.plan and dataset.plan.by == (plan.position,)
+    if dataset and lone_group and dataset.shape == "respondents" and dataset.tallies:
+        first = dataset.tallies[0]
+        people = (first.sizes + (0 if first.missing is None else first.missing)).tolist()
+        return ColumnSummary(plan.name, plan.label, plan.role, tuple(first.groups), tuple(people))
+    role, reason = plan.role, plan.reason
+    if role == "unused":
+        reason = (
+            reason
+            or roles.why_not_a_question(column, cells, source.names(range(len(source.columns))))
+            or ""
+        )
+        role = f"not used: {reason}" if reason else "not used"
+    found: Counter[str] = Counter(dict.fromkeys(column.declared.values(), 0))
+    for cell, times in Counter(cells).items():
+        value = column.recode(cell) if column.recode and dataset else cell
+        found[text_of(column.declared.get(value, value))] += times
+    del found[""]
+    if (
+        reason
+        or role in ("count", "weight", "replicate")
+        or len(found) > roles.MOST_GUESSED_ANSWERS
+    ):
+        return ColumnSummary(plan.name, plan.label, role, tuple(found)[:3])
+    answers = tuple(
+        found if column.declared and not column.recode else sorted(found, key=natural_key)
     )
+    counts = tuple(found[answer] for answer in answers)
+    return ColumnSummary(plan.name, plan.label, role, answers, counts, source.is_sampled)
+
+
+def settled_options(plan: Plan) -> dict[str, Any]:
+    """The keys of a study file that fix what was guessed, so that a later run guesses nothing."""
+    origin, found = plan.origin, dict[str, Any]()
+    if origin.sheet:
+        found["sheet"] = origin.sheet
+    if plan.population:
+        return found
+    if origin.format == "text" and origin.encoding:
+        found["encoding"] = origin.encoding
+    if origin.format == "text" and origin.separator in tuple(",;|\t"):
+        found["separator"] = origin.separator.replace("\t", "tab")
+    if origin.header_end < origin.header_start:
+        # With no header there are no names to give, and a declared crosstab would need one.
+        return found
+    found["shape"] = plan.shape
+    if origin.header_start > 1:
+        found["skip"] = origin.header_start - 1
+    if origin.header_rows > 1:
+        found["header_rows"] = origin.header_rows
+    if plan.groups_in == "rows":
+        found["groups_in"] = "rows"
+    return found | _named_roles(plan)
+
+
+def _named_roles(plan: Plan) -> dict[str, Any]:
+    names = Counter(column.name for column in plan.columns)
+    chosen = {
+        "items": () if plan.having("stack") else plan.having("question"),
+        "ticks": plan.having("ticks"),
+        "by": [plan.columns[j] for j in plan.by],
+        "count": plan.having("count") if plan.shape == "long" else (),
+    }
+    if any(not c.name or names[c.name] > 1 for columns in chosen.values() for c in columns):
+        return {}
+    found: dict[str, Any] = {
+        key: [c.name for c in columns] for key, columns in chosen.items() if columns
+    }
+    return found | ({"count": found["count"][0]} if "count" in found else {})

@@ -18,7 +18,7 @@ from mnci_report.read.table import roles
 from mnci_report.read.table.answers import Codebook, Reading
 from mnci_report.read.table.filters import Filter
 from mnci_report.read.table.numerals import number_in, percent_readings, printed_in
-from mnci_report.read.table.source import SAMPLE_ROWS, Coded, Column, Piece, Source
+from mnci_report.read.table.source import Coded, Column, Piece, Source
 
 _BUCKETS = 251
 _MOST_LABELS = 2_000
@@ -160,7 +160,7 @@ def refuse_other_bases(source: Source, labels: Collection[int], amounts: Amounts
         and is_plain_percentage(column, source.columns[amounts.position])
     ]
     cells = list(map(printed_in, source.sample(amounts.position)))
-    if len(cells) >= SAMPLE_ROWS or len(labels) > 5:
+    if source.is_sampled or len(labels) > 5:
         return
     rows = []
     for cell, *others in zip(cells, *shown, *map(source.sample, labels), strict=True):

@@ -14,7 +14,7 @@ from mnci_report.read.shapes.trimming import as_table
 from mnci_report.read.table import roles
 from mnci_report.read.table.answers import Reading
 from mnci_report.read.table.numerals import any_number_in, is_figure, printed_in
-from mnci_report.read.table.source import SAMPLE_ROWS, Source
+from mnci_report.read.table.source import Source
 from mnci_report.words.message import message
 
 _NAMES = {"respondents": "one row a respondent", "long": "long counts", "crosstab": "a crosstab"}
@@ -117,7 +117,7 @@ def _recognise(source: Source, reading: Reading) -> str:
 
 def _is_published(source: Source, counts: list[int], options: ReadOptions) -> bool:
     """Whether a table has what only a crosstab has: counts with percentages, or indented labels."""
-    if len(source.sample(0)) >= SAMPLE_ROWS or options.ticks or len(source.columns) < 2:
+    if source.is_sampled or options.ticks or len(source.columns) < 2:
         return False
     if len(counts) == 1 and not options.by and not options.where:
         labels = label_columns(source, counts[0])

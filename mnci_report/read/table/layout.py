@@ -45,6 +45,7 @@ class Layout:
     title: str
     messages: list[Message]
     header_start: int = 0
+    header_rows: int = 1
     left_out: set[int] = field(default_factory=set)
 
     def body(self, rows: Iterable[Row]) -> Iterator[Row]:
@@ -123,6 +124,7 @@ def source_of_rows(rows: Sequence[Row], options: ReadOptions, separator: str = "
             separator=separator,
             header_start=layout.header_start,
             header_end=layout.header_end,
+            header_rows=layout.header_rows,
             left=layout.left,
         ),
         left_out=layout.left_out,
@@ -164,4 +166,13 @@ def layout_of(rows: Sequence[Row], options: ReadOptions) -> Layout:
     titles = [", ".join(filter(None, cells)) for cells in lines[:first]]
     messages = [*(message("reading.title", line=line) for line in titles[:5]), *header.messages]
     end = numbers[stop - 1] if stop > first else numbers[first] - 1
-    return Layout(header.columns, left, width, end, "".join(titles[:1]), messages, numbers[first])
+    return Layout(
+        header.columns,
+        left,
+        width,
+        end,
+        "".join(titles[:1]),
+        messages,
+        numbers[first],
+        stop - first,
+    )

@@ -10,7 +10,7 @@ from mnci_report.read.table.answers import Reading
 from mnci_report.read.table.bands import with_bands
 from mnci_report.read.table.exports import with_spread_answers
 from mnci_report.read.table.layout import Layout, layout_of, reads_as_note
-from mnci_report.read.table.source import SAMPLE_ROWS, Column, Source
+from mnci_report.read.table.source import Column, Source
 from mnci_report.words.message import message
 
 _LOOKED_AT = 40
@@ -80,7 +80,7 @@ def _own_name(column: Column, columns: Sequence[Column]) -> str:
 def _without_notes(source: Source, reading: Reading) -> Source:
     """A source line at the foot of a small table."""
     width, first = len(source.columns), source.sample(0)
-    if width < 2 or len(first) + source.origin.header_end >= SAMPLE_ROWS:
+    if width < 2 or source.is_sampled:
         return source
     end, notes = len(first), []
     while end and all(is_blank(source.sample(j)[end - 1]) for j in range(1, width)):

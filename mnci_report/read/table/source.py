@@ -127,6 +127,11 @@ class Source:
     declared: Mapping[str, object] = field(default_factory=dict)
     """The options that a survey design of R's brings with it."""
 
+    @property
+    def is_sampled(self) -> bool:
+        """Whether there may be more rows than the sample has. A header may have taken a few."""
+        return len(self.sample(0)) > SAMPLE_ROWS - 50
+
     def holds(self, text: str) -> bool:
         """Whether a cell of the first rows, or a value label, is exactly this."""
         return any(
