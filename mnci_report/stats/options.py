@@ -43,7 +43,7 @@ def sidedness(alternative: Alternative) -> int:
 
 
 def checked_whole(name: str, value: object, *, least: int, most: int = 10**15) -> int:
-    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    whole = isinstance(value, int | Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not whole or not least <= cast(int, value) <= most:
         raise InputError(f"{name} must be a whole number from {least:,} to {most:,}, not {value!r}")
     return int(cast(int, value))

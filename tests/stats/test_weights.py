@@ -93,3 +93,34 @@ def test_pew_against_the_survey_package(shared_file, name):
         assert_allclose(np.sqrt(p * (1 - p) / found.effective_n), found.se, atol=1e-12)
     test = mnci.homogeneity(mnci.tabulate(path, "q1", by="sex", weight="weight"))
     assert (round(test.f, 5), round(test.f_pvalue, 4)) == (0.91445, 0.4008)
+
+
+def one_light_respondent():
+    return pd.DataFrame({"answer": ["rare"] + ["usual"] * 99, "w": [0.05] + [1] * 99})
+
+
+def test_a_light_respondent_cannot_claim_more_than_the_sample_size():
+    tally = mnci.tabulate(one_light_respondent(), "answer", weight="w")
+    assert_allclose(mnci.proportions(tally).effective_n, 100)
+    assert round(mnci.proportions(tally, cap=False).effective_n[0]) > 1900
+    kish = 99.05**2 / (99 + 0.05**2)
+    assert_allclose(mnci.proportions(tally, safe=True).effective_n, kish)
+
+
+def test_safe_selects_newcombes_limits_for_weights(people):
+    assert mnci.compare_groups(tallied(people), safe=True).method == "newcombe"
+    assert mnci.compare_groups(tallied(people), safe=True, method="wald").method == "wald"
+    (p, covariance), sample = linearised(people, "f"), tallied(people).of_groups([0])
+    result, own = mnci.differences(sample, safe=True), mnci.proportions(sample, safe=True)
+    r = covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1])
+    down, up = p[0] - own.lower[0], own.upper[1] - p[1]
+    reach = np.sqrt(down**2 + up**2 - 2 * r * down * up)
+    assert result.lower[0] == pytest.approx(p[0] - p[1] - reach)
+
+
+@pytest.mark.parametrize("weight", [1.0, 0.1, 7.3])
+def test_perfectly_separated_groups_have_no_test_and_say_so(weight):
+    people = pd.DataFrame({"answer": list("ab") * 10, "sex": list("fm") * 10, "w": weight})
+    test = mnci.homogeneity(tallied(people))
+    assert np.isnan([test.f, test.f_pvalue]).all()
+    assert test.notes[-1].id == "variance.separated"

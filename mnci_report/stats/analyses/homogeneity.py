@@ -71,10 +71,11 @@ def homogeneity(table: Counts, *, n_resamples: int = 9999, rng: Rng = None) -> H
         return Homogeneity(tally=tally, df=0, cautions=(*notes, message("comparisons.no-test")))
     if tally.weighted:
         return rao_scott(tally, df, notes)
-    counts = tally.counts[_occupied(tally)]
+    full = tally.counts.all()
+    counts = tally.counts if full else tally.counts[_occupied(tally)]
     x2, expected = pearson(counts.astype(np.float64))
     y2 = np.nan
-    if counts.all():
+    if full or counts.all():
         y2 = float((_goodman_residuals(counts) ** 2 / counts).sum())
     else:
         first, *others = cells = _empty_cells(tally)
@@ -210,7 +211,8 @@ def _goodman_residuals(counts: Integers) -> Floats:
     residuals: Floats = counts - n * (harmonic / harmonic.sum())
     # Each column sums to 0, which gives the digits that a category near 100% would lose.
     largest = int(harmonic.argmax())
-    residuals[largest] = -np.delete(residuals, largest, axis=0).sum(axis=0)
+    residuals[largest] = 0
+    residuals[largest] = -residuals.sum(axis=0)
     return residuals
 
 

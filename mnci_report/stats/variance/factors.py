@@ -118,7 +118,9 @@ def _respondent_blocks(
 ) -> Iterator[Floats]:
     """Split a record's sum of squares into the spread of its weights and its mean's deviation."""
     mean_weights = joint.sums / np.maximum(joint.counts, 1)
-    spreads = np.sqrt(np.maximum(joint.squares - joint.sums * mean_weights, 0)) * roots[strata]
+    within = joint.squares - joint.sums * mean_weights
+    # Equal weights leave only rounding error, which its square root would magnify.
+    spreads = np.sqrt(np.where(within > 1e-10 * joint.squares, within, 0)) * roots[strata]
     sizes = np.sqrt(joint.counts) * roots[strata]
     for part, u in _residuals(joint, p):
         yield u * _down(spreads[part])
