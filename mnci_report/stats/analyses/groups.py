@@ -17,7 +17,6 @@ from mnci_report.stats.analyses.safe import safe_method
 from mnci_report.stats.contrasts import pairings
 from mnci_report.stats.contrasts.functions import Functions, request
 from mnci_report.stats.contrasts.methods import NEWCOMBE, WALD, contrast_method_named
-from mnci_report.stats.contrasts.pairings import group_pairs as group_pairs
 from mnci_report.stats.kernel.coefficients import Coefficients, named_rows, written_matrix
 from mnci_report.stats.options import Rng, Shares
 from mnci_report.stats.results import Contrasts

@@ -10,11 +10,12 @@ from scipy import special
 from mnci_report.base.errors import InputError
 from mnci_report.model.coerce import Counts, as_table
 from mnci_report.model.observed import Floats, Integers, Tally
-from mnci_report.stats.analyses.cautions import SPARSE_COUNT, empty_group_notes
+from mnci_report.stats.analyses.cautions import empty_group_notes
 from mnci_report.stats.analyses.groups import degrees_of_freedom
 from mnci_report.stats.contrasts.joint_tests import marginal_homogeneity, pearson, rao_scott
 from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.coefficients import Coefficients
+from mnci_report.stats.kernel.methods import SMALL_COUNT
 from mnci_report.stats.options import Rng, checked_level, checked_resamples, seed_of
 from mnci_report.stats.results import Homogeneity, StrongestContrast
 from mnci_report.stats.variance.estimates import Estimate, require_counts
@@ -83,13 +84,13 @@ def homogeneity(table: Counts, *, n_resamples: int = 9999, rng: Rng = None) -> H
         note = message(key, group=first.group, category=first.category, others=len(others))
         notes.append(note.about(cells))
     simulation: dict[str, Any] = {}
-    if expected.min() < SPARSE_COUNT:
+    if expected.min() < SMALL_COUNT:
         key = "comparisons.small-expected"
         if counts.size <= _MOST_SIMULATED_CELLS and counts.sum() <= _MOST_SIMULATED_PEOPLE:
             p = _monte_carlo_pvalue(counts, x2, n_resamples, seed)
             simulation = {"monte_carlo_pvalue": p, "n_resamples": n_resamples, "seed": seed}
             key = "comparisons.small-expected-simulated"
-        notes.append(message(key, least=SPARSE_COUNT))
+        notes.append(message(key, least=SMALL_COUNT))
     return Homogeneity(
         tally=tally,
         df=df,

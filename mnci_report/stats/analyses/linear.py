@@ -14,7 +14,6 @@ from mnci_report.stats.contrasts.functions import Functions, Request
 from mnci_report.stats.contrasts.methods import (
     CONTRAST_METHODS,
 )
-from mnci_report.stats.contrasts.pairings import refuse_large_family as refuse_large_family
 from mnci_report.stats.contrasts.sparseness import sparse_notes
 from mnci_report.stats.results.intervals import LOGARITHMIC, Contrasts
 from mnci_report.stats.variance.estimates import Estimate

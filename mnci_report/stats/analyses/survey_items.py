@@ -11,6 +11,7 @@ import numpy as np
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.observed import Tally, Ticks
+from mnci_report.stats.analyses.cautions import item_data_notes, survey_item_notes
 from mnci_report.stats.analyses.homogeneity import homogeneity
 from mnci_report.stats.analyses.proportions import cell_intervals
 from mnci_report.stats.contrasts import pairings
@@ -26,7 +27,7 @@ from mnci_report.stats.options import Rng, sidedness
 from mnci_report.stats.results import Homogeneity, ItemIntervals, ItemProportions, ItemTests
 from mnci_report.stats.variance.estimates import Estimate, SizeRule, require_counts
 from mnci_report.stats.variance.reliability import design_notes, nchs_flags
-from mnci_report.words.message import Message, Place, message
+from mnci_report.words.message import Message
 
 
 def compare_survey_items(
@@ -163,11 +164,11 @@ def _functions(
 def _notes(result: ItemIntervals | ItemProportions) -> Iterator[Message]:
     ticks, basis = result.ticks, result.basis
     assert basis
-    if empty := tuple(
-        g for g, own in zip(ticks.groups, ticks.responses, strict=True) if not len(own)
-    ):
-        yield message("cautions.empty-groups", groups=empty).about(Place(group=g) for g in empty)
+    # Score limits have a width even where an item never varies.
+    yield from item_data_notes(ticks, np.ones(len(ticks.items)))
     yield from design_notes(basis)
     if isinstance(result, ItemIntervals) and result.overlapping:
         c, _ = pairings.pair_differences(ticks.items, ticks.groups, result.pairs)
         yield from sparse_notes(basis, c, pairs=True, overlapping=True)
+    elif isinstance(result, ItemIntervals):
+        yield from survey_item_notes(result, ticks)

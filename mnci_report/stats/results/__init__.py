@@ -10,6 +10,8 @@ from mnci_report.stats.results.intervals import Intervals as Intervals
 from mnci_report.stats.results.intervals import ItemIntervals as ItemIntervals
 from mnci_report.stats.results.intervals import ItemProportions as ItemProportions
 from mnci_report.stats.results.intervals import Proportions as Proportions
+from mnci_report.stats.results.ranks import Ranks as Ranks
+from mnci_report.stats.results.summaries import ContrastCoverage as ContrastCoverage
 from mnci_report.stats.results.summaries import Coverage as Coverage
 from mnci_report.stats.results.summaries import JointLevel as JointLevel
 from mnci_report.stats.results.summaries import Ranking as Ranking
