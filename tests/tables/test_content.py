@@ -12,20 +12,7 @@ from mnci_report.document.style import Style
 from mnci_report.model.verdicts import Comparison, CrossCheck
 from mnci_report.tables.checks import check_block, check_statement
 from tests.examples import FLORIDA_STUDY, GROUPS, REFERENCE, TRIAL_CSV, florida, tables
-
-
-def blocks_of(source, **options):
-    report = mnci.build(source, check=False, **options)
-    return {block.id: block for block in report._outcome.document.blocks}
-
-
-def cells(table):
-    return [[plain(c.text) + c.mark for c in row] for part in table.sections for row in part.rows]
-
-
-def notes(table):
-    footnotes = [f"{footnote.mark} {plain(footnote.text)}" for footnote in table.footnotes]
-    return " ".join([*map(plain, table.notes + table.warnings), *footnotes])
+from tests.tables.reading import blocks_of, cells, notes
 
 
 @pytest.fixture(scope="module")
