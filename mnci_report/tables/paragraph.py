@@ -18,7 +18,7 @@ def methods(
     """The paragraph, ending with `extra`, and the keys of the sources that it cites."""
     every, said = list(results), list[Message]()
     for kind, presentation in PRESENTATIONS.items():
-        if found := [result for result in every if isinstance(result, kind)]:
+        if found := [result for result in every if type(result) is kind]:
             said.extend(presentation.sentences(found))
     paragraph = sentences(*dict.fromkeys([*said, *sampling(every), *extra]))
     return style.text(paragraph), sorted(set(keys_in(paragraph)))

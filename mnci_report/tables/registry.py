@@ -7,13 +7,17 @@ from typing import Any
 from mnci_report.document.model import Block, Figure
 from mnci_report.document.style import Style
 from mnci_report.stats import results
+from mnci_report.stats.results.ranks import Ranks
+from mnci_report.stats.results.summaries import ContrastCoverage
 from mnci_report.tables import columns, figures
 from mnci_report.tables.builders import (
+    contrast_coverage,
     contrasts,
     distributions,
     homogeneity,
     planning,
     rankings,
+    ranks,
     strongest,
     summary,
     ticks,
@@ -48,6 +52,17 @@ PRESENTATIONS: dict[type[results.Result], Presentation] = {
         lambda result, style: rankings.ranking_tables([result], style),
         columns.ranking,
         sentences.ranking,
+    ),
+    Ranks: Presentation(
+        lambda result, style: [ranks.ranks_table([result], style)],
+        ranks.columns,
+        ranks.sentences,
+        lambda result, style: ranks.ranks_figure([result], style),
+    ),
+    ContrastCoverage: Presentation(
+        lambda result, style: [contrast_coverage.contrast_coverage_table([result], style)],
+        contrast_coverage.columns,
+        contrast_coverage.sentences,
     ),
     results.Coverage: Presentation(
         lambda result, style: [planning.coverage_table([result], style)],
