@@ -110,5 +110,5 @@ def test_captions_and_notes_are_set_by_identifier_and_stay_text():
     assert words(found["ranking-2"].caption) == "Second"
     assert "Ranked. Everywhere." in notes(found["ranking-3"])
     assert "Ranked." not in notes(found["summary"])
-    with pytest.raises(mnci.InputError, match="captions: .* did you mean 'summary'"):
+    with pytest.raises(mnci.InputError, match=r"captions: .* did you mean 'summary'"):
         blocks_of(florida(), tables="summary", captions={"sumary": "x"})
