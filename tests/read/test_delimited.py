@@ -171,7 +171,7 @@ def in_pieces(path, **given):
 
 
 ROWS = ["1,a,x,p,1.5", "2,b,y,p,2", "3,,x,p,1", "4,a,,p,1", "5,,,p,1", '6,"a\nb",y,"p,q",1']
-ROWS += ["", ",,,,", " , ,,,", "7,b,x,5'\",3", "id,q,g,other,w", "8,B ,x,,0", "9,a,x"]
+ROWS += ["", ",,,,", " , ,,,", "7,b,x,5'\",3", "n1,q,g,other,w", "8,B ,x,,0", "9,a,x"]
 ROWS += [
     '10,"say ""b""",y,,1',
     "Note: late,,,,",
@@ -191,9 +191,10 @@ ROWS += [
 )
 def test_pieces_give_what_the_whole_gives(tmp_path_factory, rows, footer, title, ending, by):
     path = tmp_path_factory.getbasetemp() / "pieces.csv"
-    text = title + ending.join(["id,q,g,other,w", *ROWS[:2] * 3, *rows]) + footer
+    text = title + ending.join(["n1,q,g,other,w", *ROWS[:2] * 3, *rows]) + footer
     path.write_bytes(text.encode())
-    whole, pieces = load(path, items="q", **by), in_pieces(path, items="q", **by)
+    given = {"items": "q", "shape": "respondents", **by}
+    whole, pieces = load(path, **given), in_pieces(path, **given)
     assert table(pieces) == table(whole)
     assert pieces.tallies[0].missing.tolist() == whole.tallies[0].missing.tolist()
     assert (pieces.ungrouped, pieces.messages[0]) == (whole.ungrouped, whole.messages[0])

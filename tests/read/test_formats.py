@@ -12,6 +12,7 @@ import rdata
 import xlsxwriter
 
 from mnci_report.model import limits
+from mnci_report.rbridge.objects import resave_data
 from mnci_report.read.files import statfiles
 from mnci_report.read.files.formats import r_fallback
 from tests.conftest import program
@@ -413,8 +414,6 @@ def test_r_extracts_the_tables_of_a_file_that_holds_a_model(from_r):
     found = refusal(from_r / "glm.RData")
     assert "saveRDS()" in found
     assert "damaged" not in found
-    from mnci_report.rbridge.objects import resave_data
-
     before = r_fallback.set(resave_data)
     try:
         assert table(load(from_r / "glm.RData", items="q")) == {

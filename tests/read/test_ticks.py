@@ -36,16 +36,12 @@ def test_an_empty_cell_may_mean_skipped(write):
 
 
 def test_ticks_that_are_not_split_are_pointed_out(write):
-    assert said(load(write(SYMPTOMS), items="symptoms", weight="id"), "--ticks symptoms")
+    assert said(load(write(SYMPTOMS), items="symptoms", missing="category"), "--ticks symptoms")
 
 
 def test_cells_can_be_kept_whole(write):
     (tally,) = load(write(SYMPTOMS), items="symptoms", tick_separator="none").tallies
     assert tally.categories == ("Headache", "Headache;Nausea", "Nausea; Rash")
-
-
-def test_ticks_are_not_guessed_under_weights(write):
-    assert load(write(SYMPTOMS), weight="id").ticks is None
 
 
 @pytest.mark.parametrize(

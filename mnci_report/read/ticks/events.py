@@ -81,6 +81,7 @@ def read_events(source: Source, reading: Reading) -> Dataset:
         ticks = TickReader(population, coder.positions, reading, coder)
         dataset = read_respondents(population, reading, ticks)
         people_plan = reading.plan(population, "respondents")
+        reading.messages += [] if own else population.messages
     return replace(dataset, plan=replace(plan, population=people_plan))
 
 

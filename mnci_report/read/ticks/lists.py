@@ -43,7 +43,7 @@ def coder_of_lists(
     for j in positions:
         reading.assign(source, j, "ticks", separator=mark, no=reading.options.no)
     lists = _split(people, mark, first.name, reading)
-    declared = [label for code, label in first.declared.items() if texts[positions[0]].get(code)]
+    declared = [label for c, label in first.declared.items() if not reading.is_missing(c, first)]
     items, places = _items(lists, first.name, declared if separator == "" else [], reading)
     rule: BlankRule = reading.options.blank or "no"
     declines = reading.options.no
