@@ -30,6 +30,8 @@ class Style:
     low_base: int = 30
     limits_together: bool | None = None
     """Whether an estimate and its limits share a cell. None leaves it to the theme."""
+    dashed: bool = False
+    """Whether limits are joined by a dash, which suits only those that cannot be negative."""
     group_meanings: Mapping[str, str] = field(default_factory=dict)
     """What abbreviated group labels stand for."""
     wording: Wording = field(default_factory=Wording)
@@ -148,6 +150,8 @@ class Style:
 
     @cached_property
     def _to(self) -> Text:
+        if self.dashed:
+            return self.say("grammar.dash")
         return text("; ") if self.wording.decimal_comma else self.say("grammar.to")
 
     @cached_property

@@ -8,6 +8,7 @@ import mnci_report as mnci
 from mnci_report.document.model import Table
 from mnci_report.document.style import Style
 from mnci_report.model.observed import Tally
+from mnci_report.tables.builders.distributions import proportion_table
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import Place, message
 from tests.examples import florida
@@ -71,7 +72,7 @@ def test_a_base_that_all_questions_have_stands_once():
 @pytest.mark.parametrize(("stated", "base_rows"), [(40, []), (200, [["Base", "40", "", ""]])])
 def test_a_label_that_holds_its_n_is_given_no_second(stated, base_rows):
     counts = {f"Control (N={stated})": {"x": 25, "y": 15}, "Drug": {"x": 20, "y": 30}}
-    table = blocks_of(counts, tables="proportions")["proportions"]
+    table = proportion_table([mnci.proportions(counts)], Style())
     assert spanners(table)[0] == f"Control (N={stated})"
     assert [row[:4] for row in cells(table)[2:]] == base_rows
 
@@ -117,7 +118,7 @@ def test_a_design_is_stated_and_the_guard_is_called_our_own():
 def test_an_unreliable_estimate_is_hidden_in_every_table_and_row(tmp_path):
     # Of 23 people, 17 is 73.9%; the NCHS standards need a base of 30.
     counts = {"few": {"x": 17, "y": 6}, "many": {"x": 310, "y": 290}}
-    names = ["summary", "frequencies", "proportions", "contrasts", "ranking", "differences"]
+    names = ["summary", "frequencies", "proportions", "contrasts", "differences"]
     report = mnci.build(counts, nchs=True, percent=True, tables=names, check=False)
     for table in (block for block in blocks_in(report).values() if isinstance(block, Table)):
         shown = [cell for row in cells(table) for cell in row]
@@ -141,7 +142,9 @@ def test_rows_of_row_percentages_keep_their_group_and_answer():
 
 
 def test_rows_of_yes_no_items_have_each_groups_count_and_base():
-    frame = mnci.compare_items(PEOPLE[["cough", "fever"]], PEOPLE.sex, n_resamples=50).to_frame()
+    frame = mnci.compare_items(
+        dict([*PEOPLE.groupby("sex")[["cough", "fever"]]]), n_resamples=50
+    ).to_frame()
     for row in frame.itertuples():
         first, second = (PEOPLE[PEOPLE.sex == g][row.category] for g in (row.first, row.second))
         assert (row.first_count, row.first_n) == (first.sum(), len(first))

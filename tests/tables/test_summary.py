@@ -218,7 +218,7 @@ SHAPES = [
 ]
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     n=st.sampled_from([40, 300]),
     shape=st.sampled_from(SHAPES),

@@ -16,7 +16,7 @@ from tests.tables.reading import blocks_in, blocks_of, notes, words
 KEYS = "|".join(declarations(Study))
 COMPOUND_KEYS = "|".join(key for key in declarations(Study) if "_" in key)
 FLAG_OR_KEY = re.compile(
-    rf"(?<![\w-])--?[a-z]{{2}}|\b({COMPOUND_KEYS})\b|\b({KEYS})=|[`']({KEYS})[`']"
+    rf"(?<![\w…-])--?[a-z]{{2}}|\b({COMPOUND_KEYS})\b|\b({KEYS})=|[`']({KEYS})[`']"
 )
 
 

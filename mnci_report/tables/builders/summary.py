@@ -44,7 +44,9 @@ def summary_table(
     if found.items:
         bases += dict.fromkeys(base_of(sizes, style) for sizes in found.items.ticks.bases.tolist())
     frame = Crosstab(found.data, bases, notes, style, lettered="letters" in columns)
-    headers, makers = zip(*_measures(columns, found.level, style), strict=True)
+    headers, makers = zip(
+        *_measures(columns, found.level, replace(style, dashed=True)), strict=True
+    )
     slots = list(_with_comparisons(frame.slots(headers), found, columns, style))
     rows = _Rows(found, frame, makers, notes, style, "difference" in columns)
     parts = [*rows.questions(one_row), *rows.items(sort)]
