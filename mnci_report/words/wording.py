@@ -93,8 +93,13 @@ class Wording:
         return "".join(words for words, _ in self.runs(said))
 
     def for_author(self, said: Message) -> str:
-        """The printed text, then the advice."""
-        advice = "".join(w for w, _ in self._filled(entry(said.id).get("advice", ""), said))
+        """The printed text, then the advice, which takes in that of any message inside it."""
+        values = {
+            name: self.for_author(value) if isinstance(value, Message) else value
+            for name, value in said.parameters
+        }
+        runs = self._filled(entry(said.id).get("advice", ""), message(said.id, **values))
+        advice = "".join(words for words, _ in runs)
         return " ".join(filter(None, (self.text(said), advice)))
 
     def _filled(self, template: str, said: Message) -> Iterator[Run]:
