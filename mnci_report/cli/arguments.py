@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 from mnci_report import __version__
 from mnci_report.base.errors import InputError
 from mnci_report.base.options import declarations
-from mnci_report.cli import commands, r_package
+from mnci_report.cli import commands, inspection, r_package
 from mnci_report.cli.flags import add_flags, description_of, fraction
 from mnci_report.read.options import ReadOptions
 from mnci_report.study.options import IntervalOptions, NumberOptions, OutputOptions
@@ -97,6 +97,9 @@ def parser() -> argparse.ArgumentParser:
     planning = ("expected", "n_categories", "method", "level")
     add = command(commands.sample_size, planning, *_TABLE_FORMATS).add_argument
     add("half_width", type=fraction, metavar="HALF_WIDTH", help="Such as 0.05 or 5%%.")
+
+    add = command(inspection.inspect, reading, "text", "json").add_argument
+    add("source", metavar="FILE", help="The data file, or - for standard input.")
 
     add = command(commands.init, reading).add_argument
     add("source", metavar="FILE", help="The data file.")

@@ -165,7 +165,7 @@ def test_init_writes_a_study_that_builds_with_its_suggestions_switched_on(
     assert run("build", study, "--no-check")[0] == 0
     assert (tmp_path / "study" / "report.html").exists()
     switched_on = re.sub(
-        r'^# (?=\[|\S+ = |"[^"]+" = )(?!.*"column")', "", study.read_text(), flags=re.M
+        r'^# (?=\[|\S+ = |"[^"]+" = )(?!.*"column)', "", study.read_text(), flags=re.M
     )
     keys = tomllib.loads(switched_on)
     assert {"groups", "labels", "item", "reference"} <= keys.keys()
