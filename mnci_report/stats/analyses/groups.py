@@ -147,7 +147,7 @@ def compare_groups(
         overlapping=overlapping,
         mirrored=chosen.statements(k, asked.alternative, shares, safe=bool(selected)) < k,
     )
-    return intervals(Estimate(tally, rule), functions, asked)
+    return intervals(Estimate(tally, rule, overlapping), functions, asked)
 
 
 def degrees_of_freedom(tally: Tally) -> int:

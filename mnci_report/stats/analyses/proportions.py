@@ -132,7 +132,7 @@ def cell_intervals(
     named, level, side = checked_method(method, confidence_level, alternative)
     chosen = METHODS[named.under_design] if data.design and named.under_design else named
     _refuse_unsuitable(data, chosen)
-    estimate = Estimate(data, SizeRule(guard, cap, safe))
+    estimate = Estimate(data, SizeRule(guard, cap, safe), overlapping=False)
     # A group's answers at both waves are one family, so each wave gets half of α.
     waves = 2 if data.paired and chosen.simultaneous else 1
     own_level = level if waves == 1 else (1 + level) / 2

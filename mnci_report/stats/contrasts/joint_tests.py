@@ -12,7 +12,7 @@ from mnci_report.stats.contrasts.pairings import pair_differences
 from mnci_report.stats.kernel.coefficients import Coefficients
 from mnci_report.stats.results import Homogeneity
 from mnci_report.stats.variance.estimates import Estimate, whole_table
-from mnci_report.stats.variance.reliability import design_notes
+from mnci_report.stats.variance.reliability import FEW_DF, design_notes
 from mnci_report.words.message import Message, message
 
 _MOST_WEIGHTED_DF = 3000
@@ -35,6 +35,8 @@ def rao_scott(tally: Tally, df: int, notes: list[Message]) -> Homogeneity:
         return _untestable(tally, df, notes, "variance.no-test-df")
     if rank < df and tally.design:
         return _untestable(tally, df, notes, "variance.singular")
+    if tally.design and design_df < FEW_DF:
+        notes.append(message("variance.few-df", where="", least=FEW_DF))
     # The trace times n is the sum of the design effects.
     if trace * tally.sizes.sum() < 1e-12:
         return _untestable(tally, df, notes, "variance.separated")

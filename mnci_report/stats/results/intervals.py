@@ -293,8 +293,9 @@ class ItemIntervals(Comparisons):
 
     @property
     def width_saved(self) -> float:
-        error = float(np.nanmean(self.standard_error))
-        widening = self.added_width / (2 * error) if self.added_width else 0
+        widening = self.added_width and self.added_width / float(
+            2 * np.nanmean(self.standard_error)
+        )
         point = float(np.fmax.reduce(np.ravel(self.critical_value)))
         return 1 - (point + widening) / self.bonferroni_critical_value
 

@@ -48,6 +48,8 @@ class Estimate:
 
     data: Tally | Ticks
     rule: SizeRule = SizeRule()
+    overlapping: bool = True
+    """False if no covariance is needed between columns that have respondents in common."""
 
     @cached_property
     def counts(self) -> Integers:
@@ -80,7 +82,9 @@ class Estimate:
     @cached_property
     def covariance(self) -> Independent | Factored:
         data, p = self.data, self.value
-        if data.joint or isinstance(data, Ticks):
+        if isinstance(data, Ticks) or (
+            data.joint and (self.overlapping or data.design or data.nets)
+        ):
             return Factored(p, factors.factor(data.as_joint(), p, self.totals))
         if not data.weights:
             return Independent(p, p / self.totals, data.groups)

@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from mnci_report.base.errors import InputError
 from mnci_report.model.arrays import Flags, Floats, Integers
 from mnci_report.model.design import Design, Replication, Stage
 from mnci_report.model.joint import Joint
@@ -18,6 +19,7 @@ from mnci_report.stats.variance.covariance import shortened
 
 _ENTRIES_AT_ONCE = 2**20
 _ROWS_KEPT = 1000
+_MOST_ENTRIES = 10**8
 
 
 def factor(joint: Joint, p: Floats, totals: Floats, *, own_strata: bool = False) -> Floats:
@@ -27,6 +29,8 @@ def factor(joint: Joint, p: Floats, totals: Floats, *, own_strata: bool = False)
     """
     p, inverse, design = np.nan_to_num(p), np.nan_to_num(1 / totals), joint.design
     blocks: Iterable[Floats]
+    if not (design and design.replication):
+        _refuse_large(joint, p.size)
     if design is None:
         m = joint.respondents
         roots = np.sqrt(joint.squares * (m / max(m - 1, 1) if joint.weighted else 1))
@@ -65,6 +69,18 @@ def replicate_proportions(joint: Joint) -> Floats:
         occupied = np.abs(totals) > 1e-12 * (np.abs(weights) @ base)
         np.divide(weights @ yes, totals, out=found[:, :, j], where=occupied)
     return found
+
+
+def _refuse_large(joint: Joint, cells: int) -> None:
+    stages = joint.design.stages if joint.design else ()
+    rows = [len(stage.strata) for stage in stages]
+    if not stages or stages[-1].of_respondents:
+        rows.append(min(len(joint.sums), 2 * cells))
+    if max(rows) * cells > _MOST_ENTRIES:
+        raise InputError(
+            f"the covariance of {cells:,} cells is too large to compute for this design or these "
+            "overlapping columns; merge some categories, or take fewer groups at a time"
+        )
 
 
 def _replicated(joint: Joint, replication: Replication, p: Floats) -> Floats:
