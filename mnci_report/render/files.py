@@ -26,6 +26,11 @@ class Target:
     links_whole_path: bool = False
     """Whether images are linked from the working folder, and not from beside the file."""
 
+    def may_turn_pages(self, language: str) -> bool:
+        """Only our own templates are sure to turn the page for a table that needs it."""
+        is_overridden = self.templates and (self.templates / language).is_dir()
+        return self.layout != "bare" and not is_overridden
+
     def link(self, image: Path) -> str:
         return image.as_posix() if self.links_whole_path else image.name
 

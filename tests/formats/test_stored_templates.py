@@ -16,7 +16,7 @@ from tests.render import readers, samples
 
 STORED = Path(__file__).with_name("templates-1")
 NAMES = sorted(path.relative_to(STORED).as_posix() for path in STORED.rglob("*.j2"))
-TABLES = (samples.mixed(), samples.ranking(), samples.crosstab(30, 6), samples.summary())
+TABLES = (samples.mixed(), samples.ranking(), samples.crosstab(30, 9), samples.summary())
 BLOCKS = (*TABLES, Prose("methods", (text("We counted."),), "Methods"))
 
 

@@ -85,3 +85,36 @@ def test_pdf(engine, tmp_path):
     assert left["Daily"] - left["Smoke"] == pytest.approx(20, abs=0.5)
     top = {word: top for word, _, _, top in words}
     assert top["months,"] == pytest.approx(top[".031"], abs=4)
+
+
+WIDE = Document(
+    (samples.labelled("a"), samples.crosstab(45, 6), samples.labelled("b", "after")),
+    style="medical",
+)
+
+
+@pytest.mark.parametrize("output", ["pdflatex", "typst", "word"])
+def test_a_table_that_fits_a_turned_page_is_not_split(output, tmp_path):
+    if output == "word":
+        path = readers.through_libreoffice(readers.saved(WIDE, tmp_path / "r.docx"), "pdf")
+    else:
+        program("pdftotext" if output == "typst" else output)
+        path = readers.saved(WIDE, tmp_path / "r.pdf", engine=output)
+    first, *turned, last = readers.pdf_pages(path)
+    assert ("Table 1" in first, "Table 3" in last, len(turned)) == (True, True, 2)
+    assert all("Region 1" in page and "Region 6" in page for page in turned)
+    sizes = re.findall(r"size: +([\d.]+) x.*\n.*rot: +(\d+)", readers.run("pdfinfo", "-l", 9, path))
+    assert [float(w) > 700 or rotation == "90" for w, rotation in sizes] == [
+        False,
+        True,
+        True,
+        False,
+    ]
+
+
+def test_a_users_templates_are_never_given_a_turned_page(tmp_path):
+    (tmp_path / "latex").mkdir()
+    (tmp_path / "latex" / "table.tex.j2").write_text(
+        "<< parts | map(attribute='landscape') | join >>"
+    )
+    assert b"FalseFalse" in readers.rendered(WIDE, ".tex", templates=tmp_path)

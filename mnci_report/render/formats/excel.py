@@ -89,6 +89,8 @@ class _Sheet:
         self.worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         self.row = 0
         self.widths: list[float] = []
+        self.marks: list[str] = []
+        """The longest in each column."""
         self._workbook = workbook
         self._formats = formats
         self._lines = 1
@@ -171,6 +173,8 @@ def _table(sheet: _Sheet, table: Table, label: str) -> None:
     if len(table.columns) > _MOST_COLUMNS:
         raise InputError(f"{label} has more than the {_MOST_COLUMNS:,} columns that Excel allows")
     sheet.set_widths(_widths(table))
+    columns = zip(*body_rows(table), strict=True)
+    sheet.marks = [max((cell.mark for cell in column), key=len) for column in columns]
     sheet.caption(label, table.caption)
     first = sheet.row
     _header(sheet, table)
@@ -248,7 +252,7 @@ def _body(sheet: _Sheet, table: Table) -> None:
 
 def _cell(sheet: _Sheet, cell: Cell, place: int, stop: int, look: Look) -> None:
     if cell.value is not None and math.isfinite(cell.value) and is_numeric(cell):
-        pattern = number_format(cell, cell.value, sheet.document.decimal_mark)
+        pattern = number_format(cell, cell.value, sheet.document.decimal_mark, sheet.marks[place])
         sheet.write_number(cell.value, place, look | {"num_format": pattern})
     else:
         sheet.write(marked(cell.text, cell.mark), place, stop, look)

@@ -12,16 +12,19 @@ _NUMBER = re.compile(r"([−+-]?)(?=D?\d)(\d{1,3}(?:G\d{3})+|\d*)(?:D(\d+))?(\s?
 _DIGITS_KEPT = 15
 
 
-def number_format(cell: Cell, value: float, decimal_mark: str) -> str:
-    shown = _ordinary(cell.text, cell.mark, decimal_mark)
+def number_format(cell: Cell, value: float, decimal_mark: str, widest_mark: str) -> str:
+    # An underscore leaves the room of the next character, which keeps a column's numbers in line.
+    room = "".join(f"_{char}" for char in f" {widest_mark}"[len(cell.mark) + bool(cell.mark) :])
+    ending = _literal(f" {cell.mark}" * bool(cell.mark)) + room * bool(widest_mark)
+    shown = _ordinary(cell.text, ending, decimal_mark)
     if shown and rounded(value, shown[1]) == shown[0]:
         return shown[2]
     # Such as ">99", or a limit that was rounded away from zero to keep its sign.
-    return ";".join([_literal(plain(cell.text)) + _mark(cell.mark)] * 2)
+    return ";".join([_literal(plain(cell.text)) + ending] * 2)
 
 
 @lru_cache(maxsize=REMEMBERED)
-def _ordinary(spans: Text, mark: str, decimal_mark: str) -> tuple[float, int, str] | None:
+def _ordinary(spans: Text, ending: str, decimal_mark: str) -> tuple[float, int, str] | None:
     """The number shown, its decimal places, and the format for any value that rounds to it."""
     separators = ("," if decimal_mark == "." else ".") + "\u00a0\u2009\u202f"
     neutral = plain(spans).translate(str.maketrans(separators + decimal_mark, "GGGGD"))
@@ -33,13 +36,9 @@ def _ordinary(spans: Text, mark: str, decimal_mark: str) -> tuple[float, int, st
         return None
     number = float(f"0{digits}.{decimals}") * (-1 if sign in ("−", "-") else 1)
     body = "#,##0" if "G" in whole else "0" if whole else "#"
-    body += ("." + "0" * len(decimals) if decimals else "") + _literal(percent) + _mark(mark)
+    body += ("." + "0" * len(decimals) if decimals else "") + _literal(percent) + ending
     plus, minus = _literal("+" * (sign == "+")), _literal("−" if number or sign else "")
     return number, len(decimals), f"{plus}{body};{minus}{body}"
-
-
-def _mark(mark: str) -> str:
-    return _literal(f" {mark}") if mark else ""
 
 
 def _literal(string: str) -> str:

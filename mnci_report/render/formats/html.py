@@ -5,7 +5,7 @@ from markupsafe import Markup
 from mnci_report.document.model import Document, Figure
 from mnci_report.render.files import Files, Target
 from mnci_report.render.formats.templating import Language, Templates
-from mnci_report.render.layout.fit import Page, Setting
+from mnci_report.render.layout.page import Page, Setting
 from mnci_report.render.layout.prepare import one_by_one
 
 # The browser sets the widths. These settle only the gaps, and where a table is split so that
@@ -16,10 +16,11 @@ _SETTINGS = (
     Setting(0.93, 64, 0.8),
     Setting(0.93, 64, 0.4),
 )
+_SCREEN = Page("arial", _SETTINGS)
 
 
 def write(document: Document, target: Target) -> Files:
-    templates = Templates(_HTML, document, target)
+    templates = Templates(_HTML, _SCREEN, document, target)
     if target.layout == "document":
         return {target.path: templates.whole()}
     return {
@@ -31,7 +32,7 @@ def write(document: Document, target: Target) -> Files:
 
 
 def fragment(document: Document) -> str:
-    templates = Templates(_HTML, document, Target())
+    templates = Templates(_HTML, _SCREEN, document, Target())
     content = Markup().join(map(templates.block, one_by_one(document)))
     return str(templates.render("fragment", content=content))
 
@@ -42,4 +43,4 @@ def _draw(figure: Figure, document: Document, _target: Target) -> tuple[list[str
     return inline_svgs(figure, document), {}
 
 
-_HTML = Language("html", ".html", Page("arial", _SETTINGS), _draw)
+_HTML = Language("html", ".html", _draw)

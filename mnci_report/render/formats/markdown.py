@@ -88,7 +88,11 @@ def _inline(spans: Text) -> str:
         core = string.strip()
         before, _, after = string.partition(core) if core else (string, "", "")
         inner = f"<{script}>{_escaped(core)}</{script}>" if script and core else _escaped(core)
-        following = after + "".join(later for _, later in pieces[place + 1 : place + 2])
+        following = after + "".join(
+            # A tag ends emphasis as surely as a space does.
+            " " if look[2] and not any(look[:2]) else later
+            for look, later in pieces[place + 1 : place + 2]
+        )
         if core and (bold or italic):
             inner = _emphasised(inner, written + before, following, bold=bold, italic=italic)
         written += before + inner + after

@@ -25,8 +25,9 @@ from mnci_report.document.model import (
 from mnci_report.document.themes import THEMES
 from mnci_report.render.files import Files, Target
 from mnci_report.render.layout import align, grid
-from mnci_report.render.layout.fit import Page, fit
+from mnci_report.render.layout.fit import fit
 from mnci_report.render.layout.measure import REMEMBERED
+from mnci_report.render.layout.page import Page
 from mnci_report.render.layout.prepare import Numbered, one_by_one, words
 from mnci_report.render.layout.slots import Slot, kept_rows, placed_rows, slots
 
@@ -47,7 +48,6 @@ class Language:
 
     folder: str
     suffix: str
-    page: Page
     draw: Callable[[Figure, Document, Target], tuple[list[str], Files]]
     """Gives what stands for each page of a figure in the source, and any files that it needs."""
     escape: Callable[[str], str] | None = None
@@ -57,8 +57,9 @@ class Language:
 class Templates:
     """Writes one document's blocks, and gathers the image files that they include."""
 
-    def __init__(self, language: Language, document: Document, target: Target) -> None:
+    def __init__(self, language: Language, page: Page, document: Document, target: Target) -> None:
         self.images: Files = {}
+        self._page = page
         self._language, self._document, self._target = language, document, target
         self._folder = target.templates.resolve() if target.templates else None
         added = tuple(words(document).items())
@@ -82,7 +83,7 @@ class Templates:
     def block(self, item: Numbered) -> Markup:
         block, context = item.block, {"label": item.label, "bare": self._target.layout == "bare"}
         if isinstance(block, Table):
-            parts = fit(block, self._language.page, self._document)
+            parts = fit(block, self._page, self._document)
             return self.render("table", table=block, parts=parts, **context)
         if isinstance(block, Figure):
             images, files = self._language.draw(block, self._document, self._target)

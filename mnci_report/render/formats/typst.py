@@ -1,13 +1,12 @@
 """Typst: a whole document, or a file for each table."""
 
 import re
-from dataclasses import replace
 
 from mnci_report.document.model import Document
 from mnci_report.render.files import Files, Target
 from mnci_report.render.formats.templating import Language, Templates, pdf_images
-from mnci_report.render.layout.fit import PAPER, TEXT_POINTS, Page
-from mnci_report.render.layout.measure import LONGEST_WORD
+from mnci_report.render.layout.measure import LONGEST_WORD, Font
+from mnci_report.render.layout.page import TEXT_POINTS, paper
 from mnci_report.render.layout.prepare import is_a4
 
 # Libertinus comes with Typst, which has no sans-serif face of its own.
@@ -20,12 +19,13 @@ _LATIN_PAIR = re.compile(r"(?<=[!-ɏ])(?=[0-9A-Za-z])")
 
 
 def write(document: Document, target: Target) -> Files:
-    page = Page("arial" if document.theme.sans_serif else "times", PAPER)
-    templates = Templates(replace(_TYPST, page=page), document, target)
+    font: Font = "arial" if document.theme.sans_serif else "times"
+    page = paper(font, may_turn=target.may_turn_pages(_TYPST.folder))
+    templates = Templates(_TYPST, page, document, target)
     if target.layout != "document":
         return templates.pieces() | templates.images
-    paper, points = ("a4", 595.28) if is_a4(document) else ("us-letter", 612)
-    source = templates.whole(paper=paper, margin=(points - TEXT_POINTS) / 2, fonts=fonts(document))
+    size, points = ("a4", 595.28) if is_a4(document) else ("us-letter", 612)
+    source = templates.whole(paper=size, margin=(points - TEXT_POINTS) / 2, fonts=fonts(document))
     return {target.path: source} | templates.images
 
 
@@ -39,4 +39,4 @@ def escape(string: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", pieces).replace("\0", "#box();")
 
 
-_TYPST = Language("typst", ".typ", Page("times", PAPER), pdf_images, escape)
+_TYPST = Language("typst", ".typ", pdf_images, escape)

@@ -5,12 +5,13 @@ import re
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from typing import IO
 
 import docx
 from docx.document import Document as WordFile
+from docx.enum.section import WD_ORIENTATION
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
@@ -22,7 +23,9 @@ from mnci_report.document.themes import Theme
 from mnci_report.render.files import Files, Target
 from mnci_report.render.formats.word_table import table_xml
 from mnci_report.render.formats.word_xml import element, runs, twips
-from mnci_report.render.layout.fit import PAPER, TEXT_POINTS, Page, fit
+from mnci_report.render.layout.fit import Part, fit
+from mnci_report.render.layout.measure import Font
+from mnci_report.render.layout.page import LANDSCAPE_POINTS, TEXT_POINTS, paper
 from mnci_report.render.layout.prepare import Numbered, emphasised, is_a4, one_by_one, words
 
 _NOTE_POINTS = 9
@@ -36,13 +39,14 @@ def write(document: Document, target: Target) -> Files:
     """python-docx keeps the styles and pictures. The body is written as text."""
     file, packed = _blank_file(document), io.BytesIO()
     with tempfile.SpooledTemporaryFile(_MOST_HELD_BYTES) as body:
-        for style, title in (("Title", document.title), ("Subtitle", document.subtitle)):
-            body.write(_paragraph(runs(text(title)), style).encode() if title else b"")
-        for item in one_by_one(document):
-            if isinstance(item.block, Figure):
-                body.writelines(map(str.encode, _figure(item.block, item, document, file)))
-            else:
-                body.write("".join(_table_or_prose(item, document)).encode())
+        turned = None
+        for landscape, content in _contents(document, file):
+            if turned is not None and landscape != turned:
+                body.write(_section_end(file).encode())
+            if landscape != bool(turned):
+                _set_page(file, document, landscape=landscape)
+            body.write("".join(content).encode())
+            turned = landscape
         body.seek(0)
         _pack(file, body, packed)
     return {target.path: packed.getvalue()}
@@ -50,12 +54,55 @@ def write(document: Document, target: Target) -> Files:
 
 def hosted(item: Numbered, document: Document) -> str:
     """A table or passage for a file that has none of our styles."""
-    xml = "".join(_table_or_prose(item, document, note_points=_NOTE_POINTS))
     if isinstance(item.block, Prose):
-        return xml
+        return "".join(_prose(item.block))
+    assert isinstance(item.block, Table)
+    parts = fit(item.block, paper(_font(document.theme), may_turn=False), document)
+    xml = "".join(_table(parts, item, document, styled=False))
     face = _face(document.theme)
     fonts = element("rFonts", ascii=face, hAnsi=face)
     return re.sub("<w:rPr(?:>|(/>))", lambda m: f"<w:rPr>{fonts}{'</w:rPr>' * bool(m[1])}", xml)
+
+
+def _contents(document: Document, file: WordFile) -> Iterator[tuple[bool, Iterable[str]]]:
+    """Each block's paragraphs, and whether its pages are turned."""
+    for style, title in (("Title", document.title), ("Subtitle", document.subtitle)):
+        if title:
+            yield False, [_paragraph(runs(text(title)), style)]
+    for item in one_by_one(document):
+        if isinstance(item.block, Table):
+            parts = fit(item.block, paper(_font(document.theme), may_turn=True), document)
+            yield parts[0].landscape, _table(parts, item, document)
+        elif isinstance(item.block, Figure):
+            yield False, _figure(item.block, item, document, file)
+        else:
+            yield False, _prose(item.block)
+
+
+def _section_end(file: WordFile) -> str:
+    """A section's page is described at its end, in a paragraph too small to need a page."""
+    return _paragraph(
+        "",
+        "Normal",
+        element("spacing", after=0, line=20, lineRule="exact"),
+        file.sections[0]._sectPr.xml,
+    )
+
+
+def _set_page(file: WordFile, document: Document, *, landscape: bool) -> None:
+    section = file.sections[0]
+    short, long = (Mm(210), Mm(297)) if is_a4(document) else (Inches(8.5), Inches(11))
+    width, height, line = (
+        (long, short, LANDSCAPE_POINTS) if landscape else (short, long, TEXT_POINTS)
+    )
+    section.orientation = WD_ORIENTATION.LANDSCAPE if landscape else WD_ORIENTATION.PORTRAIT
+    section.page_width, section.page_height = width, height
+    section.left_margin = section.right_margin = Pt((width.pt - line) / 2)
+    section.top_margin = section.bottom_margin = Inches(1)
+
+
+def _font(theme: Theme) -> Font:
+    return "arial" if theme.sans_serif else "times"
 
 
 def _face(theme: Theme) -> str:
@@ -67,12 +114,8 @@ def _blank_file(document: Document) -> WordFile:
     properties = file.core_properties
     properties.title, properties.author, properties.comments = document.title[:255], "", ""
     properties.created = properties.modified = _DATE
-    section = file.sections[0]
-    width, height = (Mm(210), Mm(297)) if is_a4(document) else (Inches(8.5), Inches(11))
-    section.page_width, section.page_height = width, height
-    section.left_margin = section.right_margin = Pt((width.pt - TEXT_POINTS) / 2)
-    section.top_margin = section.bottom_margin = Inches(1)
-    footer = section.footer.paragraphs[0]
+    _set_page(file, document, landscape=False)
+    footer = file.sections[0].footer.paragraphs[0]
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
     footer._p.append(OxmlElement("w:fldSimple", {qn("w:instr"): "PAGE"}))
     footer._p[-1].append(footer.add_run("1")._r)
@@ -142,22 +185,22 @@ def _notes(notes: tuple[Text, ...], indent: str = "", points: float = 0) -> Iter
         yield _paragraph(runs(note, points), "TableNote", held, spacing, indent)
 
 
-def _table_or_prose(item: Numbered, document: Document, note_points: float = 0) -> Iterator[str]:
-    if not isinstance(item.block, Table):
-        assert isinstance(item.block, Prose)
-        yield from _prose(item.block)
-        return
+def _table(
+    parts: list[Part], item: Numbered, document: Document, *, styled: bool = True
+) -> Iterator[str]:
     theme = document.theme
-    page = Page("arial" if theme.sans_serif else "times", PAPER)
-    for part in fit(item.block, page, document):
-        spare = max(TEXT_POINTS - part.width * part.size, 0)
+    for part in parts:
+        line = LANDSCAPE_POINTS if part.landscape else TEXT_POINTS
+        spare = max(line - part.width * part.size, 0)
         left = spare / 2 if theme.centred_tables else 0
         indent = element("ind", left=twips(left), right=twips(spare - left))
         centred = element("jc", val="center") * theme.centred_tables
-        caption = _caption(item, item.block.caption, document, continued=part.continued)
+        caption = _caption(item, part.table.caption, document, continued=part.continued)
         yield _paragraph(caption, "Caption", _KEEP, indent, centred)
-        yield from table_xml(part, page.font, theme)
-        yield from _notes(part.table.notes, indent, note_points)
+        yield from table_xml(part, _font(theme), theme)
+        # Notes are never larger than their table.
+        by_style = styled and part.size >= _NOTE_POINTS
+        yield from _notes(part.table.notes, indent, 0 if by_style else min(part.size, _NOTE_POINTS))
 
 
 def _figure(figure: Figure, item: Numbered, document: Document, file: WordFile) -> Iterator[str]:

@@ -1,6 +1,6 @@
-"""Fit a table to a page: wrap its text, then reduce its type, then split its columns."""
+"""Fit a table to a page: wrap its text, reduce its type, turn the page, or split its columns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
@@ -24,44 +24,20 @@ from mnci_report.render.layout.measure import (
     string_width,
     width,
 )
+from mnci_report.render.layout.page import Page, Setting
 from mnci_report.render.layout.paging import Paging, paging
 
 INDENT, TERMINAL_INDENT = 1.0, 2
 """One level of indentation, in ems and in characters."""
 
-TEXT_POINTS = 463.0
-PRINTED = ((10, 1.2), (9, 1.0), (9, 0.7), (9, 0.3), (8, 0.7), (8, 0.3))
-"""The sizes in points, and gaps in ems, to try on paper."""
-
 _HEADER_LINES = 3
-_WRAPPED_CHARACTERS = {"left": 24, "prose": 26, "center": 14, "decimal": 14}
+_WRAPPED_CHARACTERS = {"prose": 26, "center": 14, "decimal": 14}
 _LEAST_FRACTION = 0.62
 _NEARLY_FULL = 0.85
 _GRID_CHARACTERS = 4
-
-
-@dataclass(frozen=True)
-class Setting:
-    """A type size, with the page's width and the gap between columns in ems of that size."""
-
-    size: float
-    room: float
-    gap: float
-
-
-PAPER = tuple(Setting(size, TEXT_POINTS / size, gap) for size, gap in PRINTED)
-
-
-@dataclass(frozen=True)
-class Page:
-    font: Font
-    settings: tuple[Setting, ...]
-    """From the most generous to the tightest."""
-    bold_headers: bool = False
-    spread: float = 1.0
-    """The fraction of the room that a table may take without needing to."""
-    stretch: bool = True
-    """Whether a narrow table is widened to carry its caption and notes."""
+_FEWEST_LABEL_LETTERS = 14
+# Intervals that stand closer than this run together.
+_GAP_BETWEEN_INTERVALS = 0.5
 
 
 @dataclass(frozen=True)
@@ -77,6 +53,7 @@ class Part:
     """The widest mark in each column."""
     continued: bool
     paging: Paging
+    landscape: bool
 
     @property
     def width(self) -> float:
@@ -102,8 +79,7 @@ def fit(table: Table, page: Page, document: Document) -> list[Part]:
     """Align a table, and lay it out as one part, or as several where it is too wide for one."""
     table = aligned(table, document.decimal_mark)
     page = replace(page, bold_headers=document.theme.bold_headers)
-    needs = _evened(table, _needs(table, page), page)
-    setting, groups = _arrangement(table, needs, page)
+    needs, setting, groups = _arrangement(table, page)
     pieces = [(with_columns(table, kept), [needs[place] for place in kept]) for kept in groups]
     natural = [_widths(piece, own, page, setting) for piece, own in pieces]
     parts = []
@@ -114,7 +90,16 @@ def fit(table: Table, page: Page, document: Document) -> list[Part]:
         marks = tuple(need.mark for need in own)
         breaks = paging(piece, widths, setting.gap, page.font, wrapping)
         parts.append(
-            Part(piece, tuple(widths), setting.gap, setting.size, marks, index > 0, breaks)
+            Part(
+                piece,
+                tuple(widths),
+                setting.gap,
+                setting.size,
+                marks,
+                index > 0,
+                breaks,
+                setting.landscape,
+            )
         )
     return parts
 
@@ -132,17 +117,18 @@ def _needs(table: Table, page: Page) -> list[_Need]:
     indent = levels * (TERMINAL_INDENT if page.font == "terminal" else INDENT)
     # A heading that runs across several columns is not the first one's to hold.
     columns[:1] = [[row[0] for row in rows if reach(row) == 1] for _ in columns[:1]]
-    return [
-        _need(column, cells, 0 if place else indent, page)
-        for place, (column, cells) in enumerate(zip(table.columns, columns, strict=True))
-    ]
+    pairs = enumerate(zip(table.columns, columns, strict=True))
+    needs = [_need(column, cells, 0 if place else indent, page) for place, (column, cells) in pairs]
+    return _evened(table, needs, page)
 
 
 def _need(column: Column, cells: Sequence[Cell], indent: float, page: Page) -> _Need:
     font = page.font
     mark = max(sorted({c.mark for c in cells}), key=lambda m: mark_width(m, font), default="")
     extra = mark_width(mark, font) + indent
-    comfortable = string_width("n" * _WRAPPED_CHARACTERS[column.align], font)
+    comfortable = string_width(
+        "n" * _WRAPPED_CHARACTERS.get(column.align, page.label_letters), font
+    )
     widths = {spans: padded_width(spans, font) for spans in {cell.text for cell in cells}}
     least = body = max([string_width("0", font), *widths.values()])
     if body > comfortable:
@@ -181,16 +167,32 @@ def _least_widths(table: Table, needs: Sequence[_Need], page: Page, gap: float) 
     return under_spanners(table, widths, lambda t: _wrapped_header(t, page) + max(gap, 1))
 
 
-def _arrangement(
-    table: Table, needs: Sequence[_Need], page: Page
-) -> tuple[Setting, list[list[int]]]:
+def _arrangement(table: Table, page: Page) -> tuple[list[_Need], Setting, list[list[int]]]:
     """The most generous setting that fits; failing that, the fewest parts of readable size."""
-    every = list(range(len(needs)))
-    for setting in page.settings:
-        if fsum(_least_widths(table, needs, page, setting.gap)) <= setting.room:
-            return setting, [every]
-    splits = [(setting, _split(table, needs, page, setting)) for setting in page.settings[:3]]
-    return min(splits, key=lambda split: len(split[1]))
+    needs = _needs(table, page)
+    upright = [setting for setting in page.settings if not setting.landscape]
+    for own, setting in _attempts(table, needs, page):
+        if fsum(_least_widths(table, own, page, setting.gap)) <= setting.room:
+            return own, setting, [list(range(len(own)))]
+    splits = [(needs, setting, _split(table, needs, page, setting)) for setting in upright[:3]]
+    return min(splits, key=lambda split: len(split[2]))
+
+
+def _attempts(
+    table: Table, needs: list[_Need], page: Page
+) -> Iterator[tuple[list[_Need], Setting]]:
+    """The ways to keep a table in one piece, the best first."""
+    yield needs, page.settings[0]
+    texts = {cell.text for row in body_rows(table) for cell in row}
+    has_intervals = any(sum(span.number for span in spans) > 2 for spans in texts)
+    clear = [s for s in page.settings if s.gap >= _GAP_BETWEEN_INTERVALS * has_intervals]
+    upright = [setting for setting in clear if not setting.landscape]
+    yield from ((needs, setting) for setting in upright[1:])
+    wrapped = _needs(table, replace(page, label_letters=_FEWEST_LABEL_LETTERS))
+    yield wrapped, upright[-1]
+    yield from ((needs, setting) for setting in clear if setting.landscape)
+    yield wrapped, clear[-1]
+    yield from ((needs, setting) for setting in page.settings if setting not in clear)
 
 
 def _split(table: Table, needs: Sequence[_Need], page: Page, setting: Setting) -> list[list[int]]:

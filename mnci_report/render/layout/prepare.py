@@ -87,10 +87,10 @@ def _work(block: Block) -> int:
 
 
 def emphasised(spans: Text, emphasis: Emphasis) -> Text:
-    """Within italics, what was italic is set upright."""
+    """Within italics, what was italic is set upright. Raised marks are left as they are."""
     bold, italic = emphasis == "bold", emphasis == "italic"
     return tuple(
-        [Span(s.text, s.italic != italic, s.bold or bold, s.script, s.number) for s in spans]
+        s if s.script else s._replace(italic=s.italic != italic, bold=s.bold or bold) for s in spans
     )
 
 
