@@ -49,7 +49,7 @@ _DIGIT = 0.46
 _WIDEST_COLUMN = 24.0
 _NARROWEST_TABLE = 34.0
 _PORTRAIT = 52.0
-_LANDSCAPE = 90.0
+_LANDSCAPE = 115.0
 # Columns of single numbers are set flush right, which lines up equal decimals.
 _ALIGNMENTS = {"decimal": "right", "center": "center", "left": "left", "prose": "left"}
 

@@ -15,6 +15,8 @@ _SETTINGS = (
     Setting(1, 60, 1.0),
     Setting(0.93, 64, 0.8),
     Setting(0.93, 64, 0.4),
+    Setting(0.93, 84, 1.2, landscape=True),
+    Setting(0.87, 90, 0.8, landscape=True),
 )
 _SCREEN = Page("arial", _SETTINGS)
 
