@@ -167,11 +167,12 @@ def _contrast_coverage(result: Contrasts) -> float | None:
     """Estimate the coverage of the family that covers least; None where that is not possible."""
     basis, c, level = result.basis, result.coefficients, result.confidence_level
     assert basis
-    if CONTRAST_METHODS[result.method].from_errors and result.kind not in LOGARITHMIC:
+    method = CONTRAST_METHODS[result.method]
+    if method.from_errors and result.kind not in LOGARITHMIC:
         ample = 1 - screens.wald_error_rate(result) > (level + 2 * least_tolerated(level)) / 3
     else:
         ample = screens.ample_contrasts(result)
-    if ample or basis.exact_small_counts:
+    if ample or (basis.exact_small_counts and method.from_cells):
         return level
     of_categories = (c.categories < result.tally.n_categories).all(axis=(1, 2))
     if max(c.values.size, basis.value.size) > _MOST_SIMULATED_CELLS or not of_categories.any():

@@ -14,7 +14,7 @@ from mnci_report.stats.assessment.exact import TIE
 from mnci_report.stats.assessment.populations import Population
 from mnci_report.stats.contrasts.methods import CONTRAST_METHODS, Pairs, Rows
 from mnci_report.stats.kernel.coefficients import Coefficients
-from mnci_report.stats.kernel.methods import Limits, Method, bounded
+from mnci_report.stats.kernel.methods import Method, bounded
 from mnci_report.stats.options import DEFAULT_SEED, Alternative
 from mnci_report.stats.results.intervals import LOGARITHMIC, Contrasts
 from mnci_report.stats.variance.covariance import Independent
@@ -85,57 +85,65 @@ def proportion_experiment(
 
 def contrast_experiment(population: Population, result: Contrasts) -> Experiment:
     """Repeat a result's contrasts at its own multipliers. Those of nets are left out."""
-    (k, groups), side = population.probabilities.shape, result.alternative
-    kept = (result.coefficients.categories < k).all(axis=(1, 2))
-    c, logarithmic = result.coefficients.rows(np.flatnonzero(kept)), result.kind in LOGARITHMIC
+    kept = (result.coefficients.categories < len(population.probabilities)).all(axis=(1, 2))
+    c, side = result.coefficients.rows(np.flatnonzero(kept)), result.alternative
     z = np.broadcast_to(result.critical_value, kept.shape)[kept, None]
-    truth, _ = _values(c, _at_cells(c, population.probabilities[:, :, None]), logarithmic)
-    method = CONTRAST_METHODS[result.method]
+    method, logarithmic = CONTRAST_METHODS[result.method], result.kind in LOGARITHMIC
+    truth, _ = _values(c, _at_cells(c, population.probabilities), logarithmic)
 
     def failures(sample: Estimate) -> Flags:
-        def at_cells(values: Floats) -> Floats:
-            return _at_cells(c, np.broadcast_to(values, sample.value.shape).reshape(k, groups, -1))
-
-        assert isinstance(sample.covariance, Independent)
-        p, loads = at_cells(sample.value), sample.covariance.q
-        value, slopes = _values(c, p, logarithmic)
-        # Σq(c − Σcp)² in each group, over the cells that a row uses and those that it does not.
-        mean, q = (slopes * p).sum(axis=2), at_cells(loads)
-        variances = (q * slopes * (slopes - 2 * mean[:, :, None])).sum(axis=2)
-        variances += mean**2 * loads.sum(axis=0).reshape(groups, -1)[c.groups]
-        errors = np.sqrt(np.maximum(variances.sum(axis=1), 0))
+        value, slopes = _values(c, _at_cells(c, sample.value), logarithmic)
+        rows = Rows(value, _errors(c, slopes, sample), z)
         if method.from_errors:
-            limits = method.from_errors(Rows(value, errors, z))
+            lower, upper = method.from_errors(rows)
         else:
-            limits = from_cells(sample, at_cells, errors)
-        too_high = (limits[0] > truth + TIE) & (value > truth) & (side != "less")
-        too_low = (limits[1] < truth - TIE) & (value < truth) & (side != "greater")
+            assert method.from_cells
+            limits = method.from_cells(_pairs(c, rows, sample))
+            lower, upper = (limit.reshape(value.shape) for limit in limits)
+        # An interval always contains its estimate, and one that is not estimable cannot fail.
+        too_high = (np.fmin(lower, value) > truth + TIE) & (side != "less")
+        too_low = (np.fmax(upper, value) < truth - TIE) & (side != "greater")
         missed = (too_high | too_low).reshape(len(result.df), -1, value.shape[1])
         return np.asarray(missed.any(axis=1))
 
-    def from_cells(
-        sample: Estimate, at_cells: Callable[[Floats], Floats], errors: Floats
-    ) -> Limits:
-        def paired(values: Floats) -> Floats:
-            return at_cells(values).reshape(len(c), 2, -1).transpose(0, 2, 1).reshape(-1, 2)
+    return Experiment(population, failures, c.values.size + population.probabilities.size)
 
-        x, n = map(paired, sample.effective_counts())
-        correlation, draws = np.zeros(len(x)), errors.shape[1]
-        if result.kind == "differences":
-            variances = paired(sample.variances)
-            product, shared = np.sqrt(variances.prod(axis=1)), variances.sum(axis=1)
-            np.divide(shared - errors.ravel() ** 2, 2 * product, correlation, where=product > 0)
-        alone = np.repeat(c.values.reshape(-1, 2)[:, 1] == 0, draws)
-        each_z = np.broadcast_to(np.repeat(z, draws, axis=0), x.shape)
-        assert method.from_cells
-        lower, upper = method.from_cells(Pairs(x, n, each_z, correlation, alone, k))
-        return lower.reshape(errors.shape), upper.reshape(errors.shape)
 
-    return Experiment(population, failures, c.values.size + k * groups)
+def _errors(c: Coefficients, slopes: Floats, sample: Estimate) -> Floats:
+    """√Σq(c − Σcp)², over the cells that a row uses and those that it does not."""
+    assert isinstance(sample.covariance, Independent)
+    q, mean = sample.covariance.q, (slopes * _at_cells(c, sample.value)).sum(axis=2)
+    variances = (_at_cells(c, q) * slopes * (slopes - 2 * mean[:, :, None])).sum(axis=2)
+    variances += mean**2 * q.sum(axis=0).reshape(c.shape[1], -1)[c.groups]
+    errors: Floats = np.sqrt(np.maximum(variances.sum(axis=1), 0))
+    return errors
+
+
+def _pairs(c: Coefficients, rows: Rows, sample: Estimate) -> Pairs:
+    """The two cells of every row in every sample."""
+
+    def paired(values: Floats) -> Floats:
+        cells = _at_cells(c, np.broadcast_to(values, sample.value.shape))
+        return cells.reshape(len(c), 2, -1).transpose(0, 2, 1).reshape(-1, 2)
+
+    (x, n), variances = map(paired, sample.effective_counts()), paired(sample.variances)
+    product, draws = np.sqrt(variances.prod(axis=1)), rows.value.shape[1]
+    twice_covariance = variances.sum(axis=1) - rows.errors.ravel() ** 2
+    correlation = np.divide(twice_covariance, 2 * product, out=0 * product, where=product > 0)
+    return Pairs(
+        x,
+        n,
+        np.broadcast_to(np.repeat(rows.z, draws, axis=0), x.shape),
+        correlation,
+        alone=np.repeat(c.values.reshape(-1, 2)[:, 1] == 0, draws),
+        k=len(sample.value),
+        exact_small_counts=sample.exact_small_counts,
+    )
 
 
 def _at_cells(c: Coefficients, values: Floats) -> Floats:
-    return values[c.categories, c.groups[:, :, None]]
+    """The entries of a wide table under each coefficient, with samples on the last axis."""
+    return values.reshape(len(values), c.shape[1], -1)[c.categories, c.groups[:, :, None]]
 
 
 def _values(c: Coefficients, p: Floats, logarithmic: bool) -> tuple[Floats, Floats]:
