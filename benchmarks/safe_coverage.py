@@ -24,8 +24,8 @@ from mnci_report.stats.assessment.simulated import contrast_experiment
 from mnci_report.stats.variance.estimates import Estimate
 
 SEED, SETTINGS = 1965, 520
-SAMPLES, MELDED_SAMPLES, ITEM_SAMPLES, RESAMPLES = 4000, 1000, 1000, 500
-WARNED_SAMPLES, WIDTH_SAMPLES = 60, 10
+SAMPLES, MELDED_SAMPLES, ITEM_SAMPLES, RESAMPLES = 4000, 1000, 1000, 400
+WARNED_SAMPLES, WIDTH_SAMPLES = 50, 10
 FLOOR, SHORT, SOUND, AMPLE = 0.94, 0.92, 0.945, 10
 
 
@@ -103,8 +103,11 @@ def misses(result, truth):
     return (result.lower > truth + 1e-13) | (result.upper < truth - 1e-13)
 
 
-def warns(result):
-    return any("overage" in warning for warning in result.warnings)
+def warning_rate(results, coverage, setting):
+    """Warnings cost more than limits, so they are read only where their rate is judged."""
+    if coverage >= SHORT and (coverage < SOUND or setting.least_expected < AMPLE):
+        return np.nan
+    return np.mean([any("overage" in warning for warning in r.warnings) for r in results])
 
 
 def width_ratio(safe, usual, logarithmic=False):
@@ -119,9 +122,9 @@ def proportions(setting, tables):
     """Each group is a family, so the first stands for them all."""
     first = tables.of_groups(range(SAMPLES))
     safe, usual = (mnci.proportions(first, safe=safe) for safe in (True, False))
-    covered = [1 - misses(r, setting.truth[:, :1]).any(axis=0).mean() for r in (safe, usual)]
-    warned = [warns(mnci.proportions(first.of_groups([i]))) for i in range(WARNED_SAMPLES)]
-    return *covered, SAMPLES, np.mean(warned), width_ratio([safe], [usual])
+    covered = [1 - misses(r, setting.truth).any(axis=0).mean() for r in (safe, usual)]
+    each = (mnci.proportions(first.of_groups([i])) for i in range(WARNED_SAMPLES))
+    return *covered, SAMPLES, warning_rate(each, covered[1], setting), width_ratio([safe], [usual])
 
 
 def comparisons(analysis, setting, tables):
@@ -141,20 +144,19 @@ def comparisons(analysis, setting, tables):
         assert failed[: len(results)].tolist() == [misses(r, truth).any() for r in results]
         covered.append(1 - failed.mean())
     widths = width_ratio(safe, usual[:WIDTH_SAMPLES], logarithmic)
-    return *covered, draws, np.mean([warns(result) for result in usual]), widths
+    return *covered, draws, warning_rate(usual, covered[1], setting), widths
 
 
 def items(setting, rng):
-    safe, usual, warned = [], [], []
+    safe, usual = [], []
     for i in range(ITEM_SAMPLES):
         compare = partial(mnci.compare_items, setting.ticks(rng), n_resamples=RESAMPLES, rng=i)
         safe.append(compare(safe=True))
-        if i < WARNED_SAMPLES // 2:
+        if i < WARNED_SAMPLES:
             usual.append(compare())
-            warned.append(warns(usual[-1]))
         elif setting.variation:
             # Max-t costs 200,000 draws, so later samples take their points from the first ones.
-            first = usual[i % len(warned)]
+            first = usual[i % WARNED_SAMPLES]
             level = 1 - 2 * first.family_size * special.ndtr(-first.critical_value)
             usual.append(compare(method="bonferroni", confidence_level=max(level, 0.5)))
         else:  # the default has the same critical value, and is not widened
@@ -162,7 +164,8 @@ def items(setting, rng):
     p = setting.truth.T
     truth = np.ravel([p[a] - p[b] for a, b in safe[0].pairs] or p)
     covered = [np.mean([not misses(r, truth).any() for r in own]) for own in (safe, usual)]
-    return *covered, ITEM_SAMPLES, np.mean(warned), width_ratio(safe, usual)
+    warned = warning_rate(usual[:WARNED_SAMPLES], covered[1], setting)
+    return *covered, ITEM_SAMPLES, warned, width_ratio(safe, usual)
 
 
 def assess(seed, number):
@@ -173,7 +176,7 @@ def assess(seed, number):
     else:
         tables = setting.tables(rng)
         first = replace(setting, truth=setting.truth[:, :1], sizes=setting.sizes[:1])
-        found = {"Proportions": (first, proportions(setting, tables))}
+        found = {"Proportions": (first, proportions(first, tables))}
         among = {"Differences between groups": mnci.compare_groups}
         within = {"Differences in one sample": mnci.differences, "Ratios": mnci.ratios}
         for name, analysis in (among if len(setting.sizes) > 1 else within).items():

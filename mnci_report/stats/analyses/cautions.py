@@ -7,10 +7,8 @@ estimate to be trusted, so it draws a warning of its own.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from importlib import import_module
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import compress
-from typing import Any
 
 import numpy as np
 
@@ -63,9 +61,12 @@ def proportion_notes(result: Proportions) -> Iterator[Message]:
         yield _low_coverage(result, low if several else {"": min(low.values())}, remedy)
     assessed = len(found) == np.count_nonzero(tally.sizes)
     least = TINY_COUNT if assessed else SPARSE_COUNT
-    small = compress(tally.groups, (_least_counts(basis) < least).any(axis=0))
-    if groups := tuple(group for group in small if group not in low):
-        yield _small_counts(tally, least, remedy, groups if several else ())
+    small = (_least_counts(basis) < least) & [group not in low for group in tally.groups]
+    if small.any():
+        groups = tuple(compress(tally.groups, small.any(axis=0)))
+        where = message("cautions.in-groups", groups=groups) if several else ""
+        note = _small_counts("small-counts", tally, least=least, remedy=remedy, where=where)
+        yield note.about(_of_cells(tally, small))
     if (result.lower == result.upper).any():
         yield message("cautions.zero-width")
 
@@ -81,7 +82,7 @@ def contrast_notes(result: Contrasts) -> Iterator[Message]:
     if found is not None and found < least_tolerated(result.confidence_level):
         yield _low_coverage(result, {"": found}, remedy)
     elif (counts[~np.isnan(result.estimate)] < least).any():
-        yield _small_counts(result.tally, least, remedy)
+        yield _small_counts("small-compared-counts", result.tally, least=least, remedy=remedy)
 
 
 def item_notes(result: ItemIntervals) -> Iterator[Message]:
@@ -121,10 +122,6 @@ def item_data_notes(ticks: Ticks, errors: Floats) -> Iterator[Message]:
     for identifier, chosen in (("unasked-items", unasked), ("constant-items", constant)):
         if items := tuple(compress(ticks.items, np.asarray(chosen))):
             yield message(f"cautions.{identifier}", items=items).about(_of_items(items))
-
-
-def observed_coverage(*args: Any, **options: Any) -> Any:
-    return import_module("mnci_report.stats.analyses.coverage").observed_coverage(*args, **options)
 
 
 def empty_group_notes(tally: Tally) -> Iterator[Message]:
@@ -198,29 +195,27 @@ def _low_coverage(result: Intervals, by_group: Mapping[str, float], remedy: Mess
         for group, coverage in by_group.items()
     )
     level = result.confidence_level
-    note = message("cautions.low-coverage", estimates=estimates, level=level, remedy=remedy)
+    form = "low-compared-coverage" if isinstance(result, Contrasts) else "low-coverage"
+    note = message(f"cautions.{form}", estimates=estimates, level=level, remedy=remedy)
     return note.about(Place(group=group) for group in by_group if group)
 
 
-def _small_counts(tally: Tally, least: int, remedy: Message, groups: Sequence[str] = ()) -> Message:
-    return message(
-        "cautions.small-counts",
-        counts=message("cautions.effective-counts" if tally.weighted else "cautions.counts"),
-        where=message("cautions.in-groups", groups=groups) if groups else "",
-        least=least,
-        remedy=remedy,
-    ).about(Place(group=group) for group in groups)
+def _small_counts(form: str, data: Tally | Ticks, **values: object) -> Message:
+    counts = message("cautions.effective-counts" if data.weighted else "cautions.counts")
+    return message(f"cautions.{form}", counts=counts, **values)
 
 
 def _rare_items(
-    ticks: Ticks, rare: Flags | np.bool_, least: int, remedy: Message
+    ticks: Ticks, rare: Iterable[bool], least: int, remedy: Message
 ) -> Iterator[Message]:
-    if items := tuple(compress(ticks.items, np.asarray(rare))):
-        counts = message("cautions.effective-counts" if ticks.weighted else "cautions.counts")
-        note = message(
-            "cautions.rare-items", counts=counts, items=items, least=least, remedy=remedy
-        )
+    if items := tuple(compress(ticks.items, rare)):
+        note = _small_counts("rare-items", ticks, items=items, least=least, remedy=remedy)
         yield note.about(_of_items(items))
+
+
+def _of_cells(tally: Tally, chosen: Flags) -> Iterator[Place]:
+    cells = np.argwhere(chosen).tolist()
+    return (Place(group=tally.groups[j], category=tally.categories[i]) for i, j in cells)
 
 
 def _of_items(items: Sequence[str]) -> Iterator[Place]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy import special
@@ -58,10 +58,15 @@ def _normal_pool() -> Floats:
     return np.random.default_rng(0).permutation(points)
 
 
+@lru_cache(maxsize=16)
+def _running_sums(design_effect: float) -> Floats:
+    weights = np.exp(np.sqrt(np.log(design_effect)) * _normal_pool())
+    return np.cumsum([weights, weights**2], axis=1)
+
+
 def _weight_sums(counts: Integers, design_effect: float, generator: np.random.Generator) -> Floats:
     """Σw and Σw² in each cell, as runs from one pool of weights, so that cost is not in n."""
-    weights = np.exp(np.sqrt(np.log(design_effect)) * _normal_pool())
-    running = np.cumsum([weights, weights**2], axis=1)
+    running = _running_sums(round(design_effect, 2))
     run = np.minimum(counts, _LONGEST_RUN)
     start = generator.integers(_POOLED_WEIGHTS - _LONGEST_RUN, size=counts.shape)
     means = running[:, -1, None, None] / _POOLED_WEIGHTS

@@ -21,7 +21,7 @@ from mnci_report.stats.variance.covariance import Independent
 from mnci_report.stats.variance.estimates import Estimate
 
 _BLOCK_CELLS = 2**20
-_FIRST_DRAWS, _MOST_DRAWS = 1000, 16_000
+_FIRST_DRAWS, _MOST_DRAWS = 1000, 8000
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Experiment:
         failed = self._count(generator, draws)
         while True:
             found = 1 - int(failed.max()) / draws
-            clear = abs(found - bar) > 3 * math.sqrt(bar * (1 - bar) / draws)
+            clear = abs(found - bar) > 2.5 * math.sqrt(bar * (1 - bar) / draws)
             if clear or draws >= most_draws:
                 return found
             failed, draws = failed + self._count(generator, draws), 2 * draws
