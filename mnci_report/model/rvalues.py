@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -38,8 +40,11 @@ class RValue:
         """An object of rpy2's takes the way that it would take from an .rds file."""
         from rpy2 import rinterface
 
-        saved = rinterface.baseenv["serialize"](value, rinterface.NULL, version=2)
-        return cls.parsed(bytes(saved.memoryview()))
+        # A file is far quicker than rpy2's own copy of a raw vector, which goes byte by byte.
+        with TemporaryDirectory(prefix="mnci-report-") as folder:
+            path = Path(folder) / "value.rds"
+            rinterface.baseenv["saveRDS"](value, str(path), version=2, compress=False)
+            return cls.parsed(path.read_bytes())
 
     @property
     def is_atomic(self) -> bool:
