@@ -16,7 +16,7 @@ _REVEALING |= {"count", "first_count", "second_count"}
 
 def proportions(result: results.Proportions | results.ItemProportions) -> Columns:
     data, (estimate, lower, upper) = result.basis.data, result.by_group()
-    arrays = {"count": data.counts, "estimate": estimate, "lower": lower, "upper": upper}
+    arrays: Columns = {"count": data.counts, "estimate": estimate, "lower": lower, "upper": upper}
     arrays["n"] = data.sizes if isinstance(data, Tally) else data.bases
     if data.weighted or data.design:
         arrays["effective_n"] = result.effective_n.reshape(estimate.shape)
@@ -76,7 +76,8 @@ def homogeneity(result: results.Homogeneity) -> Columns:
         columns |= {"first": tally.groups[0], "second": tally.groups[1]}
     if result.test != "pearson":
         degrees = {"numerator_df": result.f_df[0], "denominator_df": result.f_df[1]}
-        return columns | {"f": result.f} | degrees | {"f_pvalue": result.f_pvalue}
+        paired = _named(result, "x2", "x2_pvalue") if not np.isnan(result.x2) else {}
+        return columns | paired | {"f": result.f} | degrees | {"f_pvalue": result.f_pvalue}
     simulated = ("monte_carlo_pvalue", "n_resamples", "seed") if result.n_resamples else ()
     return columns | _named(result, "df", "x2", "x2_pvalue", "y2", "y2_pvalue", *simulated)
 

@@ -108,8 +108,8 @@ class Wording:
         for words, name, form, italic in parsed(template):
             if name is None:
                 yield words, italic
-            elif not form and isinstance(values[name], str):
-                yield values[name], italic
+            elif not form and isinstance(value := values[name], str):
+                yield value, italic
             elif name == "option" and form:
                 key, _, value = form.partition("=")
                 yield self.spelling(Option(key, value or None)), False

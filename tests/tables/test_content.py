@@ -123,7 +123,7 @@ def test_the_clinical_table(sort, first):
     ]
     count = trial.query("arm == 'Active'")[first].sum()
     assert cells(table)[0][:2] == [first, f"{count} ({100 * count / 118:.1f})"]
-    assert all(words in notes(table) for words in ("seed 1965", "Bonferroni 2.807", "several"))
+    assert all(words in notes(table) for words in ("seed 1965", "10 intervals", "several"))
 
 
 def test_under_a_decimal_comma_no_comma_marks_thousands():

@@ -56,10 +56,7 @@ def caption(results: Sequence[Contrasts], style: Style) -> Text:
 
 def _kind(result: Contrasts) -> str:
     """The ending of the messages that name what is compared."""
-    if result.kind != "pairs":
-        return result.kind
-    turned = result.tally.percent_of == "row"
-    return "changes" if result.tally.paired else "row-pairs" if turned else "pairs"
+    return statements.compared(result) if result.kind == "pairs" else result.kind
 
 
 def _list_table(results: Sequence[Contrasts], style: Style) -> Table:

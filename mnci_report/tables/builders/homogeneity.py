@@ -27,6 +27,10 @@ _SIGNIFICANT = "*"
 def homogeneity_table(tests: Sequence[Homogeneity], style: Style) -> Table:
     simulated, counted = any(test.n_resamples for test in tests), tests[0].test == "pearson"
     headers = ["f", "numerator-df", "denominator-df", "p"]
+    # Paired answers with no design have a χ² statistic, which is F times its degrees of freedom.
+    chi_squared = not counted and not any(math.isnan(test.x2) for test in tests)
+    if chi_squared:
+        headers = ["df", "chi-squared", "p"]
     if counted:
         headers = ["df", "x2", "p", *(["monte-carlo-p"] if simulated else []), "y2", "p"]
     notes = Notes(style, (test.tally for test in tests))
@@ -41,6 +45,8 @@ def homogeneity_table(tests: Sequence[Homogeneity], style: Style) -> Table:
             yield from (style.count(test.df), style.number(test.x2), style.pvalue(test.x2_pvalue))
             yield from [style.pvalue(test.monte_carlo_pvalue)] if simulated else []
             yield from (style.number(test.y2), style.pvalue(test.y2_pvalue))
+        elif chi_squared:
+            yield from (style.count(test.f_df[0]), style.number(test.x2), style.pvalue(test.pvalue))
         else:
             yield from (style.number(test.f), style.number(test.f_df[0]))
             yield from (_denominator_df(test.f_df[1], style), style.pvalue(test.f_pvalue))

@@ -19,7 +19,12 @@ from mnci_report.tables.parts.cells import comparison_cells, count_cell, estimat
 from mnci_report.tables.parts.crosstab import Crosstab, Grid, base_of, label_of, spanner_of
 from mnci_report.tables.parts.layout import Row, Slot, filled, pair_label, slot_headers
 from mnci_report.tables.parts.notes import Notes
-from mnci_report.tables.parts.summary_notes import Findings, summary_caption, summary_notes
+from mnci_report.tables.parts.summary_notes import (
+    Findings,
+    pvalue_marks,
+    summary_caption,
+    summary_notes,
+)
 from mnci_report.words.message import message
 
 MEASURES = ("n", "percent", "interval")
@@ -143,7 +148,7 @@ class _Rows:
             for i, category in enumerate(tally.categories if differences else ()):
                 rows[i] = rows[i][0], {**rows[i][1], **differences.get(category, {})}
             own = tests.get(tally.name, [])
-            pvalues = dict(self._pvalue(test.tally, test.pvalue) for test in own)
+            pvalues = dict(self._pvalue(test.tally, test, test.pvalue) for test in own)
             yield self._headed(tally, heading, rows, pvalues, one_row)
 
     def items(self, sort: Sort) -> Iterator[list[Row]]:
@@ -164,7 +169,8 @@ class _Rows:
                     cells: dict[Any, Sequence[Cell]] = dict(zip(ticks.groups, grid[i], strict=True))
                     cells |= differences.get(ticks.items[i], {})
                     for tests in found.item_tests:
-                        cells.update([self._pvalue(tests.ticks, tests.adjusted_pvalues[i])])
+                        pvalue = tests.adjusted_pvalues[i]
+                        cells.update([self._pvalue(tests.ticks, tests.tests[i], pvalue)])
                     named = with_mark(label, self.notes.mark(ticks, "", ticks.items[i]))
                     rows.append((named, cells))
                 rows += self.frame.base_rows(base_of(base, self.style))
@@ -191,8 +197,11 @@ class _Rows:
                 by_category.setdefault(category, {})[pair] = own
         return by_category
 
-    def _pvalue(self, tested: Tally | Ticks, pvalue: float) -> tuple[object, list[Cell]]:
-        return ("p", _variable(tested), ""), [self.style.pvalue(pvalue)]
+    def _pvalue(
+        self, tested: Tally | Ticks, test: Homogeneity, pvalue: float
+    ) -> tuple[object, list[Cell]]:
+        cell = with_mark(self.style.pvalue(pvalue), pvalue_marks(test, self.notes))
+        return ("p", _variable(tested), ""), [cell]
 
     def _headed(
         self,
@@ -205,6 +214,7 @@ class _Rows:
         """A question's rows under its heading, or its one row in place of that."""
         answers = two_answers(tally)
         alone = next((answer for answer in one_row if answer in answers), None)
+        first: Row
         if alone is not None:
             at = (tally.groups if self.frame.turned else tally.categories).index(alone)
             words = self.style.say("summary.one-row", question=tally.title, answer=alone)

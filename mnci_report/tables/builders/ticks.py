@@ -69,9 +69,10 @@ def ticks_table(result: ItemIntervals, style: Style, sort: Sort = "file") -> Tab
     kind = "events" if ticks.events else "ticks"
     intervals_are = statements.interval_kind(result)
     caption = message(f"captions.{kind}{'-compared' * bool(result.pairs)}", intervals=intervals_are)
+    title = titled(caption, [] if ticks.events else [ticks.name], style)
     columns, spanners = slot_headers(style.stub(f"headers.rows-{kind}"), slots)
     body = [Section(tuple(row(*each) for each in part)) for part in outline(result, sort)]
-    return notes.table("ticks", titled(caption, [ticks.name], style), columns, body, spanners)
+    return notes.table("ticks", title, columns, body, spanners)
 
 
 def outline(

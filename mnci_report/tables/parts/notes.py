@@ -169,8 +169,10 @@ class Notes:
                 yield question, group or question.groups[0], category
             else:
                 questions_of.setdefault(group if self._by_group else "", {})[question] = None
-        for group, questions in questions_of.items():
-            if None in questions or len(questions) >= len(self._questions):
-                yield None, group, ""
-            else:
-                yield from ((question, "", "") for question in questions)
+        whole = [
+            g for g, own in questions_of.items() if None in own or len(own) >= len(self._questions)
+        ]
+        every_group = self._questions and set(whole) >= set(self._questions[0].groups)
+        yield from ((None, group, "") for group in ([""] if every_group else whole))
+        for group in (group for group in questions_of if group not in whole):
+            yield from ((question, "", "") for question in questions_of[group])

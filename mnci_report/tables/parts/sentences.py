@@ -12,6 +12,7 @@ from mnci_report.tables.bibliography import citation, cited
 from mnci_report.tables.parts import statements
 from mnci_report.words.message import Message, message
 
+_MOST_DESCRIBED = 2
 _SOURCES = {
     "pearson": [],
     "rao-scott": ["rao1984"],
@@ -24,21 +25,32 @@ _SOURCES = {
 def proportions(
     found: Sequence[results.Proportions] | Sequence[results.ItemProportions],
 ) -> Iterator[Message]:
+    by_method: dict[str, list[results.Proportions | results.ItemProportions]] = {}
+    for result in found:
+        by_method.setdefault(result.method, []).append(result)
+    # A table that compares several methods gives the critical value of each.
+    if len(by_method) > _MOST_DESCRIBED:
+        yield _given(found)
+        for own in by_method.values():
+            yield from _remarks(METHODS[own[0].method].for_side(own[0].alternative), own[0])
+        return
+    for name, own in by_method.items():
+        family = [_family(own)] if own[0].simultaneous else []
+        if family and any(result.family_size < len(result.estimate) for result in own):
+            family.append(message("paragraph.mirrored"))
+        remarks = _remarks(METHODS[name].for_side(own[0].alternative), own[0])
+        yield statements.sentences(_given(own), *family, *remarks)
+
+
+def _given(found: Sequence[results.Proportions | results.ItemProportions]) -> Message:
     methods = [METHODS[name] for name in dict.fromkeys(result.method for result in found)]
-    joint = {method.simultaneous for method in methods}
+    alike = len({method.simultaneous for method in methods}) == 1
     of_items = isinstance(found[0], results.ItemProportions)
-    yield message(
+    return message(
         "paragraph.item-proportions" if of_items else "paragraph.proportions",
-        intervals=statements.interval_kind(found[0], qualified=len(joint) == 1),
+        intervals=statements.interval_kind(found[0], qualified=alike),
         methods=tuple(_named("paragraph.method", method) for method in methods),
     )
-    # A table that compares methods gives the critical value of each.
-    if len(methods) == 1 and joint == {True}:
-        yield _family(found)
-    if any(result.family_size < len(result.estimate) and result.simultaneous for result in found):
-        yield message("paragraph.mirrored")
-    for result in {result.method: result for result in found}.values():
-        yield from _remarks(METHODS[result.method].for_side(result.alternative), result)
 
 
 def contrasts(found: Sequence[results.Contrasts]) -> Iterator[Message]:
@@ -47,19 +59,18 @@ def contrasts(found: Sequence[results.Contrasts]) -> Iterator[Message]:
         families = alike.setdefault((result.kind in ("pairs", "contrasts"), result.method), {})
         families.setdefault(statements.family([result]), []).append(result)
     for (between, name), families in alike.items():
-        first = next(iter(families.values()))[0]
-        own_source = first.tally.joint or first.tally.weighted or CONTRAST_METHODS[name].sources
-        what = "between-groups" if between else "within-sample"
-        source = "goodman1964" if between else "goodman1965"
-        yield message(
-            "paragraph.changes" if between and first.tally.paired else f"paragraph.{what}",
-            intervals=cited(statements.interval_kind(first), [] if own_source else [source]),
-            limits=_named("paragraph.limits", CONTRAST_METHODS[name]),
+        first, method = next(iter(families.values()))[0], CONTRAST_METHODS[name]
+        goodmans = not (first.tally.joint or first.tally.weighted or method.sources)
+        sources = ["goodman1964" if between else "goodman1965"] if goodmans else []
+        opening = message(
+            f"paragraph.{statements.compared(first) if between else 'within-sample'}",
+            intervals=cited(statements.interval_kind(first), sources),
+            limits=_named("paragraph.limits", method),
         )
-        yield from map(_family, families.values())
-        yield from _remarks(CONTRAST_METHODS[name], first)
-        if first.overlapping:
-            yield message("paragraph.overlapping")
+        overlap = [message("paragraph.overlapping")] if first.overlapping else []
+        yield statements.sentences(
+            opening, *overlap, *map(_family, families.values()), *_remarks(method, first)
+        )
 
 
 def items(found: Sequence[results.ItemIntervals]) -> Iterator[Message]:
@@ -70,7 +81,10 @@ def items(found: Sequence[results.ItemIntervals]) -> Iterator[Message]:
             intervals=statements.interval_kind(result),
             method=_named("paragraph.method", method),
         )
-        yield from statements.item_critical_value(result, "paragraph.used")
+        yield message("paragraph.used", critical=statements.item_critical_value(result))
+        if result.n_resamples:
+            baselines = result.bonferroni_critical_value, result.sidak_critical_value
+            yield message("paragraph.baselines", bonferroni=baselines[0], sidak=baselines[1])
         if result.limits != "wald":
             source = cited(
                 message(f"paragraph.item-limits-{result.limits}"), _SOURCES[result.limits]

@@ -1,6 +1,7 @@
 """What notes and the methods paragraph say of intervals and data, made from the results alone."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from math import isnan
 
 import numpy as np
@@ -28,6 +29,12 @@ Adjusted = Proportions | ItemProportions | Contrasts
 """Intervals whose critical value follows from the size of their family."""
 
 _MOST_LISTED = 12
+_SHORTER = {
+    "intervals.critical-adjustment": "intervals.critical-again",
+    "intervals.critical-plain": "intervals.critical-again",
+    "intervals.critical-exact": "intervals.critical-exact-again",
+    "intervals.critical-proportional": "intervals.critical-proportional-again",
+}
 _LEAST_STATED_BOUND = 1e-10
 
 
@@ -69,6 +76,12 @@ def method_names(results: Iterable[Intervals]) -> tuple[Message | str, ...]:
     return tuple({name_of(method_of(result)): None for result in results})
 
 
+def compared(result: Contrasts) -> str:
+    """The ending of the messages that name a comparison of columns: groups, rows or answers."""
+    turned = result.tally.percent_of == "row"
+    return "changes" if result.tally.paired else "row-pairs" if turned else "pairs"
+
+
 def family(results: Sequence[Adjusted]) -> Message:
     """The intervals to which the level applies jointly."""
     first = results[0]
@@ -103,20 +116,18 @@ def contrast_note(results: Sequence[Contrasts]) -> Message:
 def item_note(result: ItemIntervals) -> Message:
     whole = message("intervals.family-items")
     joint = message("intervals.joint", level=result.confidence_level, family=whole)
-    return sentences(_opening([result]), joint, *item_critical_value(result, "intervals.use"))
+    used = message("intervals.use", critical=(item_critical_value(result),))
+    return sentences(_opening([result]), joint, used)
 
 
-def item_critical_value(result: ItemIntervals, frame: str) -> Iterator[Message]:
-    values, size = _values([result]), result.family_size
-    yield message(frame, critical=(message("intervals.critical-items", values=values, size=size),))
-    if result.n_resamples:
-        yield message(
-            "intervals.resampled",
-            resamples=result.n_resamples,
-            seed=str(result.seed),
-            bonferroni=result.bonferroni_critical_value,
-            sidak=result.sidak_critical_value,
-        )
+def item_critical_value(result: ItemIntervals) -> Message:
+    return message(
+        "intervals.critical-resampled" if result.n_resamples else "intervals.critical-plain",
+        values=_values([result]),
+        size=result.family_size,
+        resamples=result.n_resamples,
+        seed=str(result.seed),
+    )
 
 
 def critical_values(results: Iterable[Adjusted]) -> tuple[Message, ...]:
@@ -124,7 +135,12 @@ def critical_values(results: Iterable[Adjusted]) -> tuple[Message, ...]:
     alike: dict[tuple[int, str], list[Adjusted]] = {}
     for result in results:
         alike.setdefault((result.family_size, result.method), []).append(result)
-    return tuple(_critical_value(alike[key]) for key in sorted(alike))
+    clauses = [_critical_value(alike[key]) for key in sorted(alike)]
+    # Words that every clause would repeat are said in the first alone.
+    forms = {(said.id, dict(said.parameters).get("titles")) for said in clauses}
+    if len(forms) == 1 and clauses[0].id in _SHORTER:
+        clauses[1:] = [replace(said, id=_SHORTER[said.id]) for said in clauses[1:]]
+    return tuple(clauses)
 
 
 def critical_remarks(results: Sequence[Adjusted]) -> Iterator[Message]:

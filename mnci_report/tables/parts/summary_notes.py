@@ -86,17 +86,27 @@ def summary_notes(found: Findings, columns: Sequence[str], style: Style) -> Note
     notes.add(statements.sentences(*_meanings(found, columns, style)))
     notes.add_data()
     notes.add_warnings(found.intervals)
-    # A comparison may rest on fewer columns than the table shows, or on more.
-    shown = {(type(each), each.name): each for each in found.data}
-    for result in [*found.differences, *found.tests]:
-        own = result.ticks if isinstance(result, ItemIntervals) else result.tally
-        kept = (note for note in result.notes if note.id not in _NOT_SHOWN)
-        notes.add(*kept, about=shown[type(own), own.name], warning=True)
+    # A comparison may rest on more columns than the table shows, and may repeat their warnings.
+    shown = {(type(r.basis.data), r.basis.data.name): r for r in found.intervals}
+    for result in found.differences:
+        data = result.ticks if isinstance(result, ItemIntervals) else result.tally
+        own = shown[type(data), data.name]
+        new = (note for note in result.notes if not any(_covers(o, note) for o in own.notes))
+        notes.add(*new, about=own.basis.data, warning=True)
     if "difference" in columns:
         notes.add_reliability(found.differences)
         if any(starred(result).any() for result in found.differences):
             notes.symbol(EXCLUDES_NULL, message("notes.excludes", value=0))
     return notes
+
+
+def pvalue_marks(test: Homogeneity, notes: Notes) -> str:
+    return ",".join(notes.footnote(note) for note in test.notes if note.id not in _NOT_SHOWN)
+
+
+def _covers(said: Message, other: Message) -> bool:
+    """Whether one message says what another does, of the same places or more."""
+    return said.id == other.id and bool(other.places) and set(said.places) >= set(other.places)
 
 
 def _meanings(found: Findings, columns: Sequence[str], style: Style) -> Iterator[Message]:
