@@ -12,6 +12,7 @@ from mnci_report.base.errors import InputError, choose
 from mnci_report.base.phrases import Option
 from mnci_report.model.coerce import Counts, as_table
 from mnci_report.model.observed import Tally
+from mnci_report.model.robjects import takes_r
 from mnci_report.stats.analyses.linear import intervals
 from mnci_report.stats.analyses.safe import safe_method
 from mnci_report.stats.contrasts import pairings
@@ -23,6 +24,7 @@ from mnci_report.stats.results import Contrasts
 from mnci_report.stats.variance.estimates import Estimate, SizeRule
 
 
+@takes_r
 def compare_groups(
     table: Counts,
     *,

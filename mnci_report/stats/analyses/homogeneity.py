@@ -10,6 +10,7 @@ from scipy import special
 from mnci_report.base.errors import InputError
 from mnci_report.model.coerce import Counts, as_table
 from mnci_report.model.observed import Floats, Integers, Tally
+from mnci_report.model.robjects import takes_r
 from mnci_report.stats.analyses.cautions import empty_group_notes
 from mnci_report.stats.analyses.groups import degrees_of_freedom
 from mnci_report.stats.contrasts.joint_tests import marginal_homogeneity, pearson, rao_scott
@@ -25,6 +26,7 @@ _MOST_SIMULATED_CELLS = 5000
 _MOST_SIMULATED_PEOPLE = 10**9 - 1  # NumPy's limit for hypergeometric draws
 
 
+@takes_r
 def homogeneity(table: Counts, *, n_resamples: int = 9999, rng: Rng = None) -> Homogeneity:
     """Test that all groups have the same distribution of answers.
 
@@ -103,6 +105,7 @@ def homogeneity(table: Counts, *, n_resamples: int = 9999, rng: Rng = None) -> H
     )
 
 
+@takes_r
 def strongest_contrast(table: Counts, *, confidence_level: float = 0.95) -> StrongestContrast:
     """Find the contrast among the groups that has the largest z².
 

@@ -10,6 +10,7 @@ import numpy as np
 from mnci_report.base.errors import InputError
 from mnci_report.model.coerce import Counts, as_one_sample
 from mnci_report.model.observed import Tally
+from mnci_report.model.robjects import takes_r
 from mnci_report.stats.analyses.linear import intervals
 from mnci_report.stats.analyses.safe import safe_method
 from mnci_report.stats.contrasts.functions import Functions, request
@@ -21,6 +22,7 @@ from mnci_report.stats.results.intervals import ContrastKind, Contrasts
 from mnci_report.stats.variance.estimates import Estimate, SizeRule
 
 
+@takes_r
 def differences(
     counts: Counts,
     *,
@@ -96,6 +98,7 @@ def differences(
     return intervals(Estimate(tally, SizeRule(guard, cap, safe)), functions, asked)
 
 
+@takes_r
 def ratios(
     counts: Counts,
     *,
@@ -163,6 +166,7 @@ def ratios(
     return intervals(Estimate(tally, SizeRule(kish=safe)), functions, asked)
 
 
+@takes_r
 def linear_functions(
     counts: Counts,
     functions: Mapping[str, Any],
@@ -222,6 +226,7 @@ def linear_functions(
     return intervals(Estimate(tally), _written(tally, "functions", functions), asked)
 
 
+@takes_r
 def log_contrasts(
     counts: Counts,
     contrasts: Mapping[str, Any],

@@ -12,6 +12,7 @@ from mnci_report.base.phrases import Option
 from mnci_report.model.arrays import Floats
 from mnci_report.model.coerce import Counts, as_tally, is_one_sample
 from mnci_report.model.observed import Tally, Ticks
+from mnci_report.model.robjects import takes_r
 from mnci_report.stats.analyses.cautions import proportion_notes
 from mnci_report.stats.analyses.safe import safe_method
 from mnci_report.stats.kernel import critical
@@ -32,6 +33,7 @@ from mnci_report.stats.variance.reliability import design_notes, nchs_flags
 from mnci_report.words.message import Message, message
 
 
+@takes_r
 def proportions(
     counts: Counts,
     *,
