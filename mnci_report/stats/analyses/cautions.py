@@ -28,7 +28,6 @@ from mnci_report.stats.results.intervals import LOGARITHMIC
 from mnci_report.stats.variance.estimates import Estimate
 from mnci_report.words.message import Message, Place, message
 
-SPARSE_COUNT = SMALL_COUNT
 TINY_COUNT = 3
 # Past these sizes a warning rests on the counts alone, so that it stays immediate.
 _MOST_GROUPS, _MOST_EXACT_WORK = 200, 4 * 10**6
@@ -60,7 +59,7 @@ def proportion_notes(result: Proportions) -> Iterator[Message]:
     if low := {tally.groups[j]: coverage for j, coverage in found.items() if coverage < bar}:
         yield _low_coverage(result, low if several else {"": min(low.values())}, remedy)
     assessed = len(found) == np.count_nonzero(tally.sizes)
-    least = TINY_COUNT if assessed else SPARSE_COUNT
+    least = TINY_COUNT if assessed else SMALL_COUNT
     small = (_least_counts(basis) < least) & [group not in low for group in tally.groups]
     if small.any():
         groups = tuple(compress(tally.groups, small.any(axis=0)))
@@ -77,7 +76,7 @@ def contrast_notes(result: Contrasts) -> Iterator[Message]:
     assert result.basis
     found = _contrast_coverage(result)
     remedy = _remedy(result, result.tally, _SAFE_ANALYSES.get(result.kind))
-    least = SPARSE_COUNT if found is None else TINY_COUNT
+    least = SMALL_COUNT if found is None else TINY_COUNT
     counts = result.coefficients.gather(_least_counts(result.basis), np.inf)
     if found is not None and found < least_tolerated(result.confidence_level):
         yield _low_coverage(result, {"": found}, remedy)
@@ -102,7 +101,7 @@ def item_notes(result: ItemIntervals) -> Iterator[Message]:
     sizes = np.where(bases > 0, bases, np.nan)
     unequal = np.fmax.reduce(sizes, axis=1) >= 2 * np.fmin.reduce(sizes, axis=1)
     exposed = unequal | (not result.pairs) | (not method.added)
-    least = TINY_COUNT if assessed else SPARSE_COUNT
+    least = TINY_COUNT if assessed else SMALL_COUNT
     yield from _rare_items(ticks, exposed & (rarer < least).any(axis=1), least, remedy)
 
 
