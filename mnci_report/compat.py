@@ -9,6 +9,7 @@ import numpy as np
 from mnci_report.base.errors import InputError, suggestion
 from mnci_report.model.coerce import Counts, as_one_sample
 from mnci_report.model.observed import Floats
+from mnci_report.model.robjects import takes_r
 from mnci_report.stats.analyses.proportions import proportions
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ _SIDES = ("two.sided", "left", "right")
 _DESCTOOLS_METHODS = ("sisonglaz", "cplus1", "goodman", "wald", "waldcc", "wilson", "qh", "fs")
 
 
+@takes_r
 def MultinomCI(
     x: Counts, conf_level: float = 0.95, sides: str = "two.sided", method: str = "sisonglaz"
 ) -> pd.DataFrame:
@@ -64,6 +66,7 @@ def MultinomCI(
     return pd.DataFrame(columns, index=names)
 
 
+@takes_r
 def multinomial_proportions_confint(
     counts: Counts, alpha: float = 0.05, method: str = "goodman"
 ) -> Floats:

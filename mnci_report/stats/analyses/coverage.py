@@ -12,6 +12,7 @@ from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.coerce import Counts, as_probability_table
 from mnci_report.model.observed import Tally
+from mnci_report.model.robjects import takes_r
 from mnci_report.stats.analyses.groups import compare_groups
 from mnci_report.stats.analyses.safe import safe_method
 from mnci_report.stats.assessment.exact import exact_coverage
@@ -37,6 +38,7 @@ from mnci_report.stats.results.summaries import ContrastCoverage
 _PLANNING_TOTAL = 10**12
 
 
+@takes_r
 def coverage(
     probabilities: Counts,
     n: int | Sequence[int],

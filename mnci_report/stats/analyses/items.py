@@ -14,6 +14,7 @@ from mnci_report.base.phrases import Option
 from mnci_report.base.progress import progress
 from mnci_report.model.coerce import Responses, as_ticks
 from mnci_report.model.observed import Flags, Floats, Ticks
+from mnci_report.model.robjects import takes_r
 from mnci_report.stats.analyses.cautions import item_data_notes, item_notes
 from mnci_report.stats.analyses.safe import safe_method
 from mnci_report.stats.analyses.survey_items import compare_survey_items
@@ -42,6 +43,7 @@ class InfiniteBootstrapError(InputError):
     """Too many resamples have a standard error of zero."""
 
 
+@takes_r
 def compare_items(
     first: Responses,
     second: Responses | None = None,
@@ -184,6 +186,7 @@ def compare_items(
     )
 
 
+@takes_r
 def joint_level(
     first: Responses,
     second: Responses | None = None,

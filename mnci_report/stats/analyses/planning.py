@@ -10,6 +10,7 @@ from scipy import special
 from mnci_report.base.errors import InputError
 from mnci_report.model.coerce import Counts, as_probabilities
 from mnci_report.model.observed import Flags, Floats
+from mnci_report.model.robjects import takes_r
 from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.binomial import first_true
 from mnci_report.stats.kernel.methods import DEFAULT_METHOD, Method, bounded, method_named
@@ -19,6 +20,7 @@ from mnci_report.stats.results import SampleSize
 _NARROWEST = 1e-6
 
 
+@takes_r
 def sample_size(
     half_width: float,
     *,
@@ -97,6 +99,7 @@ def sample_size(
     )
 
 
+@takes_r
 def qh_error_bound(n_categories: int, *, confidence_level: float = 0.95) -> float:
     """Bound the large-sample error rate of Quesenberry and Hurst's intervals.
 
@@ -127,6 +130,7 @@ def qh_error_bound(n_categories: int, *, confidence_level: float = 0.95) -> floa
     return min(alpha, float(2 * k * special.ndtr(-critical.scheffe(alpha, k - 1))))
 
 
+@takes_r
 def length_ratio(n_categories: int, *, confidence_level: float = 0.95) -> float:
     """Compare the length of Goodman's intervals with Quesenberry and Hurst's, in large samples.
 

@@ -10,6 +10,7 @@ import numpy as np
 from mnci_report.base.errors import InputError
 from mnci_report.model.coerce import Counts, as_one_sample
 from mnci_report.model.observed import Flags, Floats, Tally
+from mnci_report.model.robjects import takes_r
 from mnci_report.stats.analyses.proportions import proportions
 from mnci_report.stats.kernel.binomial import at_least
 from mnci_report.stats.options import Shares, checked_level
@@ -20,6 +21,7 @@ from mnci_report.stats.variance.estimates import require_counts
 _MOST_RANKED = 1000
 
 
+@takes_r
 def ranks(counts: Counts, *, confidence_level: float = 0.95) -> Ranks:
     """Compute simultaneous limits for each category's rank, and test whether the top one is first.
 
@@ -80,6 +82,7 @@ def ranks(counts: Counts, *, confidence_level: float = 0.95) -> Ranks:
     )
 
 
+@takes_r
 def ranking(
     counts: Counts,
     *,

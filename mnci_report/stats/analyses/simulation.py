@@ -13,6 +13,7 @@ from scipy import special
 from mnci_report.base.errors import InputError
 from mnci_report.base.progress import progress
 from mnci_report.model.observed import Flags, Floats
+from mnci_report.model.robjects import takes_r
 from mnci_report.stats.analyses.items import InfiniteBootstrapError, compare_items
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS, item_method_named
 from mnci_report.stats.options import (
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 _COMPARED = tuple(name for name, method in ITEM_METHODS.items() if not method.simulated)
 
 
+@takes_r
 def simulate_items(
     probabilities: ArrayLike, n: int, *, correlation: ArrayLike = 0.0, rng: Rng = None
 ) -> Flags:
@@ -75,6 +77,7 @@ def simulate_items(
     return answers
 
 
+@takes_r
 def item_coverage(
     probabilities: ArrayLike | Callable[[np.random.Generator], ArrayLike],
     sizes: Sequence[int],
