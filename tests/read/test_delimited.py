@@ -166,7 +166,8 @@ def in_pieces(path, **given):
     """Read a small file as a large one is read."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(delimited, "LARGE_BYTES", 10)
-        patch.setattr(blocks, "BLOCK_BYTES", 128)
+        patch.setattr(blocks, "BLOCK_BYTES", 64)
+        patch.setattr(blocks, "HELD_BYTES", 300)
         return load(path, **given)
 
 

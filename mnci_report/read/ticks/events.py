@@ -73,6 +73,7 @@ def read_events(source: Source, reading: Reading) -> Dataset:
             or (not own and population.find(condition.column) is not None)
         )
         subject = population.position(options.subject or "", "subject")
+        reading.assign(population, subject, "subject")
         population = one_row_each(population, subject)
         events = events.among(_at_risk(population, subject, events, reading))
         coder = _coder(rows, events, population, subject)

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +21,14 @@ from mnci_report.model.observed import Flags
 from mnci_report.read.files.arrow import ArrowColumn, coded, of_dictionary
 from mnci_report.read.files.text.dialect import Dialect
 from mnci_report.read.table.layout import Layout, reads_as_note
-from mnci_report.read.table.source import Coded, Piece, Row, pieces_of_rows
+from mnci_report.read.table.source import SAMPLE_ROWS, Coded, Piece, Row, pieces_of_rows
 
 BLOCK_BYTES = 1 << 21
+HELD_BYTES = 1 << 24
 _CHUNK_BYTES = 1 << 18
 """Arrow parses fastest where its input fits the processor's cache."""
 _MOST_THREADS = 4
-_MANY_VALUES = 200
+_MANY_VALUES = 100
 _DICTIONARY = pa.dictionary(pa.int32(), pa.string())
 
 
@@ -43,12 +45,37 @@ class LargeText:
     path: Path
     dialect: Dialect
     layout: Layout
-    sample: Callable[[int], Sequence[Cell]]
+    first_cells: Callable[[int], Sequence[Cell]]
+
+    def sample(self, position: int) -> list[Cell]:
+        cells: list[Cell] = []
+        for piece in self._first_pieces:
+            column = piece.columns[position]
+            cells += Coded(column.codes[: SAMPLE_ROWS - len(cells)], column.values).cells()
+            if len(cells) == SAMPLE_ROWS:
+                break
+        return cells
 
     def pieces(self, positions: Sequence[int]) -> Iterator[Piece]:
+        if self.path.stat().st_size > HELD_BYTES:
+            return self._read(positions)
+        return (Piece(p.rows, {j: p.columns[j] for j in positions}) for p in self._first_pieces)
+
+    @cached_property
+    def _first_pieces(self) -> list[Piece]:
+        """Enough for the sample. A file of middling size is held whole, and parsed only once."""
+        first: list[Piece] = []
+        whole = self.path.stat().st_size <= HELD_BYTES
+        for piece in self._read(range(len(self.layout.columns))):
+            first.append(piece)
+            if not whole and sum(len(earlier.rows) for earlier in first) >= SAMPLE_ROWS:
+                break
+        return first
+
+    def _read(self, positions: Sequence[int]) -> Iterator[Piece]:
         size, place, shown = self.path.stat().st_size, _Place(), 0
         # Weights and identifiers are left as text, since listing their values would be wasted.
-        varied = {j for j in positions if len(set(self.sample(j))) > _MANY_VALUES}
+        varied = {j for j in positions if len(set(self.first_cells(j))) > _MANY_VALUES}
         types = {j: pa.string() if j in varied else _DICTIONARY for j in positions}
         if self.layout.header_end:
             next(row for row in self._rows(place) if row[0] >= self.layout.header_end)
@@ -108,13 +135,16 @@ class LargeText:
                 yield piece if filled.all() else piece.where(filled)
 
     def _blocks(self, offset: int) -> Iterator[bytes]:
-        with self.path.open("rb", buffering=0) as file:
+        """Whole rows. Wide files have longer blocks, since each column of a piece has its cost."""
+        size = BLOCK_BYTES * min(1 + self.layout.width // 100, 4)
+        with self.path.open("rb") as file:
             while True:
+                # Stopping at the end of a line nearly always spares a copy of the block.
+                file.seek(offset + size)
+                more = len(file.readline(size))
                 file.seek(offset)
-                block = file.read(BLOCK_BYTES)
-                end = (
-                    _last_row_start(block, len(block)) if len(block) == BLOCK_BYTES else len(block)
-                )
+                block = file.read(size + more)
+                end = _last_row_start(block, len(block)) if more else len(block)
                 if not end:
                     return
                 yield block[:end]

@@ -12,10 +12,12 @@ from mnci_report.read.files.text.decoding import blocks_of, encoding_of
 from mnci_report.read.files.text.dialect import dialect_of
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.layout import layout_of, source_of_rows
-from mnci_report.read.table.source import SAMPLE_ROWS, Source
+from mnci_report.read.table.source import Source
 from mnci_report.words.message import message
 
 LARGE_BYTES = 1 << 20
+_FIRST_ROWS = 250
+"""Enough of a large file to find its header."""
 _SNIFFED_CHARACTERS = 1 << 17
 
 
@@ -27,7 +29,9 @@ def open_file(given: File, options: ReadOptions) -> Source:
         start = file.read(_SNIFFED_CHARACTERS)
         dialect = dialect_of(start, options.separator)
         file.seek(0)
-        rows = list(islice(dialect.rows(file), SAMPLE_ROWS if large else None))
+        rows = list(
+            islice(dialect.rows(file), _FIRST_ROWS + (options.skip or 0) if large else None)
+        )
     source = source_of_rows(rows, options, dialect.separator)
     bare_na = _has_bare_na(path, start, re.escape(dialect.separator))
     source = replace(source, origin=replace(source.origin, encoding=encoding, bare_na=bare_na))
@@ -42,9 +46,11 @@ def open_file(given: File, options: ReadOptions) -> Source:
     # The first rows end in the middle of the table, so what was said of their end is dropped.
     layout = layout_of(rows, options)
     layout.messages[:0] = messages
+    text = LargeText(path, dialect, layout, source.sample)
     return replace(
         source,
-        pieces=LargeText(path, dialect, layout, source.sample).pieces,
+        pieces=text.pieces,
+        sample=text.sample,
         last_row=None,
         messages=layout.messages,
         left_out=layout.left_out,
