@@ -291,7 +291,7 @@ class Ticks(Columns):
         kept = joint if joint.weighted or joint.overlapping else None
         return replace(self, responses=by_group(joint.yes[0]), asked=asked, joint=kept, **changes)
 
-    def with_items(self, unions: Sequence[Sequence[int]], **changes: Any) -> Ticks:
+    def with_items(self, unions: Sequence[Sequence[int]], /, **changes: Any) -> Ticks:
         """Choose, order or unite items. A union's base is those who answered all of its parts."""
         if self.joint:
             return self.recounted(self.joint.with_rows(unions), **changes)

@@ -17,8 +17,11 @@ T = TypeVar("T")
 def recoded(dataset: Dataset, study: Study) -> Dataset:
     names = [tally.name for tally in dataset.tallies]
     tick_names = dataset.ticks.items if dataset.ticks else ()
+    # The items' common question goes by its own name, or by what was given to `ticks`.
+    tick_sets = [*study.ticks[: len(study.ticks) == 1], dataset.ticks.name] if dataset.ticks else []
+    tick_sets = [name for name in tick_sets if name and name not in (*names, *tick_names)]
     _refuse_unknown("item", study.item, names)
-    _refuse_unknown("labels", study.labels, [*names, *tick_names])
+    _refuse_unknown("labels", study.labels, [*names, *tick_names, *tick_sets])
     groups = study.groups
     if groups.merge or groups.order or groups.labels:
         with errors_in("groups"):
@@ -30,6 +33,8 @@ def recoded(dataset: Dataset, study: Study) -> Dataset:
     if ticks:
         with errors_in("labels"):
             ticks = relabel_ticks(ticks, renamed)
+        titles = filter(None, (entry(study.labels, name) for name in tick_sets))
+        ticks = replace(ticks, name=next(titles, ticks.name))
     tallies = _with_distinct_titles([_recoded_question(tally, study) for tally in dataset.tallies])
     dataset = replace(dataset, tallies=tallies, ticks=ticks)
     _refuse_unknown("groups.meanings", groups.meanings, group_labels(dataset))

@@ -45,40 +45,26 @@ class Records:
             return
         places = self.banner.add(batch, layers[0])
         slots = self.slots.number(places, np.zeros_like(places) if units is None else units)
-        answers = ((j, question.encode(batch.piece)) for j, question in self.questions.items())
         records = {}
-        for j, own in answers:
-            numbers = self.ledgers[j].add(slots, own, layers)
+        for j, question in self.questions.items():
+            numbers = self.ledgers[j].add(slots, question.encode(batch.piece), layers)
             if self.sample.replicates:
                 records[j] = numbers
         if ticked:
             patterns = self.patterns.encode(np.hstack(ticked))
             records[_TICKS] = self.ledgers[_TICKS].add(slots, patterns, layers)
-        if self.sample.replicates:
-            # Only a base needs degrees of freedom, so all patterns of ticks in one share a span.
-            spans = dict(records)
-            if ticked:
-                spans[_TICKS] = self.tick_spans.number(slots, self.bases.encode(ticked[1]))
-            self._add_replicates(batch, weights, records, spans)
-
-    def _add_replicates(
-        self,
-        batch: Batch,
-        weights: Floats | None,
-        records: Mapping[int, Integers],
-        spans: Mapping[int, Integers],
-    ) -> None:
-        reader, count = self.sample.replicates, self.sample.count
-        assert reader
-        assert weights is not None
-        times = count.of(batch.whole)[batch.kept, None] if count else None
-        counted = weights[batch.kept] * (1 if times is None else times[:, 0]) > 0
-        for rows, block in reader.blocks(batch.whole, weights, batch.kept):
-            summed = block if times is None else block * times[rows]
+        if not self.sample.replicates or weights is None:
+            return
+        # Only a base needs degrees of freedom, so all patterns of ticks in one share a span.
+        spans = dict(records)
+        if ticked:
+            spans[_TICKS] = self.tick_spans.number(slots, self.bases.encode(ticked[1]))
+        counted = weights[batch.kept] > 0
+        for rows, block in self.sample.replicates.blocks(batch.whole, weights, batch.kept):
             for j, numbers in records.items():
-                self.ledgers[j].add_replicates(numbers[rows], summed)
+                self.ledgers[j].add_replicates(numbers[rows], block)
                 members = np.where(counted[rows], spans[j][rows], -1)
-                self.ledgers[j].extend_spans(members, block, reader.whole)
+                self.ledgers[j].extend_spans(members, block, self.sample.replicates.whole)
 
     def drop(self, position: int) -> None:
         del self.questions[position], self.ledgers[position]

@@ -64,12 +64,11 @@ class Sample:
         frequencies = self.count.of(whole) if self.count else None
         self.respondents += len(whole.rows) if frequencies is None else int(frequencies.sum())
         units = self.stages.add(whole, frequencies)[kept] if self.stages else None
-        people = None if frequencies is None else frequencies[kept]
         if not self.weight:
-            return (people,), units, None
+            return (None if frequencies is None else frequencies[kept],), units, None
         weights = self.weight.of(whole)
-        own, times = weights[kept], 1.0 if people is None else people
-        return ((own > 0) * times, own * times, own * own * times), units, weights
+        own = weights[kept]
+        return ((own > 0).astype(np.float64), own, own * own), units, weights
 
     @cached_property
     def drawn(self) -> Drawn:
