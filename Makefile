@@ -8,7 +8,7 @@ else
 PREPARE = python3 scripts/prepare.py
 endif
 
-.PHONY: demo quick test lint bench reports
+.PHONY: demo quick test lint bench reports docs
 .NOTPARALLEL:
 
 demo:
@@ -38,3 +38,7 @@ bench:
 reports:
 	@$(PREPARE) demo
 	for study in reports/*/study.toml; do .venv/bin/mnci-report build "$$study" || exit; done
+
+docs:
+	@$(PREPARE) lint
+	.venv/bin/python scripts/write_options.py

@@ -12,7 +12,7 @@ from mnci_report.base.errors import InputError, errors_in
 from mnci_report.base.options import declarations
 from mnci_report.base.phrases import Option
 from mnci_report.model.observed import Dataset
-from mnci_report.model.robjects import from_r
+from mnci_report.model.robjects import argument_from_r
 from mnci_report.model.verdicts import CrossCheck
 from mnci_report.read.dataset import read
 from mnci_report.read.files.formats import r_fallback
@@ -131,19 +131,12 @@ def _inputs(source: Path | None, study: Study) -> tuple[Path, ...]:
 
 
 def _as_keys(options: Mapping[str, Any]) -> dict[str, Any]:
-    keys = {_KEYWORDS.get(k, k): _from_r(v) for k, v in options.items() if v is not None}
+    keys = {_KEYWORDS.get(k, k): argument_from_r(v) for k, v in options.items() if v is not None}
     if not isinstance(keys.get("item", {}), Mapping):
         keys["items"] = keys.pop("item")
     if isinstance(keys.get("seed"), numpy.random.Generator):
         keys["seed"] = seed_of(keys["seed"])
     return keys
-
-
-def _from_r(value: Any) -> Any:
-    """R has no scalars, so one of its vectors of length one stands for its value."""
-    converted = from_r(value)
-    bare = converted is not value and isinstance(converted, list | numpy.ndarray)
-    return converted[0] if bare and len(converted) == 1 else converted
 
 
 def _same_analyses(study: Study, stored: Study) -> bool:
