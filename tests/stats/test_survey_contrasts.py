@@ -212,3 +212,22 @@ def test_each_item_has_its_own_test_with_holms_adjustment(options):
     ]
     assert_allclose(tests.adjusted_pvalues, multipletests(alone, method="holm")[1])
     assert tests.pvalue == tests.adjusted_pvalues.min()
+
+
+def test_few_changes_are_pointed_out_though_every_count_is_large():
+    later = PEOPLE.answer.where(PEOPLE.index >= 8, "c")
+    tally = mnci.tabulate(PEOPLE.assign(later=later), paired=["answer", "later"])
+    assert tally.counts.min() > 200
+    assert "method='newcombe'" in mnci.compare_groups(tally).warnings[0]
+    assert mnci.homogeneity(tally).notes[0].id == "comparisons.few-changes"
+    safe = mnci.compare_groups(tally, safe=True)
+    assert (safe.method, safe.notes) == ("newcombe", ())
+    assert mnci.compare_groups(mnci.tabulate(PEOPLE, paired=["answer", "later"])).notes == ()
+
+
+def test_a_small_rest_makes_the_comparison_with_the_total_unreliable():
+    people = PEOPLE.assign(area=np.where(PEOPLE.index < 12, "few", "most"))
+    tally = mnci.tabulate(people, "answer", by="area", total=True)
+    (note,) = mnci.compare_groups(tally, against="total").notes
+    assert note.id == "comparisons.few-respondents"
+    assert "most" in [place.group for place in note.places]

@@ -11,9 +11,7 @@ from mnci_report.model.observed import Tally
 from mnci_report.stats.analyses.cautions import contrast_notes, empty_group_notes
 from mnci_report.stats.contrasts.families import comparisons
 from mnci_report.stats.contrasts.functions import Functions, Request
-from mnci_report.stats.contrasts.methods import (
-    CONTRAST_METHODS,
-)
+from mnci_report.stats.contrasts.methods import CONTRAST_METHODS
 from mnci_report.stats.contrasts.sparseness import sparse_notes
 from mnci_report.stats.results.intervals import LOGARITHMIC, Contrasts
 from mnci_report.stats.variance.estimates import Estimate
@@ -49,11 +47,12 @@ def _notes(result: Contrasts) -> Iterator[Message]:
         key = "zero-counts" if CONTRAST_METHODS[result.method].allows_zeros else "zero-count"
         yield message(f"comparisons.{key}", names=empty).about(Place(category=e) for e in empty)
     pairs, overlapping = result.kind == "pairs", result.overlapping
+    wald = CONTRAST_METHODS[result.method].from_errors is not None
     if not tally.design and not overlapping:
         yield from contrast_notes(result)
-    elif CONTRAST_METHODS[result.method].from_errors or (overlapping and not tally.paired):
+    elif wald or (overlapping and not tally.paired):
         yield from sparse_notes(basis, result.coefficients, pairs=pairs, overlapping=overlapping)
     if (np.isnan(result.lower) & ~np.isnan(result.estimate) & (result.design_df >= 1)).any():
         yield message("comparisons.no-variance")
-    if (result.lower == result.upper).any():
+    if wald and ((result.standard_error == 0) & ~np.isnan(result.lower)).any():
         yield message("comparisons.no-width")

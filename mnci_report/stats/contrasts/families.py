@@ -13,18 +13,11 @@ from mnci_report.base.phrases import Option
 from mnci_report.model.arrays import Floats, Integers
 from mnci_report.stats.contrasts.functions import Functions, Request
 from mnci_report.stats.contrasts.limits import limits_of
-from mnci_report.stats.contrasts.methods import (
-    NEWCOMBE,
-    WALD,
-    Rows,
-)
+from mnci_report.stats.contrasts.methods import NEWCOMBE, WALD, Rows
 from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.adjustments import Adjustment, Family
 from mnci_report.stats.kernel.coefficients import Coefficients
-from mnci_report.stats.options import (
-    checked_shares,
-    sidedness,
-)
+from mnci_report.stats.options import checked_shares, sidedness
 from mnci_report.stats.results.intervals import LOGARITHMIC, row_labels
 from mnci_report.stats.variance.estimates import Estimate, require_counts
 from mnci_report.stats.variance.reliability import nchs_flags

@@ -6,10 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from mnci_report.base.errors import InputError
-from mnci_report.stats.contrasts.methods import (
-    WALD,
-    ContrastMethod,
-)
+from mnci_report.stats.contrasts.methods import WALD, ContrastMethod
 from mnci_report.stats.kernel.adjustments import Adjustment, adjustment_named
 from mnci_report.stats.kernel.coefficients import Coefficients
 from mnci_report.stats.options import (

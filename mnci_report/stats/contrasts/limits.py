@@ -7,15 +7,10 @@ import numpy as np
 from mnci_report.model.arrays import Floats
 from mnci_report.model.observed import Tally
 from mnci_report.stats.contrasts.functions import Functions
-from mnci_report.stats.contrasts.methods import (
-    Pairs,
-    Rows,
-)
+from mnci_report.stats.contrasts.methods import Pairs, Rows
 from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.methods import Limits
-from mnci_report.stats.options import (
-    Alternative,
-)
+from mnci_report.stats.options import Alternative
 from mnci_report.stats.results.intervals import LOGARITHMIC
 from mnci_report.stats.variance.estimates import NO_VARIANCE, Estimate
 
