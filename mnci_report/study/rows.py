@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
+
 from mnci_report.base.errors import InputError, errors_in
 from mnci_report.base.options import option
 from mnci_report.base.phrases import Option
@@ -66,11 +68,9 @@ def in_rows(dataset: Dataset, grouping: str) -> Dataset:
         raise InputError(Option("percent_of", "row"), " does not apply to yes/no items")
     tallies, notes = [], []
     for tally in dataset.tallies:
-        exchanged = by_rows(tally, grouping)
-        for part, own in zip(tally.partitions(), exchanged, strict=True):
-            label = f"{tally.title} by {own.across}" if len(exchanged) > 1 else tally.label
-            tallies.append(replace(own, label=label))
-            if tally.missing is not None and (people := int(tally.missing[part].sum())):
-                said = message("designs.rows-exclude", people=people, question=tally.title)
-                notes.append(said.about([Place(question=tallies[-1].title)]))
+        tallies += by_rows(tally, grouping)
+        missing = np.zeros(len(tally.groups), int) if tally.missing is None else tally.missing
+        if people := max(int(missing[part].sum()) for part in tally.partitions()):
+            said = message("designs.rows-exclude", people=people, question=tally.title)
+            notes.append(said.about([Place(question=tally.title)]))
     return replace(dataset, tallies=tuple(tallies), messages=(*dataset.messages, *notes))
