@@ -17,7 +17,7 @@ from mnci_report.rbridge.process.background import Job
 from mnci_report.rbridge.process.session import Call, Reply, Route, one_line
 
 # Base R goes first, so that a package that crashes or hangs costs only what comes after it.
-_BASE_R = ("base", "stats", "utils")
+_BASE_R = ("base", "stats")
 # No one reference may use up the time of all the others.
 _FRACTION_OF_TIME = 0.25
 

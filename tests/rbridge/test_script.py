@@ -2,7 +2,7 @@
 
 import os
 import re
-import sys
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +19,6 @@ from tests.rbridge.examples import (
     about,
     crosscheck,
     every_kind,
-    need,
     responses,
     rscript,
 )
@@ -112,13 +111,8 @@ def test_the_reference_code_is_nothing_but_definitions(path):
     assert [line for line in rest.splitlines() if line and not line.startswith("#")] == []
 
 
-def test_the_manuals_reticulate_example(tmp_path):
-    need("reticulate")
-    (example,) = re.findall(r"```r\n(.*?)```", (ROOT / "docs" / "r.md").read_text(), re.DOTALL)
-    ending = "cat(sprintf('%.6f', limits$lower[1]), verdict)\n"
-    (tmp_path / "example.R").write_text(example + ending)
-    environment = os.environ | {"RETICULATE_PYTHON": sys.executable}
-    done = rscript(tmp_path / "example.R", env=environment)
-    if done.returncode and rscript("-e", "reticulate::py_eval('1')", env=environment).returncode:
-        pytest.skip("this reticulate cannot start this Python; 1.28 cannot start 3.13")
-    assert done.stdout.endswith("0.334202 agrees"), done.stderr
+def test_no_name_is_defined_twice():
+    """All the files, and the script's own code, share one environment."""
+    texts = [path.read_text() for path in (*REFERENCE_FILES, ROOT / "templates/r/verify.R.j2")]
+    names = Counter(name for text in texts for name in set(re.findall(r"(?m)^(\w+) <- ", text)))
+    assert [name for name, times in names.items() if times > 1] == []

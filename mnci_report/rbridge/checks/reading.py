@@ -11,7 +11,7 @@ from mnci_report.model.plan import ColumnPlan, Plan, Range
 from mnci_report.rbridge.process.wire import Value
 
 READERS = {
-    "text": "utils::read.table",
+    "text": "base::scan",
     "workbook": "readxl::read_excel",
     "sav": "haven::read_sav",
     "por": "haven::read_por",
@@ -39,11 +39,10 @@ def obstacle_to(plan: Plan, labels: Iterable[str]) -> str:
         return "the data came from a stream, or their file has gone"
     if origin.catalogue and origin.format != "sas7bdat":
         return "haven cannot apply a SAS catalogue to a transport file"
-    named = (value for c in plan.columns for value in (*c.yes, *c.no))
-    asked = (value for condition in plan.conditions for value in condition.values)
-    if origin.format == "workbook" and any(
-        map(_SPREADSHEET_ERROR.fullmatch, [*labels, *named, *asked])
-    ):
+    named = [*labels, *(value for condition in plan.conditions for value in condition.values)]
+    for column in (c for c in plan.columns if c.item or c.separator is not None):
+        named += [*column.yes, *column.no, *column.missing_codes, *plan.missing_codes]
+    if origin.format == "workbook" and any(map(_SPREADSHEET_ERROR.fullmatch, named)):
         return "readxl cannot tell an error such as #N/A from an empty cell"
     return ""
 
@@ -70,6 +69,7 @@ def table_of(plan: Plan, needed: Iterable[int]) -> dict[str, Value]:
         "width": sum(not column.members for column in plan.columns),
         "merged_down": [[first, last, j + 1] for first, last, j in origin.merged_down],
         "rows_left_out": plan.rows_left_out,
+        "totals": plan.totals,
         "bare_na": origin.bare_na,
         "keep_case": plan.keep_case,
         "missing_codes": plan.missing_codes,

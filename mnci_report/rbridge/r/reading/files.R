@@ -69,19 +69,19 @@ text_columns <- function(path, table) {
   if (is.na(text)) stop("R cannot decode the file as ", table$encoding)
   replaced <- function(text, pattern, by) gsub(pattern, by, text, perl = TRUE, useBytes = TRUE)
   text <- replaced(replaced(text, "^\\xEF\\xBB\\xBF", ""), "\r\n?", "\n")
-  # read.table would take a quotation mark inside a cell, as in 5" nail, for the start of a quote.
+  # scan would take a quotation mark inside a cell, as in 5" nail, for the start of a quote.
   quoted <- sprintf('(?<![^\n\\Q%s\\E]) *"(?:[^"]++|"")*+"', table$separator)
   text <- replaced(text, paste0(quoted, '(*SKIP)(*FAIL)|"'), "\002")
+  unclosed <- sprintf("(?<![^\n\\Q%s\\E])\002", table$separator)
+  if (grepl(unclosed, text, perl = TRUE, useBytes = TRUE)) stop("a quote in it is never closed")
   writeLines(text, path, useBytes = TRUE)
-  separator <- sub(" ", "", table$separator, fixed = TRUE)
-  columns <- utils::read.table(
-    path,
-    sep = separator, quote = '"', comment.char = "", na.strings = character(), encoding = "UTF-8",
-    col.names = seq_len(table$left + table$width), colClasses = "character", fill = TRUE,
-    flush = TRUE, blank.lines.skip = FALSE
+  columns <- scan(
+    path, rep(list(""), table$left + table$width),
+    sep = sub(" ", "", table$separator, fixed = TRUE), quote = '"', na.strings = character(),
+    fill = TRUE, flush = TRUE, blank.lines.skip = FALSE, encoding = "UTF-8", quiet = TRUE
   )
   stray <- grepl("\002", text, fixed = TRUE, useBytes = TRUE)
-  lapply(unname(as.list(columns)), function(cells) if (stray) chartr("\002", '"', cells) else cells)
+  lapply(columns, function(cells) if (stray) chartr("\002", '"', cells) else cells)
 }
 
 sheet_columns <- function(path, table) {

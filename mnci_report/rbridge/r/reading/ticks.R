@@ -33,16 +33,19 @@ marks_of_lists <- function(columns, options, blank, table) {
     column <- values$column
     named <- lapply(values$written, options_in, column$separator, c(options, column$no), table)
     named[values$missing] <- list(character())
-    declines <- function(text) is_among(list(text = text, label = text), column$no)
-    absent <- function(text) is_missing_code(text, column, table) | in_ranges(as_number(text), c(table$missing_ranges, column$missing_ranges))
+    owner <- factor(rep(seq_along(named), lengths(named)), seq_along(named))
+    parts <- as.character(unlist(named))
+    declines <- is_among(list(text = parts, label = parts), column$no)
+    absent <- is_missing_code(parts, column, table)
+    holds <- function(flags) seq_along(named) %in% as.integer(owner)[flags]
     list(
-      chosen = lapply(named, function(text) text[!declines(text) & !absent(text)])[values$code],
-      none = (is_among(values, column$no) | vapply(named, function(text) any(declines(text)), NA))[values$code],
-      coded = ((values$missing & !values$empty) | vapply(named, function(text) any(absent(text)), NA))[values$code]
+      chosen = split(parts[!declines & !absent], owner[!declines & !absent])[values$code],
+      none = (is_among(values, column$no) | holds(declines))[values$code],
+      coded = ((values$missing & !values$empty) | holds(absent))[values$code]
     )
   })
   either <- function(name) Reduce(`|`, lapply(parsed, `[[`, name))
-  chosen <- unlist(lapply(parsed, `[[`, "chosen"))
+  chosen <- unlist(lapply(parsed, `[[`, "chosen"), use.names = FALSE)
   rows <- unlist(lapply(parsed, function(one) rep(seq_along(one$chosen), lengths(one$chosen))))
   items <- union(options, chosen)
   yes <- matrix(FALSE, length(either("none")), length(items), dimnames = list(NULL, items))
@@ -88,7 +91,7 @@ event_marks <- function(marks, ticks, files, tables, at_risk) {
   }
   # A term whose name would be ambiguous has its section, or else its column, in brackets.
   qualified <- paste0(terms, " (", if (is.null(sections)) ticks$name else sections, ")")
-  terms <- ifelse(qualified %in% ticks$items & qualified != terms, qualified, terms)
+  terms <- ifelse(qualified %in% ticks$items, qualified, terms)
   rows <- c(rep(ticks$any_event, length(terms)), terms, sections)
   items <- union(ticks$items, rows)
   yes <- matrix(FALSE, length(people), length(items), dimnames = list(NULL, items))

@@ -1,0 +1,80 @@
+# Cells as text: how labels are cleaned and matched, and how numbers are written.
+
+as_text <- function(cells) {
+  if (is.list(cells)) {
+    kind <- vapply(cells, function(cell) class(cell)[1], "")
+    text <- character(length(cells))
+    for (same in split(seq_along(cells), kind)) text[same] <- as_text(do.call(c, cells[same]))
+    return(text)
+  }
+  if (inherits(cells, "integer64")) stop("base R cannot read 64-bit integers")
+  shown_as <- c(attr(cells, "format.spss"), attr(cells, "format.stata"), "")[1]
+  if (inherits(cells, "haven_labelled") && grepl("DATE|TIME|^%-?[td]", shown_as)) {
+    stop("haven cannot read dates that have value labels or missing codes")
+  }
+  text <- if (inherits(cells, "POSIXct")) {
+    zone <- c(setdiff(attr(cells, "tzone"), ""), "UTC")[1]
+    sub(" 00:00:00", "", format(cells, "%Y-%m-%d %H:%M:%S", tz = zone), fixed = TRUE)
+  } else if (inherits(cells, "hms")) {
+    format(.POSIXct(as.vector(unclass(cells)), "UTC"), "%H:%M:%S")
+  } else if (is.factor(cells) || inherits(cells, "Date") || !is.numeric(unclass(cells))) {
+    enc2utf8(as.character(if (is.character(cells)) unclass(cells) else cells))
+  } else {
+    number <- as.double(unclass(cells)) + 0
+    sprintf(ifelse(is.na(number) | number != round(number), "%.15g", "%.0f"), number)
+  }
+  replace(text, is.na(unclass(cells)), "")
+}
+
+# Trimmed, on one line, and without invisible characters. R cannot compose accents by itself, so
+# `accents` lists the composed letters that our labels have.
+cleaned <- function(text, accents = NULL) {
+  controls <- "\u0001-\u0008\u000e-\u001b\u007f-\u0084\u0086-\u009f\u00ad\u200b\u2060\ufeff"
+  text <- gsub(paste0("\\e\\[[0-9;]*m|[", controls, "]"), "", text, perl = TRUE)
+  apart <- grep("[\\p{M}\u1160-\u11ff]", text, perl = TRUE)
+  for (i in seq_along(if (length(apart)) accents$composed)) {
+    text[apart] <- gsub(accents$apart[i], accents$composed[i], text[apart], fixed = TRUE)
+  }
+  gsub("^ | $", "", gsub("[\t-\r\u001c-\u001f\u0085\\p{Z}]+", " ", text, perl = TRUE), perl = TRUE)
+}
+
+# Full-width letters and digits, and the typesetter's apostrophe, as ASCII.
+in_ascii <- function(text) {
+  chartr(intToUtf8(c(0xFF01:0xFF5E, 0x2019)), "!-~'", text)
+}
+
+# What labels that differ only in case or spacing have in common.
+key_of <- function(text, keep_case = FALSE) {
+  if (any(grepl("[^ -~]", text, useBytes = TRUE))) text <- in_ascii(text)
+  key <- gsub("(?<!\\d) | (?!\\d)", "", text, perl = TRUE)
+  if (keep_case) key else gsub("\u00df", "ss", chartr("\u03c2", "\u03c3", tolower(key)))
+}
+
+# 1.0 is 1, and midnight is its date.
+shortened <- function(text) sub("^(-?\\d+)[.,]0$|^(.{10}) 00:00:00$", "\\1\\2", text, perl = TRUE)
+
+# Each text as the known label that it spells, or else as it is.
+spelled_as <- function(text, known, keep_case = FALSE, short = shortened(text)) {
+  place <- match(text, known)
+  if (anyNA(place[!is.na(text)])) {
+    keys <- function(text) key_of(text, keep_case)
+    place[is.na(place)] <- match(keys(text), keys(known))[is.na(place)]
+    place[is.na(place)] <- match(keys(short), keys(shortened(known)))[is.na(place)]
+  }
+  ifelse(is.na(place) | is.na(text), text, known[place])
+}
+
+# Numbers with this decimal mark and any thousands mark; with no mark given, either will do.
+as_number <- function(text, decimal = NULL) {
+  if (is.null(decimal)) {
+    number <- as_number(text, ".")
+    return(replace(number, is.na(number), as_number(text[is.na(number)], ",")))
+  }
+  if (any(grepl("[^ -~]", text, useBytes = TRUE))) text <- chartr("\u2212", "-", in_ascii(text))
+  marks <- paste0("[", chartr(".,", ",.", decimal), " ']")
+  thousands <- sprintf("^[-+]?[1-9]\\d{0,2}(%1$s\\d\\d)*(%1$s\\d{3})+(?!\\d)", marks)
+  grouped <- grep(thousands, text, perl = TRUE)
+  text[grouped] <- gsub(marks, "", text[grouped])
+  valid <- grepl(sprintf("^[-+]?(\\d+[%1$s]?\\d*|[%1$s]\\d+)([eE][-+]?\\d+)?$", decimal), text)
+  as.numeric(chartr(",", ".", replace(text, !valid, NA)))
+}
