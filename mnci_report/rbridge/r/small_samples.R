@@ -88,15 +88,17 @@ false_position <- function(excess, old, new) {
 }
 
 # Applies limits_of(x, n, z) to pairs of one sample's categories. x has one count where the row is
-# a proportion.
-within_sample <- function(limits_of, tally, kind, alternative, ...) {
+# a proportion. With weights, both counts are at the smaller of their effective sizes.
+within_sample <- function(limits_of, tally, kind, alternative, ...,
+                          sizes = effective_sizes(tally)) {
   counts <- tally$counts
   plan <- plan_of(counts, kind, ...)
   z <- multipliers(plan, alternative = alternative, ..., families_of = families_by_stats)
   coefficients <- plan$coefficients()
   table <- for_each(seq_along(plan$labels), function(i) {
-    x <- c(counts[coefficients[i, ] > 0], counts[coefficients[i, ] < 0])
-    limits_of(x, sum(counts), z[[i, "critical_value"]])
+    cells <- c(which(coefficients[i, ] > 0), which(coefficients[i, ] < 0))
+    n <- min(sizes$n[cells])
+    limits_of(sizes$x[cells] * (n / sizes$n[cells]), n, z[[i, "critical_value"]])
   })
   labelled(cbind(table, z), plan$labels)
 }
@@ -114,13 +116,29 @@ adjusted_wald_by_formula <- function(tally, kind, alternative, ...) {
   structure(bounded(table, alternative, range$least, range$greatest), magnitude = 1)
 }
 
-# Each tail is asked for alone: the two-sided p-value would sum over all possible counts.
-conditional_by_poisson_test <- function(tally, kind, alternative, ...) {
+conditional_by_poisson_test <- function(...) {
+  # Each tail is asked for alone: the two-sided p-value would sum over all possible counts.
+  conditional_ratios(..., least_ratio = function(x, z) {
+    poisson.test(x, alternative = "greater", conf.level = pnorm(z))$conf.int[1]
+  })
+}
+
+conditional_by_survey <- function(tally, ...) {
+  sizes <- effective_sizes(tally, moments_by_survey(tally))
+  conditional_by_formula(tally, ..., sizes = sizes)
+}
+
+conditional_by_formula <- function(...) {
+  conditional_ratios(..., least_ratio = function(x, z) {
+    least <- qbeta(pnorm(-z), x[1], x[2] + 1)
+    least / (1 - least)
+  })
+}
+
+conditional_ratios <- function(least_ratio, tally, kind, alternative, ...) {
   table <- within_sample(tally = tally, kind = kind, alternative = alternative, ..., function(x, n, z) {
     if (sum(x) == 0) return(c(estimate = NA, lower = NA, upper = NA))
-    above <- poisson.test(x, alternative = "greater", conf.level = pnorm(z))
-    below <- poisson.test(rev(x), alternative = "greater", conf.level = pnorm(z))
-    c(estimate = above$estimate[[1]], lower = above$conf.int[1], upper = 1 / below$conf.int[1])
+    c(estimate = x[1] / x[2], lower = least_ratio(x, z), upper = 1 / least_ratio(rev(x), z))
   })
   table <- bounded(table, alternative, 0, Inf)
   if (kind == "log-ratios") table[, 1:3] <- log(table[, 1:3])

@@ -24,8 +24,13 @@ def adjusted_difference(x: Floats, n: Floats, z: Floats, alone: Flags, k: int) -
     return limits[0], limits[1]
 
 
-def conditional_log_ratio(x: Floats, z: Floats) -> Limits:
-    """Exact limits for log(πᵢ/πⱼ): given their sum, xᵢ is binomial with those odds."""
+def conditional_log_ratio(x: Floats, z: Floats, n: Floats | None = None) -> Limits:
+    """Exact limits for log(πᵢ/πⱼ): given their sum, xᵢ is binomial with those odds.
+
+    Effective counts are first scaled to the smaller of their two sample sizes `n`.
+    """
+    if n is not None:
+        x = x * (n.min(axis=1, keepdims=True) / n)
     lower, _ = _clopper_pearson(x, x.sum(axis=1, keepdims=True), z[:, None])
     log_odds = special.logit(lower)
     return log_odds[:, 0], -log_odds[:, 1]
