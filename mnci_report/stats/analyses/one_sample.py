@@ -132,7 +132,8 @@ def ratios(
     rng : int or numpy.random.Generator, optional
         The seed for "max-t". None means a fixed seed, so that results repeat.
     method : {"wald", "conditional"}, optional
-        The default is "wald". Conditional limits are exact, and allow a zero count.
+        The default is "wald". Conditional limits allow a zero count, and without weights
+        they are exact. They refuse a survey design.
     safe : bool, default False
         Use conditional limits where the data allow it, unless `method` names others.
     nchs : bool, default False

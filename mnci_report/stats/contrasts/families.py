@@ -97,7 +97,7 @@ def _refuse_unsuitable(estimate: Estimate, functions: Functions, adjustment: Adj
         f"method {method.name!r}",
         Option("contrast_method", general.name, keyword="method"),
     )
-    if method.needs_counts:
+    if method.needs_counts or (estimate.data.design and not method.correlated):
         require_counts(estimate.data, name, "use ", remedy)
     if functions.overlapping and not method.correlated:
         raise InputError(

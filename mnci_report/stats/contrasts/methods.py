@@ -76,7 +76,7 @@ def _adjusted_wald(pairs: Pairs) -> Limits:
 
 
 def _conditional(pairs: Pairs) -> Limits:
-    return within.conditional_log_ratio(pairs.x, pairs.z[:, 0])
+    return within.conditional_log_ratio(pairs.x, pairs.z[:, 0], pairs.n)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +91,7 @@ class ContrastMethod(Entry):
     from_cells: Callable[[Pairs], Limits] | None = None
     bonferroni_only: bool = False
     correlated: bool = False
-    """Whether it can compare columns that have respondents in common."""
+    """Whether it allows for the covariance that a design or overlapping columns give."""
     allows_zeros: bool = False
     """Whether it gives limits for a ratio that involves a zero count."""
 
@@ -144,7 +144,6 @@ CONTRAST_METHODS = {
             from_cells=_conditional,
             standing="proved",
             remark="variants.conditional",
-            needs_counts=True,
             bonferroni_only=True,
             allows_zeros=True,
         ),
