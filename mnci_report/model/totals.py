@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
+from itertools import takewhile
 from math import prod
 
 import numpy as np
@@ -22,6 +23,8 @@ from mnci_report.model.sums import Node, Sums
 CERTAIN, SUSPECT = 1e-6, 1e-2
 """A sum with no more than this chance is left out, or else stops the reading."""
 _FEW_PEOPLE = 25
+_ROUNDING = 3
+"""How far each count may be out where a statistics office has rounded it."""
 
 
 class Name(IntEnum):
@@ -145,15 +148,17 @@ class _Search:
     ) -> None:
         self.counts, self.labels, self.across, self.names = counts, labels, across, names
         self.sums = _sums_of(counts, across)
-        self.parents = {
-            i: range(i + 1, self._end_of_indent(depths, i))
-            for i in range(len(depths) - 1)
-            if depths[i + 1] > depths[i] and names[i] != Name.KEPT
-        }
+        self.depths = depths
 
-    @staticmethod
-    def _end_of_indent(depths: Sequence[int], i: int) -> int:
-        return next((k for k in range(i + 1, len(depths)) if depths[k] <= depths[i]), len(depths))
+    def _heads_its_parts(self, node: Node) -> bool:
+        """Whether its parts stand beside it, indented further."""
+        if not self.depths or not node.adjacent or self.names[node.row] == Name.KEPT:
+            return False
+        return all(self.depths[part.row] > self.depths[node.row] for part in node.parts)
+
+    def _indented_under(self, row: int) -> list[int]:
+        below = range(row + 1, len(self.depths))
+        return list(takewhile(lambda i: self.depths[i] > self.depths[row], below))
 
     def confirmed(self, confirms: Callable[[list[int]], bool] | None) -> Margins | None:
         """The fewest sums under which a named grand total, or the printed bases, hold."""
@@ -171,9 +176,9 @@ class _Search:
         """With totals after their parts and before them; the one that explains more is first."""
 
         def accept(node: Node) -> bool:
-            name, row = self.names[node.row], node.row
-            if name == Name.TOTAL or row in self.parents:
-                return name == Name.TOTAL or node.leaves()[0] > row
+            name = self.names[node.row]
+            if name == Name.TOTAL or self._heads_its_parts(node):
+                return True
             if name == Name.KEPT or (len(node.parts) < 2 and most < np.inf):
                 return False
             return name >= Name.WHOLE or (most > 0 and self._chance(node) <= most)
@@ -206,7 +211,7 @@ class _Search:
         """The chance of some such sum in a table of this size, or 0 if its name settles it."""
         name, rows = self.names[node.row], [part.row for part in node.parts]
         whole = tops == [node]
-        if name >= Name.SUBTOTAL or node.row in self.parents:
+        if name >= Name.SUBTOTAL or self._heads_its_parts(node):
             return 0
         chance = self._chance(node)
         if name >= Name.EITHER and whole:
@@ -262,9 +267,10 @@ class _Search:
         used = counts[:, self.sums.evidence].astype(float)
         gaps = np.abs(others - counts)[:, self.sums.evidence]
         near = np.minimum(1, (2 * gaps + 10) / np.maximum(used, 1)).prod(axis=1)
+        near[(gaps > np.maximum(_ROUNDING * len(parts), 0.01 * used)).any(axis=1)] = 1
         for k, i in enumerate(parts):
             label, name = self.labels[i], self.names[i]
-            below = [row for row in self.parents.get(i, ()) if row in parts]
+            below = [row for row in self._indented_under(i) if row in parts]
             if name == Name.KEPT or len(parts) < 3 or not counts[k].any():
                 continue
             if _MUST_BE_A_SUM.fullmatch(label):

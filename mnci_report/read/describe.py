@@ -6,7 +6,7 @@ from typing import Any
 
 from mnci_report.base.errors import InputError
 from mnci_report.model.labels import natural_key, text_of
-from mnci_report.model.observed import Dataset
+from mnci_report.model.observed import Dataset, Tally, Ticks
 from mnci_report.model.plan import ColumnPlan, Plan
 from mnci_report.read.dataset import DEFAULTS
 from mnci_report.read.designs.declaration import declared_options
@@ -67,12 +67,8 @@ def _summary(source: Source, plan: ColumnPlan, dataset: Dataset | None) -> Colum
     column, cells = source.columns[plan.position], source.sample(plan.position)
     tallies = dataset.tallies if dataset and plan.role == "question" else ()
     for tally in (tally for tally in tallies if tally.name == plan.name):
-        plain = [
-            j for j, own in enumerate(tally.columns) if own.kind == "group" and not own.variable
-        ]
-        counts = tally.counts[:, plain or [0]].sum(axis=1).tolist()
         return ColumnSummary(
-            plan.name, plan.label, plan.role, tuple(tally.categories), tuple(counts)
+            plan.name, plan.label, plan.role, tuple(tally.categories), _of_everybody(tally)
         )
     lone_group = dataset and dataset.plan and dataset.plan.by == (plan.position,)
     if dataset and lone_group and dataset.shape == "respondents" and dataset.tallies:
@@ -87,6 +83,9 @@ def _summary(source: Source, plan: ColumnPlan, dataset: Dataset | None) -> Colum
             or ""
         )
         role = f"not used: {reason}" if reason else "not used"
+    if dataset and dataset.ticks and plan.separator is not None:
+        items, counts = dataset.ticks.items, _of_everybody(dataset.ticks)
+        return ColumnSummary(plan.name, plan.label, role, items, counts)
     found: Counter[str] = Counter(dict.fromkeys(column.declared.values(), 0))
     for cell, times in Counter(cells).items():
         value = column.recode(cell) if column.recode and dataset else cell
@@ -103,6 +102,12 @@ def _summary(source: Source, plan: ColumnPlan, dataset: Dataset | None) -> Colum
     )
     counts = tuple(found[answer] for answer in answers)
     return ColumnSummary(plan.name, plan.label, role, answers, counts, source.is_sampled)
+
+
+def _of_everybody(data: Tally | Ticks) -> tuple[int, ...]:
+    """The counts over all groups, which may overlap or include a Total."""
+    columns = data.partitions()[0] if data.total is None else [data.total]
+    return tuple(data.counts[:, columns].sum(axis=1).tolist())
 
 
 def settled_options(plan: Plan) -> dict[str, Any]:

@@ -132,15 +132,14 @@ def _words(column: Column) -> set[str]:
     return set(re.findall(r"[^\W_]+", text))
 
 
+def _without_statistics(column: Column) -> list[str]:
+    stack, words = _stack(column), roles.COUNT_NAMES | _EVENTS
+    return [part for part in stack if part != column.unit and not is_named(part, words)] or stack
+
+
 def _headings(columns: Sequence[Column]) -> list[Heading]:
     """Name each column by the header cells above it, less those that all have in common."""
-    stacks = [
-        [part for part in _stack(column) if not is_named(part, roles.COUNT_NAMES | _EVENTS)]
-        if len(_stack(column)) > 1
-        else _stack(column)
-        for column in columns
-    ]
-    stacks = [stack or _stack(column) for stack, column in zip(stacks, columns, strict=True)]
+    stacks = [_without_statistics(column) for column in columns]
     parts = [stack for stack in stacks if not may_be_total(stack[0])]
     if parts and all(len(stack) > 1 and stack[0] == parts[0][0] for stack in parts):
         stacks = [stack[1:] if stack in parts else stack for stack in stacks]

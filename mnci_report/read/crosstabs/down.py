@@ -12,7 +12,7 @@ from mnci_report.model.labels import Cell, is_blank, is_named, is_total, means_n
 from mnci_report.model.limits import MOST_CATEGORIES
 from mnci_report.model.observed import ONLY_GROUP
 from mnci_report.read.crosstabs.across import CountColumn
-from mnci_report.read.crosstabs.grid import Grid, Heading
+from mnci_report.read.crosstabs.grid import BASE, Grid, Heading
 from mnci_report.read.table import roles
 from mnci_report.read.table.answers import Reading
 from mnci_report.read.table.numerals import (
@@ -82,21 +82,21 @@ class _Lines:
         after_gap, self.previous = number > self.previous + 1, number
         statistic = side.pop() if len(side) > 1 and _STATISTIC.fullmatch(side[-1]) else ""
         texts = [text_of(cells[j]) for j in self.positions]
-        label = self._label(side, depth, any(texts))
-        line = _Line(number, Heading(label, self.question, depth), cells)
+        label = self._label(side)
+        outdented = self.heading_depth is not None and depth <= self.heading_depth
+        heading = Heading(label, self.question, depth, outdented=outdented or self.measured)
+        line = _Line(number, heading, cells)
         repeats_header = tuple(texts) == self.source.names(self.positions)
         if not any(texts) and (not label or is_total(label)):
             return
         plain = self.source.shape is None and len(side) == 1
-        may_head = self.question or after_gap or not self.lines or indented or self.published
+        may_head = self.question or after_gap or indented or self.published
+        may_head = may_head or all(BASE.fullmatch(above.heading.text) for above in self.lines)
         if (repeats_header and not all(map(is_figure, texts))) or (
             not any(texts) and plain and (may_head or label.endswith(":"))
         ):
-            self.question, self.heading_depth, self.measured = (
-                label,
-                depth if indented else None,
-                False,
-            )
+            self.question, self.measured = label, False
+            self.heading_depth = depth if indented else None
             self.unused.add(label)
         elif any(texts) and _are_percentages(texts, statistic or label):
             self._add_percentages(line, statistic or label)
@@ -110,7 +110,7 @@ class _Lines:
         else:
             self._add_counts(line)
 
-    def _label(self, side: list[str], depth: int, filled: bool) -> str:
+    def _label(self, side: list[str]) -> str:
         if not side:
             return str(len(self.lines) + 1) if len(self.positions) == 1 else ONLY_GROUP
         if len(side) > 1 and not side[-1] and is_total(side[0]):
@@ -122,13 +122,10 @@ class _Lines:
             question = ", ".join(filter(None, side[:-1]))
             self.measured &= question == self.question
             self.question = question
-        elif filled and self.heading_depth is not None and depth <= self.heading_depth:
-            # The indented rows have ended, so this one is a question of its own.
-            self.question, self.heading_depth, self.measured = "", None, False
         return side[-1]
 
     def _is_summary(self, label: str, texts: list[str]) -> bool:
-        if self.source.shape or label in self.reading.options.keep:
+        if self.source.shape or self.reading.keeps(label):
             return False
         if self.measured and (
             means_no_answer(label) or label.casefold() in ("min", "max", "range")

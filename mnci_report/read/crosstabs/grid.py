@@ -8,6 +8,14 @@ import numpy as np
 
 from mnci_report.model.observed import Flags, Floats, Integers
 
+PEOPLE = "(?:patients|participants|subjects|respondents|people|persons|cases|interviews|adults)"
+BASE = re.compile(
+    r"n|n ?\(%\)|(?:unweighted |total )?(?:base|sample size)\b(?:[:(, ].*)?|(?:unweighted|total n).*"
+    rf"|(?:(?:total )?(?:number|no\.?|n) (?:of )?|all |total )?{PEOPLE}(?:,? \(?n\)?)?"
+    r"|answered(?: question)?",
+    re.IGNORECASE,
+)
+"""What a row of bases is called."""
 _STATED = re.compile(r"\bn ?= ?(\d{1,3}(?:[,. ]\d{3})+|\d+)", re.IGNORECASE)
 
 
@@ -20,6 +28,8 @@ class Heading:
     """The heading over it and its neighbours."""
     depth: int = 0
     unit: str = ""
+    outdented: bool = False
+    """Whether the rows that plainly belong under its block's heading ended before it."""
 
     @property
     def name(self) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,23 +13,18 @@ from mnci_report.model.labels import is_total, means_no_answer
 from mnci_report.model.observed import Floats, Integers
 from mnci_report.model.totals import Margins, Name, find_totals, name_of, repeated_splits
 from mnci_report.read.crosstabs.bases import Evidence, Run
-from mnci_report.read.crosstabs.grid import Grid
-from mnci_report.read.shapes.margins import report_totals
+from mnci_report.read.crosstabs.grid import BASE, PEOPLE, Grid
+from mnci_report.read.shapes.margins import report_total, report_totals
 from mnci_report.read.table.answers import Reading
 from mnci_report.words.message import message
 
 YES_OR_NO = ("Yes", "No")
 
-_PEOPLE = "(?:patients|participants|subjects|respondents|people|persons|cases|interviews|adults)"
-_BASE = re.compile(
-    rf"n|n ?\(%\)|(?:unweighted |total )?(?:base|sample size|n)\b(?:[:(, ].*)?|unweighted.*"
-    rf"|(?:(?:total )?(?:number|no\.?|n) of |all |total )?{_PEOPLE}(?:,? \(?n\)?)?|answered(?: question)?",
-    re.IGNORECASE,
-)
 _OVERLAPPING = re.compile(
     r"event|adverse|symptom|complication|comorbid|side.effect|preferred term|all that apply|\bAEs?\b",
     re.IGNORECASE,
 )
+_MOST_MIXED_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -54,11 +50,11 @@ def blocks_error(names: Sequence[str]) -> InputError:
 def base_rows(grid: Grid, keep: Sequence[str]) -> list[int]:
     """Rows such as "N" and "Number of patients". "N" may also be an answer, beside "Y" or "S"."""
     labels = [row.text for row in grid.rows]
-    named = [i for i, row in enumerate(grid.rows) if _BASE.fullmatch(row.text or row.block)]
+    named = [i for i, row in enumerate(grid.rows) if BASE.fullmatch(row.text or row.block)]
     largest = np.delete(grid.counts, named, axis=0).max(axis=0, initial=0)
     named = [i for i in named if labels[i] not in keep and (grid.counts[i] >= largest).all()]
     # "Cases" and "Adults" are as often categories, so alone they must head the table.
-    named = [i for i in named if not re.fullmatch(_PEOPLE, labels[i], re.I) or _is_all(grid, i)]
+    named = [i for i in named if not re.fullmatch(PEOPLE, labels[i], re.I) or _is_all(grid, i)]
     return [i for i in named if labels[i] != "N" or not {"Y", "S"}.intersection(labels)]
 
 
@@ -85,7 +81,7 @@ class Section:
     def questions(self) -> list[Question]:
         evidence = self.evidence
         try:
-            margins = self._margins()
+            margins = self._margins(range(len(self.labels)))
         except InputError:
             if (found := self._split(evidence) or self._split(evidence.loosened())) is None:
                 raise
@@ -99,39 +95,56 @@ class Section:
                 return found
         return self._tolerated(margins)
 
-    def _margins(self) -> Margins:
+    def _margins(self, rows: range) -> Margins:
+        """The totals among some rows, numbered from the first of those."""
         evidence = self.evidence
+
+        def confirms(parts: list[int]) -> bool:
+            return bool(evidence.loosened().question([rows[i] for i in parts]))
+
         return find_totals(
-            self.grid.counts,
-            self.labels,
+            self.grid.counts[rows.start : rows.stop],
+            self.labels[rows.start : rows.stop],
             self.across,
             keep=self.reading.options.keep,
-            depths=[row.depth for row in self.grid.rows],
-            confirms=(lambda parts: bool(evidence.question(parts))) if evidence.exists else None,
+            depths=[self.grid.rows[i].depth for i in rows],
+            confirms=confirms if evidence.exists else None,
         )
+
+    def _subtotals(self, evidence: Evidence) -> list[int]:
+        """The subtotals of a question that shares its section with yes/no rows."""
+        size = len(self.labels)
+        for length in range(size - 1, 3, -1) if size <= _MOST_MIXED_ROWS else ():
+            for rows in (range(length), range(size - length, size)):
+                with suppress(InputError):
+                    margins = self._margins(rows)
+                    if evidence.question([rows[i] for i in margins.parts]):
+                        return [rows[i] for i in margins.rows]
+        return []
 
     def _split(self, evidence: Evidence) -> list[Question] | None:
         """Several questions, where a total in the first or last row may be what states the base."""
-        rows, forced = list(range(len(self.labels))), self.reading.options.base == "stated"
+        keeps, size = self.reading.keeps, len(self.labels)
+        totals = [i for i, label in enumerate(self.labels) if is_total(label) and not keeps(label)]
         largest = self.grid.counts.max(axis=0)
-        for i in dict.fromkeys((0, rows[-1])) if len(rows) > 1 else ():
+        stated = np.where(np.isfinite(evidence.stated), evidence.stated, largest)
+        for i in (0, size - 1) if size > 1 else ():
             named = name_of(self.labels[i]) >= Name.WHOLE or _is_all(self.grid, i)
-            stated = np.where(np.isfinite(evidence.stated), evidence.stated, largest)
-            if (
-                named
-                and self.labels[i] not in self.reading.options.keep
-                and (self.grid.counts[i] == stated).all()
-            ):
-                rows.remove(i)
-                evidence = replace(evidence, stated=stated)
-                break
-        runs = evidence.questions(rows, forced=forced) if evidence.exists else None
-        if runs is None:
+            alone = set(totals) <= {i} and not keeps(self.labels[i])
+            if named and alone and (self.grid.counts[i] == stated).all():
+                totals, evidence = [i], replace(evidence, stated=stated)
+        if not evidence.exists:
             return None
-        if lone := [
-            self.labels[run.rows[0]] or self.name for run in runs if run.out_of is not None
-        ]:
-            self.reading.say(message("reading.yes-no-rows", labels=tuple(lone)))
+        subtotals = self._subtotals(evidence)
+        rows = [i for i in range(size) if i not in totals and i not in subtotals]
+        runs = evidence.questions(rows, forced=self.reading.options.base == "stated")
+        if not runs:
+            return None
+        for i in subtotals:
+            report_total(self.labels[i], self.reading)
+        lone = tuple(self.labels[r.rows[0]] or self.name for r in runs if r.out_of is not None)
+        if lone:
+            self.reading.say(message("reading.yes-no-rows", labels=lone))
         if sum(run.out_of is None for run in runs) > 1:
             self.reading.say(message("reading.split-rows"))
         return [self._question(run, runs, evidence) for run in runs]
@@ -169,6 +182,14 @@ class Section:
                 Option("base", "stated"),
                 " needs each group's size, in its heading as in (N = 200) or in a row called N",
             )
+        strays = [self.labels[i] for i in parts if self.grid.rows[i].outdented]
+        if strays and len(strays) < len(parts) and not margins.rows and choice != "joined":
+            raise InputError(
+                f"{strays[0]!r} is not indented like the rows above it; give ",
+                Option("blocks", "joined"),
+                " if it is one more category, or ",
+                Option("leave_out", strays[0]),
+            )
         blocks = self._blocks_of(margins)
         tops = [top.row for top in margins.tops]
         if blocks and (counts[tops] == counts[tops[0]]).all():
@@ -204,7 +225,8 @@ class Section:
             self.reading.say(message("reading.outside-base", labels=outside))
         name = self.name if run is runs[0] and (self.name or len(runs) == 1) else " / ".join(labels)
         if run.out_of is not None:
-            under = self.name and all(each.out_of is not None for each in runs[: runs.index(run)])
+            own = self.grid.rows[run.rows[0]].outdented
+            under = not own and all(each.out_of is not None for each in runs[: runs.index(run)])
             name = ": ".join(filter(None, (self.name if under else "", labels[0])))
             labels, counts = (
                 list(YES_OR_NO),

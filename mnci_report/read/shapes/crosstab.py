@@ -78,30 +78,32 @@ def _tallies(source: Source, reading: Reading, *, trimmed: bool) -> Sequence[Tal
 def _either_way(grid: Grid, groups_in: str | None, corner: str, reading: Reading) -> Found:
     """Groups are columns unless the user, or the printed percentages, say that they are rows."""
     first = groups_in or "columns"
-    other = "rows" if first == "columns" else "columns"
     try:
         with reading.attempt():
             return _questions(grid, first, corner, reading)
-    except ContradictionError as error:
-        contradiction = error
-    if not _run_across(grid if first == "columns" else grid.turned(), reading):
-        raise contradiction
-    if groups_in is None:
+    except InputError as error:
+        stop = error
+    if groups_in is None and grid.printed.any():
         with suppress(InputError), reading.attempt():
-            found = _questions(grid, other, corner, reading)
-            alike = len({tuple(groups) for _, groups in found}) == 1
-            if alike and all(question.by_percents for question, _ in found):
-                reading.say(message("reading.row-percents"))
-                return found
-        if not _run_across(grid, reading, whole=True):
-            raise InputError(
-                "the printed percentages add up across each row; to compare the columns give ",
-                Option("groups_in", "columns"),
-                ", and to compare the rows of one question give ",
-                Option("groups_in", "rows"),
-                " and ",
-                Option("items"),
-            )
+            found = _questions(grid, "rows", corner, reading)
+            if len({tuple(groups) for _, groups in found}) > 1 or not all(
+                q.by_percents for q, _ in found
+            ):
+                raise stop
+            reading.say(message("reading.row-percents"))
+            return found
+    oriented = grid if first == "columns" else grid.turned()
+    if not isinstance(stop, ContradictionError) or not _run_across(oriented, reading):
+        raise stop
+    if groups_in is None and not _run_across(grid, reading, whole=True):
+        raise InputError(
+            "the printed percentages add up across each row; to compare the columns give ",
+            Option("groups_in", "columns"),
+            ", and to compare the rows of one question give ",
+            Option("groups_in", "rows"),
+            " and ",
+            Option("items"),
+        )
     return _questions(grid.without_percents(), first, corner, reading)
 
 

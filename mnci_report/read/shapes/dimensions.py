@@ -10,10 +10,11 @@ import numpy as np
 from mnci_report.base.errors import InputError, errors_in
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import Cell, is_blank, is_total, text_of
+from mnci_report.model.observed import Flags, Floats
 from mnci_report.model.totals import Name, may_be_total, name_of
 from mnci_report.read.crosstabs.across import is_plain_percentage
 from mnci_report.read.shapes.counting import Amounts
-from mnci_report.read.shapes.margins import parts_among
+from mnci_report.read.shapes.margins import parts_among, report_total
 from mnci_report.read.table import roles
 from mnci_report.read.table.answers import Codebook, Reading
 from mnci_report.read.table.filters import Filter
@@ -21,7 +22,7 @@ from mnci_report.read.table.numerals import number_in, percent_readings, printed
 from mnci_report.read.table.source import Coded, Column, Piece, Source
 
 _BUCKETS = 251
-_MOST_LABELS = 2_000
+_MOST_LABELS = 5_000
 _MOSTLY = 0.75
 
 
@@ -65,28 +66,22 @@ def _label(column: Column, cell: Cell) -> str:
 
 def without_totals_in(
     source: Source,
+    summed: Sequence[int],
+    shown: Sequence[int],
     searched: Sequence[int],
-    labels: Sequence[int],
     amounts: Amounts,
     reading: Reading,
 ) -> Source:
-    """Without the rows that are totals in a column that is summed over, or crossed with another."""
-    tables = _marginal_tables(source, searched, labels, amounts, reading) if searched else {}
+    """Without the rows that are totals in a column that is summed over, or crossed with another.
+
+    `shown` are the columns that label the table's cells.
+    """
     gone: dict[int, set[str]] = {}
-    for j, table in tables.items():
-        names, counts = list(table), np.array(list(table.values()), dtype=np.int64)
-        counts = counts[:, counts.any(axis=0)]
+    for j, table in _marginal_tables(source, summed, shown, searched, amounts, reading).items():
         with errors_in(f"column {source.columns[j].name!r}"):
-            parts = (
-                parts_among(counts, names, (), reading, groups=True)
-                if counts.size
-                else range(len(names))
-            )
-        gone[j] = {
-            name for i, name in enumerate(names) if i not in parts or reading.leaves_out(name)
-        }
-        reading.extend(source.columns[j], totals=tuple(sorted(gone[j])))
-    gone = {j: names for j, names in gone.items() if names}
+            if found := _totals_in(table, reading):
+                gone[j] = found
+                reading.extend(source.columns[j], totals=tuple(sorted(found)))
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
         for piece in source.pieces(list(dict.fromkeys([*positions, *gone]))):
@@ -97,54 +92,66 @@ def without_totals_in(
     return replace(source, pieces=pieces) if gone else source
 
 
-def _marked(
-    piece: Piece, source: Source, j: int, test: Callable[[str], bool]
-) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
-    coded = piece.columns[j]
-    return np.array([test(_label(source.columns[j], v)) for v in coded.values], dtype=np.bool_)[
-        coded.codes
+def _totals_in(table: dict[str, Floats], reading: Reading) -> set[str]:
+    """A total that has no counts here stood only in rows that are totals of other columns too."""
+    unseen = [
+        x for x, row in table.items() if _names_total(x) and not row.any() and not reading.keeps(x)
     ]
+    labels = [label for label in table if label not in unseen]
+    counts = np.array([table[label] for label in labels], dtype=np.int64)
+    if not counts.any():
+        return set()
+    for label in unseen:
+        report_total(label, reading)
+    parts = parts_among(counts[:, counts.any(axis=0)], labels, (), reading, groups=True)
+    return {*unseen, *(x for i, x in enumerate(labels) if i not in parts or reading.leaves_out(x))}
+
+
+def _names_total(label: str) -> bool:
+    return bool(label) and name_of(label) >= Name.WHOLE
+
+
+def _marked(piece: Piece, source: Source, j: int, test: Callable[[str], bool]) -> Flags:
+    coded = piece.columns[j]
+    found = [test(_label(source.columns[j], value)) for value in coded.values]
+    return np.array(found, dtype=np.bool_)[coded.codes]
 
 
 def _marginal_tables(
     source: Source,
+    summed: Sequence[int],
+    shown: Sequence[int],
     searched: Sequence[int],
-    labels: Sequence[int],
     amounts: Amounts,
     reading: Reading,
-) -> dict[int, dict[str, np.ndarray[tuple[int, ...], np.dtype[np.float64]]]]:
-    """For each label of each column, its counts under the other columns' labels.
+) -> dict[int, dict[str, Floats]]:
+    """For each label of each searched column, its counts in the cells of the table.
 
-    Those are hashed into a few buckets, in each of which a total is still the sum of its parts.
+    The cells are hashed into a few buckets, in each of which a total is still the sum of its parts.
     """
-    rule, books = Filter(source, reading), {j: Codebook(Column("")) for j in labels}
-    tables: dict[int, dict[str, np.ndarray[tuple[int, ...], np.dtype[np.float64]]]] = {
-        j: {} for j in searched
-    }
-    for whole in source.pieces(list(dict.fromkeys([*labels, amounts.position, *rule.positions]))):
+    rule, books = Filter(source, reading), {j: Codebook(Column("")) for j in shown}
+    tables: dict[int, dict[str, Floats]] = {j: {} for j in searched}
+    varied = [j for j in (*shown, *summed) if len(set(source.sample(j))) > 1]
+    positions = list(dict.fromkeys([*shown, *summed, amounts.position, *rule.positions]))
+    for whole in source.pieces(positions) if searched else ():
         piece = whole.where(rule.mask(whole))
         counts = amounts.of(piece)
         hashes = {
-            j: books[j].encode(piece.columns[j]) * pow(17, k + 1, _BUCKETS)
-            for k, j in enumerate(labels)
+            j: books[j].encode(piece.columns[j]) * pow(17, k, _BUCKETS)
+            for k, j in enumerate(books, 1)
         }
-        # A rollup has totals of totals, which would make each seem too large.
-        totals = {
-            j: _marked(piece, source, j, lambda label: name_of(label) >= Name.WHOLE)
-            for j in searched
-        }
-        for j in [j for j in tables if len(books[j].numbers) > _MOST_LABELS]:
-            del tables[j]
-        for j, table in tables.items():
+        # Totals of totals would make each seem too large, and a blank is in no cell.
+        apart = {j: _marked(piece, source, j, _names_total) for j in varied}
+        apart |= {j: apart.get(j, False) | _marked(piece, source, j, is_blank) for j in shown}
+        for j, table in list(tables.items()):
             coded = piece.columns[j]
-            buckets = (sum(hashes.values()) - hashes[j]) % _BUCKETS
-            plain = ~np.any(
-                [np.zeros(len(counts), dtype=np.bool_), *(totals[k] for k in searched if k != j)],
-                axis=0,
-            )
-            sums = np.bincount(
-                coded.codes * _BUCKETS + buckets, counts * plain, len(coded.values) * _BUCKETS
-            )
+            if len(table) + len(coded.values) > _MOST_LABELS:
+                del tables[j]
+                continue
+            buckets = sum(hashed for k, hashed in hashes.items() if k != j) % _BUCKETS
+            inside = ~np.any([flags for k, flags in apart.items() if k != j], axis=0)
+            size = len(coded.values) * _BUCKETS
+            sums = np.bincount(coded.codes * _BUCKETS + buckets, counts * inside, size)
             for value, row in zip(coded.values, sums.reshape(-1, _BUCKETS), strict=True):
                 label = _label(source.columns[j], value)
                 table[label] = table.get(label, 0) + row

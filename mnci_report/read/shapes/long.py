@@ -3,6 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
+
+import numpy as np
 
 from mnci_report.base.errors import InputError, quoted, suggestion
 from mnci_report.base.phrases import Option
@@ -25,6 +28,8 @@ from mnci_report.read.table.batches import batches
 from mnci_report.read.table.numerals import any_number_in, number_in, without_percentage
 from mnci_report.read.table.source import Coded, Column, Piece, Row, Source
 from mnci_report.words.message import message
+
+_FEWEST_FOR_A_ROLLUP = 30
 
 
 @dataclass(frozen=True)
@@ -68,8 +73,9 @@ def read_long(source: Source, count: int, reading: Reading) -> Dataset:
         closing = None
     source, filled = filled_down(source, label_columns(source, count), choice.stack)
     _record(source, choice, amounts, filled, reading)
+    shown = [*choice.stack, *choice.answers, *choice.by]
     crossed = [*choice.summed, *(choice.by if len(choice.by) > 1 else ())]
-    source = without_totals_in(source, crossed, choice.labels, amounts, reading)
+    source = without_totals_in(source, choice.summed, shown, crossed, amounts, reading)
     grouping = Grouping(source, choice.by)
     totals: dict[str, Totals] = {}
     people = 0.0
@@ -99,11 +105,30 @@ def read_long(source: Source, count: int, reading: Reading) -> Dataset:
     for tally in kept:
         if fault := fault_in_tally(tally, reading):
             raise InputError(f"{tally.name!r} ", fault)
+    ungrouped = max(running.ungrouped(groups) for running in totals.values())
+    if _blanks_are_totals(kept, ungrouped):
+        reading.say(message("reading.blank-totals"))
+        for j in (*choice.answers, *choice.by):
+            reading.extend(source.columns[j], totals=("",))
+        kept, ungrouped = [replace(t, missing=t.sizes * 0) for t in kept], 0
     if reading.options.total and len(kept[0].groups) > 1:
         outside = (totals[reading.key(t.name)].outside(t.categories, groups, reading) for t in kept)
-        return Dataset(tuple(map(with_total, kept, outside)), None, "long")
-    ungrouped = max(running.ungrouped(groups) for running in totals.values())
+        return Dataset(
+            tuple(map(with_total, kept, outside if ungrouped else repeat(None))), None, "long"
+        )
     return Dataset(tuple(kept), None, "long", ungrouped)
+
+
+def _blanks_are_totals(tallies: Sequence[Tally], ungrouped: int) -> bool:
+    """SQL's ROLLUP and CUBE leave the label of a total empty."""
+    people = int(tallies[0].sizes.sum())
+    missing = [np.zeros_like(t.sizes) if t.missing is None else t.missing for t in tallies]
+    mirrored = all(
+        (gone == tally.sizes).all() for gone, tally in zip(missing, tallies, strict=True)
+    )
+    if people < _FEWEST_FOR_A_ROLLUP or not (mirrored or (ungrouped and not np.any(missing))):
+        return False
+    return ungrouped in (0, people, 2 * people)
 
 
 def _check_grand_total(row: Row, amounts: Amounts, people: float | None, reading: Reading) -> None:

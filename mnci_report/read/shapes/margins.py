@@ -13,10 +13,14 @@ from mnci_report.read.table.answers import Reading
 from mnci_report.words.message import message
 
 
+def report_total(label: str, reading: Reading) -> None:
+    reading.totals.append(label)
+    reading.say(message("reading.total" if label else "reading.unlabelled-total", label=label))
+
+
 def report_totals(margins: Margins, labels: Sequence[str], reading: Reading) -> None:
-    for label in (labels[i] for i in margins.rows):
-        reading.totals.append(label)
-        reading.say(message("reading.total" if label else "reading.unlabelled-total", label=label))
+    for i in margins.rows:
+        report_total(labels[i], reading)
     for label in (labels[i] for i in margins.coincidences):
         leave_out = Option("leave_out", label)
         reading.say(message("reading.coincidence", label=label, leave_out=leave_out))

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from functools import partial
 from math import prod
 
 import numpy as np
@@ -37,57 +38,68 @@ _PLACE = re.compile(
     r"|hosp|school|class(?:room|id|$)|village|c(?:ou)?ntry|nation|study|trial(?:id|$)|cohort|sample|survey)",
     re.IGNORECASE,
 )
-_AMOUNTS = {
-    "value",
-    "obsvalue",
-    "observation",
-    "number",
-    "total",
-    "population",
-    "persons",
-    "people",
-}
+_AMOUNTS = {"value", "obsvalue", "observation", "number", "total", "population", "persons"}
 
 
 def refuse_repeated_people(
-    source: Source, reading: Reading, by: Sequence[int], used: Collection[int]
+    source: Source,
+    reading: Reading,
+    by: Sequence[int],
+    answers: Sequence[int],
+    used: Collection[int],
 ) -> None:
     """Stop if a person's identifier repeats. `used` are the columns that have some other role."""
     for j, column in enumerate(source.columns):
-        if j not in used and _identifies_people(source, j):
-            people = _repeated(source, j, [], reading)
-            if people and not any(
-                _is_unique_within(source, j, k, reading) for k in _places(source, j)
-            ):
-                _judge(column.name, people, by and not _repeated(source, j, by, reading), reading)
+        if j in used or not _identifies_people(source, j):
+            continue
+        repeats = partial(_repeated, source, j, reading)
+        people, places = repeats(), _places(source, j)
+        if not people or any(not repeats(within=[k]) for k in places):
+            continue
+        if 0 < len(answers) <= _MOST_COLUMNS and not repeats(answering=answers):
+            reading.say(message("reading.unanswered-repeats", name=column.name))
+        elif by and not repeats(within=by):
+            reading.say(message("reading.people-in-several-groups", name=column.name))
+        else:
+            _judge(column.name, people, reading)
 
 
 def _identifies_people(source: Source, position: int) -> bool:
     column = source.columns[position]
-    named = bool(_PERSON.fullmatch(column.name))
+    named = bool(_PERSON.fullmatch(column.name)) or (
+        not position and is_named(column.name, {"studyid"})
+    )
     if not named and not is_named(column.name, _PERHAPS_PERSON):
         return False
     texts = roles.answered(source.sample(position))
     if named:
-        return len(texts) > 2 or (len(texts) == 2 and not is_named(column.name, {"id"}))
+        return len(texts) > 2 or (len(texts) == 2 and not is_named(column.name, {"id", "studyid"}))
     # "Subject" may hold Maths, and "Patient" yes or no.
     forms = {re.sub(r"\d+", "#", text) for text in texts}
     return not column.declared and len(texts) > 3 and len(forms) == 1
 
 
 def _repeated(
-    source: Source, j: int, within: Sequence[int], reading: Reading
+    source: Source,
+    j: int,
+    reading: Reading,
+    within: Sequence[int] = (),
+    answering: Sequence[int] = (),
 ) -> Counter[str] | None:
     """If any identifier repeats among the rows that pass the filter, how often each occurs."""
-    piece = _first_rows(source, [j, *within], reading)
-    numbers = [each.columns[j].floats(".") for each in piece]
-    if all(each is not None for each in numbers):
-        every = np.concatenate([np.zeros(0), *(each for each in numbers if each is not None)])
+    pieces = _first_rows(source, [j, *within, *answering], reading)
+    if answering:
+        pieces = [
+            p.where(np.any([p.columns[k].filled() for k in answering], axis=0)) for p in pieces
+        ]
+    numbers = [floats for piece in pieces if (floats := piece.columns[j].floats(".")) is not None]
+    if pieces and len(numbers) == len(pieces):
+        every = np.concatenate(numbers)
         if len(np.unique(every, equal_nan=False)) == len(every):
             return None
     keys: Counter[tuple[Cell, ...]] = Counter()
-    for each in piece:
-        keys.update(zip(*(each.columns[k].cells() for k in (j, *within)), strict=True))
+    for piece in pieces:
+        keys.update(zip(*(piece.columns[k].cells() for k in (j, *within)), strict=True))
     twice = {key for key, times in keys.items() if times > 1 and _is_somebody(key[0], source, j)}
     if not twice:
         return None
@@ -114,28 +126,18 @@ def _is_somebody(cell: Cell, source: Source, position: int) -> bool:
 
 
 def _places(source: Source, j: int) -> list[int]:
+    """Columns within whose values the people may be numbered: named so, or like a household's."""
     found = [k for k, column in enumerate(source.columns) if k != j and _PLACE.search(column.name)]
     members = len(set(source.sample(j)))
-    if (
-        j
-        and members <= _MOST_IN_A_HOUSEHOLD
-        and members < len(set(source.sample(j - 1))) < len(source.sample(j))
-    ):
+    if j and members <= _MOST_IN_A_HOUSEHOLD and members < len(set(source.sample(j - 1))):
         found.append(j - 1)
-    return found
+    return [k for k in found if len(set(source.sample(k))) < len(source.sample(k))]
 
 
-def _is_unique_within(source: Source, j: int, place: int, reading: Reading) -> bool:
-    repeats = len(set(source.sample(place))) < len(source.sample(place))
-    return repeats and not _repeated(source, j, [place], reading)
-
-
-def _judge(name: str, people: Counter[str], once_in_each_group: object, reading: Reading) -> None:
+def _judge(name: str, people: Counter[str], reading: Reading) -> None:
     person, times = people.most_common(1)[0]
     repeated = sum(n > 1 for n in people.values())
-    if once_in_each_group:
-        reading.say(message("reading.people-in-several-groups", name=name))
-    elif reading.options.shape or repeated <= _STRAY_REPEATS * len(people):
+    if reading.options.shape or repeated <= _STRAY_REPEATS * len(people):
         reading.say(message("reading.repeated-people", name=name, people=repeated))
     else:
         raise InputError(
@@ -173,12 +175,11 @@ def refuse_hidden_counts(source: Source, weight: Collection[int]) -> None:
         elif 1 < len(texts) < rows and 2 * texts.total() > rows:
             labels[j] = cells
     if amounts and (crossed := _crossed(labels, rows)):
-        named = [j for j in amounts if j in weight or is_named(source.columns[j].name, _AMOUNTS)]
-        name = source.columns[(named or amounts)[-1]].name
+        names = source.names([j for j in amounts if j in weight] or amounts)
         raise InputError(
             f"each combination of {quoted(source.names(crossed), 5)} occurs once, so each row could "
-            f"be as many people as {name!r} says; give ",
-            Option("count", name),
+            f"be as many people as {' or '.join(map(repr, names[:3]))} says; give ",
+            Option("count", names[0] if len(names) == 1 else None),
             " or ",
             AS_RESPONDENTS,
         )

@@ -1,6 +1,5 @@
 """One row a respondent."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from mnci_report.base.errors import InputError, quoted
@@ -53,7 +52,8 @@ def read_respondents(
     if choice.guessed and not tallies and not ticks:
         raise _no_questions(source, choice)
     _record(source, choice, tallier, reading)
-    reading.messages.insert(0, message("reading.respondents", rows=rows))
+    if not reading.options.subject:
+        reading.messages.insert(0, message("reading.respondents", rows=rows))
     found = ticks.ticks(groups) if ticks else None
     return tallier.finish(Dataset(tallies, found, "respondents", tallier.ungrouped(groups)), groups)
 
@@ -117,8 +117,9 @@ def _refuse_non_people(
     if not (options.shape or source.shape or options.ticks or options.has_design):
         refuse_hidden_counts(source, [j for j, role in roles.items() if role == "weight"])
     if not (options.cluster or options.replicates):
-        named: Collection[int] = () if choice.guessed else choice.questions
-        refuse_repeated_people(source, reading, choice.by, {*roles, *choice.by, *named})
+        named = [] if choice.guessed else choice.questions
+        used = {*roles, *choice.by, *named}
+        refuse_repeated_people(source, reading, choice.by, [*choice.questions, *choice.ticks], used)
 
 
 def _count(

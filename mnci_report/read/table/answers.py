@@ -221,7 +221,9 @@ class Codebook:
         self, values: list[Cell], label: str, spellings: list[str], reading: Reading
     ) -> None:
         reading.extend(self.column, merged=tuple((s, label) for s in spellings if s != label))
-        name, written = self.column.name, tuple(map(str, values))
+        name, written = self.column.name, tuple(dict.fromkeys(map(text_of, values)))
+        if len(written) == 1:
+            return
         entry = "reading.merged-in" if name else "reading.merged"
         said = message(entry, column=name, spellings=written, label=label)
         if len({label_key(spelling, keep_case=True) for spelling in spellings}) > 1:

@@ -120,17 +120,13 @@ def _are_alternatives(source: Source, run: Sequence[Column]) -> bool:
         texts = {label_key(str(cell)) for cell in coded.values if not is_blank(cell)}
         if len(texts) > 1 and not _WRITE_IN.match(column.heading[-1]):
             return False
-        chosen += _filled(coded)
+        chosen += coded.filled()
     return bool(chosen.any()) and int(chosen.max()) == 1
-
-
-def _filled(coded: Coded) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
-    return np.array([not is_blank(cell) for cell in coded.values], dtype=np.bool_)[coded.codes]
 
 
 def _gathered(piece: Piece, columns: Sequence[Column], position: int) -> Coded:
     question = columns[position]
-    filled = np.column_stack([_filled(piece.columns[j]) for j in question.members])
+    filled = np.column_stack([piece.columns[j].filled() for j in question.members])
     for row in piece.rows[filled.sum(axis=1) > 1][:1].tolist():
         raise InputError(
             f"row {row} has several answers to {question.name!r}; read them as yes/no items with ",

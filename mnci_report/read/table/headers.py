@@ -59,12 +59,13 @@ def header_of(rows: Texts, start: int, *, numbers_are_names: bool) -> Header:
 
 
 def header_between(rows: Texts, start: int, stop: int) -> Header:
-    """Name the columns from these rows. A row of units names nothing."""
+    """Name the columns from these rows. A row of units is kept apart."""
     named, units = [rows[start]], [""] * len(rows[start])
     for i in range(start + 1, stop):
         if _gives_units(rows[i:]):
             units = list(rows[i])
-        else:
+        # Where "no." and "%" alternate, the name above them stands over both.
+        if units != rows[i] or any(map(roles.has_percent_name, units)):
             named.append(rows[i])
     columns = [Column(name) for name in named[0]]
     if len(named) > 1:

@@ -23,7 +23,8 @@ _SOURCE_LINE = re.compile(
     re.IGNORECASE,
 )
 _REMARK = re.compile(
-    r"(?:exported|generated|created|printed|downloaded|end of)\b|base:|[*†©#]|```|\(?\d+ rows",
+    r"(?:exported|generated|created|printed|downloaded|end of)\b|base:|[*†©#]|```|\(?\d+ rows"
+    r"|[-=_]{3,}$|(?:\(?[a-z\d]\)|\[\w+\]|\d\d? ) ?\w+(?: \S+){5}",
     re.IGNORECASE,
 )
 _LOOKED_AT = 200

@@ -118,7 +118,8 @@ def percent_readings(cell: Cell) -> list[tuple[float, float]]:
 
 def is_spread(cell: Cell) -> bool:
     """Whether a cell summarises a measurement, as "47 (38, 57)" and "170.2 ± 8.1" do."""
-    return isinstance(cell, str) and bool(_SPREAD.fullmatch(text_of(cell).replace("−", "-")))
+    parts = re.split(r"(?<=[)\]]) ?[;,/] ", text_of(cell).replace("−", "-"))
+    return isinstance(cell, str) and all(map(_SPREAD.fullmatch, parts))
 
 
 def is_percentage(cell: Cell) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from mnci_report.base.errors import InputError, suggestion
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import Cell, cell_of, is_total, name_key, text_of
+from mnci_report.model.labels import Cell, cell_of, is_blank, is_total, name_key, text_of
 from mnci_report.model.observed import Flags, Floats, Integers
 from mnci_report.model.plan import Origin
 from mnci_report.words.message import Message
@@ -75,6 +75,10 @@ class Coded:
     def floats(self, decimal: str) -> Floats | None:
         """Each row's number, NaN for a blank, where the format gives them without parsing."""
         return None
+
+    def filled(self) -> Flags:
+        """The rows that are not blank."""
+        return np.array([not is_blank(cell) for cell in self.values], dtype=np.bool_)[self.codes]
 
     def cells(self) -> list[Cell]:
         return list(map(self.values.__getitem__, self.codes.tolist()))
