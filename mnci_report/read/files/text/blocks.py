@@ -197,7 +197,7 @@ class LargeText:
     def _ends_in_data(self, block: bytes) -> bool:
         """Rows that look like notes are left out only if no data follow them."""
         last = block[_last_row_start(block, len(block) - 1 - block.endswith(b"\r\n")) :]
-        cells = next(self.dialect.split(io.StringIO(last.decode(), newline="")), [])
+        *_, cells = self.dialect.split(io.StringIO(last.decode(), newline=""))
         texts = list(map(text_of, cells[self.layout.left :]))
         filled = list(filter(None, texts))
         enough = len(filled) >= min(2, len(self.layout.columns))
