@@ -223,6 +223,11 @@ def test_a_missing_code_in_a_list_is_not_asked_and_none_is_an_answer():
             {"Cat": (2, 4), "Other": (2, 4)},
         ),
         ("id,q_1,q_2,q_2_TEXT\n1,1,,\n2,,1,hens\n3,1,1,\n", {}, {"q_1": (2, 3), "q_2": (2, 3)}),
+        (
+            "id,q - A,q - Other,q - Other\n1,A,,\n2,,Other,hens\n",
+            {},
+            {"A": (1, 2), "Other": (1, 2)},
+        ),
         # Each column has its own rule for blanks.
         ("id,q_1,q_2\n1,Y,Y\n2,N,\n3,N,\n4,,Y\n", {}, {"q_1": (1, 3), "q_2": (2, 4)}),
         ("id,q_1,q_2\n1,Y,Y\n2,N,Y\n3,,\n", {}, {"q_1": (1, 2), "q_2": (2, 2)}),

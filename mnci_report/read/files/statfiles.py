@@ -27,7 +27,11 @@ _ICONV_NAMES = {"mac-roman": "macintosh", "utf-8-sig": "utf-8", "shift_jis": "sj
 # A display format, the seconds in its unit, and the part of an ISO timestamp that it shows.
 _DATE, _TIME, _BOTH = slice(10), slice(11, None), slice(None)
 _SPSS_MOMENTS = (("[AEJS]?DATE", 1, _DATE), ("DATETIME|YMDHMS", 1, _BOTH), ("D?TIME", 1, _TIME))
-_STATA_MOMENTS = (("%-?t?d.*", 86_400, _DATE), ("%-?t[cC].*", 0.001, _BOTH))
+_STATA_MOMENTS = (
+    ("%-?t?d.*", 86_400, _DATE),
+    ("%-?tcH[HMS:]*", 0.001, _TIME),
+    ("%-?t[cC].*", 0.001, _BOTH),
+)
 _SAS_MOMENTS = (
     ("DATE|WEEKDATE|WORDDATE|(?:MMDDYY|DDMMYY|YYMMDD)[BCDNPS]?|(?:[BE]|IS)8601DA", 86_400, _DATE),
     ("DATETIME|DATEAMPM|MDYAMPM|DTDATE|(?:[BE]|IS)8601D[NT]", 1, _BOTH),

@@ -68,11 +68,12 @@ def coder_of_columns(source: Source, positions: Sequence[int], reading: Reading)
 
 def _note_values(item: ItemColumn, piece: Piece) -> None:
     coded = piece.columns[item.position]
-    used, first, people = np.unique(coded.codes, return_index=True, return_counts=True)
-    for k in np.argsort(first).tolist():
-        cell = coded.values[used[k]]
-        item.people[cell] += int(people[k])
-        item.first_rows.setdefault(cell, int(piece.rows[first[k]]))
+    if not item.people.keys() >= set(coded.values):
+        for code, first in zip(*np.unique(coded.codes, return_index=True), strict=True):
+            item.first_rows.setdefault(coded.values[code], int(piece.rows[first]))
+    for code, people in enumerate(np.bincount(coded.codes).tolist()):
+        if people:
+            item.people[coded.values[code]] += people
 
 
 def _meanings(columns: Sequence[ItemColumn], piece: Piece) -> NDArray[np.int8]:
@@ -96,7 +97,7 @@ def _without_comments(columns: Sequence[ItemColumn], reading: Reading) -> list[I
     """Without any write-in that has its own tick box, as Q1_4_TEXT has Q1_4."""
     typed = [item for item in columns if item.write_in or item.column.name.endswith("_TEXT")]
     stems = [re.escape(item.column.name.rstrip("]")) for item in columns if item not in typed]
-    follows_box = re.compile(rf"(?:{'|'.join(stems)})(?:\]?[ _.-]|comment)", re.IGNORECASE)
+    follows_box = re.compile(rf"(?:{'|'.join(stems)})(?:\]?(?:[ _.-]|$)|comment)", re.IGNORECASE)
     comments = [item for item in typed if stems and follows_box.match(item.column.name)]
     if comments:
         reading.say(message("yes-no.comments", columns=tuple(c.column.name for c in comments)))
