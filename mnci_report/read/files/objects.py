@@ -40,7 +40,7 @@ def is_stream(data: Any) -> bool:
 
 def open_object(data: Any, options: ReadOptions) -> Source:
     if is_r_object(data):
-        from mnci_report.model.rvalues import RValue
+        from mnci_report.model.robjects.values import RValue
         from mnci_report.read.files.rfiles import open_value
 
         return open_value(RValue.live(data), options)

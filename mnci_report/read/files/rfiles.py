@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from mnci_report.base.errors import InputError, choose, quoted
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import text_of
-from mnci_report.model.rvalues import RValue
+from mnci_report.model.robjects.values import RValue
 from mnci_report.read.designs.robjects import DESIGN_CLASSES, unpacked_design
 from mnci_report.read.files.deferred import Numbers
 from mnci_report.read.files.formats import File, r_fallback

@@ -13,7 +13,7 @@ from mnci_report.model.labels import Cell, cell_of, natural_key, text_of
 from mnci_report.model.observed import Tally
 
 if TYPE_CHECKING:
-    from mnci_report.model.rvalues import RValue
+    from mnci_report.model.robjects.values import RValue
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
@@ -32,7 +32,7 @@ def from_r(value: Any) -> Any:
     """
     if not is_r_object(value):
         return value
-    from mnci_report.model.rvalues import RValue
+    from mnci_report.model.robjects.values import RValue
 
     return _converted(RValue.live(value))
 
@@ -97,7 +97,7 @@ def _counted(data: Any) -> Any:
         answers = pd.Series(pd.Categorical(answers, levels))
     counts = answers.value_counts(sort=False)
     missing = np.array([answers.isna().sum()])
-    return Tally(counts.to_numpy(np.int64)[:, None], tuple(counts.index), missing=missing)
+    return Tally(np.array(counts, np.int64)[:, None], tuple(counts.index), missing=missing)
 
 
 def _labelled_counts(frame: Any) -> Any:
