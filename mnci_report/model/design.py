@@ -122,6 +122,8 @@ class Design:
             notes.append(message(f"designs.lonely-{self.lonely}", strata=self.n_lonely))
         if self.df is not None:
             notes.append(message("designs.declared-df", df=self.df))
+        elif self.clusters:
+            notes.append(message("designs.whole-df", df=self.degrees))
         return tuple(notes)
 
     def _linearised(self) -> Message:

@@ -14,7 +14,8 @@ from mnci_report.model.design import Design
 Unions = Sequence[Sequence[int]]
 """For each new row or column, the old ones of which it is the union."""
 
-_LEAST_EIGENVALUE = 1e-12
+LEAST_EIGENVALUE = 1e-12
+"""A smaller fraction of the largest eigenvalue is rounding error."""
 _MOST_MARKS = 500_000_000
 
 
@@ -141,4 +142,4 @@ def rank_of(rows: Floats) -> int:
 
 def significant(eigenvalues: Floats) -> Flags:
     """Tell the eigenvalues that are more than rounding error."""
-    return np.asarray(eigenvalues > _LEAST_EIGENVALUE * eigenvalues.max())
+    return np.asarray(eigenvalues > LEAST_EIGENVALUE * eigenvalues.max())

@@ -206,6 +206,6 @@ def _references(quantity: str, data: Tally | Ticks) -> list[Reference]:
 
 
 def _counted_df(data: Tally | Ticks) -> tuple[Part, ...]:
-    """The survey package counts PSUs and strata, but is not given respondents' replicate weights."""
+    """The survey package counts PSUs and strata, but is given nobody's own replicate weights."""
     design = data.design
     return (Part.DEGREES_OF_FREEDOM,) if design and design.stages and design.df is None else ()

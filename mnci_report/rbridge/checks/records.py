@@ -1,4 +1,4 @@
-"""A table's records and its survey design, as r/designs.R takes them."""
+"""A table's records and its survey design, as r/designs/moments.R takes them."""
 
 from typing import Any
 

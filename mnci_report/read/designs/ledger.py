@@ -48,6 +48,8 @@ class Ledger:
         """Add each row of a block to the span of its number. A number of −1 is no span's."""
         self.spans += [Span() for _ in range(len(self.spans), int(numbers.max(initial=-1)) + 1)]
         unfinished = [span.rank < (whole.rank or block.shape[1]) for span in self.spans]
+        if not any(unfinished):
+            return
         rows = np.flatnonzero(np.array([*unfinished, False])[numbers])
         rows = rows[np.argsort(numbers[rows], kind="stable")]
         for own in np.split(rows, np.flatnonzero(np.diff(numbers[rows])) + 1):

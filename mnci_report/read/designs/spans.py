@@ -3,7 +3,7 @@
 import numpy as np
 
 from mnci_report.model.arrays import Floats, Integers
-from mnci_report.model.joint import significant
+from mnci_report.model.joint import LEAST_EIGENVALUE, significant
 
 
 class Span:
@@ -20,16 +20,24 @@ class Span:
         most = whole.rank if whole and whole.rank else width
         # A few rows, taken from all over the block, usually reach the highest rank.
         few = np.zeros(len(chosen), dtype=np.bool_)
-        few[:: max(len(chosen) // (2 * width), 1)] = True
+        few[:: max(len(chosen) // (4 * width), 1)] = True
         for rows in (chosen[few], chosen[~few]):
             if self.rank < most and len(rows):
-                self._add(block[rows], lazily=whole is not None)
+                self.rows = np.vstack([self.rows.reshape(-1, width), block[rows]])
+                if not whole or len(self.rows) > width:
+                    self.rows = _independent_rows(self.rows.T @ self.rows)
+                    self.rank = len(self.rows)
         if whole and self.rank >= most:
             self.rows = whole.rows
 
-    def _add(self, rows: Floats, *, lazily: bool) -> None:
-        self.rows = np.vstack([self.rows, rows]) if len(self.rows) else rows
-        if not lazily or len(self.rows) > rows.shape[1]:
-            values, vectors = np.linalg.eigh(self.rows.T @ self.rows)
-            kept = significant(values)
-            self.rows, self.rank = (vectors[:, kept] * np.sqrt(values[kept])).T, int(kept.sum())
+
+def _independent_rows(products: Floats) -> Floats:
+    """Return as few rows as have these cross-products."""
+    try:
+        # Where this succeeds every eigenvalue is significant, and it is far quicker to find.
+        np.linalg.cholesky(products - LEAST_EIGENVALUE * products.trace() * np.eye(len(products)))
+    except np.linalg.LinAlgError:
+        values, vectors = np.linalg.eigh(products)
+        kept = significant(values)
+        return np.asarray(vectors[:, kept] * np.sqrt(values[kept])).T
+    return np.asarray(np.linalg.cholesky(products).T, dtype=np.float64)

@@ -36,10 +36,15 @@ class Amounts:
     def of(self, piece: Piece) -> Floats:
         coded = piece.columns[self.position]
         declares_missing = self.column.missing_codes or self.column.missing_ranges
-        # Only in a text file does the decimal mark have to be found.
-        numbers = coded.floats(self.decimal if self.source.separator else ".")
-        if numbers is not None and not declares_missing and self._valid(numbers).all():
-            return numbers
+        # Weights in a typed column need no search for a decimal mark, which is slow for 80 of them.
+        typed = self.what != "count" and not (self.source.separator or self.reading.options.decimal)
+        numbers = coded.floats("." if typed else self.decimal)
+        if numbers is not None and len(numbers) and not declares_missing:
+            # The extremes of a column are NaN if any of its numbers is.
+            tested = numbers if self.what == "count" else np.array([numbers.min(), numbers.max()])
+            if self._valid(tested).all():
+                self.decimal = "." if typed else self.decimal
+                return numbers
         cells = coded.values
         if self.what == "count":
             cells = list(map(without_percentage, cells))

@@ -13,7 +13,8 @@ as_whole_table <- function(records) {
   members <- occupied_part(records$members)
   cells <- do.call(cbind, lapply(seq_len(ncol(members)), function(j) yes * members[, j]))
   records[c("yes", "members", "waves")] <- list(list(cells), cbind(rowSums(members)), 1)
-  c(records, list(answer = max.col(yes), group = max.col(members), shape = c(ncol(yes), ncol(members))))
+  shape <- c(ncol(yes), ncol(members))
+  c(records, list(answer = max.col(yes, "first"), group = max.col(members, "first"), shape = shape))
 }
 
 # Rao and Scott's test counts only the strata that its base reaches.
