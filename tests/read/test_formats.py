@@ -1,5 +1,6 @@
 import csv
 import datetime
+import re
 import struct
 import subprocess
 
@@ -247,8 +248,7 @@ def test_missing_values_of_a_portable_file(tmp_path, declaration):
     pyreadstat.write_por(pd.DataFrame({"Q": [1.0, 2, 3, 1]}), str(path := tmp_path / "s.por"))
     # pyreadstat writes neither missing values nor labels, so their records are put in.
     text = "".join(path.read_text("latin-1").splitlines())
-    start = text.index("70/1/Q")
-    end = start + text[start:].index("F")
+    end = re.search(r"70/1/Q(?:\w/){6}", text).end()
     text = text[:end] + declaration + "D1/1/Q3/1/3/low2/3/mid3/4/high" + text[end:] + "Z" * 80
     path.write_text(
         "".join(text[i : i + 80] + "\n" for i in range(0, len(text) - 80, 80)), "latin-1"

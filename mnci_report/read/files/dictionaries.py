@@ -27,7 +27,7 @@ def catalogue_labels(
         return {}, "", []
     try:
         _, meta = pyreadstat.read_sas7bcat(str(catalogue), output_format="dict")
-    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError):
+    except Exception:
         return {}, "", [message("files.unreadable-catalogue", name=catalogue.name)]
     known = {_format_name(name): labels for name, labels in meta.value_labels.items()}
     names = {column: _format_name(name) for column, name in formats.items()}
