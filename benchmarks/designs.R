@@ -1,5 +1,5 @@
 # Times survey::svyby on a file that designs.py wrote. Usage: Rscript designs.R FOLDER REPLICATES
-# Prints the seconds and then the standard errors, or nothing where survey is not installed.
+# Prints the CPU seconds and then the standard errors, or nothing where survey is not installed.
 if (!requireNamespace("survey", quietly = TRUE)) quit()
 arguments <- commandArgs(TRUE)
 people <- read.csv(file.path(arguments[1], "people.csv"), stringsAsFactors = TRUE)
@@ -8,7 +8,7 @@ if (count) {
   numbers <- readBin(file.path(arguments[1], "replicates"), "double", count * nrow(people))
   replicates <- matrix(numbers, ncol = count, byrow = TRUE)
 }
-start <- Sys.time()
+start <- proc.time()
 design <- if (count) {
   survey::svrepdesign(data = people, weights = ~weight, repweights = replicates,
                       type = "successive-difference", mse = TRUE)
@@ -18,4 +18,4 @@ design <- if (count) {
 errors <- lapply(grep("^q", names(people), value = TRUE), function(question) {
   t(survey::SE(survey::svyby(reformulate(question), ~group, design, survey::svymean, covmat = TRUE)))
 })
-cat(format(c(as.numeric(Sys.time() - start, units = "secs"), unlist(errors)), digits = 15), "\n")
+cat(format(c(sum((proc.time() - start)[1:2]), unlist(errors)), digits = 15), "\n")

@@ -78,6 +78,7 @@ def in_svy(people, replicates):
         by_cell = (sorted((e.by_level, e.y_level, e.se) for e in t.estimates) for t in tables)
         return np.array([error for table in by_cell for *_, error in table])
 
+    work()
     return timed(work)
 
 
@@ -94,6 +95,7 @@ def speed(folder):
         (f"{2 * STRATA} PSUs", people, CLUSTERED, 0, (50, 10)),
         (f"{REPLICATES} replicates", people.join(replicates), REPLICATED, REPLICATES, (20, 3)),
     ):
+        ours(frame.head(2000), design)  # Imports are not part of the work.
         seconds, errors = timed(lambda frame=frame, design=design: ours(frame, design))
         peers = {
             "`survey::svyby(covmat = TRUE)`": in_r(folder, count),

@@ -12,7 +12,7 @@ from mnci_report.base.phrases import Option
 from mnci_report.model.derived import Nets, by_rows, with_item_nets, with_nets
 from mnci_report.model.labels import label_key
 from mnci_report.model.observed import Dataset
-from mnci_report.words.message import Place, message
+from mnci_report.words.message import message
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +71,5 @@ def in_rows(dataset: Dataset, grouping: str) -> Dataset:
         tallies += by_rows(tally, grouping)
         missing = np.zeros(len(tally.groups), int) if tally.missing is None else tally.missing
         if people := max(int(missing[part].sum()) for part in tally.partitions()):
-            said = message("designs.rows-exclude", people=people, question=tally.title)
-            notes.append(said.about([Place(question=tally.title)]))
+            notes.append(message("designs.rows-exclude", people=people, question=tally.title))
     return replace(dataset, tallies=tuple(tallies), messages=(*dataset.messages, *notes))

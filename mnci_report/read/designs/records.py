@@ -18,8 +18,8 @@ from mnci_report.read.designs.sample import Sample
 from mnci_report.read.table.answers import MISSING, Answers, Reading
 from mnci_report.read.table.batches import Batch
 
-Marks = tuple[Flags, Flags]
-"""Rows × items: who said yes, and who was asked."""
+Marks = tuple[Flags, ...]
+"""Who said yes and who was asked, as rows × items, and the rows that had a blank."""
 
 _TICKS = -1
 """Stands for the yes/no items among the positions of the questions."""
@@ -51,7 +51,7 @@ class Records:
             if self.sample.replicates:
                 records[j] = numbers
         if ticked:
-            patterns = self.patterns.encode(np.hstack(ticked))
+            patterns = self.patterns.encode(np.column_stack(ticked))
             records[_TICKS] = self.ledgers[_TICKS].add(slots, patterns, layers)
         if not self.sample.replicates or weights is None:
             return
@@ -99,7 +99,8 @@ class Records:
 
     def ticks(self, ticks: Ticks, groups: Answers) -> Ticks:
         ledger, layout = self.ledgers[_TICKS], self.layout(groups)
-        yes, asked = np.hsplit(self.patterns.flags()[ledger.answers], 2)
+        k = len(ticks.items)
+        yes, asked, blank = np.hsplit(self.patterns.flags()[ledger.answers], [k, 2 * k])
         places, people = self.slots.firsts[ledger.slots], ledger.layers[0]
         members, answered = layout.members[places], asked.any(axis=1)
         spans = ledger.slots
@@ -108,15 +109,11 @@ class Records:
         joint = self._joint(ledger, yes[None], members, spans)
         joint = replace(joint, asked=None if asked[answered].all() else asked)
         joint = _compact(joint.of_records(answered & members.any(axis=1)))
-        blanks = tuple((people * ~asked.all(axis=1) @ members).astype(np.int64).tolist())
-        if ticks.blank == "no":
-            # Blanks that were read as no have been counted only in the groups of the tick reader.
-            blanks = ticks.blanks if len(ticks.groups) == len(layout.headings) else ()
         return ticks.recounted(
             joint,
             groups=names_of(layout.headings),
             headings=_if_needed(layout.headings),
-            blanks=blanks,
+            blanks=tuple((people * blank.any(axis=1) @ members).astype(np.int64).tolist()),
             ungrouped=int(people[answered & layout.ungrouped[places]].sum()),
         )
 
