@@ -10,6 +10,7 @@ from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.proportion import proportion_confint
 
 import mnci_report as mnci
+from mnci_report.stats.analyses.homogeneity import testable_parts as parts_to_test
 from mnci_report.stats.analyses.survey_items import item_proportions, item_tests
 from tests.stats.surveys import DESIGN, influence, standard_error, survey, tallied
 
@@ -231,3 +232,10 @@ def test_a_small_rest_makes_the_comparison_with_the_total_unreliable():
     (note,) = mnci.compare_groups(tally, against="total").notes
     assert note.id == "comparisons.few-respondents"
     assert "most" in [place.group for place in note.places]
+
+
+def test_an_empty_group_has_no_paired_test_and_does_not_stop_the_others():
+    people = PEOPLE.assign(sex=pd.Categorical(PEOPLE.sex, ["f", "x", "m"]))
+    tally = mnci.tabulate(people, paired=["answer", "later"], by="sex")
+    assert len(tally.groups) == 6
+    assert [part.columns[0].group for part in parts_to_test(tally)] == ["f", "m"]

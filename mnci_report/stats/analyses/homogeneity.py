@@ -178,12 +178,14 @@ def strongest_contrast(table: Counts, *, confidence_level: float = 0.95) -> Stro
 def testable_parts(tally: Tally) -> list[Tally]:
     """Return the tables that can be tested, with no nets.
 
-    There is one for each banner variable, or with paired answers one for each group.
+    There is one for each banner variable, or with paired answers one for each group, if
+    anybody is in it.
     """
     if not tally.headings:
         return [tally.without_nets()]
     parts = tally.wave_pairs() if tally.paired else tally.partitions()
-    return [tally.of_groups(part).without_nets() for part in parts if len(part) > 1]
+    testable = (part for part in parts if len(part) > 1 and tally.sizes[list(part)].any())
+    return [tally.of_groups(part).without_nets() for part in testable]
 
 
 def _only_part(tally: Tally, analysis: str) -> Tally:
