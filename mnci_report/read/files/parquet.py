@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -38,10 +39,16 @@ def open_file(file: File, options: ReadOptions) -> Source:
                 "in the folder must have the same columns"
             )
 
+    # Text is stored as codes already, so it need not be spelled out row by row.
+    texts = [field.name for field in schema if field.type in (pa.string(), pa.large_string())]
+    opened = partial(
+        parquet.ParquetFile, read_dictionary=texts, pre_buffer=False, buffer_size=_BUFFER_BYTES
+    )
+
     def batches(names: Sequence[str], size: int) -> Iterator[dict[str, Any]]:
         for path, values in partitions.items():
             stored = [name for name in names if name not in values] or schema.names[:1]
-            with parquet.ParquetFile(path, pre_buffer=False, buffer_size=_BUFFER_BYTES) as part:
+            with opened(path) as part:
                 for batch in part.iter_batches(size, columns=stored, use_threads=False):
                     yield {
                         name: _repeated(values[name], len(batch)) if name in values else batch[name]
