@@ -9,7 +9,7 @@ import numpy as np
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import name_key, text_of
-from mnci_report.model.observed import Flags, Integers, Ticks
+from mnci_report.model.observed import Integers, Ticks
 from mnci_report.read.table.answers import MISSING, Answers, Reading
 from mnci_report.read.table.source import Piece, ResponseSet, Source
 from mnci_report.read.ticks.columns import coder_of_columns
@@ -101,14 +101,14 @@ class TickReader:
         self.groups: list[Integers] = []
         self.blocks: list[Marks] = []
 
-    def add(self, piece: Piece, groups: Integers) -> tuple[Flags, Flags]:
-        """Keep some rows, and return who among them said yes and who was asked."""
+    def add(self, piece: Piece, groups: Integers) -> Marks:
+        """Keep some rows, and return their marks."""
         marks = self.coder.marks(piece)
         self.groups.append(groups)
         # Where all were asked, a view stands in for a second array.
         everybody = np.broadcast_to(True, marks.asked.shape)
         self.blocks.append(marks._replace(asked=everybody) if marks.asked.all() else marks)
-        return marks.yes, marks.asked
+        return marks
 
     def ticks(self, groups: Answers) -> Ticks:
         coder = self.coder
