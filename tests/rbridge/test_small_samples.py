@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mnci_report as mnci
-from tests.rbridge.examples import about, crosscheck, need, rows, verdicts
+from tests.rbridge.examples import about, crosscheck, need, rows, verdicts, weighted
 
 TABLE = np.array([[0, 15, 3], [12, 240, 0], [8, 0, 1], [0, 645, 0]])
 SAMPLES = [[91, 49, 37, 43], [0, 2, 4, 8, 0], [60, 40], [1, 0, 0], [5, 10**6, 77], [20, 20, 20]]
@@ -34,6 +34,7 @@ def test_r_agrees_with_every_safe_method():
             results += [mnci.ratios(x, log=log, **options) for log in (False, True)]
         results += [
             mnci.proportions(TABLE, **options),
+            mnci.ratios(weighted(TABLE[:3]).of_groups([1]), **options),
             mnci.compare_groups(TABLE, **options),
             mnci.compare_groups(TABLE[1:3], **options),
             mnci.compare_groups(np.transpose(drawn), family="pair", **options),

@@ -115,6 +115,13 @@ def test_coverage_under_weights(variation, method, capped, at_kish):
     assert covering(by_people, safe=True) > at_kish - 0.01
 
 
+def test_safe_keeps_its_level_for_weighted_ratios():
+    # Wald limits on the log scale cover about 0.90 here.
+    tally = weighted(np.random.default_rng(3), [0.2] * 5, (400, 50), 1.3)
+    results = [mnci.ratios(tally.of_groups([j]), safe=True) for j in range(400)]
+    assert np.mean([not result.significant.any() for result in results]) > 0.95
+
+
 def test_safe_keeps_its_level_for_rare_weighted_cells():
     # Kish's cap alone covers about 0.86 here.
     truth = np.array([0.9] + [0.1 / 9] * 9)

@@ -82,7 +82,7 @@ def test_where_no_method_is_safer_the_usual_one_runs():
     table = [[10, 100], [10, 100], [10, 100]]
     result = mnci.compare_groups(table, safe=True, adjust="max-t")
     assert result.method == "wald"
-    assert "Joint coverage is estimated" in result.warnings[0]
+    assert "is estimated at" in result.warnings[0]
 
 
 def test_ratio_check_value():

@@ -5,26 +5,29 @@ from collections.abc import Callable, Sequence
 from mnci_report.rbridge.checks.references import Part, Reference, formula
 from mnci_report.stats.results import Contrasts
 
-_EXACT2X2 = Reference("melded_by_exact2x2", "exact2x2::binomMeld.test", (Part.LIMITS,))
-_POISSON_TEST = Reference("conditional_by_poisson_test", "stats::poisson.test", (Part.LIMITS,))
-_SURVEY = Reference(
-    "conditional_by_survey", "survey::svymean", (Part.ESTIMATES, Part.STANDARD_ERRORS)
-)
+_MOMENTS = (Part.ESTIMATES, Part.STANDARD_ERRORS)
+
+
+def _counting(result: Contrasts, function: str, name: str, *computes: Part) -> Reference:
+    """These methods all use Bonferroni's inequality, for a family that p.adjust counts."""
+    counted = Reference(function, name, (*computes, Part.CRITICAL_VALUE), ("stats::p.adjust",))
+    return counted if result.shares is None else counted.given_critical_value()
+
+
+def _melded(result: Contrasts) -> Sequence[Reference]:
+    by_peer = _counting(result, "melded_by_exact2x2", "exact2x2::binomMeld.test", Part.LIMITS)
+    return formula("melded_by_formula"), by_peer
 
 
 def _conditional(result: Contrasts) -> Sequence[Reference]:
     if result.tally.weighted:
-        return formula("conditional_by_formula"), _SURVEY
-    return (_POISSON_TEST,)
+        by_survey = _counting(result, "conditional_by_survey", "survey::svymean", *_MOMENTS)
+        return formula("conditional_by_formula"), by_survey
+    return (_counting(result, "conditional_by_poisson_test", "stats::poisson.test", Part.LIMITS),)
 
 
 BY_METHOD: dict[str, Callable[[Contrasts], Sequence[Reference]]] = {
-    "melded": lambda _: (formula("melded_by_formula"), _EXACT2X2),
+    "melded": _melded,
     "adjusted-wald": lambda _: (formula("adjusted_wald_by_formula"),),
     "conditional": _conditional,
-}
-REFERENCES = {
-    "melded": (formula("melded_by_formula"), _EXACT2X2),
-    "adjusted-wald": (formula("adjusted_wald_by_formula"),),
-    "conditional": (_POISSON_TEST,),
 }

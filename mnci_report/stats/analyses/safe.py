@@ -5,38 +5,34 @@ from __future__ import annotations
 from typing import Literal
 
 from mnci_report.model.observed import Tally, Ticks
+from mnci_report.stats.contrasts.methods import CONTRAST_METHODS
+from mnci_report.stats.kernel.methods import METHODS
 
 Analysis = Literal["proportions", "pairs", "differences", "ratios", "items"]
 
-# For whole counts from simple random samples, and for weights or a design.
-_SAFE: dict[Analysis, tuple[str, str | None]] = {
-    "proportions": ("blaker-proportional", "goodman"),
-    "pairs": ("melded", "newcombe"),
-    "differences": ("adjusted-wald", "newcombe"),
-    "ratios": ("conditional", None),
-    "items": ("bootstrap-widened", None),
+# For whole counts from simple random samples, for weights alone, and for a design.
+_SAFE: dict[Analysis, tuple[str, str, str | None]] = {
+    "proportions": ("blaker-proportional", "goodman", "goodman"),
+    "pairs": ("melded", "newcombe", "newcombe"),
+    "differences": ("adjusted-wald", "newcombe", "newcombe"),
+    "ratios": ("conditional", "conditional", None),
+    "items": ("bootstrap-widened", "bonferroni", "bonferroni"),
 }
 
 
 def safe_method(
-    analysis: Analysis,
-    data: Tally | Ticks,
-    *,
-    adjust: str = "bonferroni",
-    shares: object = None,
-    independent: bool = True,
+    analysis: Analysis, data: Tally | Ticks, *, adjust: str = "bonferroni", shares: object = None
 ) -> str | None:
     """Name the safe method, or return None where there is none safer than the usual one.
 
-    `adjust` is the adjustment's registered name. `independent` says whether the groups that are
-    compared have no respondent in common.
+    `adjust` is the adjustment's registered name. Under weights, the method's limits also take
+    the stricter rule for effective sample sizes.
     """
-    for_counts, for_weights = _SAFE[analysis]
-    if not independent:
-        return None
-    if data.weighted or data.design:
-        return for_weights
-    if analysis == "proportions" and isinstance(data, Tally) and (data.nets or shares is not None):
+    name = _SAFE[analysis][2 if data.design else int(data.weighted)]
+    if name in CONTRAST_METHODS and CONTRAST_METHODS[name].bonferroni_only:
+        return name if adjust == "bonferroni" else None
+    partition = isinstance(data, Tally) and not data.nets
+    if name in METHODS and METHODS[name].needs_partition and not (partition and shares is None):
         # Sharing α in proportion needs rows that sum to 1, and leaves no room for other shares.
         return "blaker"
-    return for_counts if adjust == "bonferroni" else None
+    return name

@@ -5,13 +5,15 @@ sum to α. The level must follow the tested p: with x/n in its place the guarant
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
+from scipy import special
 
 from mnci_report.model.observed import Floats
-from mnci_report.stats.kernel.binomial import at_least, at_most, first_true, tail_root
+from mnci_report.stats.kernel.binomial import at_most, first_true, tail_root
 
-_RELATIVE_PRECISION = 1e-12
+_RELATIVE_PRECISION = 1e-11
 _SPACING = float(np.finfo(np.float64).eps)
 _TINY = 1e-300
 # Under this, 1 − p keeps too few of p's digits.
@@ -39,29 +41,31 @@ def _lower_limits(x: Floats, n: Floats, base: Floats, slope: Floats) -> Floats:
     until P(X ≥ x) is half the level. From there the p-value passes the level either smoothly or
     when the lower tail takes in one more count, whichever comes first.
     """
+    own_tail = partial(special.betainc, x, n - x + 1)
 
     def past_half(p: Floats) -> Floats:
-        return _log_ratio(2 * at_least(x, n, p), base + slope * p)
+        return _log_ratio(2 * own_tail(p), base + slope * p)
 
     least, greatest = np.sort([base, base + slope], axis=0)
     rejected, accepted = (tail_root(x, n, t, upper=False) for t in (least / 2, greatest))
     start = _last_negative(past_half, rejected, accepted)
-    own_tail = at_least(x, n, start)
-    edge = first_true(lambda y: _lower_tail(y, n, start) <= own_tail, x, np.full_like(x, -1))
+    at_start = own_tail(start)
+    edge = first_true(lambda y: _lower_tail(y, n, start) <= at_start, x, np.full_like(x, -1))
 
     def past_jump(p: Floats) -> Floats:
-        return _log_ratio(at_least(x, n, p), _lower_tail(edge + 1, n, p))
+        return _log_ratio(own_tail(p), _lower_tail(edge + 1, n, p))
 
     def past_level(p: Floats) -> Floats:
-        return _log_ratio(at_least(x, n, p) + _lower_tail(edge, n, p), base + slope * p)
+        return _log_ratio(own_tail(p) + _lower_tail(edge, n, p), base + slope * p)
 
     return _last_negative(past_level, start, _last_negative(past_jump, start, accepted))
 
 
 def _lower_tail(y: Floats, n: Floats, p: Floats) -> Floats:
-    """P(X ≤ y). SciPy gives an upper tail eight times as fast."""
-    mass = at_least(n - y, n, 1 - p)
-    if (small := p < _SMALL_PROPORTION).any():
+    """P(X ≤ y), for y under n. SciPy gives the complementary form eight times as fast."""
+    mass: Floats = special.betainc(n - y, np.maximum(y + 1, 1), 1 - p) * (y >= 0)
+    if p.min(initial=1) < _SMALL_PROPORTION:
+        small = p < _SMALL_PROPORTION
         mass[small] = at_most(y[small], n[small], p[small])
     return mass
 

@@ -30,7 +30,8 @@ last_false <- function(holds, false_at, true_at) {
 }
 
 # The limits below (`side` -1) or above (1) the counts. Nothing is accepted until a count's own
-# tail is half the level. Then its p-value passes the level smoothly, or as the far tail gains a count.
+# tail is half the level. Then its p-value passes the level smoothly, or as the far tail gains a
+# count.
 proportional_side <- function(counts, n, level, side) {
   end <- (side + 1) / 2
   inner <- counts != end * n
