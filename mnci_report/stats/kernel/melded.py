@@ -19,6 +19,8 @@ _NODES = 32
 _NEGLECTED = 1e-9
 # On the normal scale. A Newton step this small leaves an error under the outward margin.
 _LAST_STEP, _MARGIN = 1e-4, 1e-7
+# With no shape under this the distribution is nearly normal, and ten times that step will do.
+_NEARLY_NORMAL = 50
 _LIMITS_AT_ONCE = 4096
 
 
@@ -104,6 +106,8 @@ def _quantile(first: _Beta, second: _Beta, tail: Floats) -> Floats:
     least = tail_root(second.a, size, tail * _NEGLECTED, upper=False)
     greatest = tail_root(second.a - 1, size, tail * _NEGLECTED, upper=True)
     low, high, unsettled = -np.ones_like(r), np.ones_like(r), np.ones(len(r), dtype=bool)
+    least_shape = np.min([first.a, first.b, second.a, second.b], axis=0)
+    last_step = _LAST_STEP * np.where(least_shape < _NEARLY_NORMAL, 1, 10)
     while unsettled.any():
         on = unsettled.copy()
         mass, density = _distribution(first, second, r[on], least[on], greatest[on], on)
@@ -115,7 +119,7 @@ def _quantile(first: _Beta, second: _Beta, tail: Floats) -> Floats:
             moved = (
                 r[on] + (step - _MARGIN) * np.exp(-(found**2) / 2) / np.sqrt(2 * np.pi) / density
             )
-        settled = (np.abs(step) <= _LAST_STEP) & np.isfinite(moved)
+        settled = (np.abs(step) <= last_step[on]) & np.isfinite(moved)
         inside = settled | ((moved > low[on]) & (moved < high[on]))
         r[on] = np.where(inside, moved, (low[on] + high[on]) / 2)
         unsettled[on] = ~settled & (high[on] - low[on] > 1e-15)
