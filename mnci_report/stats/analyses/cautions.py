@@ -42,9 +42,14 @@ _SAFE_ANALYSES: dict[str, Analysis] = {
 }
 
 
-def least_tolerated(level: float) -> float:
-    """The coverage under which a result warns: 93.25% where the level is 95%."""
-    return level - min(max(0.35 * (1 - level), 0.002), 0.02)
+def least_tolerated(result: Intervals) -> float:
+    """The coverage under which a result warns: 93.25% where the level is 95%.
+
+    With weights it is 93.5%, since most samples understate how far their weights can spread.
+    """
+    alpha = 1 - result.confidence_level
+    excess = 0.3 if result.basis and result.basis.data.weighted else 0.35
+    return result.confidence_level - min(max(excess * alpha, 0.002), 0.02)
 
 
 def proportion_notes(result: Proportions) -> Iterator[Message]:
@@ -55,7 +60,7 @@ def proportion_notes(result: Proportions) -> Iterator[Message]:
     if _keeps_level(method, tally):
         return
     remedy, found = _remedy(result, tally, "proportions"), _group_coverages(result)
-    bar, several = least_tolerated(result.confidence_level), len(tally.groups) > 1
+    bar, several = least_tolerated(result), len(tally.groups) > 1
     if low := {tally.groups[j]: coverage for j, coverage in found.items() if coverage < bar}:
         yield _low_coverage(result, low if several else {"": min(low.values())}, remedy)
     assessed = len(found) == np.count_nonzero(tally.sizes)
@@ -78,7 +83,7 @@ def contrast_notes(result: Contrasts) -> Iterator[Message]:
     remedy = _remedy(result, result.tally, _SAFE_ANALYSES.get(result.kind))
     least = SMALL_COUNT if found is None else TINY_COUNT
     counts = result.coefficients.gather(_least_counts(result.basis), np.inf)
-    if found is not None and found < least_tolerated(result.confidence_level):
+    if found is not None and found < least_tolerated(result):
         yield _low_coverage(result, {"": found}, remedy)
     elif (counts[~np.isnan(result.estimate)] < least).any():
         yield _small_counts("small-compared-counts", result.tally, least=least, remedy=remedy)
@@ -94,7 +99,7 @@ def item_notes(result: ItemIntervals) -> Iterator[Message]:
     if method.resampled and rarer.min() >= _AMPLE_ITEM_COUNT:
         return
     assessed = max(len(result.estimate), bases.size) <= _MOST_NESTED_CELLS
-    if assessed and (found := item_coverage_at(result)) < least_tolerated(result.confidence_level):
+    if assessed and (found := item_coverage_at(result)) < least_tolerated(result):
         yield _low_coverage(result, {"": found}, remedy)
         return
     # With a yes and a no added, the errors of groups of similar size cancel.
@@ -155,7 +160,7 @@ def _group_coverages(result: Proportions) -> dict[int, float]:
         elif k <= _MOST_NESTED_CELLS:
             experiment = proportion_experiment(population, method, level, side, z)
             most = {} if method.formula else {"most_draws": _MOST_SISON_GLAZ_SAMPLES}
-            found[j] = experiment.coverage_beside(least_tolerated(level), **most)
+            found[j] = experiment.coverage_beside(least_tolerated(result), **most)
     return found
 
 
@@ -165,7 +170,7 @@ def _contrast_coverage(result: Contrasts) -> float | None:
     assert basis
     method = CONTRAST_METHODS[result.method]
     if method.from_errors and result.kind not in LOGARITHMIC:
-        ample = 1 - screens.wald_error_rate(result) > (level + 2 * least_tolerated(level)) / 3
+        ample = 1 - screens.wald_error_rate(result) > (level + 2 * least_tolerated(result)) / 3
     else:
         ample = screens.ample_contrasts(result)
     if ample or (basis.exact_small_counts and method.from_cells):
@@ -174,7 +179,7 @@ def _contrast_coverage(result: Contrasts) -> float | None:
     if max(c.values.size, basis.value.size) > _MOST_SIMULATED_CELLS or not of_categories.any():
         return None
     experiment = contrast_experiment(Population.like(basis), result)
-    return experiment.coverage_beside(least_tolerated(level))
+    return experiment.coverage_beside(least_tolerated(result))
 
 
 def _remedy(result: Intervals, data: Tally | Ticks, analysis: Analysis | None) -> Message:
