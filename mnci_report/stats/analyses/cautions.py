@@ -17,7 +17,7 @@ from mnci_report.model.observed import Flags, Floats, Tally, Ticks
 from mnci_report.stats.analyses.safe import Analysis, safe_method
 from mnci_report.stats.assessment import screens
 from mnci_report.stats.assessment.exact import exact_coverage, exact_work
-from mnci_report.stats.assessment.items import item_coverage_at
+from mnci_report.stats.assessment.items import item_coverage_at, weighted_item_coverage
 from mnci_report.stats.assessment.populations import Population
 from mnci_report.stats.assessment.simulated import contrast_experiment, proportion_experiment
 from mnci_report.stats.contrasts.methods import CONTRAST_METHODS
@@ -111,11 +111,21 @@ def item_notes(result: ItemIntervals) -> Iterator[Message]:
 
 
 def survey_item_notes(result: Intervals, ticks: Ticks) -> Iterator[Message]:
-    """Warn of rare items whose limits come from effective sample sizes."""
-    assert result.basis
-    if not _keeps_level(METHODS.get(result.method), ticks):
-        rare = (_least_counts(result.basis) < TINY_COUNT).any(axis=1)
-        yield from _rare_items(ticks, rare, TINY_COUNT, _remedy(result, ticks, "items"))
+    """Warn about items whose limits come from effective sample sizes."""
+    basis, bar = result.basis, least_tolerated(result)
+    assert basis
+    if _keeps_level(METHODS.get(result.method), ticks):
+        return
+    remedy = _remedy(result, ticks, "items")
+    usual = not (ticks.design or basis.exact_small_counts or basis.value.size > _MOST_NESTED_CELLS)
+    if usual and isinstance(result, ItemIntervals) and not screens.ample_comparisons(result):
+        found = weighted_item_coverage(result, bar)
+        if found < bar:
+            yield _low_coverage(result, {"": found}, remedy)
+            return
+    yield from _rare_items(
+        ticks, (_least_counts(basis) < TINY_COUNT).any(axis=1), TINY_COUNT, remedy
+    )
 
 
 def item_data_notes(ticks: Ticks, errors: Floats) -> Iterator[Message]:
@@ -172,7 +182,7 @@ def _contrast_coverage(result: Contrasts) -> float | None:
     if method.from_errors and result.kind not in LOGARITHMIC:
         ample = 1 - screens.wald_error_rate(result) > (level + 2 * least_tolerated(result)) / 3
     else:
-        ample = screens.ample_contrasts(result)
+        ample = screens.ample_comparisons(result)
     if ample or (basis.exact_small_counts and method.from_cells):
         return level
     of_categories = (c.categories < result.tally.n_categories).all(axis=(1, 2))

@@ -1,8 +1,4 @@
-"""The joint coverage of intervals for yes/no items, with a bootstrap inside each simulated sample.
-
-Counts are joined by a normal copula with the items' own correlation. Samples and resamples use
-the same ranks, so that most of the Monte Carlo error cancels between them.
-"""
+"""The joint coverage of intervals for yes/no items, by simulation."""
 
 from __future__ import annotations
 
@@ -12,8 +8,11 @@ import numpy as np
 from scipy import special
 
 from mnci_report.model.observed import Flags, Floats, Integers
-from mnci_report.stats.assessment.populations import LEAST_EXPECTED
+from mnci_report.stats.assessment.populations import LEAST_EXPECTED, Population
+from mnci_report.stats.assessment.simulated import rows_experiment
+from mnci_report.stats.contrasts.methods import NEWCOMBE
 from mnci_report.stats.kernel import critical
+from mnci_report.stats.kernel.coefficients import Coefficients
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.stats.kernel.resampling import DEPARTURES, item_statistics, pivots
 from mnci_report.stats.options import DEFAULT_SEED, sidedness
@@ -52,7 +51,11 @@ class _Group:
 
 
 def item_coverage_at(result: ItemIntervals) -> float:
-    """Estimate a result's joint coverage at its own sizes and smoothed proportions."""
+    """Estimate a result's joint coverage at its own sizes and smoothed proportions.
+
+    Counts are joined by a normal copula with the items' own correlation. Each sample has its own
+    bootstrap, which uses the same ranks, so that most of the Monte Carlo error cancels.
+    """
     ticks, method, level = result.ticks, ITEM_METHODS[result.method], result.confidence_level
     generator, departure = np.random.default_rng(DEFAULT_SEED), DEPARTURES[result.alternative]
     answers = zip(ticks.responses, ticks.bases.T, strict=True)
@@ -82,6 +85,33 @@ def item_coverage_at(result: ItemIntervals) -> float:
         )
         failed += int(((again >= largest[own, None]).mean(axis=1) <= 1 - level).sum())
     return 1 - failed / DRAWS
+
+
+def weighted_item_coverage(result: ItemIntervals, bar: float) -> float:
+    """Estimate the coverage of limits from effective sample sizes, for groups that are disjoint.
+
+    The items are simulated as if independent. The factor by which their joint error then passes
+    its nominal value is applied to the result's own α.
+    """
+    basis, (k, groups) = result.basis, result.ticks.counts.shape
+    assert basis
+    sizes, kish = (np.broadcast_to(n, (k, groups)).ravel() for n in (basis.sizes, basis.kish_sizes))
+    yes = basis.value.ravel() * kish
+    counts = np.fmax([yes, kish - yes], LEAST_EXPECTED)
+    effects = np.fmax(sizes / kish, 1) if result.ticks.weighted else None
+    people = np.nan_to_num(sizes).astype(np.int64)
+    population = Population(counts / counts.sum(axis=0), people, effects, basis.rule)
+    # Each item in each group is a column of the population, whose first category is "yes".
+    columns = np.array(result.pairs or [(0, 0)])[:, None] + groups * np.arange(k)[:, None]
+    values = np.tile([[1.0], [-1.0 if result.pairs else 0.0]], (len(result.estimate), 1, 1))
+    first = np.zeros(values.shape, dtype=np.int64)
+    c = Coefficients(values, first, columns.reshape(-1, 2), (2, k * groups))
+    z = np.broadcast_to(result.critical_value, len(c))
+    each = 2 / sidedness(result.alternative) * special.ndtr(-z[~np.isnan(result.estimate)])
+    nominal = 1 - np.prod(1 - each)
+    scale = min(1.0, (1 - result.confidence_level) / nominal)
+    experiment = rows_experiment(population, c, z, NEWCOMBE, result.alternative)
+    return 1 - scale * (1 - experiment.coverage_beside(max(1 - (1 - bar) / scale, 0.01)))
 
 
 def _quantiles(p: Floats, n: Integers) -> Floats:

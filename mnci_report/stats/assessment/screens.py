@@ -7,7 +7,7 @@ from scipy import special
 
 from mnci_report.model.observed import Flags, Floats
 from mnci_report.stats.kernel.methods import Method, score
-from mnci_report.stats.results.intervals import Contrasts, Proportions
+from mnci_report.stats.results.intervals import Comparisons, Contrasts, Proportions
 from mnci_report.stats.variance.estimates import Estimate
 
 # Under this count an expansion in powers of 1/n means nothing.
@@ -32,14 +32,14 @@ def ample_groups(result: Proportions, method: Method) -> Flags:
     return counts >= (_ample_for_score(z) if method.formula is score else max(z**6 / 3, 50))
 
 
-def ample_contrasts(result: Contrasts) -> bool:
-    """Tell the same of contrasts by score limits or on the log scale, which are nearly normal."""
+def ample_comparisons(result: Comparisons) -> bool:
+    """Tell the same of comparisons by score limits or on the log scale, which are nearly normal."""
     assert result.basis
-    counts = result.coefficients.gather(_rarer_counts(result.basis), np.inf)
-    z = np.fmax.reduce(np.ravel(result.critical_value))
-    return not (
-        counts < _ample_for_score(z) * (1 if result.alternative == "two-sided" else 4)
-    ).any()
+    counts = _rarer_counts(result.basis)
+    if isinstance(result, Contrasts):
+        counts = result.coefficients.gather(counts, np.inf)
+    least = _ample_for_score(np.fmax.reduce(np.ravel(result.critical_value)))
+    return not (counts < least * (1 if result.alternative == "two-sided" else 4)).any()
 
 
 def _ample_for_score(z: float) -> float:

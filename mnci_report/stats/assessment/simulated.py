@@ -12,7 +12,7 @@ from mnci_report.base.progress import progress
 from mnci_report.model.observed import Flags, Floats, Integers
 from mnci_report.stats.assessment.exact import TIE
 from mnci_report.stats.assessment.populations import Population
-from mnci_report.stats.contrasts.methods import CONTRAST_METHODS, Pairs, Rows
+from mnci_report.stats.contrasts.methods import CONTRAST_METHODS, ContrastMethod, Pairs, Rows
 from mnci_report.stats.kernel.coefficients import Coefficients
 from mnci_report.stats.kernel.methods import Method, bounded
 from mnci_report.stats.options import DEFAULT_SEED, Alternative
@@ -86,14 +86,36 @@ def proportion_experiment(
 def contrast_experiment(population: Population, result: Contrasts) -> Experiment:
     """Repeat a result's contrasts at its own multipliers. Those of nets are left out."""
     kept = (result.coefficients.categories < len(population.probabilities)).all(axis=(1, 2))
-    c, side = result.coefficients.rows(np.flatnonzero(kept)), result.alternative
-    z = np.broadcast_to(result.critical_value, kept.shape)[kept, None]
+    c = result.coefficients.rows(np.flatnonzero(kept))
+    z = np.broadcast_to(result.critical_value, kept.shape)[kept]
     method, logarithmic = CONTRAST_METHODS[result.method], result.kind in LOGARITHMIC
+    return rows_experiment(
+        population,
+        c,
+        z,
+        method,
+        result.alternative,
+        logarithmic=logarithmic,
+        families=len(result.df),
+    )
+
+
+def rows_experiment(
+    population: Population,
+    c: Coefficients,
+    z: Floats,
+    method: ContrastMethod,
+    side: Alternative,
+    *,
+    logarithmic: bool = False,
+    families: int = 1,
+) -> Experiment:
+    """For any rows of coefficients, which fall into equal, consecutive families."""
     truth, _ = _values(c, _at_cells(c, population.probabilities), logarithmic)
 
     def failures(sample: Estimate) -> Flags:
         value, slopes = _values(c, _at_cells(c, sample.value), logarithmic)
-        rows = Rows(value, _errors(c, slopes, sample), z)
+        rows = Rows(value, _errors(c, slopes, sample), z[:, None])
         if method.from_errors:
             lower, upper = method.from_errors(rows)
         else:
@@ -103,7 +125,7 @@ def contrast_experiment(population: Population, result: Contrasts) -> Experiment
         # An interval always contains its estimate, and one that is not estimable cannot fail.
         too_high = (np.fmin(lower, value) > truth + TIE) & (side != "less")
         too_low = (np.fmax(upper, value) < truth - TIE) & (side != "greater")
-        missed = (too_high | too_low).reshape(len(result.df), -1, value.shape[1])
+        missed = (too_high | too_low).reshape(families, -1, value.shape[1])
         return np.asarray(missed.any(axis=1))
 
     return Experiment(population, failures, c.values.size + population.probabilities.size)
