@@ -196,7 +196,7 @@ def test_errors_in_our_reader_are_found(csv, events, monkeypatch):
         return lambda self, piece: mask(self, piece) & (piece.rows != 4)
 
     def ignore_codes(is_missing):
-        return lambda self, value, column: value != "99" and is_missing(self, value, column)
+        return lambda self, value, column: value != "99.0" and is_missing(self, value, column)
 
     def ignore_filters(mask):
         return lambda self, piece: mask(self, piece) | True
@@ -252,6 +252,19 @@ def test_what_r_cannot_read_is_not_checked_and_says_why(csv, tmp_path, monkeypat
     hide_r_packages(monkeypatch, tmp_path)
     for reason, row in judged(checks).items():
         assert (row.verdict, row.detail[-len(reason) :]) == ("not checked", reason)
+
+
+def test_a_labelled_date_is_not_blamed_on_us(tmp_path):
+    need("haven")
+    first, second = 13_797_302_400.0, 13_797_388_800.0
+    pyreadstat.write_sav(
+        pd.DataFrame({"wave": [first, second, second]}),
+        tmp_path / "waves.sav",
+        variable_format={"wave": "DATE11"},
+        variable_value_labels={"wave": {first: "Wave 1", second: "Wave 2"}},
+    )
+    row = judged({"": check_of(tmp_path / "waves.sav", items="wave")})[""]
+    assert (row.verdict, row.detail[:23]) == ("not checked", "haven cannot read dates")
 
 
 def test_a_report_and_its_script_count_from_the_file(csv, tmp_path):

@@ -63,9 +63,7 @@ def _newcombe_references(result: Contrasts) -> Sequence[Reference]:
 BY_METHOD: dict[str, Callable[[Contrasts], Sequence[Reference]]] = {
     "wald": _wald_references,
     "newcombe": _newcombe_references,
-    **dict.fromkeys(
-        small_samples.REFERENCES, lambda result: small_samples.REFERENCES[result.method]
-    ),
+    **small_samples.BY_METHOD,
 }
 
 

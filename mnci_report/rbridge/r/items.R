@@ -135,7 +135,8 @@ joint_level_of <- function(resample, ticks, level, draws, reference = NULL, ...)
   seed_generator()
   own_draws <- resamples_for(family)
   covering <- proportion_covering(family, resample, level, own_draws)
-  within_error(cbind(joint_level = covering), simulated_probability_error(covering, c(own_draws, draws)))
+  error <- simulated_probability_error(covering, c(own_draws, draws))
+  within_error(cbind(joint_level = covering), error)
 }
 
 joint_level_by_boot <- function(...) joint_level_of(resample_by_boot, ...)

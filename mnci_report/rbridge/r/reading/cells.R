@@ -18,6 +18,7 @@ is_missing_code <- function(text, column, table, label = text) {
 
 # A column's distinct values, with what each means, and which of them each row holds (`code`).
 coded <- function(cells, column, table) {
+  refuse_labelled_dates(cells)
   bare <- if (is.list(cells)) as_text(cells) else as.vector(unclass(cells))
   first <- !duplicated(bare)
   values <- `mostattributes<-`(unclass(cells)[first], attributes(cells))
@@ -36,6 +37,15 @@ coded <- function(cells, column, table) {
     code = match(bare, bare[first]), written = written, text = text, label = label, empty = empty,
     missing = missing, typed = rep_len(typed & !is.factor(values), length(text))
   )
+}
+
+# haven moves a date to R's calendar, and leaves its labels and missing codes in the file's.
+refuse_labelled_dates <- function(cells) {
+  shown_as <- c(attr(cells, "format.spss"), attr(cells, "format.stata"), "")[1]
+  declares <- any(c("labels", "na_values", "na_range") %in% names(attributes(cells)))
+  if (declares && grepl("DATE|TIME|^%-?[td]", shown_as)) {
+    stop("haven cannot read dates that have value labels or missing codes")
+  }
 }
 
 numbers_of <- function(values) {

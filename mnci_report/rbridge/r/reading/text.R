@@ -8,10 +8,6 @@ as_text <- function(cells) {
     return(text)
   }
   if (inherits(cells, "integer64")) stop("base R cannot read 64-bit integers")
-  shown_as <- c(attr(cells, "format.spss"), attr(cells, "format.stata"), "")[1]
-  if (inherits(cells, "haven_labelled") && grepl("DATE|TIME|^%-?[td]", shown_as)) {
-    stop("haven cannot read dates that have value labels or missing codes")
-  }
   text <- if (inherits(cells, "POSIXct")) {
     zone <- c(setdiff(attr(cells, "tzone"), ""), "UTC")[1]
     sub(" 00:00:00", "", format(cells, "%Y-%m-%d %H:%M:%S", tz = zone), fixed = TRUE)
