@@ -1,7 +1,7 @@
 """All that a run of a study produced, and the document that presents it."""
 
 import platform
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -11,12 +11,13 @@ import numpy
 import scipy
 
 from mnci_report import __version__
+from mnci_report.base.options import declarations
 from mnci_report.document.model import Block, Document, Prose, Span, Text, plain, text
 from mnci_report.model.observed import Dataset
 from mnci_report.model.verdicts import CrossCheck
 from mnci_report.stats.results import Result
 from mnci_report.study.contents import style_of
-from mnci_report.study.spec import Study
+from mnci_report.study.spec import CHANGE_NO_NUMBER, Study
 from mnci_report.tables import paragraph, registry
 from mnci_report.tables.bibliography import reference
 from mnci_report.tables.checks import check_block, check_message
@@ -25,7 +26,8 @@ from mnci_report.tables.tidy import records
 from mnci_report.words.message import Message, message
 from mnci_report.words.wording import Wording
 
-_OPTIONS_SHOWN = ("level", "alternative", "adjust", "family", "safe", "contrast_method", "missing")
+_ALWAYS_RECORDED = ("level", "alternative", "adjust", "family", "resamples", "seed")
+_MOST_RECORDED = 12
 _SOFTWARE = {
     "mnci-report": __version__,
     "Python": platform.python_version(),
@@ -110,20 +112,27 @@ class Outcome:
     def _provenance(self) -> str:
         from mnci_report.study.record import data_hash
 
-        keys = (
-            [*_OPTIONS_SHOWN, "method", "weight", "reference"] if self.data.tallies else ["level"]
-        )
-        keys += ["safe", "tick_method"] if self.data.ticks else []
-        values = (
-            (key, getattr(self.study, key)) for key in dict.fromkeys((*keys, "resamples", "seed"))
-        )
         digest = data_hash(self.data)
         return self._worded(
             "provenance",
             software=", ".join(f"{name} {version}" for name, version in self.software.items()),
-            options=tuple(f"{key} = {value}" for key, value in values if value is not None),
+            options=tuple(_recorded_options(self.study)),
             digest=" ".join(digest[start : start + 16] for start in range(0, len(digest), 16)),
         )
 
     def _worded(self, key: str, /, **parameters: object) -> str:
         return self.wording.text(message(f"study.{key}", **parameters))
+
+
+def _recorded_options(study: Study) -> Iterator[str]:
+    """The main options, and any other flag that bears on the numbers and was given."""
+    usual = Study()
+    for key, declaration in declarations(Study).items():
+        if key in CHANGE_NO_NUMBER or declaration.path or declaration.flag is None:
+            continue
+        value = getattr(study, key)
+        changed = key not in ("items", "ticks", "tables") and value != getattr(usual, key)
+        if changed or key in _ALWAYS_RECORDED:
+            values = value if isinstance(value, tuple) else (value,)
+            shown = [str(v).lower() if isinstance(v, bool) else str(v) for v in values]
+            yield f"{key} = {', '.join(shown[:_MOST_RECORDED])}{', …' * (len(shown) > _MOST_RECORDED)}"

@@ -21,18 +21,15 @@ from mnci_report.stats.options import seed_of
 from mnci_report.study import contents
 from mnci_report.study.analyses import Analyses
 from mnci_report.study.load import overlaid, read_study_file, to_study, with_wording_file
-from mnci_report.study.options import CheckOptions, NumberOptions, OutputOptions, ReportOptions
 from mnci_report.study.outcome import Outcome
 from mnci_report.study.outputs import output_paths
 from mnci_report.study.prepare import recoded
-from mnci_report.study.spec import Study
-from mnci_report.study.wording import WordingOptions
+from mnci_report.study.spec import CHANGE_NO_NUMBER, Study
 from mnci_report.tables.tidy import records
 from mnci_report.words.message import message
 
 # Python callers may use the spellings of the other functions.
 _KEYWORDS = {"confidence_level": "level", "rng": "seed", "n_resamples": "resamples"}
-_CHANGE_NO_NUMBER = (NumberOptions, ReportOptions, WordingOptions, OutputOptions, CheckOptions)
 
 
 @dataclass(frozen=True)
@@ -140,7 +137,7 @@ def _as_keys(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _same_analyses(study: Study, stored: Study) -> bool:
-    neutral = {key for options in _CHANGE_NO_NUMBER for key in declarations(options)}
     return all(
-        getattr(study, k) == getattr(stored, k) for k in declarations(Study).keys() - neutral
+        getattr(study, k) == getattr(stored, k)
+        for k in declarations(Study).keys() - CHANGE_NO_NUMBER
     )

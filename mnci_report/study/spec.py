@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from mnci_report.base.options import option
+from mnci_report.base.options import declarations, option
 from mnci_report.read.options import ReadOptions
 from mnci_report.study import options
 from mnci_report.study.rows import NetOptions, RowOptions
@@ -111,3 +111,17 @@ class Study(
     published: tuple[Published, ...] = option(
         (), "Values printed elsewhere, to be set beside the computed ones.", flag=None
     )
+
+
+CHANGE_NO_NUMBER = {
+    key
+    for section in (
+        options.NumberOptions,
+        options.ReportOptions,
+        ScaleOptions,
+        WordingOptions,
+        options.OutputOptions,
+        options.CheckOptions,
+    )
+    for key in declarations(section)
+}
