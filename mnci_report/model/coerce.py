@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from mnci_report.base.errors import InputError, quoted
 from mnci_report.model.limits import MOST_CATEGORIES, MOST_PEOPLE
 from mnci_report.model.observed import ONLY_GROUP, Flags, Floats, Integers, Tally, Ticks
-from mnci_report.model.robjects import from_r
 from mnci_report.model.totals import find_totals
 
 Counts: TypeAlias = ArrayLike | Mapping[Any, Any] | Tally
@@ -98,7 +97,7 @@ def as_ticks(first: Responses, *others: Responses | None) -> Ticks:
         names, given = tuple(_distinct(first, "group")), list(first.values())
     items: tuple[str, ...] = ()
     responses = []
-    for name, group in zip(names, map(from_r, given), strict=True):
+    for name, group in zip(names, given, strict=True):
         cells = _array(group)
         if cells.ndim != 2 or not cells.shape[1]:
             raise InputError(f"group {name!r} must be a table with respondents down, items across")
@@ -114,9 +113,8 @@ def as_ticks(first: Responses, *others: Responses | None) -> Ticks:
 
 
 def _labelled(source: Any) -> tuple[NDArray[Any], Sequence[str], Sequence[str]]:
-    source = from_r(source)
     if isinstance(source, Mapping):
-        return _from_mapping({label: from_r(value) for label, value in source.items()})
+        return _from_mapping(source)
     cells = _array(source)
     if cells.ndim not in (1, 2) or (cells.ndim == 2 and not cells.shape[1]):
         raise InputError(
@@ -204,7 +202,7 @@ def _whole(cells: NDArray[Any], categories: Sequence[str], groups: Sequence[str]
 
 
 def _tally_of(counts: Counts) -> Tally:
-    table, categories, groups = _labelled(counts := from_r(counts))
+    table, categories, groups = _labelled(counts)
     name = getattr(getattr(counts, "index", None), "name", None)
     tally = Tally(_whole(table, categories, groups), categories, groups, str(name or ""))
     # A margin, as pandas.crosstab adds, would silently halve every proportion.

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Integral, Real
 
 import numpy as np
@@ -12,6 +13,8 @@ import numpy as np
 Cell = str | int | float | None
 
 NO_ANSWER = "No answer"
+REMEMBERED = 4096
+"""Hundreds of columns hold the same few answers, so what is worked out for each is kept."""
 UNNAMED_QUESTION = "Response"
 FEW_ROWS = 12
 """Up to this many rows are likelier to be categories than people."""
@@ -25,7 +28,8 @@ _TOTAL = re.compile(
 )
 _NO_ANSWER = re.compile(
     r"[(<\[]?(?:unknown|missing(?: \w+)?|system|na|n/a|nan|blank|no (?:answer|response|data)"
-    r"|not (?:known|stated|reported|recorded|answered|available)|skipped|n-miss)[)>\]]?(?:,? n ?\(%\))?",
+    r"|not (?:known|stated|reported|recorded|answered|available)|skipped|n-miss)[)>\]]?"
+    r"(?:,? n ?\(%\))?",
     re.IGNORECASE,
 )
 _INVISIBLE = re.compile(
@@ -73,6 +77,7 @@ def is_blank(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and not text_of(cell))
 
 
+@lru_cache(maxsize=REMEMBERED)
 def label_key(label: str, *, keep_case: bool = False) -> str:
     """What labels that differ only in case or spacing have in common."""
     bare = _SPACE_OUTSIDE_NUMBERS.sub("", plain_text(label))
@@ -96,7 +101,8 @@ def means_no_answer(label: str) -> bool:
     return bool(_NO_ANSWER.fullmatch(label))
 
 
-def natural_key(label: str) -> list[tuple[int, float, str]]:
+@lru_cache(maxsize=REMEMBERED)
+def natural_key(label: str) -> tuple[tuple[int, float, str], ...]:
     """Sort 1, 2, 10 and <10, 10-20, >20 as a reader would, and words by the alphabet."""
     decomposed = unicodedata.normalize("NFD", label.casefold().replace("−", "-"))
     text = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
@@ -116,4 +122,4 @@ def natural_key(label: str) -> list[tuple[int, float, str]]:
         if index == 1:
             parts.append((0, side, ""))
             sign = 1
-    return parts
+    return tuple(parts)

@@ -16,7 +16,7 @@ import numpy as np
 
 from mnci_report.base.errors import InputError, quoted
 from mnci_report.base.phrases import Option, Phrase
-from mnci_report.model.labels import TOTAL_WORDS, is_total, label_key, means_no_answer
+from mnci_report.model.labels import REMEMBERED, TOTAL_WORDS, is_total, label_key, means_no_answer
 from mnci_report.model.observed import Integers
 from mnci_report.model.sums import Node, Sums
 
@@ -42,7 +42,8 @@ class Name(IntEnum):
 
 _NAMES = {
     Name.PLAIN: r"all (?:of (?!the (?:sample|respondents))|the time|day|night|year|week|right).*",
-    Name.SUBTOTAL: rf"(?:sub-? ?totals?|net|{TOTAL_WORDS})\b.*|.*\b(?:{TOTAL_WORDS}|sub-?total|net)\)?"
+    Name.SUBTOTAL: rf"(?:sub-? ?totals?|net|{TOTAL_WORDS})\b.*"
+    rf"|.*\b(?:{TOTAL_WORDS}|sub-?total|net)\)?"
     r"|.*\b(?:top|bottom)[ -]?(?:\d|two|three)\b.*",
     Name.EITHER: r"both|beide|ambos|les deux",
     Name.WHOLE: r"(?:all|overall|sum|n|base|both|combined|ensemble|alle|tous|todos|persons|everyone"
@@ -73,7 +74,7 @@ class Margins:
         return sorted(node.row for top in self.tops for node in top.walk() if node.parts)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=REMEMBERED)
 def name_of(label: str) -> Name:
     if is_total(label):
         return Name.TOTAL
@@ -255,8 +256,8 @@ class _Search:
             if wrong.size and not (in_blocks and i in totals.rows):
                 place = f" for {self.across[wrong[0]]!r}" if len(self.across) > 1 else ""
                 raise InputError(
-                    f"{self.labels[i]!r}{place} is {self.counts[i, wrong[0]]:,}, but the counts add "
-                    f"up to {expected[wrong[0]]:,}",
+                    f"{self.labels[i]!r}{place} is {self.counts[i, wrong[0]]:,}, but the counts "
+                    f"add up to {expected[wrong[0]]:,}",
                     remedies(self.labels[i]),
                 )
 

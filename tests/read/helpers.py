@@ -69,3 +69,8 @@ def florida():
 
 def tables(dataset):
     return {tally.title: table(dataset, i) for i, tally in enumerate(dataset.tallies)}
+
+
+def printed(dataset):
+    """What the saved report says about the reading."""
+    return list(filter(None, map(Wording().text, dataset.messages)))

@@ -7,11 +7,11 @@ def test_respondents(write):
     path = write("id,arm,q,state,weight\n" + "".join(rows))
     found = {column.name: column for column in describe(path)}
     assert [column.role for column in found.values()] == [
-        "an identifier",
+        "not used: an identifier",
         "question",
         "question",
         "question",
-        "a weight",
+        "not used: a weight",
     ]
     assert found["q"].answers == ("0", "1", "2")
     assert found["state"].answers[-1] == "S24"

@@ -117,3 +117,34 @@ def test_a_question_called_frequency(write):
     )
     numbered = "id,sex,frequency\n" + "\n".join(f"{i},{row}" for i, row in enumerate(rows))
     assert table(load(write(numbered))) == {"All": {"f": 2, "m": 2}}
+
+
+CENSUS = "area,tenure,sex,year,count\n" + "".join(
+    f"{area},{tenure},{sex},{year},{count + 100 * i + 7 * j}\n"
+    if sex != "Total"
+    else f"{area},{tenure},{sex},{year},{count + 200 * i + 14 * j}\n"
+    for i, area in enumerate(["Hill", "Vale"])
+    for j, tenure in enumerate(["Owns", "Rents"])
+    for year in (2011, 2021)
+    for sex, count in (("F", year - 2000), ("M", 40), ("Total", year - 1960))
+)
+
+
+@pytest.mark.parametrize("whole", ["Total", "Persons", "Both sexes"])
+def test_a_total_in_a_column_that_is_summed_over(write, whole):
+    path = write(CENSUS.replace("Total", whole))
+    data = load(path, items="tenure", by="area", where=("year=2021",))
+    assert table(data) == {"Hill": {"Owns": 61, "Rents": 75}, "Vale": {"Owns": 261, "Rents": 275}}
+    assert data.plan.columns[2].totals == (whole,)
+
+
+def test_a_filter_can_choose_the_total(write):
+    data = load(write(CENSUS), items="tenure", by="area", where=("year=2011", "sex=Total"))
+    assert table(data)["Hill"] == {"Owns": 51, "Rents": 65}
+
+
+def test_the_empty_labels_of_a_rollup_are_totals_and_not_missing_answers(write):
+    text = "g,q,n\nA,Yes,10\nA,No,30\nA,,40\nB,Yes,20\nB,No,45\nB,,65\n,,105\n"
+    data = load(write(text), items="q", by="g")
+    assert table(data) == {"A": {"Yes": 10, "No": 30}, "B": {"Yes": 20, "No": 45}}
+    assert (data.tallies[0].missing.tolist(), data.ungrouped) == ([0, 0], 0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -108,7 +109,7 @@ class Evidence:
             self.stated,
             *(self.total([*r.rows, *r.outside]) for r in earlier if r.out_of is None),
         ]
-        bases = [own, *(size - self.total(unknown) for size in sizes), *sizes]
+        bases: list[Any] = [own, *(size - self.total(unknown) for size in sizes), *sizes]
         if (self.has_percents and grid.printed[row].any()) or not grid.counts[row].any():
             bases = [base for base in bases if self._agree([row], base)]
         elif not forced:
@@ -128,7 +129,7 @@ class Evidence:
         return (rows[wrong[0][0]], wrong[0][1]) if lone and self.has_percents else None
 
     def lacks_only_a_few(self, rows: Sequence[int]) -> bool:
-        """Whether the gap between the counts and the stated base is like that of missing answers."""
+        """Whether the counts fall short of the stated base only as missing answers would."""
         total, known = self.total(rows), np.isfinite(self.stated)
         labels = {self.grid.rows[i].text.casefold() for i in rows}
         exhaustive = labels >= {"yes", "no"} or labels >= {"male", "female"}
@@ -145,8 +146,8 @@ class Evidence:
             percent = np.nanmax(grid.percents[i, j, :1], initial=0)
             return ContradictionError(
                 f"{grid.rows[i].text!r} under {grid.columns[j].name!r} is printed as {percent:g}%, "
-                f"but {grid.counts[i, j]:,} of {total[j]:,} is not; if each row is a yes/no question, "
-                "state each group's size in its heading, as in (N = 200), and give ",
+                f"but {grid.counts[i, j]:,} of {total[j]:,} is not; if each row is a yes/no "
+                "question, put each group's size in its heading, as in (N = 200), and give ",
                 by_stated,
                 "; to disregard the percentages, give ",
                 by_sum,
@@ -154,8 +155,8 @@ class Evidence:
         j = int(np.argmax(np.isfinite(self.stated) & (total != self.stated)))
         base = np.fmax(self.stated[j], np.fmax.reduce(grid.bases[list(rows), j]))
         return ContradictionError(
-            f"the counts under {grid.columns[j].name!r} add up to {total[j]:,}, but its stated base "
-            f"is {base:,.0f}; if each row is a yes/no question out of that base, give ",
+            f"the counts under {grid.columns[j].name!r} add up to {total[j]:,}, but its stated "
+            f"base is {base:,.0f}; if each row is a yes/no question out of that base, give ",
             by_stated,
             "; if each person is in at most one row, give ",
             by_sum,

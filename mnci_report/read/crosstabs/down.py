@@ -36,8 +36,10 @@ _STATISTIC = re.compile(
     r"count|frequency|expected count|% .*|(?:row |col |column )?(?:percent|pct|%)|.*residual", re.I
 )
 _SUMMARY = re.compile(
-    r"(?:.*[,(\[:-] ?)?(?:mean|median|average)(?: score| age)?\)?|.*\b(?:mean|median)\b.*\b(?:sd|se|iqr|range|q1|min)\b.*"
-    r"|s\.?d\.?|s\.?e\.?|iqr|std\.? ?(?:dev|err)\w*\.?|standard (?:deviation|error)|min(?:imum)? ?[,;–-] ?max(?:imum)?"
+    r"(?:.*[,(\[:-] ?)?(?:mean|median|average)(?: score| age)?\)?"
+    r"|.*\b(?:mean|median)\b.*\b(?:sd|se|iqr|range|q1|min)\b.*"
+    r"|s\.?d\.?|s\.?e\.?|iqr|std\.? ?(?:dev|err)\w*\.?|standard (?:deviation|error)"
+    r"|min(?:imum)? ?[,;–-] ?max(?:imum)?"
     r"|(?:weighted|effective) (?:base|total|sample|n)\b.*|p[ -]?value|chi-?squared?.*",
     re.IGNORECASE,
 )

@@ -10,7 +10,8 @@ from mnci_report.model.observed import Flags, Floats, Integers
 
 PEOPLE = "(?:patients|participants|subjects|respondents|people|persons|cases|interviews|adults)"
 BASE = re.compile(
-    r"n|n ?\(%\)|(?:unweighted |total )?(?:base|sample size)\b(?:[:(, ].*)?|(?:unweighted|total n).*"
+    r"n|n ?\(%\)|(?:unweighted |total )?(?:base|sample size)\b(?:[:(, ].*)?"
+    r"|(?:unweighted|total n).*"
     rf"|(?:(?:total )?(?:number|no\.?|n) (?:of )?|all |total )?{PEOPLE}(?:,? \(?n\)?)?"
     r"|answered(?: question)?",
     re.IGNORECASE,
@@ -56,9 +57,11 @@ class Grid:
 
     def taking(self, rows: Sequence[int]) -> "Grid":
         chosen = list(rows)
-        arrays = (self.counts, self.bases, self.percents, self.steps)
-        counts, bases, percents, steps = (array[chosen] for array in arrays)
-        return Grid([self.rows[i] for i in chosen], self.columns, counts, bases, percents, steps)
+        counts, bases = self.counts[chosen], self.bases[chosen]
+        headings = [self.rows[i] for i in chosen]
+        return Grid(
+            headings, self.columns, counts, bases, self.percents[chosen], self.steps[chosen]
+        )
 
     def turned(self) -> "Grid":
         percents, steps = self.percents.swapaxes(0, 1), self.steps.swapaxes(0, 1)
@@ -80,7 +83,7 @@ class Grid:
         return np.asarray(np.isfinite(self.percents).any(axis=2))
 
     def disagreements(self, rows: Sequence[int], base: Floats | Integers, slack: float) -> Flags:
-        """The cells of some rows none of whose percentages is within `slack` steps of this base's."""
+        """The cells of some rows whose percentages are all over `slack` steps from this base's."""
         chosen = list(rows)
         with np.errstate(divide="ignore", invalid="ignore"):
             implied = np.where(self.counts[chosen] > 0, 100 * self.counts[chosen] / base, 0)

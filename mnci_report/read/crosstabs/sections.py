@@ -21,7 +21,8 @@ from mnci_report.words.message import message
 YES_OR_NO = ("Yes", "No")
 
 _OVERLAPPING = re.compile(
-    r"event|adverse|symptom|complication|comorbid|side.effect|preferred term|all that apply|\bAEs?\b",
+    r"event|adverse|symptom|complication|comorbid|side.effect|preferred term"
+    r"|all that apply|\bAEs?\b",
     re.IGNORECASE,
 )
 _MOST_MIXED_ROWS = 30
@@ -61,7 +62,7 @@ def base_rows(grid: Grid, keep: Sequence[str]) -> list[int]:
 def _is_all(grid: Grid, row: int) -> bool:
     """Whether a row is printed as 100%, or has no percentage where all the others have one."""
     if not grid.printed[row].any():
-        return bool(np.delete(grid.printed, row, axis=0).any(axis=1).all()) and grid.printed.any()
+        return bool(np.delete(grid.printed, row, axis=0).any(axis=1).all() and grid.printed.any())
     return not grid.disagreements([row], grid.counts[row], 0.5).any()
 
 
@@ -150,7 +151,7 @@ class Section:
         return [self._question(run, runs, evidence) for run in runs]
 
     def _tolerated(self, margins: Margins) -> list[Question]:
-        """Where the print and the counts differ a little, the counts stand and the report says so."""
+        """Where print and counts differ a little, the counts stand and the report says so."""
         evidence, parts = self.evidence, margins.parts
         if len(parts) < 2 and not evidence.has_percents and not np.isfinite(evidence.stated).any():
             return self._unconfirmed(margins)

@@ -123,8 +123,8 @@ def _run_across(grid: Grid, reading: Reading, *, whole: bool = False) -> bool:
                     for p, s in zip(parts, sums, strict=True)
                 ):
                     return True
-        blocks = ([i for i in block if i in rows] for block in grid.blocks().values())
-        return not any(grid.disagreements(b, grid.counts[b].sum(), CUT_OFF).any() for b in blocks)
+        sections = ([i for i in block if i in rows] for block in grid.blocks().values())
+        return not any(grid.disagreements(b, grid.counts[b].sum(), CUT_OFF).any() for b in sections)
     return False
 
 

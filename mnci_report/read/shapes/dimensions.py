@@ -40,7 +40,7 @@ def filled_down(
             columns = dict(piece.columns)
             for j in above:
                 if any(map(is_blank, columns[j].values)):
-                    cells = accumulate(columns[j].cells(), _or_above, initial=above[j])
+                    cells = accumulate([above[j], *columns[j].cells()], _or_above)
                     columns[j] = Coded.of(islice(cells, 1, None))
                 above[j] = columns[j].values[columns[j].codes[-1]]
             yield Piece(piece.rows, columns)
@@ -154,7 +154,7 @@ def _marginal_tables(
             sums = np.bincount(coded.codes * _BUCKETS + buckets, counts * inside, size)
             for value, row in zip(coded.values, sums.reshape(-1, _BUCKETS), strict=True):
                 label = _label(source.columns[j], value)
-                table[label] = table.get(label, 0) + row
+                table[label] = table.get(label, np.zeros(_BUCKETS)) + row
     return tables
 
 
@@ -199,7 +199,7 @@ def refuse_other_bases(source: Source, labels: Collection[int], amounts: Amounts
     if printed:
         raise InputError(
             "the printed percentages are not out of any sum of the counts, so a person may be in "
-            "several rows or in none; for yes/no questions give a row for yes and one for no, or, to "
-            "disregard the percentages, give ",
+            "several rows or in none; for yes/no questions give a row for yes and one for no, "
+            "or, to disregard the percentages, give ",
             Option("base", "sum"),
         )

@@ -34,8 +34,14 @@ _PERSON = re.compile(
 _PERHAPS_PERSON = {"subject", "subj", "patient", "participant", "respondent", "person"}
 # People are often numbered afresh within each of these.
 _PLACE = re.compile(
-    r"(?:^|[ _.])(?:hh|hhold|house|fam(?:ily|id)|serial|dwelling|cluster|psu|site|cent(?:re|er)|clinic"
+    r"(?:^|[ _.])(?:hh|hhold|house|fam(?:ily|id)|serial|dwelling|cluster|psu|site"
+    r"|cent(?:re|er)|clinic"
     r"|hosp|school|class(?:room|id|$)|village|c(?:ou)?ntry|nation|study|trial(?:id|$)|cohort|sample|survey)",
+    re.IGNORECASE,
+)
+_MEASUREMENT = re.compile(
+    r"(?:^|[ _.])(?:age|time|days|months|years|duration|height|income|salary|score|price|cost)"
+    r"(?:$|[ _.(])",
     re.IGNORECASE,
 )
 _AMOUNTS = {"value", "obsvalue", "observation", "number", "total", "population", "persons"}
@@ -170,15 +176,16 @@ def refuse_hidden_counts(source: Source, weight: Collection[int]) -> None:
         if varied or (is_named(column.name, _AMOUNTS) and roles.is_numeric(cells)):
             numbers = [any_number_in(text) or 0.0 for text in texts]
             large = max(numbers) >= 20 and min(numbers) >= 0 and all(map(float.is_integer, numbers))
-            if large and not roles.numbers_rows(column, cells, first=not j):
+            measured = _MEASUREMENT.search(column.name)
+            if large and not measured and not roles.numbers_rows(column, cells, first=not j):
                 amounts.append(j)
         elif 1 < len(texts) < rows and 2 * texts.total() > rows:
             labels[j] = cells
     if amounts and (crossed := _crossed(labels, rows)):
         names = source.names([j for j in amounts if j in weight] or amounts)
         raise InputError(
-            f"each combination of {quoted(source.names(crossed), 5)} occurs once, so each row could "
-            f"be as many people as {' or '.join(map(repr, names[:3]))} says; give ",
+            f"each combination of {quoted(source.names(crossed), 5)} occurs once, so each row "
+            f"could be as many people as {' or '.join(map(repr, names[:3]))} says; give ",
             Option("count", names[0] if len(names) == 1 else None),
             " or ",
             AS_RESPONDENTS,

@@ -13,7 +13,7 @@ from mnci_report.read.shapes.long import label_columns
 from mnci_report.read.shapes.trimming import as_table
 from mnci_report.read.table import roles
 from mnci_report.read.table.answers import Reading
-from mnci_report.read.table.numerals import any_number_in, is_figure, printed_in
+from mnci_report.read.table.numerals import Printed, any_number_in, is_figure, printed_in
 from mnci_report.read.table.source import Source
 from mnci_report.words.message import message
 
@@ -40,7 +40,7 @@ _MOST_NUMBERED_CATEGORIES = 20
 def shape_of(source: Source, reading: Reading) -> tuple[str, Source]:
     """The shape, and the source with its columns as that shape's reader expects them."""
     options = reading.options
-    if options.subject or (options.shape or source.shape) == "respondents":
+    if _are_plainly_respondents(source, options):
         _refuse_unusable("respondents", source, options)
         return "respondents", source
     table, others = (source, {}) if source.shape else as_table(source, options)
@@ -56,6 +56,20 @@ def shape_of(source: Source, reading: Reading) -> tuple[str, Source]:
         name = source.columns[j].name or f"column {j + 1}"
         reading.say(message("reading.other-column", column=name, reason=reason))
     return shape, panels or table
+
+
+def _are_plainly_respondents(source: Source, options: ReadOptions) -> bool:
+    """Settled without a look at every column, which a wide survey would make slow."""
+    if options.subject or options.shape or source.shape:
+        return bool(options.subject) or (options.shape or source.shape) == "respondents"
+    if options.count or any(map(roles.has_count_name, source.columns)):
+        return False
+    wide = len(source.columns) > _MOST_CROSSED_COLUMNS and not any(
+        c.heading for c in source.columns
+    )
+    return bool(source.sample(0)) and (
+        options.has_design or (wide and _asks_for_answers(source, options))
+    )
 
 
 def count_column(source: Source, options: ReadOptions) -> int:
@@ -130,15 +144,20 @@ def _is_published(source: Source, counts: list[int], options: ReadOptions) -> bo
             shown and "Valid" in source.sample(0)
         ):
             return True
-    last = [j for j in range(1, len(source.columns)) if roles.holds_figures(source.sample(j))][-3:]
-    texts = [text for j in last for text in roles.answered(source.sample(j))]
-    shown_beside = sum(bool(printed_in(text).percent) for text in texts)
-    return (
-        len(counts) != 1
-        and 3 * shown_beside > len(texts)
-        and not _has_identifier(source)
-        and not options.by
-    )
+    if len(counts) == 1 or options.by or _has_identifier(source):
+        return False
+    figures = [j for j in range(1, len(source.columns)) if roles.holds_figures(source.sample(j))]
+    columns = [list(map(printed_in, roles.answered(source.sample(j)))) for j in figures[-3:]]
+    shown = sum(bool(cell.percent) for cells in columns for cell in cells)
+    fractions = bool(columns) and all(map(_share_a_base, columns))
+    return 3 * shown > sum(map(len, columns)) or (fractions and not roles.repeats(source.sample(0)))
+
+
+def _share_a_base(cells: Sequence[Printed]) -> bool:
+    """Counts such as 20/200 stay within much the same base, as dates and blood pressures do not."""
+    pairs = [(any_number_in(cell.count) or 0, any_number_in(cell.base) or 0) for cell in cells]
+    largest = max(base for _, base in pairs)
+    return largest > 0 and all(count <= base >= largest / 2 for count, base in pairs)
 
 
 def _crosstab_or_respondents(source: Source, options: ReadOptions) -> str:

@@ -10,7 +10,8 @@ from mnci_report.read.table.source import Source
 
 _REMARKS = {"remark", "remarks", "comment", "comments", "note", "notes", "description"}
 _TEST = re.compile(
-    r"p[ ._-]?val(?:ue)?s?\W*\d?|q-value|smd|sig\.?|significance|(?:test )?statistic|chi-?squared?|χ[2²]"
+    r"p[ ._-]?val(?:ue)?s?\W*\d?|q-value|smd|sig\.?|significance"
+    r"|(?:test )?statistic|chi-?squared?|χ[2²]"
     r"|(?:\d\d% )?(?:ci|confidence interval)\W*",
     re.IGNORECASE,
 )

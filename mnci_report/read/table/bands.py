@@ -24,7 +24,7 @@ def with_bands(source: Source, reading: Reading) -> Source:
         name, _, cuts = given.rpartition("=")
         if not name:
             raise InputError(f"{given!r} needs a column and its cut points, as in ", _EXAMPLE)
-        if reading.options.population and source.find(name.strip()) is None:
+        if reading.options.population is not None and source.find(name.strip()) is None:
             continue
         j = source.position(name.strip(), "bands")
         if columns[j].recode:
@@ -95,7 +95,8 @@ def _cut(column: Column, bands: tuple[Band, ...], decimal: str, reading: Reading
                     reading.extend(column, merged=((text, band.label),))
                 return band.label
         raise InputError(
-            f"column {column.name!r}: {text!r} is in none of the bands; widen them, exclude it with ",
+            f"column {column.name!r}: {text!r} is in none of the bands; widen them, "
+            "exclude it with ",
             Option("where"),
             ", or, if it means no answer, give ",
             Option("missing_codes", text),

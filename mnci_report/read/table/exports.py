@@ -78,7 +78,7 @@ def _lists_options(questions: Sequence[str], rows: Texts) -> bool:
 
 def with_spread_answers(source: Source) -> Source:
     """Add a column for each question whose options have a column each, if nobody chose two."""
-    added = []
+    added: list[Column] = []
     runs = groupby(source.columns, lambda column: column.heading[:-1])
     for question, run in ((question, list(run)) for question, run in runs if question):
         if len(run) > 1 and _are_alternatives(source, run):

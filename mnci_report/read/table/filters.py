@@ -57,7 +57,8 @@ class _Test:
         self.position = source.position(condition.column, "where")
         self.column = source.columns[self.position]
         self.condition = replace(condition, column=self.column.name, position=self.column.position)
-        self.decimal, self.limit = "", None
+        self.decimal = ""
+        self.limit: float | None = None
         if condition.operator in _ORDERINGS:
             self._prepare_ordering(source)
         self.verdicts: dict[Cell, bool] = {}
@@ -80,8 +81,8 @@ class _Test:
         elif not _DATE.match(value):
             raise InputError(
                 Option("where"),
-                f" cannot order {self.column.name!r} by {value!r}; after {self.given.operator} give "
-                "a number, a date such as 2024-03-01, or a label whose order the file declares",
+                f" cannot order {self.column.name!r} by {value!r}; after {self.given.operator} "
+                "give a number, a date such as 2024-03-01, or a label with a declared order",
             )
 
     def mask(self, piece: Piece, among: Flags) -> Flags:
@@ -93,8 +94,8 @@ class _Test:
             if verdict is None:
                 raise InputError(
                     f"row {piece.first_row(self.position, code)}, column {self.column.name!r}: "
-                    f"{text_of(cell)!r} cannot be compared with {self.given.values[0]}; if it means "
-                    "no answer, give ",
+                    f"{text_of(cell)!r} cannot be compared with {self.given.values[0]}; if it "
+                    "means no answer, give ",
                     Option("missing_codes", text_of(cell)),
                 )
             if len(self.verdicts) < _MOST_REMEMBERED:

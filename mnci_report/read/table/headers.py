@@ -18,7 +18,8 @@ _MOST_HEADER_ROWS = 4
 _STATED_BASE = re.compile(r"\(? ?n ?= ?\d[\d,. ]*\)?", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[]?(?:no\.?|num(?:ber|\.)?s?|#|persons?|people|personen|units?|abs(?:\.|olute?)?"
-    r"|(?:in )?(?:['’]?000s?|1[,. ]?000s?|thousands?|millions?)|rate|per [\d,. ]+|years?|kg|cm)[)\]]?",
+    r"|(?:in )?(?:['’]?000s?|1[,. ]?000s?|thousands?|millions?)"
+    r"|rate|per [\d,. ]+|years?|kg|cm)[)\]]?",
     re.IGNORECASE,
 )
 

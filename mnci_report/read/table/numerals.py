@@ -3,13 +3,14 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option, Phrase
-from mnci_report.model.labels import Cell, is_blank, plain_text, text_of
+from mnci_report.model.labels import REMEMBERED, Cell, is_blank, plain_text, text_of
 from mnci_report.model.limits import MOST_PEOPLE
 from mnci_report.model.observed import Floats
 from mnci_report.words.message import Message, message
@@ -42,7 +43,8 @@ _FOOTNOTE_MARK = re.compile(
     r"(?<=[\d)%])(?: ?(?:[*†‡§#]+|[ª¹²³⁰-⁹ᵃ-ᶻ]+|\[[a-z]\]|\([a-z]\)|\[note \d+\]))+$"
 )
 _SUPPRESSED = re.compile(
-    r"(?:<=?|≤|less than|fewer than) ?\d{1,3}|[*†#~:!^x]+|\.{2,3}|…|[\[(][a-z]{1,3}[\])]|[cs]|n\.?p\.?"
+    r"(?:<=?|≤|less than|fewer than) ?\d{1,3}|[*†#~:!^x]+|\.{2,3}|…"
+    r"|[\[(][a-z]{1,3}[\])]|[cs]|n\.?p\.?"
     r"|supp(?:r\.?|ressed|\.)?|redacted|withheld|masked",
     re.IGNORECASE,
 )
@@ -52,7 +54,8 @@ _SPREAD = re.compile(
 )
 
 
-class Printed(NamedTuple):
+@dataclass(frozen=True)
+class Printed:
     """The parts of a cell such as "20/200 (10.0%)"."""
 
     count: Cell
@@ -126,6 +129,7 @@ def is_percentage(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(re.fullmatch(f"{_PERCENT}%", text_of(cell)))
 
 
+@lru_cache(maxsize=REMEMBERED)
 def is_figure(cell: Cell) -> bool:
     """Whether a cell holds a number, a percentage or both."""
     return any_number_in(without_percentage(cell)) is not None or is_percentage(cell)
