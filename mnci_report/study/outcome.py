@@ -135,4 +135,5 @@ def _recorded_options(study: Study) -> Iterator[str]:
         if changed or key in _ALWAYS_RECORDED:
             values = value if isinstance(value, tuple) else (value,)
             shown = [str(v).lower() if isinstance(v, bool) else str(v) for v in values]
-            yield f"{key} = {', '.join(shown[:_MOST_RECORDED])}{', …' * (len(shown) > _MOST_RECORDED)}"
+            shown[_MOST_RECORDED:] = ["…"] * (len(shown) > _MOST_RECORDED)
+            yield f"{key} = {', '.join(shown)}"
