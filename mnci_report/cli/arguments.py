@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn
 
 from mnci_report import __version__
@@ -23,7 +23,8 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see {self.prog} --help")
 
 
-def parser() -> argparse.ArgumentParser:
+def parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    """Only a command that is among the typed words gets its flags, to start quickly."""
     top = _Parser(
         prog="mnci-report",
         description="Simultaneous confidence intervals for categorical data, checked against R.",
@@ -37,8 +38,9 @@ def parser() -> argparse.ArgumentParser:
         act: Callable[[commands.Arguments], int], keys: Iterable[str] = (), *formats: str
     ) -> argparse.ArgumentParser:
         """A command takes its name and its help from its function."""
+        name = act.__name__.replace("_", "-")
         added = subparsers.add_parser(
-            act.__name__.replace("_", "-"),
+            name,
             help=act.__doc__,
             description=act.__doc__,
             argument_default=argparse.SUPPRESS,
@@ -47,7 +49,8 @@ def parser() -> argparse.ArgumentParser:
         added.set_defaults(act=act)
         # A range of codes, such as -9..-1, is a value and no flag.
         added._negative_number_matcher = re.compile(r"-\.?\d")
-        add_flags(added, keys)
+        if name in words:
+            add_flags(added, keys)
         if formats:
             added.add_argument(
                 "--format", choices=formats, default=formats[0], help="How to print the results."

@@ -49,8 +49,9 @@ def _run_command(arguments: Sequence[str] | None) -> int:
     from mnci_report.cli.arguments import parser
     from mnci_report.cli.flags import as_flag
 
+    words = sys.argv[1:] if arguments is None else arguments
     try:
-        parsed = vars(parser().parse_args(arguments))
+        parsed = vars(parser(words).parse_args(words))
         code: int = parsed.pop("act")(parsed)
     except InputError as error:
         line = " ".join(error.phrase.spelled(as_flag).splitlines())
