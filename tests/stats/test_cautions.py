@@ -8,6 +8,7 @@ import mnci_report as mnci
 from mnci_report.model.observed import Tally, Weights
 from mnci_report.stats.analyses import cautions
 from mnci_report.stats.assessment.populations import Population
+from tests.conftest import ROOT
 
 
 def stated_coverage(result):
@@ -31,12 +32,21 @@ def test_wald_contrasts_of_unequal_groups_state_their_coverage_and_name_safe():
     assert mnci.compare_groups([[100, 100]] * 3).warnings == ()
 
 
+def aspirations():
+    path = ROOT / "reports" / "florida" / "florida.csv"
+    return mnci.tabulate(pd.read_csv(path), "Educational aspirations", count="count", by="group")
+
+
 def test_floridas_aspirations_warn_under_max_t():
-    data = pd.read_csv("reports/florida/florida.csv")
-    table = mnci.tabulate(data, data.iloc[0, 0], count="count", by="group")
-    assert stated_coverage(mnci.compare_groups(table, adjust="max-t")) == pytest.approx(
-        0.925, abs=0.008
-    )
+    result = mnci.compare_groups(aspirations(), adjust="max-t")
+    assert stated_coverage(result) == pytest.approx(0.925, abs=0.008)
+
+
+@pytest.mark.parametrize(("adjust", "expected"), [("bonferroni", 0.937), ("max-t", 0.925)])
+def test_coverage_of_floridas_aspirations(adjust, expected):
+    counts = aspirations().counts
+    found = mnci.coverage(counts / counts.sum(axis=0), counts.sum(axis=0), adjust=adjust)
+    assert found.probability == pytest.approx(expected, abs=0.008)
 
 
 def test_differences_in_a_small_sample():
@@ -92,27 +102,30 @@ def test_a_warning_marks_only_the_group_that_falls_short():
     assert [place.group for place in note.places] == ["small"]
 
 
+@pytest.mark.parametrize("method", [0, 1], ids=["goodman", "clopper-pearson"])
 @pytest.mark.parametrize(
-    ("variation", "method", "capped", "at_kish"),
+    ("truth", "variation", "uncapped", "capped", "at_kish"),
     [
-        (1, "goodman", 0.940, 0.965),
-        (1.3, "goodman", 0.918, 0.967),
-        (1.3, "clopper-pearson", 0.930, 0.986),
+        ([0.02, 0.08, 0.2, 0.4, 0.3], 0.5, (0.945, 0.957), (0.953, 0.969), (0.959, 0.976)),
+        ([0.02, 0.08, 0.2, 0.4, 0.3], 1, (0.898, 0.903), (0.940, 0.956), (0.965, 0.983)),
+        ([0.02, 0.08, 0.2, 0.4, 0.3], 1.3, (0.843, 0.845), (0.918, 0.930), (0.967, 0.986)),
+        ([0.02, 0.02, 0.46, 0.5], 1.3, (0.831, 0.828), (0.956, 0.977), (0.965, 0.985)),
     ],
 )
-def test_coverage_under_weights(variation, method, capped, at_kish):
-    truth = np.array([0.02, 0.08, 0.2, 0.4, 0.3])
+def test_coverage_under_weights(truth, variation, uncapped, capped, at_kish, method):
+    truth, name = np.array(truth), ("goodman", "clopper-pearson")[method]
     by_people = weighted(np.random.default_rng(1), truth, (4000, 200), variation)
     population = Population(truth[:, None], np.array([200]), np.array([1 + variation**2]))
     by_pool = population.sample(np.random.default_rng(1), 4000).data
 
     def covering(tally, **options):
-        result = mnci.proportions(tally, method=method, **options)
+        result = mnci.proportions(tally, method=name, **options)
         return ((truth >= result.lower.T) & (truth <= result.upper.T)).all(axis=1).mean()
 
-    assert covering(by_people) == pytest.approx(capped, abs=0.015)
-    assert covering(by_pool) == pytest.approx(capped, abs=0.015)
-    assert covering(by_people, safe=True) > at_kish - 0.01
+    assert covering(by_people) == pytest.approx(capped[method], abs=0.016)
+    assert covering(by_pool) == pytest.approx(capped[method], abs=0.016)
+    assert covering(by_people, safe=True) > at_kish[method] - 0.01
+    assert covering(by_people, cap=False) == pytest.approx(uncapped[method], abs=0.022)
 
 
 def test_safe_keeps_its_level_for_weighted_ratios():

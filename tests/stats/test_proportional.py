@@ -100,6 +100,18 @@ def test_expected_width_where_proportions_are_uniform(k, over_blaker, over_goodm
         assert_allclose(found, expected, atol=6e-4)
 
 
+@pytest.mark.parametrize(
+    ("k", "goodman", "least"),
+    [(3, 0.766, 0.9548), (4, 0.687, 0.9535), (5, 0.620, 0.9501), (7, 0.511, 0.9505)],
+)
+def test_where_goodman_covers_least_in_samples_of_twenty(k, goodman, least):
+    # All categories but one lie just under the lower limit of a count of 1.
+    rare = every_count(20, k)[0][1] * (1 - 1e-9)
+    truth = [rare] * (k - 1) + [1 - (k - 1) * rare]
+    assert mnci.coverage(truth, 20).probability == pytest.approx(goodman, abs=6e-4)
+    assert mnci.coverage(truth, 20, safe=True).probability >= least
+
+
 @pytest.mark.parametrize("n", [1, 7, 40, 333])
 @pytest.mark.parametrize("k", [2, 3, 10])
 def test_limits_rise_with_the_count(n, k):
