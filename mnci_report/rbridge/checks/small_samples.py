@@ -31,4 +31,3 @@ BY_METHOD: dict[str, Callable[[Contrasts], Sequence[Reference]]] = {
     "adjusted-wald": lambda _: (formula("adjusted_wald_by_formula"),),
     "conditional": _conditional,
 }
-REFERENCES = {name: (formula(f"{name.replace('-', '_')}_by_formula"),) for name in BY_METHOD}

@@ -7,7 +7,7 @@ estimate to be trusted, so it draws a warning of its own.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import compress
 
 import numpy as np
@@ -67,7 +67,7 @@ def proportion_notes(result: Proportions) -> Iterator[Message]:
     least = TINY_COUNT if assessed else SMALL_COUNT
     small = (_least_counts(basis) < least) & [group not in low for group in tally.groups]
     if small.any():
-        groups = tuple(compress(tally.groups, small.any(axis=0)))
+        groups = tuple(compress(tally.groups, np.asarray(small.any(axis=0))))
         where = message("cautions.in-groups", groups=groups) if several else ""
         note = _small_counts("small-counts", tally, least=least, remedy=remedy, where=where)
         yield note.about(_of_cells(tally, small))
@@ -85,8 +85,10 @@ def contrast_notes(result: Contrasts) -> Iterator[Message]:
     counts = result.coefficients.gather(_least_counts(result.basis), np.inf)
     if found is not None and found < least_tolerated(result):
         yield _low_coverage(result, {"": found}, remedy)
-    elif (counts[~np.isnan(result.estimate)] < least).any():
-        yield _small_counts("small-compared-counts", result.tally, least=least, remedy=remedy)
+    elif (small := (counts < least) & ~np.isnan(result.estimate)[:, None, None]).any():
+        note = _small_counts("small-compared-counts", result.tally, least=least, remedy=remedy)
+        rows = np.unique(result.coefficients.categories[small]).tolist()
+        yield note.about(_of_rows([result.tally.categories[i] for i in rows]))
 
 
 def item_notes(result: ItemIntervals) -> Iterator[Message]:
@@ -135,7 +137,7 @@ def item_data_notes(ticks: Ticks, errors: Floats) -> Iterator[Message]:
     constant = (errors == 0).reshape(-1, len(ticks.items)).any(axis=0)
     for identifier, chosen in (("unasked-items", unasked), ("constant-items", constant)):
         if items := tuple(compress(ticks.items, np.asarray(chosen))):
-            yield message(f"cautions.{identifier}", items=items).about(_of_items(items))
+            yield message(f"cautions.{identifier}", items=items).about(_of_rows(items))
 
 
 def empty_group_notes(tally: Tally) -> Iterator[Message]:
@@ -220,11 +222,11 @@ def _small_counts(form: str, data: Tally | Ticks, **values: object) -> Message:
 
 
 def _rare_items(
-    ticks: Ticks, rare: Iterable[bool], least: int, remedy: Message
+    ticks: Ticks, rare: Flags | np.bool_, least: int, remedy: Message
 ) -> Iterator[Message]:
-    if items := tuple(compress(ticks.items, rare)):
+    if items := tuple(compress(ticks.items, np.asarray(rare))):
         note = _small_counts("rare-items", ticks, items=items, least=least, remedy=remedy)
-        yield note.about(_of_items(items))
+        yield note.about(_of_rows(items))
 
 
 def _of_cells(tally: Tally, chosen: Flags) -> Iterator[Place]:
@@ -232,8 +234,8 @@ def _of_cells(tally: Tally, chosen: Flags) -> Iterator[Place]:
     return (Place(group=tally.groups[j], category=tally.categories[i]) for i, j in cells)
 
 
-def _of_items(items: Sequence[str]) -> Iterator[Place]:
-    return (Place(category=item) for item in items)
+def _of_rows(labels: Sequence[str]) -> Iterator[Place]:
+    return (Place(category=label) for label in labels)
 
 
 def _empty_notes(labels: Sequence[str], empty: Flags) -> Iterator[Message]:

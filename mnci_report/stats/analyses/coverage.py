@@ -179,7 +179,7 @@ def observed_coverage(
 def _population(probabilities: Counts, n: int | Sequence[int]) -> tuple[Population, Tally]:
     """Return the population, and a table of counts in proportion to those that it expects."""
     truth, categories, groups = as_probability_table(probabilities)
-    given: list[Any] = list(n) if np.iterable(n) and not isinstance(n, str) else [n]  # type: ignore[arg-type]
+    given: list[Any] = list(n) if np.iterable(n) and not isinstance(n, str) else [n]
     sizes = np.array([checked_whole("n", size, least=1) for size in given], dtype=np.int64)
     if len(groups) == 1 and len(sizes) > 1:
         groups = tuple(str(j + 1) for j in range(len(sizes)))

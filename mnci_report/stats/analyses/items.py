@@ -335,7 +335,7 @@ def _bootstrap_point(
     largest = np.concatenate(maxima)
     point = float(np.quantile(largest, level, method="inverted_cdf"))
     if not math.isfinite(point):
-        constant = quoted(compress(items, infinite.reshape(-1, len(items)).any(axis=0)), most=6)
+        constant = quoted(compress(items, infinite.reshape(-1, len(items)).sum(axis=0)), most=6)
         raise InfiniteBootstrapError(
             f"method 'bootstrap' cannot be used, since in {np.isinf(largest).mean():.1%} of "
             f"resamples everybody gives the same answer to one of {constant}; use ",

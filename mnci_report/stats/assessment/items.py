@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from mnci_report.model.observed import Flags, Floats, Integers
@@ -42,7 +44,7 @@ class _Group:
         normal = root @ generator.standard_normal((len(bases), DRAWS))
         return cls(bases, truth, normal.argsort(axis=1).argsort(axis=1))
 
-    def drawn(self, p: Floats) -> Floats:
+    def drawn(self, p: Floats) -> NDArray[Any]:
         """From proportions (items × samples) to counts (items × samples × draws)."""
         cells = p + 1j * self.bases[:, None]
         distinct, where = np.unique(cells, return_inverse=True)
@@ -66,7 +68,9 @@ def item_coverage_at(result: ItemIntervals) -> float:
         drawn = [group.drawn(p) for group, p in zip(groups, truths, strict=True)]
         bases = [group.bases[:, None, None].astype(np.float32) for group in groups]
         centres = [p[:, :, None].astype(np.float32) for p in truths]
-        centre = np.concatenate([centres[a] - centres[b] for a, b in result.pairs] or centres)
+        centre: NDArray[Any] = np.concatenate(
+            [centres[a] - centres[b] for a, b in result.pairs] or centres
+        )
         found = item_statistics(list(zip(drawn, bases, strict=True)), result.pairs, method.added)
         return drawn, departure(pivots(*found, centre)).max(axis=0)
 
@@ -108,7 +112,7 @@ def weighted_item_coverage(result: ItemIntervals, bar: float) -> float:
     c = Coefficients(values, first, columns.reshape(-1, 2), (2, k * groups))
     z = np.broadcast_to(result.critical_value, len(c))
     each = 2 / sidedness(result.alternative) * special.ndtr(-z[~np.isnan(result.estimate)])
-    nominal = 1 - np.prod(1 - each)
+    nominal = 1 - float(np.prod(1 - each))
     scale = min(1.0, (1 - result.confidence_level) / nominal)
     experiment = rows_experiment(population, c, z, NEWCOMBE, result.alternative)
     return 1 - scale * (1 - experiment.coverage_beside(max(1 - (1 - bar) / scale, 0.01)))

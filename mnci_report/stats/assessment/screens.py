@@ -22,7 +22,7 @@ def skewness_sizes(basis: Estimate) -> Floats:
 
 def ample_groups(result: Proportions, method: Method) -> Flags:
     """Tell in which groups the counts are too large for the method to fall far short."""
-    counts = _rarer_counts(result.basis).min(axis=0)
+    counts: Floats = _rarer_counts(result.basis).min(axis=0)
     if result.alternative != "two-sided" or not method.simultaneous:
         # Doubling α for one side can lose the level at any sample size.
         return np.zeros(len(counts), dtype=bool)

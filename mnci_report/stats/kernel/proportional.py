@@ -41,7 +41,7 @@ def _lower_limits(x: Floats, n: Floats, base: Floats, slope: Floats) -> Floats:
     until P(X ≥ x) is half the level. From there the p-value passes the level either smoothly or
     when the lower tail takes in one more count, whichever comes first.
     """
-    own_tail = partial(special.betainc, x, n - x + 1)
+    own_tail: Callable[[Floats], Floats] = partial(special.betainc, x, n - x + 1)
 
     def past_half(p: Floats) -> Floats:
         return _log_ratio(2 * own_tail(p), base + slope * p)
@@ -63,7 +63,7 @@ def _lower_limits(x: Floats, n: Floats, base: Floats, slope: Floats) -> Floats:
 
 def _lower_tail(y: Floats, n: Floats, p: Floats) -> Floats:
     """P(X ≤ y), for y under n. SciPy gives the complementary form eight times as fast."""
-    mass: Floats = special.betainc(n - y, np.maximum(y + 1, 1), 1 - p) * (y >= 0)
+    mass: Floats = np.where(y < 0, 0, special.betainc(n - y, np.maximum(y + 1, 1), 1 - p))
     if p.min(initial=1) < _SMALL_PROPORTION:
         small = p < _SMALL_PROPORTION
         mass[small] = at_most(y[small], n[small], p[small])

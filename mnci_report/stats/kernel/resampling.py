@@ -59,7 +59,7 @@ def uniform_indices(generator: np.random.Generator, n: int, size: int) -> NDArra
     """Exactly uniform on 0…n − 1, by Lemire's multiplication, at twice `integers`' speed."""
     word, double = (np.uint16, np.uint32) if n <= 2**11 else (np.uint32, np.int64)
     bits = np.iinfo(word).bits
-    words = generator.bit_generator.random_raw(size * bits // 64 + 1).view(word)[:size]
+    words: Any = generator.bit_generator.random_raw(size * bits // 64 + 1).view(word)[:size]
     products: NDArray[np.integer] = np.multiply(words, n, dtype=double)
     surplus = np.flatnonzero(words * word(n) < 2**bits % n)
     products >>= bits
