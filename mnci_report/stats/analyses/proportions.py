@@ -129,8 +129,6 @@ def cell_intervals(
     selected = safe and method is None
     if method is None:
         method = (safe and safe_method("proportions", data, shares=shares)) or DEFAULT_METHOD
-        if isinstance(data, Ticks) and METHODS[method].needs_partition:
-            method = "blaker"
     named, level, side = checked_method(method, confidence_level, alternative)
     chosen = METHODS[named.under_design] if data.design and named.under_design else named
     _refuse_unsuitable(data, chosen)

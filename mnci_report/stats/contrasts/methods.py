@@ -138,7 +138,7 @@ CONTRAST_METHODS = {
         ),
         ContrastMethod(
             "conditional",
-            "Conditional exact",
+            "Conditional",
             ("clopper1934",),
             kinds=("ratios", "log-ratios"),
             from_cells=_conditional,
