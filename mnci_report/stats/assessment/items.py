@@ -126,4 +126,5 @@ def _quantiles(p: Floats, n: Integers) -> Floats:
     for row in np.flatnonzero(mean <= _LARGEST_TABLED_MEAN).tolist():
         below = special.bdtr(_TABLED_COUNTS[: n[row]], n[row], rarer[row])
         counts[row] = np.searchsorted(below, _UNIFORMS)
-    return np.where((p > 0.5)[:, None], n[:, None] - counts[:, ::-1], counts)
+    quantiles: Floats = np.where((p > 0.5)[:, None], n[:, None] - counts[:, ::-1], counts)
+    return quantiles

@@ -5,7 +5,6 @@ sum to α. The level must follow the tested p: with x/n in its place the guarant
 """
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from scipy import special
@@ -41,7 +40,10 @@ def _lower_limits(x: Floats, n: Floats, base: Floats, slope: Floats) -> Floats:
     until P(X ≥ x) is half the level. From there the p-value passes the level either smoothly or
     when the lower tail takes in one more count, whichever comes first.
     """
-    own_tail: Callable[[Floats], Floats] = partial(special.betainc, x, n - x + 1)
+    others = n - x + 1
+
+    def own_tail(p: Floats) -> Floats:
+        return special.betainc(x, others, p)
 
     def past_half(p: Floats) -> Floats:
         return _log_ratio(2 * own_tail(p), base + slope * p)
