@@ -69,6 +69,7 @@ def test_simulated_coverage_is_within_its_standard_error_of_enumeration(method):
     assert abs(found.probability - exact) < 4 * found.standard_error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["blaker", "clopper-pearson"])
 def test_exact_methods_never_fall_below_their_level(method):
     generator = np.random.default_rng(1)
@@ -81,6 +82,7 @@ def test_exact_methods_never_fall_below_their_level(method):
         assert found.probability >= level - 1e-12, (truth, n, level, side)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

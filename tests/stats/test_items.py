@@ -193,6 +193,7 @@ def test_the_joint_level_of_independent_and_of_identical_items(correlation, expe
     assert found.estimate == pytest.approx(expected, abs=0.015)
 
 
+@pytest.mark.slow
 def test_the_double_bootstrap_matches_the_spread_between_samples():
     found = [
         mnci.joint_level(
@@ -217,6 +218,7 @@ def test_the_simulator_has_the_margins_and_dependence_asked_for():
         mnci.simulate_items([0.5] * 3, 10, correlation=-0.9)
 
 
+@pytest.mark.slow
 def test_average_coverage_and_the_saving_under_strong_dependence():
     table = mnci.item_coverage(
         lambda generator: generator.uniform(0.3, 0.6, (2, 10)),

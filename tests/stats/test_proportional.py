@@ -64,6 +64,7 @@ def test_limits_are_the_outermost_values_that_brute_force_accepts(n, fraction, k
             assert not accepts(x, n, k, 1 - level, np.linspace(end, limit - inwards, 500)).any()
 
 
+@pytest.mark.slow
 def test_exact_coverage_is_never_under_the_level():
     generator = np.random.default_rng(14)
     for _ in range(150):
