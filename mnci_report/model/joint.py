@@ -137,7 +137,7 @@ def any_of(flags: Flags, unions: Unions) -> Flags:
 
 def rank_of(rows: Floats) -> int:
     """Return the rank of a matrix, from the eigenvalues of its cross-products."""
-    return int(significant(np.linalg.eigvalsh(rows.T @ rows)).sum())
+    return int(significant(np.linalg.eigvalsh(rows.T @ rows).astype(np.float64)).sum())
 
 
 def significant(eigenvalues: Floats) -> Flags:

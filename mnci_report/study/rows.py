@@ -65,7 +65,8 @@ def _keys(labels: Sequence[str]) -> set[str]:
 def in_rows(dataset: Dataset, grouping: str) -> Dataset:
     """Exchange each question with its grouping variables, whose default title is `grouping`."""
     if dataset.ticks:
-        raise InputError(Option("percent_of", "row"), " does not apply to yes/no items")
+        remedy = " does not apply to a set of yes/no items; name them as questions with "
+        raise InputError(Option("percent_of", "row"), remedy, Option("items"))
     tallies, notes = [], []
     for tally in dataset.tallies:
         tallies += by_rows(tally, grouping)

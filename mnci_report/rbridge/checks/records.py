@@ -44,7 +44,7 @@ def records_data(data: Tally | Ticks) -> Data:
         weighted=joint.weighted,
         respondents=joint.respondents,
         units=_positions(joint.units),
-        design=joint.design and _design(joint.design),
+        design=_design(joint.design) if joint.design else None,
         **_replicates(joint),
     )
 

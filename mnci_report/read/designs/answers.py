@@ -6,7 +6,7 @@ import numpy as np
 
 from mnci_report.model.arrays import Flags, Floats, Integers
 from mnci_report.model.derived import common_categories
-from mnci_report.read.designs.numbering import Combinations
+from mnci_report.read.designs.numbering import Combinations, added
 from mnci_report.read.shapes.counting import categories_of, encoded
 from mnci_report.read.table.answers import MISSING, Codebook, Reading
 from mnci_report.read.table.source import Piece, Source
@@ -32,7 +32,8 @@ class Waves:
         labels, places = [], []
         for book, values in zip(self.books.values(), waves, strict=True):
             every, counted = (
-                np.bincount(values, own, len(book.numbers)) for own in (people, people * shown)
+                added(np.zeros(0), values, own, len(book.numbers))
+                for own in (people, people * shown)
             )
             found = categories_of(book, every, counted, reading, natural=True)
             labels.append(found.labels)

@@ -68,7 +68,8 @@ class Banner:
         if not self.reading.options.total or not any(titles):
             return Layout(tuple(headings), grouped, np.zeros(len(grouped), dtype=np.bool_))
         total, everybody = Heading(TOTAL, "total"), np.ones((len(grouped), 1), dtype=np.bool_)
-        return Layout((total, *headings), np.hstack([everybody, grouped]), ~grouped.any(axis=1))
+        ungrouped = np.asarray(~grouped.any(axis=1))
+        return Layout((total, *headings), np.hstack([everybody, grouped]), ungrouped)
 
     def _titles(self) -> list[str]:
         """The title of the crossed grouping columns, if any, then of each banner variable."""

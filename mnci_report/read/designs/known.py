@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mnci_report.base.phrases import Option
+from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.source import Column
 from mnci_report.words.message import Message, message
 
@@ -45,8 +46,10 @@ _SURVEYS = (
 )
 
 
-def known_design(columns: Sequence[Column]) -> Message | None:
-    """Say which survey's design the columns suggest, and how to declare it."""
+def known_design(columns: Sequence[Column], given: ReadOptions) -> Message | None:
+    """Say which survey's design the columns suggest, unless one is declared in full."""
+    if given.replicates or (given.weight and given.strata and given.cluster):
+        return None
     names = {column.name.casefold(): column.name for column in columns}
     for survey in _SURVEYS:
         if all(sign.casefold() in names for sign in survey.signs):

@@ -28,7 +28,7 @@ class Pairs:
 
     @property
     def seconds(self) -> Integers:
-        return self._keys & (2**_BITS - 1)
+        return self._keys & ((1 << _BITS) - 1)
 
     def number(self, firsts: Integers, seconds: Integers) -> Integers:
         if not len(firsts):
@@ -38,17 +38,17 @@ class Pairs:
         size = int(codes.max()) + 1
         if size > 4 * len(codes):
             used, codes = np.unique(codes, return_inverse=True)
-            return self._of_distinct(used, width)[codes]
+            return np.take(self._of_distinct(used, width), codes)
         used = np.flatnonzero(np.bincount(codes))
         numbers = np.zeros(size, dtype=np.int64)
         numbers[used] = self._of_distinct(used, width)
-        return numbers[codes]
+        return np.take(numbers, codes)
 
     def _of_distinct(self, codes: Integers, width: int) -> Integers:
         keys = (codes // width << _BITS) + codes % width
         places = np.searchsorted(self._sorted, keys)
         new = np.append(self._sorted, -1)[places] != keys
-        numbers = np.append(self._order, 0)[places]
+        numbers: Integers = np.append(self._order, 0)[places]
         if new.any():
             numbers[new] = np.arange(len(self), len(self) + new.sum())
             self._keys = np.append(self._keys, keys[new])

@@ -74,7 +74,7 @@ class Records:
         return self._layout
 
     def tally(self, position: int, groups: Answers) -> Tally:
-        question, ledger = self.questions[position], self.ledgers[position]
+        question, (ledger, places, units) = self.questions[position], self._final(position)
         layout, columns = self.layout(groups), question.columns
         name, label = paired_name([column.name for column in columns]), columns[0].label
         if len(columns) > 1:
@@ -82,13 +82,12 @@ class Records:
             alike = titles[0] == titles[1]
             layout = layout.in_waves([column.name for column in columns] if alike else titles)
             label *= alike
-        places, people = self.slots.firsts[ledger.slots], ledger.layers[0]
-        members = layout.members[places]
+        members, people = layout.members[places], ledger.layers[0]
         shown = np.asarray(members.any(axis=1))
         labels, answers = question.categories(ledger.answers, people, shown, self.reading)
         answered = np.asarray((answers != MISSING).all(axis=0))
         yes = np.stack([marks(wave, len(labels)) for wave in answers])
-        joint = self._joint(ledger, yes, members, np.arange(len(people)))
+        joint = self._joint(ledger, yes, members, units, np.arange(len(people)))
         missing = (people * ~answered @ members).astype(np.int64)
         return Tally(np.zeros((0, 0), np.int64), labels, (), name, label, missing).recounted(
             _compact(joint.of_records(answered & shown)),
@@ -98,17 +97,16 @@ class Records:
         )
 
     def ticks(self, ticks: Ticks, groups: Answers) -> Ticks:
-        ledger, layout = self.ledgers[_TICKS], self.layout(groups)
+        (ledger, places, units), layout = self._final(_TICKS), self.layout(groups)
         k = len(ticks.items)
         yes, asked, blank = np.hsplit(self.patterns.flags()[ledger.answers], [k, 2 * k])
-        places, people = self.slots.firsts[ledger.slots], ledger.layers[0]
-        members, answered = layout.members[places], asked.any(axis=1)
+        members, people, answered = layout.members[places], ledger.layers[0], asked.any(axis=1)
         spans = ledger.slots
         if self.sample.replicates:
             spans = self.tick_spans.number(ledger.slots, self.bases.encode(asked))
-        joint = self._joint(ledger, yes[None], members, spans)
+        joint = self._joint(ledger, yes[None], members, units, spans)
         joint = replace(joint, asked=None if asked[answered].all() else asked)
-        joint = _compact(joint.of_records(answered & members.any(axis=1)))
+        joint = _compact(joint.of_records(np.asarray(answered & members.any(axis=1))))
         return ticks.recounted(
             joint,
             groups=names_of(layout.headings),
@@ -117,17 +115,30 @@ class Records:
             ungrouped=int(people[answered & layout.ungrouped[places]].sum()),
         )
 
-    def _joint(self, ledger: Ledger, yes: Flags, members: Flags, spans: Integers) -> Joint:
-        drawn, units = self.sample.drawn, self.slots.seconds[ledger.slots]
-        counts, sums, squares = ledger.layers
-        if drawn.weights is not None:
-            sums, squares = sums * drawn.weights[units], squares * drawn.weights[units] ** 2
+    def _final(self, position: int) -> tuple[Ledger, Integers, Integers]:
+        """Return a ledger by the finished design's units, and each record's place and unit."""
+        ledger, slots, drawn = self.ledgers[position], self.slots, self.sample.drawn
+        if self.sample.stages:
+            read, ledger, slots = ledger, Ledger(), Pairs()
+            places, units = self.slots.firsts[read.slots], self.slots.seconds[read.slots]
+            counts, sums, squares = read.layers
+            if drawn.weights is not None:
+                sums, squares = sums * drawn.weights[units], squares * drawn.weights[units] ** 2
+            ledger.add(
+                slots.number(places, drawn.units[units]), read.answers, (counts, sums, squares)
+            )
+        return ledger, slots.firsts[ledger.slots], slots.seconds[ledger.slots]
+
+    def _joint(
+        self, ledger: Ledger, yes: Flags, members: Flags, units: Integers, spans: Integers
+    ) -> Joint:
+        drawn, (counts, sums, squares) = self.sample.drawn, ledger.layers
         weighted = bool(self.sample.weight or drawn.design)
         return Joint(
             yes=yes,
             members=members,
             waves=np.arange(members.shape[1]) % len(yes),
-            units=drawn.units[units],
+            units=units,
             counts=counts.astype(np.int64),
             sums=sums,
             squares=squares,

@@ -12,6 +12,7 @@ from mnci_report.model.design import Design
 from mnci_report.read.designs.ledger import Layers
 from mnci_report.read.designs.replicates import ReplicateReader
 from mnci_report.read.designs.stages import StageReader
+from mnci_report.read.options import AS_RESPONDENTS
 from mnci_report.read.shapes.counting import Amounts
 from mnci_report.read.table.answers import Reading
 from mnci_report.read.table.batches import Batch
@@ -43,11 +44,12 @@ class Sample:
         if self.options.replicates and self.weight:
             self.replicates = ReplicateReader(source, self.weight.position, reading)
             self.roles |= dict.fromkeys(self.replicates.positions, "replicate")
-        self.numeric = list(self.roles)
         if self.options.has_design and not self.replicates:
             self.stages = StageReader(source, reading)
+            if count is not None and count in self.stages.roles:
+                both = f"column {source.columns[count].name!r} is part of the design, so it "
+                raise InputError(both, "cannot hold counts too; give ", AS_RESPONDENTS)
             self.roles = self.stages.roles | self.roles
-            self.numeric += self.stages.numeric
 
     def _weight(self, reading: Reading) -> Amounts | None:
         if not self.options.weight:

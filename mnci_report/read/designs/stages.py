@@ -15,6 +15,7 @@ from mnci_report.read.shapes.counting import Amounts
 from mnci_report.read.table.answers import Reading
 from mnci_report.read.table.numerals import any_number_in
 from mnci_report.read.table.source import Piece, Source
+from mnci_report.words.message import message
 
 
 class _Labels:
@@ -101,9 +102,13 @@ class _StageCounter:
         )
         return units
 
+    def held(self) -> Integers:
+        """How many units of each stratum the file holds."""
+        return np.bincount(self.units.firsts) if self.clusters else self.people.astype(np.int64)
+
     def stage(self) -> Stage:
         strata = self.units.firsts if self.clusters else np.arange(len(self.people))
-        sampled = np.bincount(strata) if self.clusters else self.people.astype(np.int64)
+        sampled = self.held()
         if self.sampled:
             self.sampled.refuse_below(sampled, "it cannot be less than the file holds")
             sampled = np.rint(self.sampled.values).astype(np.int64)
@@ -122,7 +127,7 @@ class _StageCounter:
 
     def describe(self, stratum: int) -> tuple[list[str], int]:
         """Return a stratum's labels, and the unit of the stage before in which it lies."""
-        names = []
+        names: list[str] = []
         for labels, pairs in reversed(self.strata):
             names.insert(0, list(labels.numbers)[pairs.seconds[stratum]])
             stratum = int(pairs.firsts[stratum])
@@ -135,8 +140,7 @@ class StageReader:
     def __init__(self, source: Source, reading: Reading) -> None:
         options = reading.options
         self.roles: dict[int, str] = {}
-        self.numeric: list[int] = []
-        self.lonely = options.lonely_psu
+        self.lonely, self.say = options.lonely_psu, reading.say
 
         def labels(names: Sequence[str], key: str, what: str) -> list[_Labels]:
             found = [source.position(name, key) for name in names]
@@ -148,7 +152,6 @@ class StageReader:
                 return None
             position = source.position(names[0], key)
             self.roles[position] = "fpc"
-            self.numeric.append(position)
             return _Constant(source, position, what, reading)
 
         clusters = labels(options.cluster, "cluster", "cluster")
@@ -176,6 +179,8 @@ class StageReader:
         """Return the stages, and the final number of each unit that `add` returned."""
         stages = [counter.stage() for counter in self.counters]
         self._refuse_lonely(stages)
+        if any((s.sampled > c.held()).any() for s, c in zip(stages, self.counters, strict=True)):
+            self.say(message("designs.subset"))
         last = stages[-1]
         if last.of_respondents or self.counters[-1].people.max() > 1:
             return tuple(stages), np.arange(len(last.strata))

@@ -33,8 +33,6 @@ class Tallier:
         labelled |= dict.fromkeys(self.paired, "paired")
         self.roles = self.sample.roles | labelled
         """The columns that are read for the tallier, and what each is."""
-        self.numeric = [j for j in self.sample.numeric if j not in labelled]
-        """Those of them that it needs only as numbers."""
         self.totals: dict[int, Totals] = {}
         self.records: Records | None = None
 
@@ -86,7 +84,7 @@ class Tallier:
 
     def finish(self, dataset: Dataset, groups: Answers) -> Dataset:
         """Add the paired question, give yes/no items their design, and point out a known one."""
-        if not self.reading.options.has_design and (hint := known_design(self.source.columns)):
+        if hint := known_design(self.source.columns, self.reading.options):
             self.reading.say(hint)
         if self.paired:
             tally = self.tally(self.paired[0], groups)
