@@ -18,4 +18,7 @@ def test_it_opens_whole(study, suffix, tmp_path):
     then, now = (json.loads(p.read_text("utf-8")) for p in (study.with_suffix(".json"), path))
     assert then["results"]
     assert changed_analyses(then["results"], now["results"]) == []
-    assert now["data_sha256"] == then["data_sha256"]
+    assert now["format_version"] == then["format_version"]
+    # The last digits of a matrix factor of replicate weights depend on the machine.
+    if suffix == ".json" or not then["study"].get("replicates"):
+        assert now["data_sha256"] == then["data_sha256"]
