@@ -53,6 +53,7 @@ _PATTERNS = {name: re.compile(pattern, re.IGNORECASE) for name, pattern in _NAME
 _MUST_BE_A_SUM = re.compile(
     rf"NET\b.*|(?i:net ?[:(–-].*|.*\(net\)|.*sub-? ?total.*|.*, (?:{TOTAL_WORDS})|of which\b.*)"
 )
+_EMPHASIS = re.compile(r"^(?:\*\*|__|<b>)|(?:\*\*|__|</b>)$")
 _QUANTITIES = {"none", "some", "most", "few", "afew", "half", "many"}
 _SEXES = {"male", "males", "men", "boys"}
 
@@ -76,6 +77,7 @@ class Margins:
 
 @lru_cache(maxsize=REMEMBERED)
 def name_of(label: str) -> Name:
+    label = _EMPHASIS.sub("", label)
     if is_total(label):
         return Name.TOTAL
     return next((name for name, form in _PATTERNS.items() if form.fullmatch(label)), Name.PLAIN)
@@ -108,7 +110,9 @@ def find_totals(
     if _are_serial(labels):
         return Margins(tuple(map(Node, range(len(labels)))))
     search = _Search(counts, labels, across, _names(labels, keep, groups), depths)
-    return search.confirmed(confirms) or search.unconfirmed()
+    if margins := search.confirmed(confirms):
+        search.refuse_double_counting(margins.parts)
+    return margins or search.unconfirmed()
 
 
 def _are_serial(labels: Sequence[str]) -> bool:
@@ -225,15 +229,28 @@ class _Search:
         tries = (1 if node.adjacent else size) if whole else 2 * size ** (1 if node.adjacent else 2)
         return chance * tries / (100 if name == Name.WHOLE else 1)
 
+    def refuse_double_counting(self, parts: list[int]) -> None:
+        """A spreadsheet's sum over a column takes in its subtotals too, and so proves nothing."""
+        tops = [top for forest in self._forests(1e-4) for top in forest]
+        for node in (node for top in tops for node in top.walk() if node.parts):
+            plain = self._heads_its_parts(node) or self._doubt(node, ()) <= CERTAIN
+            if plain and len(node.parts) > 1 and {node.row, *node.leaves()} <= set(parts):
+                label = self.labels[node.row]
+                cause = f"{label!r} is the sum of other rows, yet the table's total counts it again"
+                raise InputError(cause, remedies(label))
+
     def unconfirmed(self) -> Margins:
         tops = self._forests(1)[0]
         sums = [node for top in tops for node in top.walk() if node.parts]
         doubts = {node.row: self._doubt(node, tops) for node in sums}
         counted = self._counted(tops)
-        if len(counted) > 1 and all(top.parts for top in counted):
+        blocks = counted[0].parts if len(counted) == 1 else counted
+        if len(blocks) > 1 and all(block.parts for block in blocks):
             # That every row should be in some sum is evidence in itself.
             joint = prod(min(1, self._chance(node)) for node in sums if doubts[node.row]) / 3
             doubts = {row: min(doubt, joint) for row, doubt in doubts.items()}
+        if len(counted) == 1 and any(doubts.get(block.row) == 0 for block in blocks):
+            doubts[counted[0].row] = min(doubts[counted[0].row], SUSPECT)
         for node in sums:
             if CERTAIN < doubts[node.row] <= SUSPECT:
                 label, parts = self.labels[node.row], sorted(part.row for part in node.parts)

@@ -85,3 +85,19 @@ class ReadOptions(ColumnOptions, DesignOptions, LayoutOptions, TickOptions, File
         metavar="CODE",
     )
     keep_case: bool = option(False, "Keep apart labels that differ only in case, as AA and Aa do.")
+
+    @property
+    def design_columns(self) -> tuple[str, ...]:
+        return (*self.strata, *self.later_strata, *self.cluster, *self.fpc, *self.sampled)
+
+    @property
+    def named_columns(self) -> tuple[str, ...]:
+        """The columns that have been given a role, other than that of weights or counts."""
+        return (
+            *self.items,
+            *self.by,
+            *self.ticks,
+            *self.banner,
+            *self.paired,
+            *self.design_columns,
+        )

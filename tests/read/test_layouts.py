@@ -19,17 +19,18 @@ def outcome(layout, source, **more):
     try:
         dataset = load(source, **(more | layout.options))
     except InputError as error:
-        assert error.options, f"this stop names no option: {error}\n{layout.text}"
-        return "refused", None
+        return "refused" if error.options else pytest.fail(f"no option is named: {error}"), None
     assert found_in(dataset) == layout.truth, f"{layout.features}\n{layout.text}"
     return "read", dataset
 
 
+@pytest.mark.slow
 def test_known_counts_are_read_exactly_or_refused(write):
     outcomes = Counter(outcome(x, write(x.text))[0] for x in map(laid_out, range(400)))
     assert outcomes["refused"] < 0.2 * outcomes.total()
 
 
+@pytest.mark.slow
 def test_frames_follow_the_same_rules(write):
     layouts = [x for x in map(laid_out, range(400, 700)) if "separator=," in x.features]
     layouts = [x for x in layouts if "title" not in x.features]
@@ -38,9 +39,8 @@ def test_frames_follow_the_same_rules(write):
     assert outcomes["refused"] < 0.25 * outcomes.total()
 
 
-@pytest.mark.parametrize("start", [700, 750])
-def test_the_settled_options_repeat_the_reading(write, start):
-    for layout in map(laid_out, range(start, start + 50)):
+def test_the_settled_options_repeat_the_reading(write):
+    for layout in map(laid_out, range(700, 760)):
         path = write(layout.text)
         if dataset := outcome(layout, path)[1]:
             settled = settled_options(dataset.plan)

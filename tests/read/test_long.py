@@ -105,6 +105,7 @@ def test_bad_count_names_its_cell(write, cell, cause):
 
 
 def test_nothing_to_estimate(write):
+    assert "all empty" in refusal(write("answer,group,count\na,x,\nb,x,\na,y,\nb,y,\n"))
     assert "only counts of zero" in refusal(write("answer,count\na,0\nb,0\n"))
     assert "only one category, 'a'" in refusal(write("answer,count\na,4\n"))
 

@@ -67,6 +67,12 @@ def test_visits_pass_once_each_person_has_one_row():
     assert table(load(frame, items="q")) == {"All": {"a": 3, "b": 3}}
 
 
+def test_a_row_of_units_is_nobody(write):
+    data = load(write("id,q,age\n,,years\n1,Car,31\n2,Car.,40\n3,Bus,52\n"), items="q")
+    assert data.tallies[0].missing.tolist() == [0]
+    assert said(data, "“Car” and “Car.” are counted apart")
+
+
 def test_a_repeat_far_below_the_first_rows():
     frame = pd.DataFrame({"patient_id": [*range(3000)] * 2, "q": ["a", "b"] * 3000})
     assert "'patient_id' repeats" in refusal(frame)

@@ -49,6 +49,14 @@ def test_subtotals_at_any_depth(write, text):
     assert "“Fruit” is the sum of other counts and is excluded." in printed(data)
 
 
+def test_a_grand_total_under_any_name_over_subtotals(write):
+    assert "--leave-out Greens" in refusal(write(NESTED.replace("All produce", "Greens")))
+
+
+def test_a_total_that_counts_the_subtotals_again(write):
+    assert "counts it again" in refusal(write(NESTED + "Total,300,600\n"))
+
+
 def test_indented_rows_that_do_not_add_up(write):
     path = write("q,A,B\nFruit,60,80\n  Apples,41,50\n  Pears,15,23\nBread,40,120\n")
     assert "--leave-out Fruit" in refusal(path)

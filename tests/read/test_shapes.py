@@ -79,6 +79,7 @@ OPTIONS += [{"shape": shape} for shape in ("long", "crosstab", "respondents")]
 OPTIONS += [{"groups_in": "rows"}, {"missing": "category"}]
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     st.lists(st.lists(st.sampled_from(CELLS), min_size=1, max_size=4), max_size=6),

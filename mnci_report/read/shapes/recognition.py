@@ -76,7 +76,9 @@ def count_column(source: Source, options: ReadOptions) -> int:
     if options.count:
         return source.position(options.count, "count")
     candidates = _named_counts(source, options) or [
-        j for j in label_columns(source, -1) if roles.is_numeric(source.sample(j))
+        j
+        for j in label_columns(source, -1)
+        if roles.is_numeric(source.sample(j)) and j not in map(source.find, options.design_columns)
     ]
     if len(candidates) != 1:
         raise InputError("name the column of counts with ", Option("count"))
@@ -109,6 +111,7 @@ def _recognise(source: Source, reading: Reading) -> str:
         return "long"
     if not source.sample(0):
         raise InputError("there is a header but no rows of data")
+    _refuse_empty_counts(source)
     counts = _named_counts(source, options)
     if any(column.members for column in source.columns):
         return "respondents"
@@ -127,6 +130,23 @@ def _recognise(source: Source, reading: Reading) -> str:
     if not wide and (last := _last_after_crossed_labels(source)) is not None:
         return _one_number(source, last, options)
     return _crosstab_or_respondents(source, options)
+
+
+def _refuse_empty_counts(source: Source) -> None:
+    """Formulas that were never calculated leave long counts looking like a few respondents."""
+    for j, column in enumerate(source.columns):
+        if roles.has_count_name(column) and not roles.has_answers(source.sample(j)):
+            labels = [source.sample(k) for k in range(len(source.columns)) if k != j]
+            unique = len(set(zip(*labels, strict=True))) == len(source.sample(j))
+            if (
+                unique
+                and len(labels) <= _FEW_LABEL_COLUMNS
+                and not any(map(roles.is_numeric, labels))
+            ):
+                cause = (
+                    f"the counts in {column.name!r} are all empty; if each row is one person, give "
+                )
+                raise InputError(cause, AS_RESPONDENTS)
 
 
 def _is_published(source: Source, counts: list[int], options: ReadOptions) -> bool:
@@ -196,7 +216,7 @@ def _crosstab_or_respondents(source: Source, options: ReadOptions) -> str:
 
 
 def _named_counts(source: Source, options: ReadOptions) -> list[int]:
-    asked = {source.find(name) for name in (*options.items, *options.by, *options.ticks)}
+    asked = set(map(source.find, options.named_columns))
     return [
         j
         for j, column in enumerate(source.columns)

@@ -50,7 +50,7 @@ _NUMBERED_LABELS = {
 
 def as_table(source: Source, options: ReadOptions) -> tuple[Source, dict[int, str]]:
     """The table with its labels first, and what each column that was taken out holds."""
-    named = (*options.items, *options.by, *options.banner, options.count, options.weight)
+    named = (*options.named_columns, options.count, options.weight)
     asked = {source.find(name) for name in named if name}
     width = len(source.columns)
     others = {

@@ -203,6 +203,7 @@ class Codebook:
             chosen.append(uses.most_common(1)[0][0])
             if len(members) > 1:
                 self._report_merge([values[i] for i in members], chosen[-1], list(uses), reading)
+        self._point_out_near_twins(chosen, reading)
         for label in filter(looks_missing, chosen):
             reading.like_missing.setdefault(label, []).append(self.column.name)
         return Answers(tuple(chosen), places)
@@ -216,6 +217,12 @@ class Codebook:
         }
         bare = {i: _without_point_zero(label) for i, label in labels.items()}
         return bare if all(label.lstrip("-").isdigit() for label in bare.values()) else labels
+
+    def _point_out_near_twins(self, labels: list[str], reading: Reading) -> None:
+        known = set(labels)
+        for label in labels:
+            if (bare := label.rstrip(".,;:!")) != label and bare in known:
+                reading.say(message("reading.near-twins", labels=(bare, label)))
 
     def _report_merge(
         self, values: list[Cell], label: str, spellings: list[str], reading: Reading

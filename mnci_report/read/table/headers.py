@@ -94,6 +94,8 @@ def _gives_units(rows: Texts) -> bool:
         return True
     if cells[0] and not is_named(cells[0], {"unit", "units", "einheit", "unité"}):
         return False
+    if words <= {"-", "–"}:
+        return all(row[0] for row in below)
     units = {word for word in words if _UNIT.fullmatch(word)}
     if units and all(map(roles.names_statistic, words - units)):
         return True
