@@ -36,7 +36,7 @@ TEST_PACKAGES = ROOT / "tests" / "render" / "debian-packages.txt"
 R_PACKAGES = {
     "demo": [*doctor.R_PACKAGES],
     "bench": [*doctor.R_PACKAGES],
-    "test": [*doctor.R_PACKAGES, "codetools", "knitr", "reticulate", "rmarkdown"],
+    "test": [*doctor.R_PACKAGES, "codetools", "knitr", "rmarkdown"],
 }
 EXTRAS = {
     "lint": {"dev"},

@@ -52,12 +52,11 @@ def _newcombe_references(result: Contrasts) -> Sequence[Reference]:
     retyped = formula("newcombe_by_formula")
     if result.tally.weighted:
         return retyped, counting(result, "newcombe_by_survey", "survey::svymean", _MOMENTS)
-    by_stats = counting(result, "newcombe_by_cov_wt", "stats::cov.wt", (Part.STANDARD_ERRORS,))
     if result.kind != "pairs":
-        return retyped, by_stats
+        return retyped, counting(result, "newcombe_by_cov_wt", "stats::cov.wt", _MOMENTS)
     parts = Part.ESTIMATES, Part.LIMITS
     by_peer = counting(result, "newcombe_by_binom_diff_ci", "DescTools::BinomDiffCI", parts)
-    return retyped, by_stats, by_peer
+    return retyped, by_peer
 
 
 BY_METHOD: dict[str, Callable[[Contrasts], Sequence[Reference]]] = {

@@ -78,7 +78,6 @@ def strongest_checks(result: StrongestContrast) -> Iterator[Check]:
         references=[
             formula("strongest_by_formula"),
             Reference("strongest_by_lm", "stats::lm.wfit", (*_MOMENTS, Part.TEST)),
-            Reference("strongest_by_glht", "multcomp::glht", _MOMENTS, ("stats::cov.wt",)),
         ],
     )
 

@@ -96,9 +96,9 @@ fit_by_glm <- function(tally) {
 }
 
 fit_by_survey <- function(tally, kind) {
-  design <- rebuilt_design(tally)
+  by_group <- means_by_survey(tally)
   summed_over_groups(tally$counts, function(j, coefficients) {
-    means <- survey::svymean(~answer, design[design$variables$group %in% j, ])
+    means <- by_group[[j]]
     if (is_logarithmic(kind)) {
       held <- tally$counts[, j] > 0
       logarithm <- function(name) call("log", as.name(name))

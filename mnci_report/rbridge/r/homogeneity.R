@@ -5,13 +5,14 @@ table_by_table <- function(test, tallies, columns = c("statistic", "df", "p_valu
   table <- for_each(tallies, function(tally) {
     if (table_df(tally$counts) == 0) rep(NA, length(columns)) else unname(test(tally))
   })
-  labels <- vapply(tallies, function(tally) toString(colnames(tally$counts)), "")
+  labels <- vapply(tallies, function(tally) paste(colnames(tally$counts), collapse = ", "), "")
   `dimnames<-`(table, list(labels, columns))
 }
 
 x2_by_chisq_test <- function(tallies) {
   table_by_table(tallies = tallies, function(tally) {
-    test <- chisq.test(occupied(tally$counts), correct = FALSE)
+    counts <- occupied(tally$counts)
+    test <- chisq.test(counts, correct = FALSE)
     c(test$statistic, test$parameter, test$p.value)
   })
 }
@@ -31,11 +32,12 @@ y2_test <- function(tally) {
   counts <- occupied(tally$counts)
   if (any(counts == 0)) return(c(NA, NA, NA))
   refuse_above(length(counts) * nrow(counts), 4e6, "entries in its model matrix")
-  counts <- counts[order(rowSums(counts)), ]
-  p <- as.vector(proportions(counts, 2))
+  counts <- unname(counts[order(rowSums(counts)), ])
+  n <- colSums(counts)[col(counts)]
+  p <- as.vector(counts) / n
   departure <- p - rowSums(counts) / sum(counts)
   coding <- rbind(diag(nrow(counts) - 1), -1)[as.vector(row(counts)), , drop = FALSE]
-  fit <- lm.wfit(coding, departure, colSums(counts)[col(counts)] / p, tol = 1e-20)
+  fit <- lm.wfit(coding, departure, n / p, tol = 1e-20)
   y2 <- sum(fit$weights * fit$residuals^2)
   # Each group's proportions sum to 1, which takes one degree of freedom from it.
   df <- fit$df.residual - ncol(counts)
@@ -84,10 +86,6 @@ strongest_by_lm <- function(tally, level, coefficients) {
   interval <- scheffe_interval(fit_by_lm(tally), tally, level, coefficients)
   interval[, "statistic"] <- y2_test(tally)[1]
   interval
-}
-
-strongest_by_glht <- function(tally, level, coefficients) {
-  scheffe_interval(fit_by_glht(tally), tally, level, coefficients)
 }
 
 strongest_by_formula <- function(tally, level, ...) {

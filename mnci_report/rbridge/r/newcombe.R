@@ -21,13 +21,9 @@ newcombe_limits <- function(x, n, z, correlation = 0, exact = FALSE, alone = FAL
 
 newcombe_by_formula <- function(tally, ...) newcombe_from(moments_by_formula(tally), tally, ...)
 
-newcombe_by_cov_wt <- function(tally, ...) {
-  newcombe_from(moments_by_cov_wt(tally), tally, ..., families_of = families_by_stats)
-}
+newcombe_by_cov_wt <- function(tally, ...) newcombe_from(moments_by_cov_wt(tally), tally, ...)
 
-newcombe_by_survey <- function(tally, ...) {
-  newcombe_from(moments_by_survey(tally), tally, ..., families_of = families_by_stats)
-}
+newcombe_by_survey <- function(tally, ...) newcombe_from(moments_by_survey(tally), tally, ...)
 
 newcombe_from <- function(moments, tally, kind, ...) {
   sizes <- effective_sizes(tally, moments)
@@ -37,15 +33,16 @@ newcombe_from <- function(moments, tally, kind, ...) {
   variances <- array(NA, dim(tally$counts))
   for (j in which(colSums(tally$counts) > 0)) variances[, j] <- diag(moments$covariance(j))
   errors <- sqrt(rowSums(matrix(variances[as.vector(plan$cells[plan$planned, ])], ncol = 2)))
-  pair_by_pair(tally = tally, kind = kind, ..., sizes = sizes, pair_limits = function(x, n, z) {
+  limits_of <- function(x, n, z) {
     cbind(newcombe_limits(x, n, z, exact = exact), standard_error = errors)
-  })
+  }
+  pair_by_pair(limits_of, tally, kind = kind, ..., sizes = sizes, families_of = families_by_stats)
 }
 
 # Two categories of one sample are correlated.
 newcombe_within <- function(moments, sizes, exact, tally, alternative, ...) {
   plan <- plan_of(tally$counts, ...)
-  z <- multipliers(plan, alternative = alternative, ...)
+  z <- multipliers(plan, alternative = alternative, ..., families_of = families_by_stats)
   coefficients <- plan$coefficients()
   alone <- rowSums(coefficients) == 1
   cells <- cbind(max.col(coefficients, "first"), max.col(-coefficients, "first"))

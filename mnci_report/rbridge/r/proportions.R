@@ -61,7 +61,9 @@ cell_by_cell <- function(cell_limits, tally, method, level, alternative, shares 
 }
 
 score_by_prop_test <- function(...) {
-  cell_by_cell(prop_test, ..., multiplier_of = multiplier_by_stats)
+  cell_by_cell(..., multiplier_of = multiplier_by_stats, cell_limits = function(x, n, z) {
+    remembered(sprintf("score %a %a %a", x, n, z), prop_test(x, n, z))
+  })
 }
 
 # A proportion's Wald limits are those of its difference from a group in which nobody responds.

@@ -14,6 +14,14 @@ labelled <- function(table, labels) `rownames<-`(table, labels)
 # f(i) for each i, as the rows of a matrix.
 for_each <- function(indices, f) do.call(rbind, lapply(indices, f))
 
+MEMORY <- new.env()
+
+# A survey's questions repeat many calls, whose `value` is then computed only once.
+remembered <- function(key, value) {
+  if (is.null(MEMORY[[key]])) MEMORY[[key]] <- value
+  MEMORY[[key]]
+}
+
 row_maxima <- function(x) x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
 
 refuse_above <- function(size, most, what) {
@@ -44,12 +52,10 @@ prop_test <- function(x, n, z) {
   asked <- level_giving(z)
   x <- x * asked$shrink
   n <- n * asked$shrink
-  test <- prop.test(x, n, conf.level = asked$level, correct = FALSE)
+  test <- unclass(prop.test(x, n, conf.level = asked$level, correct = FALSE))
   estimate <- if (length(x) == 1) test$estimate[[1]] else test$estimate[[1]] - test$estimate[[2]]
-  c(estimate = estimate, lower = test$conf.int[1], upper = test$conf.int[2])
+  c(estimate = estimate, lower = test$conf.int[[1]], upper = test$conf.int[[2]])
 }
-
-prop_test_limits <- function(x, n, z) prop_test(x, n, z)[c("lower", "upper")]
 
 # A difference with its standard error, which is read off the side that prop.test did not clip.
 prop_test_difference <- function(x, n, z = 1) {

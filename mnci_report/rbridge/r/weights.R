@@ -16,15 +16,25 @@ moments_by_formula <- function(tally) {
 }
 
 moments_by_survey <- function(tally) {
-  design <- rebuilt_design(tally)
+  means <- means_by_survey(tally)
   p <- tally$counts * NA
-  covariances <- list()
-  for (j in which(colSums(tally$counts) > 0)) {
-    means <- survey::svymean(~answer, design[design$variables$group %in% j, ])
-    p[, j] <- coef(means)
-    covariances[[j]] <- vcov(means)
+  for (j in which(colSums(tally$counts) > 0)) p[, j] <- coef(means[[j]])
+  list(p = p, covariance = function(j) vcov(means[[j]]))
+}
+
+# What svymean gives for each group that holds anybody.
+means_by_survey <- function(tally) {
+  data <- c(dim(tally$counts), tally$counts, tally$sums, tally$squares, tally$respondents)
+  key <- paste(c("svymean", sprintf("%a", data)), collapse = " ")
+  means_of <- function(design) {
+    lapply(seq_len(ncol(tally$counts)), function(j) {
+      members <- design$variables$group %in% j
+      if (any(members)) survey::svymean(~answer, design[members, ])
+    })
   }
-  list(p = p, covariance = function(j) covariances[[j]])
+  # R's names hold at most 10,000 bytes.
+  if (nchar(key) > 9000) return(means_of(rebuilt_design(tally)))
+  remembered(key, means_of(rebuilt_design(tally)))
 }
 
 # Respondents with exactly the tally's sums of weights and of their squares in every cell: one heavy
