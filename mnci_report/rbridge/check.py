@@ -86,9 +86,8 @@ class RunningCheck(AbstractContextManager["RunningCheck"]):
 
     def result(self) -> CrossCheck:
         """Wait for R's verdicts."""
-        reply, answered = Reply(failure="there is nothing to check"), {}
-        if self._job:
-            reply, answered = self._job.collect()
+        idle = Reply(failure="there is nothing to check")
+        reply, answered = self._job.collect() if self._job else (idle, {})
         answers = {self._order[call]: answer for call, answer in answered.items()}
         comparisons = (
             _comparison(check, one, answers.get(place, {"error": check.obstacle or reply.failure}))

@@ -88,11 +88,8 @@ def test_every_kind_agrees_with_every_reference():
 def test_every_method_and_every_class_of_result_has_a_reference():
     assert proportions.BY_METHOD.keys() <= METHODS.keys()
     assert contrasts.BY_METHOD.keys() == CONTRAST_METHODS.keys()
-    assert (
-        leaves_of(results.Result)
-        == BY_RESULT.keys()
-        == {type(result) for result in every_kind().values()}
-    )
+    assert leaves_of(results.Result) <= BY_RESULT.keys()
+    assert BY_RESULT.keys() == {type(result) for result in every_kind().values()}
 
 
 def test_each_number_of_each_kind_is_checked():

@@ -68,7 +68,7 @@ def _given(file: FileCounts, plans: Sequence[Plan]) -> dict[str, Value]:
     read, people = file.read, plans[-1]
     variables = list(_variables(read.ticks or read.tallies[0], people))
     questions = list(_questions(file, people))
-    ticks = read.ticks and _ticks(read.ticks, plans[0], file.item_labels)
+    ticks = _ticks(read.ticks, plans[0], file.item_labels) if read.ticks else None
     needed: list[list[int]] = [[] for _ in plans]
     needed[-1] += [j - 1 for part in (*variables, *questions) for j in part["positions"]]
     needed[0] += [j - 1 for j in ticks["positions"]] if ticks else []

@@ -104,7 +104,7 @@ def _column(column: ColumnPlan) -> dict[str, Value]:
         "options": [label for _, label in column.members],
     }
     separator = {} if column.separator is None else {"separator": column.separator}
-    return {name: value for name, value in details.items() if value} | separator
+    return {**{name: value for name, value in details.items() if value}, **separator}
 
 
 def _ends(limits: Range) -> list[float]:

@@ -33,11 +33,13 @@ def _folders() -> Iterator[Path | None]:
     yield from (home / "bin" for home in homes)
 
 
-def _registered_homes() -> Iterator[str]:
+def _registered_homes() -> list[str]:
     """The current R in Windows' registry: the user's own, and then the machine's."""
+    homes: list[str] = []
     if sys.platform == "win32":
         import winreg
 
         for root in (winreg.HKEY_CURRENT_USER, winreg.HKEY_LOCAL_MACHINE):
             with suppress(OSError), winreg.OpenKey(root, r"Software\R-core\R") as key:
-                yield winreg.QueryValueEx(key, "InstallPath")[0]
+                homes.append(winreg.QueryValueEx(key, "InstallPath")[0])
+    return homes

@@ -106,6 +106,10 @@ pair_by_pair <- function(pair_limits, tally, alternative, ..., sizes = effective
   n <- matrix(sizes$n[cells], ncol = 2)
   limits <- pair_limits(x, n, unname(z[plan$planned, "critical_value"]))
   found <- with_estimate(limits, x[, 1] / n[, 1] - x[, 2] / n[, 2])
+  # Limits that use no standard error are still reported beside Wald's.
+  if (is.null(tally$sums) && !"standard_error" %in% colnames(found)) {
+    found <- cbind(found, standard_error = sqrt(rowSums(x * (n - x) / n^3)))
+  }
   table <- cbind(found[match(seq_along(plan$labels), which(plan$planned)), , drop = FALSE], z)
   sums <- rowSums(matrix((sizes$x / sizes$n)[as.vector(plan$cells)], ncol = 2), na.rm = TRUE)
   structure(labelled(bounded(table, alternative, -1, 1), plan$labels), magnitude = sums)
