@@ -150,3 +150,10 @@ def test_weighted_items_and_their_nets():
     assert result.ticks.items[3] == "t1 or t2"
     assert result.estimate[3] == pytest.approx(women - men)
     assert result.ticks.counts[3, 0] == (either & (PEOPLE.sex == "f")).sum()
+
+
+def test_blanks_that_mean_no_are_counted_in_every_column():
+    people = PEOPLE.assign(t1=PEOPLE.t1.where(PEOPLE.t1 > 0))
+    ticks = mnci.tabulate(people, ticks=["t1", "t2"], blank="no", banner="sex", total=True)
+    blank = people.t1.isna()
+    assert ticks.blanks == (blank.sum(), *blank.groupby(people.sex).sum())

@@ -8,7 +8,7 @@ import pytest
 
 import mnci_report as mnci
 from tests.conftest import program
-from tests.rbridge.examples import need
+from tests.rbridge.examples import need, need_rpy2
 from tests.read.designs.surveys import refusal
 
 DESIGNS = {
@@ -76,7 +76,9 @@ def test_a_saved_design_matches_svymean(name, saved):
 
 @pytest.mark.parametrize("name", ["subset of clusters", "stratified jackknife"])
 def test_a_live_design_matches_svymean(name, saved):
-    robjects = pytest.importorskip("rpy2.robjects")
+    need_rpy2()
+    from rpy2 import robjects
+
     design = robjects.r["readRDS"](str(saved / f"{name}.rds"))
     check(mnci.tabulate(design, "awards"), pd.read_csv(saved / f"{name}.csv"))
 

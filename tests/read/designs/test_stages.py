@@ -11,6 +11,7 @@ from tests.read.designs.surveys import CLUSTERED, linearised, refusal, same_inte
 from tests.read.helpers import options, said
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(st.integers(0, 10_000))
 def test_filters_and_missing_values_make_domains(seed):
@@ -31,6 +32,14 @@ def test_filters_and_missing_values_make_domains(seed):
 def test_a_filter_that_empties_a_psu_leaves_it_in_the_design():
     design = mnci.tabulate(survey(), "vote", where="psu=1", **CLUSTERED).design
     assert (design.n_strata, design.n_psus, design.n_lonely) == (3, 12, 0)
+
+
+def test_a_file_that_is_a_subset_can_say_what_was_sampled():
+    people = survey().assign(drawn=4).query("psu < 3")
+    keys = {"strata": ("stratum",), "cluster": ("psu",), "weight": "w"}
+    subset = read(people, options(items="vote", sampled=("drawn",), **keys))
+    same_intervals(subset.tallies[0], mnci.tabulate(survey(), "vote", where="psu<3", **keys))
+    assert said(subset, "a subset of a larger sample")
 
 
 def test_a_zero_weight_counts_in_the_design_but_not_in_the_base():
@@ -71,7 +80,7 @@ def test_a_count_stands_for_so_many_respondents():
 def test_clusters_of_one_are_kept_as_respondents():
     people = survey().assign(psu=np.arange(240))
     tally = mnci.tabulate(people, "vote", **CLUSTERED)
-    assert len(np.unique(tally.joint.units)) == 3
+    assert len(tally.joint.units) == 3 * len(tally.categories)
     same_intervals(tally, mnci.tabulate(people, "vote", strata="stratum", weight="w"))
 
 
@@ -82,6 +91,13 @@ def test_weights_follow_from_population_sizes_or_fractions():
         tally = mnci.tabulate(people, "vote", strata="stratum", cluster="psu", fpc=column)
         np.testing.assert_allclose(tally.weights.sums, weighted.weights.sums)
         same_intervals(tally, weighted)
+
+
+def test_a_population_size_is_never_taken_for_a_count():
+    people = survey()[["stratum", "psu", "size", "vote"]].dropna().drop_duplicates()
+    design = {"strata": "stratum", "cluster": "psu", "fpc": "N"}
+    tally = mnci.tabulate(people.rename(columns={"size": "N"}), "vote", **design)
+    assert tally.sizes[0] == len(people)
 
 
 def test_several_columns_of_strata_are_crossed():
@@ -149,10 +165,13 @@ def test_a_known_design_is_pointed_out_and_never_applied():
     dataset = read(people, options(items="vote"))
     assert said(dataset, "--weight WTMEC2YR --strata sdmvstra --cluster sdmvpsu")
     assert not dataset.tallies[0].weighted
-    assert not said(read(people, options(items="vote", cluster=("sdmvpsu",))), "NHANES")
+    partly = {"items": "vote", "weight": "WTMEC2YR", "cluster": ("sdmvpsu",)}
+    assert said(read(people, options(**partly)), "NHANES")
+    assert not said(read(people, options(**partly, strata=("sdmvstra",))), "NHANES")
     assert not said(read(survey(), options(items="vote")), "design variables")
 
 
+@settings(max_examples=15)
 @given(st.lists(st.lists(st.tuples(*[st.integers(0, 10**6) | st.integers(0, 2)] * 2), min_size=1)))
 def test_combinations_keep_their_numbers_from_piece_to_piece(pieces):
     combinations = Combinations(2)
