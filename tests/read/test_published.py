@@ -188,6 +188,22 @@ def test_percentages_out_of_an_unstated_base(write, text):
     assert load(write(text), base="sum").tallies[0].counts[0, 0] == 20
 
 
+def test_a_row_that_fits_no_base_is_named(write):
+    path = write('q,A (n=50),B (n=60)\nGout,20 (40),33 (55)\n"Age, years",54 (12),56 (11)\n')
+    assert "--leave-out Age, years" in refusal(path)
+    assert counts(load(path, leave_out=("Age, years",))) == {"Gout": [[20, 33], [30, 27]]}
+
+
+def test_a_summary_of_surveymonkey(write):
+    text = "Answer Choices,Responses,\nTea,60.00%,30\nCoffee,70.00%,35\n,Answered,50\n,Skipped,4\n"
+    assert counts(load(write(text))) == {"Tea": [[30], [20]], "Coffee": [[35], [15]]}
+
+
+def test_responders_out_of_n(write):
+    data = load(write("Arm,Responders,N\nPlacebo,12,80\nDrug,31,82\n"), groups_in="rows")
+    assert table(data) == {"Placebo": {"Yes": 12, "No": 68}, "Drug": {"Yes": 31, "No": 51}}
+
+
 def test_one_misprint_is_stated_and_does_not_stop(write):
     data = load(write("q,A,B\nYes,10 (52%),20 (31%)\nNo,30 (75%),45 (69%)\n"))
     assert table(data) == SMALL

@@ -42,7 +42,8 @@ def stub_width(source: Source) -> int:
     while width < min(3, len(source.columns) - 1) and (
         is_named(source.columns[width].name, roles.CATEGORY_NAMES)
         or (
-            roles.has_answers(source.sample(width))
+            not roles.holds_percentages(source.columns[width], source.sample(width))
+            and roles.has_answers(source.sample(width))
             and not roles.holds_figures(source.sample(width))
         )
     ):

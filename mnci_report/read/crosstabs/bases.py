@@ -73,20 +73,17 @@ class Evidence:
                 return Run(inside, [i for i in rows if i not in inside])
         return None
 
-    def questions(self, rows: Sequence[int], *, forced: bool) -> list[Run] | None:
-        """Split rows into questions with categories and lone yes/no rows, if all can be explained.
+    def questions(self, rows: Sequence[int], *, forced: bool) -> tuple[list[Run], list[int]]:
+        """Split rows into questions and lone yes/no rows; also give the rows left unexplained.
 
-        `forced` takes a row to be out of the stated base even if no percentage shows it.
+        `forced` takes a row to be out of the stated base, whatever its percentage shows.
         """
         runs: list[Run] = []
         rest = list(rows)
-        while rest:
-            run = self._longest(rest) or self._yes_or_no(rest, runs, forced)
-            if run is None:
-                return None
+        while rest and (run := self._longest(rest) or self._yes_or_no(rest, runs, forced)):
             runs.append(run)
             rest = rest[len(run.rows) + len(run.outside) :]
-        return runs
+        return runs, rest
 
     def _longest(self, rows: list[int]) -> Run | None:
         """The first rows that close a question, with any empty or unanswered rows after them."""
@@ -111,7 +108,7 @@ class Evidence:
         ]
         bases: list[Any] = [own, *(size - self.total(unknown) for size in sizes), *sizes]
         if (self.has_percents and grid.printed[row].any()) or not grid.counts[row].any():
-            bases = [base for base in bases if self._agree([row], base)]
+            bases = [base for base in bases if self._agree([row], base)] + bases * forced
         elif not forced:
             bases = [own]
         for base in bases:
@@ -140,6 +137,18 @@ class Evidence:
     def contradiction(self, rows: Sequence[int]) -> ContradictionError:
         grid, total = self.grid, self.total(rows)
         by_sum, by_stated = Option("base", "sum"), Option("base", "stated")
+        runs, rest = self.loosened().questions(rows, forced=False)
+        if runs and rest and self.has_percents:
+            label = grid.rows[rest[0]].text
+            return ContradictionError(
+                f"the percentages of {label!r} are out of no base in the table; if the row is "
+                "not a count, give ",
+                Option("leave_out", label),
+                ", or else ",
+                by_stated,
+                " or ",
+                by_sum,
+            )
         wrong = np.argwhere(grid.disagreements(rows, total, CUT_OFF)).tolist()
         if self.has_percents and wrong:
             i, j = rows[wrong[0][0]], wrong[0][1]

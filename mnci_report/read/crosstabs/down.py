@@ -200,6 +200,10 @@ def _rows(
                 text_of(source.columns[j].declared.get(cells[j], cells[j])) for j in range(stubs)
             ]
             depth = indentation(cells[stubs - 1]) if stubs else 0
+            # SurveyMonkey's summaries put "Answered" and "Skipped" in the column of percentages.
+            words = [text_of(cells[positions.index(j)]) for j in columns[0].percents]
+            if side == [""] and words and words[0].isalpha():
+                side = words[:1]
             yield number, side, depth, dict(zip(others, cells[stubs:], strict=True))
 
 

@@ -138,8 +138,8 @@ class Section:
             return None
         subtotals = self._subtotals(evidence)
         rows = [i for i in range(size) if i not in totals and i not in subtotals]
-        runs = evidence.questions(rows, forced=self.reading.options.base == "stated")
-        if not runs:
+        runs, rest = evidence.questions(rows, forced=self.reading.options.base == "stated")
+        if rest or not runs:
             return None
         for i in subtotals:
             report_total(self.labels[i], self.reading)

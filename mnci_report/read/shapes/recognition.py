@@ -115,7 +115,9 @@ def _recognise(source: Source, reading: Reading) -> str:
     counts = _named_counts(source, options)
     if any(column.members for column in source.columns):
         return "respondents"
-    if _is_published(source, counts, options):
+    figures = (roles.holds_figures(source.sample(j)) for j in range(1, len(source.columns)))
+    turned = options.groups_in == "rows" and len(source.columns) > 2 and all(figures)
+    if turned or _is_published(source, counts, options):
         return "crosstab"
     if len(counts) == 1 and len(source.columns) > 1 and not _is_row_total(source, counts[0]):
         return _with_count_column(source, counts[0], reading)
@@ -164,6 +166,10 @@ def _is_published(source: Source, counts: list[int], options: ReadOptions) -> bo
             shown and "Valid" in source.sample(0)
         ):
             return True
+    unnamed = [j for j in label_columns(source, -1) if not source.columns[j].name]
+    if len(source.columns) == 3 and unnamed == [2] and label_columns(source, 2) == [0]:
+        # Labels, their percentages, and counts under the same heading.
+        return not roles.repeats(source.sample(0)) and _could_be_counts(source, 2)
     if len(counts) == 1 or options.by or _has_identifier(source):
         return False
     figures = [j for j in range(1, len(source.columns)) if roles.holds_figures(source.sample(j))]

@@ -10,7 +10,7 @@ from mnci_report.model.labels import is_named
 from mnci_report.read.options import AS_CROSSTAB
 from mnci_report.read.table import roles
 from mnci_report.read.table.exports import Header, Texts, options_header, qualtrics_header
-from mnci_report.read.table.numerals import is_figure
+from mnci_report.read.table.numerals import is_figure, is_percentage
 from mnci_report.read.table.source import Column
 from mnci_report.words.message import message
 
@@ -45,6 +45,16 @@ def header_of(rows: Texts, start: int, *, numbers_are_names: bool) -> Header:
     """`start` is the first full row: there may be spanners above it and more header below."""
     if export := qualtrics_header(rows, start) or options_header(rows, start):
         return export
+    first, above = rows[start], rows[start - 1]
+    if (
+        start
+        and all(above[:2])
+        and len(first) > 2
+        and all(map(is_figure, first[1:]))
+        and any(map(is_percentage, first))
+    ):
+        # A header may leave its last column unnamed, and so look like a title.
+        start -= 1
     if not numbers_are_names and (bare := _headerless(rows, start)):
         return bare
     if all(rows[start][:1]) and _recurs(rows[start], rows[start + 1 :]):
