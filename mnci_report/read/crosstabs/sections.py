@@ -115,7 +115,7 @@ class Section:
     def _subtotals(self, evidence: Evidence) -> list[int]:
         """The subtotals of a question that shares its section with yes/no rows."""
         size = len(self.labels)
-        for length in range(size - 1, 3, -1) if size <= _MOST_MIXED_ROWS else ():
+        for length in range(size - 1, 2, -1) if size <= _MOST_MIXED_ROWS else ():
             for rows in (range(length), range(size - length, size)):
                 with suppress(InputError):
                     margins = self._margins(rows)

@@ -155,28 +155,30 @@ def _is_published(source: Source, counts: list[int], options: ReadOptions) -> bo
     """Whether a table has what only a crosstab has: counts with percentages, or indented labels."""
     if source.is_sampled or options.ticks or len(source.columns) < 2:
         return False
+    if len(source.columns) == 3 and not source.columns[2].name and _could_be_counts(source, 2):
+        # One heading may stand over both the percentages and the counts.
+        counts = [2] if roles.holds_percentages(source.columns[1], source.sample(1)) else counts
     if len(counts) == 1 and not options.by and not options.where:
-        labels = label_columns(source, counts[0])
-        percents = [
-            j for j, c in enumerate(source.columns) if roles.holds_percentages(c, source.sample(j))
-        ]
-        alone = labels == [0] and not roles.repeats(source.sample(0)) and not options.items
-        shown = percents or any(printed_in(cell).percent for cell in source.sample(counts[0]))
-        if (alone and (shown or any(map(indentation, source.sample(0))))) or (
-            shown and "Valid" in source.sample(0)
-        ):
-            return True
-    unnamed = [j for j in label_columns(source, -1) if not source.columns[j].name]
-    if len(source.columns) == 3 and unnamed == [2] and label_columns(source, 2) == [0]:
-        # Labels, their percentages, and counts under the same heading.
-        return not roles.repeats(source.sample(0)) and _could_be_counts(source, 2)
+        return _is_frequency_table(source, counts[0], options)
     if len(counts) == 1 or options.by or _has_identifier(source):
         return False
     figures = [j for j in range(1, len(source.columns)) if roles.holds_figures(source.sample(j))]
     columns = [list(map(printed_in, roles.answered(source.sample(j)))) for j in figures[-3:]]
-    shown = sum(bool(cell.percent) for cells in columns for cell in cells)
+    with_percent = sum(bool(cell.percent) for cells in columns for cell in cells)
     fractions = bool(columns) and all(map(_share_a_base, columns))
-    return 3 * shown > sum(map(len, columns)) or (fractions and not roles.repeats(source.sample(0)))
+    return 3 * with_percent > sum(map(len, columns)) or (
+        fractions and not roles.repeats(source.sample(0))
+    )
+
+
+def _is_frequency_table(source: Source, count: int, options: ReadOptions) -> bool:
+    """One column of counts, with percentages or indentation that long counts would overlook."""
+    first, columns = source.sample(0), enumerate(source.columns)
+    shown = any(roles.holds_percentages(column, source.sample(j)) for j, column in columns)
+    shown = shown or any(printed_in(cell).percent for cell in source.sample(count))
+    if label_columns(source, count) == [0] and not roles.repeats(first) and not options.items:
+        return shown or any(map(indentation, first))
+    return shown and "Valid" in first
 
 
 def _share_a_base(cells: Sequence[Printed]) -> bool:

@@ -147,7 +147,9 @@ def names_statistic(name: str) -> bool:
 
 def holds_percentages(column: Column, cells: Sequence[Cell]) -> bool:
     texts = answered(cells)
-    if texts and 2 * sum(n for text, n in texts.items() if is_percentage(text)) >= texts.total():
+    # SurveyMonkey's summaries have these two labels among their percentages.
+    del texts["Answered"], texts["Skipped"]
+    if texts and 2 * sum(n for text, n in texts.items() if is_percentage(text)) > texts.total():
         return True
     name = column.heading[-1] if column.heading else column.name
     named = has_percent_name(name) or has_percent_name(column.unit)
