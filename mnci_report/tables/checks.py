@@ -30,7 +30,7 @@ def check_block(check: CrossCheck, style: Style) -> Table | Prose:
     names = (style.stub(f"check.{key}") for key in ("quantity", "reference", "computed"))
     numbers = (style.column(f"check.{key}") for key in ("values", "difference", "tolerance"))
     columns = (*names, *numbers, style.stub("check.verdict"))
-    return notes.table("cross-check", style.say("check.title"), columns, [Section(rows)])
+    return notes.table("cross-check", style.say("check.title"), columns, [Section(rows)], stub=2)
 
 
 def check_message(check: CrossCheck) -> Message:
@@ -184,4 +184,5 @@ def _small(value: float | None, style: Style) -> Cell:
         return DASH if value is None else style.number(0, 0)
     mantissa, exponent = f"{value:.1e}".split("e")
     power = Span(str(int(exponent)).replace("-", "−"), script="sup")
-    return Cell(text(style.number(float(mantissa), 1).text, " × 10", power), value)
+    factor = () if mantissa == "1.0" else text(style.number(float(mantissa), 1).text, " × ")
+    return Cell(text(factor, "10", power), value)
