@@ -22,6 +22,8 @@ class Span(NamedTuple):
     their second numbers, and so on."""
     like: str = ""
     """Set only by layout, on a span with no text that takes as much room as this would."""
+    new_line: bool = False
+    """Set only by layout, on the space at which a cell is to be broken."""
 
 
 Text = tuple[Span, ...]

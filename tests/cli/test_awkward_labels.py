@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from mnci_report.cli.main import main
-from tests.conftest import program
+from tests.conftest import ROOT, program
 from tests.render import readers
 
 GROUPS = ["R&D_staff", "50% #1"]
@@ -40,9 +40,10 @@ def built(tmp_path):
     return build
 
 
-def test_the_text_of_the_pdf(built):
-    program("pdflatex")
-    pdf = built(".pdf", "--engine", "pdflatex")
+@pytest.mark.parametrize("engine", ["pdflatex", "typst"])
+def test_the_text_of_the_pdf(built, engine):
+    program("pdftotext" if engine == "typst" else engine)
+    pdf = built(".pdf", "--engine", engine)
     found = readers.squeezed(readers.run("pdftotext", "-raw", pdf, "-"))
     assert readers.squeezed("".join(GROUPS * 2 + [cell for row in ROWS for cell in row])) in found
 
@@ -67,3 +68,14 @@ def test_excel_has_text_and_numbers_but_no_formula(built):
     for label, (a, b) in COUNTS.items():
         assert rows[label] == pytest.approx((a, b, a / 98, b / 114))
     assert not any(cell.data_type == "f" for sheet in workbook for row in sheet for cell in row)
+
+
+@pytest.mark.parametrize("study", ["florida", "travel"])
+def test_a_study_comes_out_as_a_pdf_with_no_tex(study, monkeypatch, tmp_path):
+    source, pdf = ROOT / "reports" / study / "study.toml", tmp_path / "r.pdf"
+    with monkeypatch.context() as patch:
+        patch.setenv("PATH", str(tmp_path))
+        assert main(["build", str(source), "--no-check", "-o", str(pdf)]) == 0
+    assert "Typst" in readers.run("pdfinfo", pdf)
+    for width, words in readers.pdf_words(pdf):
+        assert all(left > 60 and right < width - 60 for _, left, right, _ in words)

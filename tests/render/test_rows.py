@@ -88,7 +88,7 @@ def test_pdf(engine, tmp_path):
 
 
 WIDE = Document(
-    (samples.labelled("a"), samples.crosstab(45, 6), samples.labelled("b", "after")),
+    (samples.labelled("a"), samples.crosstab(25, 7), samples.labelled("b", "after")),
     style="medical",
 )
 
@@ -102,7 +102,7 @@ def test_a_table_that_fits_a_turned_page_is_not_split(output, tmp_path):
         path = readers.saved(WIDE, tmp_path / "r.pdf", engine=output)
     first, *turned, last = readers.pdf_pages(path)
     assert ("Table 1" in first, "Table 3" in last, len(turned)) == (True, True, 2)
-    assert all("Region 1" in page and "Region 6" in page for page in turned)
+    assert all("Region 1" in page and "Region 7" in page for page in turned)
     sizes = re.findall(r"size: +([\d.]+) x.*\n.*rot: +(\d+)", readers.run("pdfinfo", "-l", 9, path))
     assert [float(w) > 700 or rotation == "90" for w, rotation in sizes] == [
         False,
@@ -118,3 +118,16 @@ def test_a_users_templates_are_never_given_a_turned_page(tmp_path):
         "<< parts | map(attribute='landscape') | join >>"
     )
     assert b"FalseFalse" in readers.rendered(WIDE, ".tex", templates=tmp_path)
+
+
+def test_limits_go_under_their_estimate_before_the_page_is_turned(tmp_path):
+    document = Document((samples.crosstab(2, 5),), style="medical")
+    [table] = readers.word_file(document).tables
+    assert table.cell(2, 2).text == "3.0 \n(0.1 to 7.9)"
+    assert re.search(r"\n +\(0\.1 to 7\.9\) .*\(0\.1 to 7\.9\)\n", to_text(document))
+    [(width, words)] = readers.pdf_words(
+        readers.saved(document, tmp_path / "r.pdf", engine="typst")
+    )
+    tops = {word: top for word, _, _, top in words}
+    assert width < 600
+    assert tops["3.4"] < tops["(0.1"] < tops["4.4"]

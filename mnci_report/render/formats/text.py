@@ -9,9 +9,10 @@ from itertools import accumulate, pairwise, zip_longest
 from mnci_report.document.model import Cell, Document, Prose, Span, Table, Text, plain
 from mnci_report.render.files import Files, Target
 from mnci_report.render.layout.align import holds_numbers, split_trailing_blank
-from mnci_report.render.layout.fit import TERMINAL_INDENT, Part, fit
+from mnci_report.render.layout.fit import Part, fit
 from mnci_report.render.layout.grid import bars, has_column_headers, spanner_rows, with_texts
 from mnci_report.render.layout.measure import REMEMBERED, string_width, wrap
+from mnci_report.render.layout.needs import TERMINAL_INDENT
 from mnci_report.render.layout.page import Page, Setting
 from mnci_report.render.layout.prepare import one_by_one, words
 from mnci_report.render.layout.slots import Slot, placed_rows, slots
@@ -56,7 +57,7 @@ def _flat_span(span: Span) -> str:
     if span.like:
         return " " * len(span.like)
     if not span.script:
-        return span.text
+        return "\n" if span.new_line else span.text
     sign, small = _SCRIPTS[span.script]
     if all(char in small for char in span.text):
         return "".join(small[char] for char in span.text)
@@ -134,8 +135,9 @@ def _cell(content: Text, own_mark: str, slot: Slot) -> list[str]:
         mark = slot.widest_mark
         full = len(trailing) + string_width(flat(spans) + (f" {mark}" if mark else ""), "terminal")
         return [_filled(" " * int((room - full + 1) // 2) + string, room)]
-    lines = _box(string, room - indent, centred=align in ("center", "decimal"))
-    return [" " * indent + line for line in lines]
+    centred = align in ("center", "decimal")
+    boxes = (_box(piece, room - indent, centred=centred) for piece in string.split("\n"))
+    return [" " * indent + line for box in boxes for line in box]
 
 
 def _box(string: str, room: int, *, centred: bool) -> list[str]:

@@ -33,6 +33,8 @@ def runs(spans: Text, size: float = 0, font: Font = "times") -> str:
             written += _styled(span.text[:-1], *look) + _styled(" ", *look, extra)
         else:
             written += _styled(span.text, *look)
+        if span.new_line:
+            written += element("r", element("rPr", element("sz", val=round(size * 2))), "<w:br/>")
     return written
 
 

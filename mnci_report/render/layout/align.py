@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
-from itertools import islice, zip_longest
+from itertools import islice, starmap, zip_longest
 from operator import or_
 from typing import Any
 
-from mnci_report.document.model import Cell, Span, Table, Text, plain, text
+from mnci_report.document.model import Cell, Span, Table, Text, marked, plain, text
 from mnci_report.render.layout.grid import body_rows
 from mnci_report.render.layout.measure import REMEMBERED
 
@@ -43,6 +43,47 @@ def aligned(table: Table, decimal_mark: str) -> Table:
     padded = zip(*columns, strict=True)
     sections = (replace(s, rows=tuple(islice(padded, len(s.rows)))) for s in table.sections)
     return replace(table, sections=tuple(sections))
+
+
+def stacked(table: Table) -> Table | None:
+    """The table with each interval's limits under its estimate, or None if it has no such cell."""
+    columns = enumerate(zip(*body_rows(table), strict=True))
+    places = {place for place, cells in columns if any(_two_lines(cell.text) for cell in cells)}
+    if not places:
+        return None
+
+    def restacked(place: int, cell: Cell) -> Cell:
+        if place not in places or not (halves := _two_lines(cell.text)):
+            return cell
+        spans = (*marked(halves[0], cell.mark), Span(" ", new_line=True), *halves[1])
+        return Cell(spans, parts=cell.parts)
+
+    sections = (
+        replace(section, rows=tuple(tuple(starmap(restacked, enumerate(r))) for r in section.rows))
+        for section in table.sections
+    )
+    centred = (
+        replace(c, align="center") if i in places else c for i, c in enumerate(table.columns)
+    )
+    return replace(table, columns=tuple(centred), sections=tuple(sections))
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _two_lines(spans: Text) -> tuple[Text, Text] | None:
+    """An estimate, and the limits that follow it after a space."""
+    if sum(span.number for span in spans) < 3 or not (spans[0].number and holds_numbers(spans)):
+        return None
+    if not spans[1].text.startswith(" "):
+        return None
+    return spans[:1], (spans[1]._replace(text=spans[1].text[1:]), *spans[2:])
+
+
+def lines(spans: Text) -> list[Text]:
+    """The lines of a cell, which are two where it is stacked."""
+    for place, span in enumerate(spans):
+        if span.new_line:
+            return [spans[:place], spans[place + 1 :]]
+    return [spans]
 
 
 def is_numeric(cell: Cell) -> bool:
@@ -106,6 +147,8 @@ def _shape(field: Text, decimal_mark: str) -> tuple[str, str]:
     whole = _WHOLE_PART.match(field[first].text.partition(decimal_mark)[0])
     cut = len(plain(field[:first])) + (whole.end() if whole else 0)
     shape = plain(field).translate(_SAME_WIDTH)
+    # A range such as (3.6–6.2) has no one mark to line up, and starts where the others do.
+    cut *= sum(span.number for span in field) == 1
     return shape[:cut], shape[cut:]
 
 

@@ -31,6 +31,8 @@ def paging(
     """
 
     def lines(spans: Text, room: float) -> int:
+        if any(span.new_line for span in spans):
+            return 2
         count = width(spans, font) / room
         return math.ceil(count * WRAPPING_WASTE if count > 1 else count)
 
