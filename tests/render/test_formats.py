@@ -61,7 +61,13 @@ def test_any_label_survives_html_and_markdown(labels):
     assert [paragraph.text_content() for paragraph in paragraphs] == labels
 
 
-@given(st.lists(st.builds(Span, LABELS, st.booleans(), st.booleans()), min_size=1, max_size=4))
+@given(
+    st.lists(
+        st.builds(lambda *look: Span(*look), LABELS, st.booleans(), st.booleans()),
+        min_size=1,
+        max_size=4,
+    )
+)
 def test_markdown_emphasis_falls_on_the_right_letters(spans):
     source = rendered(Document((Prose("p", (tuple(spans),)),)), ".md")
     paragraph = lxml.html.fromstring(readers.markdown_html(source))

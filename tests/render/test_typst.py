@@ -35,7 +35,13 @@ def words_in(content):
     return content.get("text", "") + "".join(map(words_in, inner))
 
 
-@given(st.lists(st.builds(Span, LABELS, st.booleans(), st.booleans()), min_size=1, max_size=4))
+@given(
+    st.lists(
+        st.builds(lambda *look: Span(*look), LABELS, st.booleans(), st.booleans()),
+        min_size=1,
+        max_size=4,
+    )
+)
 def test_typst_parses_any_label_as_text(tmp_path_factory, spans):
     files = render(Document((Prose("p", (tuple(spans),)),)), Path("r.typ"), layout="tables")
     source = tmp_path_factory.getbasetemp() / "label.typ"
