@@ -56,9 +56,11 @@ def summary_table(
     rows = _Rows(found, frame, makers, notes, style, "difference" in columns)
     parts = [*rows.questions(one_row), *rows.items(sort)]
     body = [Section(tuple(filled(row, slots) for row in part)) for part in parts]
-    stub = style.stub("headers.rows-events" if found.events else "summary.rows")
+    stub = style.stub(f"headers.rows-{found.rows}")
     shown, spanners = slot_headers(stub, slots)
-    return notes.table("summary", summary_caption(found, columns, style), shown, body, spanners)
+    table = notes.table("summary", summary_caption(found, columns, style), shown, body, spanners)
+    run_on = text(*(text(" " * bool(i), note) for i, note in enumerate(table.notes)))
+    return replace(table, notes=(run_on,) if run_on else ())
 
 
 def _measures(names: Sequence[str], level: float, style: Style) -> Iterator[tuple[Column, _Maker]]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from mnci_report.stats import results
 from mnci_report.stats.contrasts.methods import CONTRAST_METHODS
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
@@ -67,9 +69,10 @@ def contrasts(found: Sequence[results.Contrasts]) -> Iterator[Message]:
             intervals=cited(statements.interval_kind(first), sources),
             limits=_named("paragraph.limits", method),
         )
-        overlap = [message("paragraph.overlapping")] if first.overlapping else []
+        correlated = first.overlapping or first.tally.design or (method.from_cells and not between)
+        covariance = [message("paragraph.correlated")] if correlated and method.correlated else []
         yield statements.sentences(
-            opening, *overlap, *map(_family, families.values()), *_remarks(method, first)
+            opening, *covariance, *map(_family, families.values()), *_remarks(method, first)
         )
 
 
@@ -85,6 +88,8 @@ def items(found: Sequence[results.ItemIntervals]) -> Iterator[Message]:
         if result.n_resamples:
             baselines = result.bonferroni_critical_value, result.sidak_critical_value
             yield message("paragraph.baselines", bonferroni=baselines[0], sidak=baselines[1])
+        if df := {df for df in np.ravel(result.design_df).tolist() if 1 <= df < np.inf}:
+            yield message("intervals.design-t", df=tuple(df))
         if result.limits != "wald":
             source = cited(
                 message(f"paragraph.item-limits-{result.limits}"), _SOURCES[result.limits]
@@ -114,7 +119,6 @@ def sampling(found: Sequence[results.Result]) -> Iterator[Message]:
     design = next((data.design for data in every if data.design), None)
     if design:
         yield from design.notes
-        yield message("paragraph.design-df")
     elif any(data.weighted for data in every):
         yield message("paragraph.weighted")
     for result in (result for result in found if isinstance(result, results.Intervals)):

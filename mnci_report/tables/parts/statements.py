@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from math import isnan
+from math import inf, isnan
 
 import numpy as np
 
@@ -147,10 +147,13 @@ def critical_remarks(results: Sequence[Adjusted]) -> Iterator[Message]:
     first = results[0]
     if first.shares is not None:
         yield message("intervals.shares", shares=brief(first.shares))
+    df = {df for r in results for df in np.ravel(r.design_df).tolist() if 1 <= df < inf}
+    if df:
+        yield message(f"intervals.design-{'f' if _is_scheffe(first) else 't'}", df=tuple(df))
     if isinstance(first, Contrasts):
         if (remark := f"remark-{first.adjust}") in topic("intervals"):
-            df = tuple({df for r in results if isinstance(r, Contrasts) for df in r.df})
-            yield message(f"intervals.{remark}", df=df, draws=MAX_T_DRAWS, seed=str(first.seed))
+            spans = tuple({df for r in results if isinstance(r, Contrasts) for df in r.df})
+            yield message(f"intervals.{remark}", df=spans, draws=MAX_T_DRAWS, seed=str(first.seed))
     elif _has_error_bound(first):
         k = min(result.family_size for result in results)
         bound = qh_error_bound(k, confidence_level=first.confidence_level)
@@ -188,7 +191,8 @@ def counted(identifier: str, data: Tally | Ticks, counts: Sequence[int]) -> Iter
         # Without a Total, the variable that places the most of them comes nearest to their number.
         part = max(parts, key=lambda own: sum(counts[j] for j in own), default=[])
         n = sum(counts[j] for j in part) if data.total is None else counts[data.total]
-        each = (message("notes.group-count", group=data.groups[j], n=counts[j]) for j in part)
+        some = (j for j in part if counts[j])
+        each = (message("notes.group-count", group=data.groups[j], n=counts[j]) for j in some)
         listed = len(parts) == 1 and len(part) > 1
         yield message(identifier + "-by-group" * listed, n=n, groups=tuple(each))
 
@@ -203,10 +207,15 @@ def key(identifier: str, meanings: Mapping[str, str]) -> Message:
     return message(identifier, meanings=tuple(each))
 
 
+def _is_scheffe(result: Adjusted) -> bool:
+    if isinstance(result, Contrasts):
+        return "scheffe" in result.adjust_used
+    return METHODS[result.method].multiplier == "scheffe"
+
+
 def _has_error_bound(result: Proportions | ItemProportions) -> bool:
     plain = isinstance(result, Proportions) and not result.tally.joint
-    scheffe = METHODS[result.method].multiplier == "scheffe"
-    return plain and scheffe and result.alternative == "two-sided"
+    return plain and _is_scheffe(result) and result.alternative == "two-sided"
 
 
 def _opening(results: Sequence[Intervals]) -> Message:

@@ -45,9 +45,11 @@ class Findings:
         return [*(result.tally for result in self.proportions), *ticks]
 
     @property
-    def events(self) -> bool:
-        """Whether it shows nothing but events."""
-        return bool(self.items and self.items.ticks.events and not self.proportions)
+    def rows(self) -> str:
+        """What stands down the side: "answers", or else only "ticks" or "events"."""
+        if self.proportions or not self.items:
+            return "answers"
+        return "events" if self.items.ticks.events else "ticks"
 
     @property
     def turned(self) -> bool:
@@ -73,7 +75,7 @@ class Findings:
 
 def summary_caption(found: Findings, columns: Sequence[str], style: Style) -> Text:
     by = "-by-group" if len(found.data[0].groups) > 1 and not found.data[0].paired else ""
-    caption = message(f"summary.{'events' if found.events else 'answers'}{by}")
+    caption = message(f"summary.{found.rows}{by}")
     if "interval" not in columns and "difference" not in columns:
         return style.text(caption)
     intervals = statements.interval_kind(found.intervals[0])
@@ -131,4 +133,4 @@ def _meanings(found: Findings, columns: Sequence[str], style: Style) -> Iterator
         simulated = "-simulated" if any(test.n_resamples for test in tests) else ""
         yield message(f"summary.test-{tests[0].test}{simulated}")
     if found.item_tests:
-        yield message("summary.holm")
+        yield message("summary.holm-items" if found.tests else "summary.holm")
