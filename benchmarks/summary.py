@@ -46,7 +46,7 @@ def theirs(cells):
     table["question"] = table["question"].str.removesuffix(", n (%)")
     counts = {
         (row["question"], row["answer"], group): int(row[group].split()[0])
-        for _, row in table.iterrows()
+        for _, row in table.dropna(subset="answer").iterrows()
         for group in GROUPS
     }
     tested = table.dropna(subset="P-Value")

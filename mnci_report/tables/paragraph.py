@@ -6,7 +6,7 @@ from mnci_report.document.model import Text
 from mnci_report.document.style import Style
 from mnci_report.stats.results import Result
 from mnci_report.tables.bibliography import keys_in
-from mnci_report.tables.parts.sentences import sampling
+from mnci_report.tables.parts.sentences import sampling, standings
 from mnci_report.tables.parts.statements import sentences
 from mnci_report.tables.registry import PRESENTATIONS
 from mnci_report.words.message import Message
@@ -20,5 +20,5 @@ def methods(
     for kind, presentation in PRESENTATIONS.items():
         if found := [result for result in every if type(result) is kind]:
             said.extend(presentation.sentences(found))
-    paragraph = sentences(*dict.fromkeys([*said, *sampling(every), *extra]))
+    paragraph = sentences(*dict.fromkeys([*sampling(every), *said, *standings(every), *extra]))
     return style.text(paragraph), sorted(set(keys_in(paragraph)))

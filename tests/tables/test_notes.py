@@ -90,7 +90,7 @@ def test_a_decimal_comma_applies_to_warnings():
 @pytest.mark.parametrize(
     ("options", "standing"),
     [
-        ({}, "Goodman intervals rests on a large-sample approximation"),
+        ({}, "Goodman and Wald intervals rests on a large-sample approximation"),
         ({"method": "blaker"}, "Blaker intervals is proved"),
         ({"safe": True}, "melded intervals has held in exact calculations, but is not proved"),
     ],
@@ -113,6 +113,11 @@ def test_a_design_is_stated_and_the_guard_is_called_our_own():
     assert all(part in report.methods for part in ("20 primary sampling units", "software’s own"))
     assert "guard" not in built(guard=False).methods + built(method="korn-graubard").methods
     assert report.to_frame()["df"].tolist() == [19] * 3
+
+
+def test_a_design_without_weights_is_not_called_weighted():
+    table = blocks_of(PEOPLE, items="vote", cluster="psu")["proportions"]
+    assert "weighted" not in notes(table)
 
 
 def test_an_unreliable_estimate_is_hidden_in_every_table_and_row(tmp_path):

@@ -218,6 +218,7 @@ SHAPES = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     n=st.sampled_from([40, 300]),

@@ -19,8 +19,6 @@ _SOURCES = {
     "pearson": [],
     "rao-scott": ["rao1984"],
     "marginal": [],
-    "score": ["wilson1927"],
-    "newcombe": ["newcombe1998"],
 }
 
 
@@ -34,13 +32,13 @@ def proportions(
     if len(by_method) > _MOST_DESCRIBED:
         yield _given(found)
         for own in by_method.values():
-            yield from _remarks(METHODS[own[0].method].for_side(own[0].alternative), own[0])
+            yield from _remarks(METHODS[own[0].method].for_side(own[0].alternative))
         return
     for name, own in by_method.items():
         family = [_family(own)] if own[0].simultaneous else []
         if family and any(result.family_size < len(result.estimate) for result in own):
             family.append(message("paragraph.mirrored"))
-        remarks = _remarks(METHODS[name].for_side(own[0].alternative), own[0])
+        remarks = _remarks(METHODS[name].for_side(own[0].alternative))
         yield statements.sentences(_given(own), *family, *remarks)
 
 
@@ -72,30 +70,28 @@ def contrasts(found: Sequence[results.Contrasts]) -> Iterator[Message]:
         correlated = first.overlapping or first.tally.design or (method.from_cells and not between)
         covariance = [message("paragraph.correlated")] if correlated and method.correlated else []
         yield statements.sentences(
-            opening, *covariance, *map(_family, families.values()), *_remarks(method, first)
+            opening, *covariance, *map(_family, families.values()), *_remarks(method)
         )
 
 
 def items(found: Sequence[results.ItemIntervals]) -> Iterator[Message]:
     for result in found:
-        method = ITEM_METHODS[result.method]
+        method, limits = ITEM_METHODS[result.method], statements.method_of(result)
+        named = _named("paragraph.method", limits)
+        if limits is not method:
+            named = message("paragraph.adjusted", method=named, by=statements.name_of(method))
         yield message(
             "paragraph.item-differences" if result.pairs else "paragraph.items",
             intervals=statements.interval_kind(result),
-            method=_named("paragraph.method", method),
+            method=named,
         )
-        yield message("paragraph.used", critical=statements.item_critical_value(result))
+        used = [message("paragraph.used", critical=statements.item_critical_value(result))]
+        if df := {df for df in np.ravel(result.design_df).tolist() if 1 <= df < np.inf}:
+            used.append(message("intervals.design-t", df=tuple(df)))
         if result.n_resamples:
             baselines = result.bonferroni_critical_value, result.sidak_critical_value
-            yield message("paragraph.baselines", bonferroni=baselines[0], sidak=baselines[1])
-        if df := {df for df in np.ravel(result.design_df).tolist() if 1 <= df < np.inf}:
-            yield message("intervals.design-t", df=tuple(df))
-        if result.limits != "wald":
-            source = cited(
-                message(f"paragraph.item-limits-{result.limits}"), _SOURCES[result.limits]
-            )
-            yield message("paragraph.sentence", words=source)
-        yield from _remarks(method, result)
+            used.append(message("paragraph.baselines", bonferroni=baselines[0], sidak=baselines[1]))
+        yield statements.sentences(*used, *_remarks(method))
 
 
 def tests(found: Sequence[results.Homogeneity]) -> Iterator[Message]:
@@ -175,14 +171,21 @@ def _named(identifier: str, method: Entry) -> Message:
     return cited(message(identifier, method=statements.name_of(method)), method.sources)
 
 
-def _remarks(method: Entry, result: results.Intervals) -> Iterator[Message]:
-    """How a method departs from its source, and what its level rests on."""
-    if method.remark:
-        yield message(method.remark)
-    data = statements.data_of(result)
-    counted = data and not data.weighted and not data.design
-    standing = method.standing if counted else "asymptotic"
-    yield message(f"paragraph.standing-{standing}", method=statements.name_of(method))
+def _remarks(method: Entry) -> list[Message]:
+    """How a method departs from its source."""
+    return [message(method.remark)] if method.remark else []
+
+
+def standings(found: Sequence[results.Result]) -> Iterator[Message]:
+    """What the level of each method rests on. Under weights or a design, none is exact."""
+    names: dict[str, dict[Message | str, None]] = {}
+    for result in (result for result in found if isinstance(result, results.Intervals)):
+        method, data = statements.method_of(result), statements.data_of(result)
+        counted = data and not data.weighted and not data.design
+        standing = method.standing if counted else "asymptotic"
+        names.setdefault(standing, {})[statements.name_of(method)] = None
+    for standing, methods in names.items():
+        yield message(f"paragraph.standing-{standing}", method=tuple(methods))
 
 
 def _family(found: Sequence[statements.Adjusted]) -> Message:

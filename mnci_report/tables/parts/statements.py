@@ -9,7 +9,7 @@ import numpy as np
 from mnci_report.document.style import Style
 from mnci_report.model.observed import Floats, Tally, Ticks
 from mnci_report.stats.analyses.planning import qh_error_bound
-from mnci_report.stats.contrasts.methods import CONTRAST_METHODS
+from mnci_report.stats.contrasts.methods import CONTRAST_METHODS, NEWCOMBE
 from mnci_report.stats.kernel.adjustments import ADJUSTMENTS
 from mnci_report.stats.kernel.critical import MAX_T_DRAWS
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
@@ -62,8 +62,10 @@ def interval_kind(result: Intervals, *, qualified: bool = True) -> Message:
 
 
 def method_of(result: Intervals) -> Entry:
+    """The method of the limits. Weighted items take only their adjustment from their own."""
     if isinstance(result, ItemIntervals):
-        return ITEM_METHODS[result.method]
+        borrowed = {"newcombe": NEWCOMBE, "score": METHODS["wilson"]}
+        return borrowed.get(result.limits, ITEM_METHODS[result.method])
     return (CONTRAST_METHODS if isinstance(result, Contrasts) else METHODS)[result.method]
 
 
@@ -167,10 +169,11 @@ def sampling_notes(data: Tally | Ticks) -> Iterator[Message]:
         yield message("notes.row-percentages")
     if data.paired:
         yield message("notes.paired")
-    if data.weighted:
+    design = data.design
+    if data.weighted and (not design or design.weight or design.population_sizes):
         yield message("notes.weighted")
-    if data.design:
-        yield from data.design.notes
+    if design:
+        yield from design.notes
     elif data.weighted:
         yield message("notes.weights-alone")
 
@@ -223,11 +226,19 @@ def _opening(results: Sequence[Intervals]) -> Message:
     return message("intervals.method", methods=method_names(results), intervals=kind)
 
 
+def _is_mirrored(result: Adjusted) -> bool:
+    two = not isinstance(result, ItemProportions) and len(result.tally.categories) == 2
+    pairs = not isinstance(result, Contrasts) or result.kind == "pairs"
+    return two and pairs and result.family_size == 1 and len(result.estimate) == 2
+
+
 def _joint_level(results: Sequence[Adjusted]) -> Iterator[Message]:
     """Critical values that differ among questions are left to the methods paragraph."""
     yield message("intervals.joint", level=results[0].confidence_level, family=family(results))
     critical = critical_values(results)
-    if len(critical) == 1:
+    if all(map(_is_mirrored, results)):
+        yield message("intervals.mirrored")
+    elif len(critical) == 1:
         yield message("intervals.use", critical=critical)
         yield from critical_remarks(results)
     else:
