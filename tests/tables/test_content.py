@@ -149,6 +149,7 @@ def test_a_style_changes_no_number():
     assert frames[0].equals(frames[2])
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     table=tables(least=0, most=6),

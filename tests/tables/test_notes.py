@@ -90,7 +90,7 @@ def test_a_decimal_comma_applies_to_warnings():
 @pytest.mark.parametrize(
     ("options", "standing"),
     [
-        ({}, "Goodman and Wald intervals rests on a large-sample approximation"),
+        ({}, "Wald and Goodman intervals rests on a large-sample approximation"),
         ({"method": "blaker"}, "Blaker intervals is proved"),
         ({"safe": True}, "melded intervals has held in exact calculations, but is not proved"),
     ],

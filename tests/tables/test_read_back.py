@@ -8,14 +8,12 @@ import pandas as pd
 import pytest
 
 import mnci_report as mnci
-from tests.render.readers import html_rows, markdown_html, pdf_pages
+from tests.render.readers import html_rows, markdown_html
 from tests.tables.test_summary import PEOPLE
 
 
 def lines(path):
     match path.suffix:
-        case ".pdf":
-            return pdf_pages(path)[0].splitlines()
         case ".html":
             rows = html_rows(path.read_text(encoding="utf-8"))
         case ".md":

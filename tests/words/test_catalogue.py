@@ -68,7 +68,7 @@ def test_a_translation_leaves_no_english(tmp_path):
     }
     tables = ["summary", "frequencies", "significance", "pair-tests", "proportions", "contrasts"]
     tables += ["homogeneity", "strongest", "ranking", "ratios"]
-    report = mnci.build(florida(), wording=silent, tables=tables, check=False)
+    report = mnci.build(florida().rename_axis("Q1"), wording=silent, tables=tables, check=False)
     blocks = blocks_in(report)
     shown = [
         words(spans)

@@ -182,8 +182,8 @@ def standings(found: Sequence[results.Result]) -> Iterator[Message]:
     for result in (result for result in found if isinstance(result, results.Intervals)):
         method, data = statements.method_of(result), statements.data_of(result)
         counted = data and not data.weighted and not data.design
-        standing = method.standing if counted else "asymptotic"
-        names.setdefault(standing, {})[statements.name_of(method)] = None
+        rests_on = method.standing if counted else "asymptotic"
+        names.setdefault(rests_on, {})[statements.name_of(method)] = None
     for standing, methods in names.items():
         yield message(f"paragraph.standing-{standing}", method=tuple(methods))
 
