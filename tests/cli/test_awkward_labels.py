@@ -45,7 +45,8 @@ def test_the_text_of_the_pdf(built, engine):
     program("pdftotext" if engine == "typst" else engine)
     pdf = built(".pdf", "--engine", engine)
     found = readers.squeezed(readers.run("pdftotext", "-raw", pdf, "-"))
-    assert readers.squeezed("".join(GROUPS * 2 + [cell for row in ROWS for cell in row])) in found
+    headers = [f"{GROUPS[0]} (n = 98)", f"{GROUPS[1]} (n = 114)", *GROUPS]
+    assert readers.squeezed("".join(headers + [cell for row in ROWS for cell in row])) in found
 
 
 def test_a_browser(built):
