@@ -8,7 +8,6 @@ from mnci_report.document.model import Bars, Figure, Panel, Series
 from mnci_report.document.style import Style
 from mnci_report.stats.results import Proportions
 from mnci_report.tables.figures import marked_title, printed, shown_limits, withheld
-from mnci_report.tables.parts.layout import titled
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import message
 
@@ -31,7 +30,7 @@ def diverging_figure(
     notes.add_data()
     panels = tuple(
         Panel(
-            marked_title(result.tally, notes, len(results)),
+            marked_title(result.tally, notes, len(results)) or result.tally.title,
             _groups(result, style),
             _segments(result, scale, middle, style.unit),
         )
@@ -42,7 +41,7 @@ def diverging_figure(
     digits = (0 if style.in_percent else 2) if style.digits is None else style.digits
     return Figure(
         "figure-diverging",
-        titled(message("figures.diverging"), (tally.title for tally in tallies), style),
+        style.say("figures.diverging"),
         panels,
         style.words(f"headers.{style.scale}"),
         reference=0.0,

@@ -35,6 +35,7 @@ def words_in(content):
     return content.get("text", "") + "".join(map(words_in, inner))
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.builds(lambda *look: Span(*look), LABELS, st.booleans(), st.booleans()),
