@@ -1,4 +1,4 @@
-"""Coverage and width of the one-sample methods: the table in docs/choosing.md."""
+"""Coverage and width of the one-sample methods: the table in docs/methods.md."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Whether `safe` keeps its level, and the defaults warn when they should: docs/choosing.md.
+"""Whether `safe` keeps its level, and the defaults warn when they should: docs/methods.md.
 
     python -m benchmarks.safe_coverage [SEED [SETTINGS]]
 
