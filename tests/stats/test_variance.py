@@ -22,6 +22,7 @@ def note_ids(result):
     return [note.id for note in result.notes]
 
 
+@pytest.mark.slow
 @settings(max_examples=15, deadline=None, derandomize=True)
 @given(st.integers(0, 1000), st.integers(1, 6), st.integers(2, 5))
 def test_standard_errors_of_domains_follow_from_the_respondents(seed, strata, psus):
