@@ -24,8 +24,8 @@ def content(files):
     """The printed words and numbers, without the markup and the lengths in it."""
     source = "".join(data.decode() for path, data in files.items() if path.suffix != ".pdf")
     if next(iter(files)).suffix == ".tex":
-        wanted = r"(?:Answer|Region|Item) \w+|Fewer than ten|Caution|Smoker|Footnote|\.031|We counted|\b1\d{3}\b|\d\.1 to"
-        return re.findall(wanted, source)
+        wanted = r"(?:Answer|Region|Item) \w+|Fewer than ten|Caution|Smoker|Footnote|We counted"
+        return re.findall(wanted + r"|\.031|\b1\d{3}\b|\d\.1 to", source)
     root = lxml.html.fromstring(source)
     return readers.squeezed("".join(root.xpath("//text()[not(ancestor::style)]")))
 

@@ -123,7 +123,7 @@ def test_a_users_templates_are_never_given_a_turned_page(tmp_path):
 def test_limits_go_under_their_estimate_before_the_page_is_turned(tmp_path):
     document = Document((samples.crosstab(2, 6),), style="medical")
     [table] = readers.word_file(document).tables
-    narrower = to_text(Document((samples.crosstab(2, 4),)))
+    narrower = to_text(Document((samples.crosstab(2, 5),)))
     assert table.cell(2, 2).text == "3.0 \n(0.1 to 7.9)"
     assert re.search(r"\n +\(0\.1 to 7\.9\) .*\(0\.1 to 7\.9\)\n", narrower)
     [(width, words)] = readers.pdf_words(
