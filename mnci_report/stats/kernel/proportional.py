@@ -43,7 +43,7 @@ def _lower_limits(x: Floats, n: Floats, base: Floats, slope: Floats) -> Floats:
     others = n - x + 1
 
     def own_tail(p: Floats) -> Floats:
-        return special.betainc(x, others, p)
+        return np.asarray(special.betainc(x, others, p), dtype=np.float64)
 
     def past_half(p: Floats) -> Floats:
         return _log_ratio(2 * own_tail(p), base + slope * p)
