@@ -30,6 +30,13 @@ def timed(work):
     return best, answer
 
 
+def medians(*works, runs=5):
+    """Each work's median time and its answer. The runs take turns, to share the noise."""
+    rounds = [[timed(work) for work in works] for _ in range(runs)]
+    by_work = zip(*rounds, strict=True)
+    return [(np.median([seconds for seconds, _ in own]), own[-1][1]) for own in by_work]
+
+
 def processes(*commands, repeats):
     """Best wall time and peak megabytes of each command, run in turn to share the noise."""
     runs = [[_launch(command) for command in commands] for _ in range(repeats)]

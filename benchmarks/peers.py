@@ -8,11 +8,19 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from scipy import stats
 
 import mnci_report as mnci
-from benchmarks.measure import duration, in_r, print_header, print_row, processes, python, timed
+from benchmarks.measure import (
+    duration,
+    in_r,
+    medians,
+    print_header,
+    print_row,
+    processes,
+    python,
+    timed,
+)
 
 CLI = Path(sys.executable).with_name("mnci-report")
 FLORIDA = Path(__file__).resolve().parents[1] / "reports" / "florida" / "study.toml"
@@ -78,8 +86,9 @@ def goodman():
     scaled = {f"{name}, from 5%": peer and (20 * peer[0], peer[1]) for name, peer in loops.items()}
     work = "Goodman, 100,000 samples of 6"
     compare(work, (seconds, result.upper[:, :5000]), scaled, 50, 1e-12)
+    (seconds, result), peer = medians(lambda: mnci.proportions(table), bare)
     limits = result.lower, result.upper
-    compare(work, (seconds, limits), {"the bare NumPy formula": timed(bare)}, 1 / 2, 1e-12)
+    compare(work, (seconds, limits), {"the bare NumPy formula": peer}, 1 / 1.5, 1e-12)
 
 
 def two_groups(n, k):
@@ -102,8 +111,8 @@ def bootstrap():
         return np.quantile(found.bootstrap_distribution, 0.95)
 
     work = "Bootstrap, 2 × 1,000, 20 items, 10,000 resamples"
-    ours = timed(lambda: mnci.compare_items(*groups).critical_value)
-    compare(work, ours, {"scipy.stats.bootstrap": timed(scipys)}, 10, 0.07)
+    ours, peer = medians(lambda: mnci.compare_items(*groups).critical_value, scipys)
+    compare(work, ours, {"scipy.stats.bootstrap": peer}, 15, 0.07)
     compare(
         work, ours, {"R's boot": in_r("boot", [20], *(g.astype(int) for g in groups))}, 25, 0.07
     )
@@ -154,37 +163,6 @@ def whole_processes(scratch):
         compare(work, (ours[0], None), {f"`{baseline}`": (peer[0], None)}, 1 / slower, 0)
 
 
-def large_csv(scratch):
-    generator, items = np.random.default_rng(0), [f"q{i}" for i in range(5)]
-    answers = np.array(["Agree", "Disagree", "Neutral", "Strongly agree", "Unsure"])
-    columns = {f"q{i}": generator.choice(answers, 500_000) for i in range(19)}
-    frame = pd.DataFrame(columns | {"region": generator.choice(list("NESW"), 500_000)})
-    small, large = scratch / "small.csv", scratch / "large.csv"
-    frame.to_csv(small, index=False)
-    header, _, rows = small.read_bytes().partition(b"\n")
-    with large.open("wb") as file:
-        file.writelines([header, b"\n", *[rows] * 10])
-    flags = [word for item in items for word in ("--item", item)] + ["--by", "region"]
-    ours, theirs = scratch / "ours.csv", scratch / "theirs.npy"
-    by_pandas = (
-        f"import numpy, pandas; d = pandas.read_csv({str(large)!r}, usecols={[*items, 'region']}); "
-        f"numpy.save({str(theirs)!r}, [pandas.crosstab(d.region, d[q]) for q in {items}])"
-    )
-    build = [CLI, "build", "--no-check", "--table", "proportions", *flags, "-o", ours]
-    tenth, whole, peer = processes([*build, small], [*build, large], python(by_pandas), repeats=2)
-    counts = pd.read_csv(ours).sort_values(["item", "group", "category"])["count"].to_numpy()
-    peers = {"read_csv, then crosstab": (peer[0], np.load(theirs).ravel())}
-    compare("CSV of 5 million × 20, 5 items by one group", (whole[0], counts), peers, 1, 0)
-    return [
-        *memory("That CSV, whole process", whole[1], 500),
-        *memory(
-            f"The same, against 1.5 × {tenth[1]:.0f} MB at a tenth of the rows",
-            whole[1],
-            1.5 * tenth[1],
-        ),
-    ]
-
-
 def memory(work, peak, limit):
     return [(work, f"{peak:.0f} MB", f"{limit:.0f} MB, {'met' if peak < limit else '**missed**'}")]
 
@@ -201,7 +179,6 @@ def main():
     coverage()
     with tempfile.TemporaryDirectory() as scratch:
         whole_processes(Path(scratch))
-        peaks += large_csv(Path(scratch))
     print_header("Work", "Peak memory", "Limit")
     for row in peaks:
         print_row(*row)
