@@ -5,7 +5,7 @@ from dataclasses import is_dataclass
 from pathlib import Path
 
 from mnci_report.cli.flags import description_of, flags_of, sections
-from mnci_report.study.spec import Study
+from mnci_report.study.keys.spec import Study
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "options.md"
 OPENING = """\

@@ -11,9 +11,9 @@ from mnci_report.base.options import declarations
 from mnci_report.cli import commands, inspection, r_package
 from mnci_report.cli.flags import add_flags, description_of, fraction
 from mnci_report.read.options import ReadOptions
-from mnci_report.study.options import IntervalOptions, NumberOptions, OutputOptions
+from mnci_report.study.keys.options import IntervalOptions, NumberOptions, OutputOptions
+from mnci_report.study.keys.spec import Study
 from mnci_report.study.rows import RowOptions
-from mnci_report.study.spec import Study
 
 _TABLE_FORMATS = ("text", "csv", "json")
 

@@ -8,10 +8,10 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from mnci_report.base.options import declarations
 from mnci_report.base.phrases import Option
+from mnci_report.study.keys.spec import Study
+from mnci_report.study.keys.validation import required_type
 from mnci_report.study.kinds.registry import TABLE_KINDS
 from mnci_report.study.outputs import OUTPUT_SUFFIXES
-from mnci_report.study.spec import Study
-from mnci_report.study.validation import required_type
 
 _DECLARED = declarations(Study)
 _HINTS = get_type_hints(Study)

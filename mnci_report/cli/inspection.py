@@ -10,7 +10,7 @@ from mnci_report.base.errors import errors_in
 from mnci_report.cli.commands import DONE, TERMINAL, Arguments
 from mnci_report.model.observed import Dataset
 from mnci_report.model.plan import Plan
-from mnci_report.study.load import to_study
+from mnci_report.study.keys.load import to_study
 
 if TYPE_CHECKING:
     from mnci_report.read.describe import ColumnSummary, Description

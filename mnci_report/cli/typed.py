@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mnci_report.base.errors import InputError
-from mnci_report.study.load import overlaid, toml_keys
+from mnci_report.study.keys.load import overlaid, toml_keys
 
 _SUMS = {"net": "functions", "net_row": "nets"}
 

@@ -16,8 +16,8 @@ from mnci_report.stats.analyses.homogeneity import homogeneity, testable_parts
 from mnci_report.stats.analyses.items import compare_items
 from mnci_report.stats.analyses.proportions import proportions
 from mnci_report.stats.contrasts.pairings import column_pairs
-from mnci_report.study.spec import Study
-from mnci_report.study.survey_options import SurveyOptions
+from mnci_report.study.keys.spec import Study
+from mnci_report.study.keys.surveys import SurveyOptions
 from mnci_report.words.message import Message
 
 Options = dict[str, Any]

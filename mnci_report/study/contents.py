@@ -9,10 +9,10 @@ from mnci_report.document.model import Block, Table, Text, text
 from mnci_report.document.style import Style
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.study.analyses import Analyses
+from mnci_report.study.keys.spec import Study
 from mnci_report.study.kinds.kind import GROUPS, QUESTIONS
 from mnci_report.study.kinds.registry import TABLE_KINDS
 from mnci_report.study.prepare import group_labels
-from mnci_report.study.spec import Study
 from mnci_report.study.wording import with_own_words
 from mnci_report.words.message import message
 from mnci_report.words.wording import Wording

@@ -17,7 +17,7 @@ from mnci_report.model.observed import Dataset
 from mnci_report.model.verdicts import CrossCheck
 from mnci_report.stats.results import Result
 from mnci_report.study.contents import style_of
-from mnci_report.study.spec import CHANGE_NO_NUMBER, Study
+from mnci_report.study.keys.spec import CHANGE_NO_NUMBER, Study
 from mnci_report.tables import paragraph, registry
 from mnci_report.tables.bibliography import reference
 from mnci_report.tables.checks import check_block, check_message

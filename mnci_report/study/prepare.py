@@ -8,8 +8,8 @@ from mnci_report.base.errors import InputError, errors_in, suggestion
 from mnci_report.model.labels import label_key
 from mnci_report.model.observed import Dataset, Tally
 from mnci_report.model.recode import recode_categories, recode_groups, relabel_ticks
+from mnci_report.study.keys.spec import Item, Study
 from mnci_report.study.rows import in_rows, netted
-from mnci_report.study.spec import Item, Study
 
 T = TypeVar("T")
 

@@ -11,7 +11,7 @@ from mnci_report.model.observed import Tally
 from mnci_report.stats.kernel.coefficients import position
 from mnci_report.stats.variance.estimates import Estimate
 from mnci_report.study.analyses import Analyses
-from mnci_report.study.spec import Published
+from mnci_report.study.keys.spec import Published
 from mnci_report.tables.parts.cells import with_mark
 from mnci_report.tables.parts.layout import pair_label
 from mnci_report.tables.parts.notes import Notes

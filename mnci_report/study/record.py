@@ -15,8 +15,8 @@ from mnci_report.base.options import declarations
 from mnci_report.model.observed import Dataset
 from mnci_report.model.plan import Plan
 from mnci_report.model.stored import restored, stored, version_of
-from mnci_report.study.load import read_text
-from mnci_report.study.spec import Study
+from mnci_report.study.keys.load import read_text
+from mnci_report.study.keys.spec import Study
 from mnci_report.words.message import message
 from mnci_report.words.stored import restored_messages, stored_messages
 

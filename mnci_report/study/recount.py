@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from mnci_report.model.observed import Dataset
 from mnci_report.rbridge.checks.counts import FileCounts
+from mnci_report.study.keys.spec import Study
 from mnci_report.study.prepare import entry, item_keys, recoded
-from mnci_report.study.spec import Study
 
 
 def file_counts(read: Dataset, study: Study, *, stored: bool = False) -> FileCounts | None:

@@ -20,11 +20,11 @@ from mnci_report.read.options import ReadOptions
 from mnci_report.stats.options import seed_of
 from mnci_report.study import contents
 from mnci_report.study.analyses import Analyses
-from mnci_report.study.load import overlaid, read_study_file, to_study, with_wording_file
+from mnci_report.study.keys.load import overlaid, read_study_file, to_study, with_wording_file
+from mnci_report.study.keys.spec import CHANGE_NO_NUMBER, Study
 from mnci_report.study.outcome import Outcome
 from mnci_report.study.outputs import output_paths
 from mnci_report.study.prepare import recoded
-from mnci_report.study.spec import CHANGE_NO_NUMBER, Study
 from mnci_report.tables.tidy import records
 from mnci_report.words.message import message
 

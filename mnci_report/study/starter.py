@@ -11,11 +11,11 @@ import jinja2
 from mnci_report.base.options import declarations
 from mnci_report.base.resources import packaged
 from mnci_report.read.describe import describe, settled_options
+from mnci_report.study.keys.spec import Study
 from mnci_report.study.kinds.registry import TABLE_KINDS
 from mnci_report.study.outputs import OUTPUT_SUFFIXES
 from mnci_report.study.prepare import group_labels
 from mnci_report.study.run import open_source
-from mnci_report.study.spec import Study
 from mnci_report.words.wording import Wording
 
 

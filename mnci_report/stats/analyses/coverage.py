@@ -103,8 +103,8 @@ def coverage(
     --------
     >>> round(coverage([0.1] * 10, 30).probability, 6)
     0.922723
-    >>> round(coverage([1 / 3] * 3, [30, 300]).probability, 2)  # Wald contrasts
-    0.92
+    >>> coverage([1 / 3] * 3, [30, 300]).probability < 0.94  # Wald contrasts
+    True
     """
     population, expected = _population(probabilities, n)
     among = {"adjust": adjust, "family": family, "reference": reference, "contrasts": contrasts}

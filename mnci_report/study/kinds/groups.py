@@ -14,6 +14,7 @@ from mnci_report.stats.analyses.homogeneity import strongest_contrast, testable_
 from mnci_report.stats.kernel.coefficients import written_vector
 from mnci_report.stats.results import Contrasts, StrongestContrast
 from mnci_report.study.analyses import Analyses
+from mnci_report.study.keys.spec import Contrast
 from mnci_report.study.kinds.kind import (
     ALL_SHOWN,
     COMPARED,
@@ -24,7 +25,6 @@ from mnci_report.study.kinds.kind import (
     key_given,
 )
 from mnci_report.study.prepare import item_keys
-from mnci_report.study.spec import Contrast
 from mnci_report.tables import figures
 from mnci_report.tables.builders import contrasts, distributions, grids, homogeneity, strongest
 from mnci_report.words.message import message

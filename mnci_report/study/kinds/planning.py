@@ -16,8 +16,8 @@ from mnci_report.stats.kernel.methods import DEFAULT_METHOD, method_named
 from mnci_report.stats.results import Coverage, Proportions, SampleSize
 from mnci_report.stats.variance.estimates import require_counts
 from mnci_report.study.analyses import Analyses
+from mnci_report.study.keys.spec import Study
 from mnci_report.study.kinds.kind import ALL_SHOWN, QUESTIONS, TableKind, key_given
-from mnci_report.study.spec import Study
 from mnci_report.tables.builders import planning
 from mnci_report.tables.builders.contrast_coverage import contrast_coverage_table
 from mnci_report.tables.parts.layout import batches, subject

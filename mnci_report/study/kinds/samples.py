@@ -9,6 +9,7 @@ from mnci_report.stats.analyses import one_sample
 from mnci_report.stats.analyses.ranking import ranking
 from mnci_report.stats.results import Contrasts
 from mnci_report.study.analyses import Analyses, Options
+from mnci_report.study.keys.spec import Study
 from mnci_report.study.kinds.groups import contrast_blocks
 from mnci_report.study.kinds.kind import (
     ALL_SHOWN,
@@ -19,7 +20,6 @@ from mnci_report.study.kinds.kind import (
     never,
 )
 from mnci_report.study.prepare import item_keys
-from mnci_report.study.spec import Study
 from mnci_report.tables.builders.rankings import ranking_tables
 
 Builder = Callable[[Analyses, Style], Sequence[Block]]

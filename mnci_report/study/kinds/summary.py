@@ -9,8 +9,8 @@ from mnci_report.document.style import Style
 from mnci_report.model.observed import Tally, Ticks
 from mnci_report.stats.analyses.survey_items import item_proportions, item_tests
 from mnci_report.study.analyses import Analyses
+from mnci_report.study.keys.spec import Study
 from mnci_report.study.kinds.kind import Need, TableKind, never
-from mnci_report.study.spec import Study
 from mnci_report.tables import figures
 from mnci_report.tables.builders.summary import MEASURES, summary_table, two_answers
 from mnci_report.tables.parts.summary_notes import Findings

@@ -5,11 +5,11 @@ from typing import Any, Literal
 
 from mnci_report.base.options import declarations, option
 from mnci_report.read.options import ReadOptions
-from mnci_report.study import options
+from mnci_report.study.keys import options
 from mnci_report.study.rows import NetOptions, RowOptions
-from mnci_report.study.scales import ScaleOptions
-from mnci_report.study.summary_options import SummaryOptions
-from mnci_report.study.survey_options import SurveyOptions
+from mnci_report.study.keys.scales import ScaleOptions
+from mnci_report.study.keys.summary import SummaryOptions
+from mnci_report.study.keys.surveys import SurveyOptions
 from mnci_report.study.wording import WordingOptions
 
 FORMAT_VERSION = 1

@@ -8,7 +8,7 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from mnci_report.base.errors import InputError, choose, errors_in, suggestion
 from mnci_report.base.options import Declaration, declarations
-from mnci_report.study.spec import Study
+from mnci_report.study.keys.spec import Study
 
 MOST_LEVELS = 32
 

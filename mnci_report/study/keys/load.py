@@ -12,8 +12,8 @@ from mnci_report.base.errors import InputError, choose, errors_in
 from mnci_report.base.options import declarations
 from mnci_report.base.phrases import Option
 from mnci_report.stats.kernel.methods import METHODS, method_named
-from mnci_report.study.spec import FORMAT_VERSION, Study
-from mnci_report.study.validation import nested_too_deeply, validated
+from mnci_report.study.keys.spec import FORMAT_VERSION, Study
+from mnci_report.study.keys.validation import nested_too_deeply, validated
 from mnci_report.words.own import checked
 
 
