@@ -27,8 +27,8 @@ _CHANGES = {
     "weights with --weight. Exclude rows with --where and codes with --missing-code.",
     "long": "Name the categories with --item, the groups with --by and the counts with --count. "
     "Keep or omit a label with --keep or --leave-out, and exclude rows with --where.",
-    "crosstab": "Choose questions with --item. Keep or omit a label with --keep or --leave-out, and "
-    "settle the base with --base.",
+    "crosstab": "Choose questions with --item. Keep or omit a label with --keep or --leave-out, "
+    "and settle the base with --base.",
     "events": "Name the events with --ticks, the people with --subject and the groups with --by.",
 }
 _WIDEST_NAME, _NARROWEST_ANSWERS, _MOST_QUESTIONS = 32, 30, 40

@@ -21,9 +21,7 @@ def agree(ours, theirs):
 
 def read_answers(folder):
     names = ("estimates", "covariance", "contrasts", "tests")
-    return {
-        name: pd.read_csv(folder / f"{name}.csv") for name in names
-    }
+    return {name: pd.read_csv(folder / f"{name}.csv") for name in names}
 
 
 def compare(case, folder, answers):
@@ -152,7 +150,8 @@ def _compare_tests(data, theirs):
     if isinstance(data, mnci.Tally):
         ours = {
             (part.name, _tested_column(part)): mnci.homogeneity(part)
-            for part in parts_to_test(data) if len(part.groups) > 1
+            for part in parts_to_test(data)
+            if len(part.groups) > 1
         }
     else:
         ours = {

@@ -6,10 +6,10 @@ from typing import Any, Literal
 from mnci_report.base.options import declarations, option
 from mnci_report.read.options import ReadOptions
 from mnci_report.study.keys import options
-from mnci_report.study.rows import NetOptions, RowOptions
 from mnci_report.study.keys.scales import ScaleOptions
 from mnci_report.study.keys.summary import SummaryOptions
 from mnci_report.study.keys.surveys import SurveyOptions
+from mnci_report.study.rows import NetOptions, RowOptions
 from mnci_report.study.wording import WordingOptions
 
 FORMAT_VERSION = 1
