@@ -93,9 +93,10 @@ class Style:
         return self._part(value, self._digits, self.unit)
 
     def pvalue(self, value: float) -> Cell:
-        """Never 0, which only underflow can give."""
-        shown = self._part(value or math.ulp(0), _PVALUE_DIGITS, 1.0)
-        return shown if value else Cell(shown.text, 0.0)
+        """Journals print neither 0, which only underflow can give, nor 1."""
+        inside = {0.0: math.ulp(0), 1.0: math.nextafter(1, 0)}.get(value)
+        shown = self._part(inside or value, _PVALUE_DIGITS, 1.0)
+        return Cell(shown.text, float(value)) if inside else shown
 
     def difference(self, value: float, *, clear_of: float | None = None) -> Cell:
         """On the scale of proportions, with more digits if it would round to `clear_of`."""

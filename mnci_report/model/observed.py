@@ -253,9 +253,14 @@ class Ticks(Columns):
             return self.joint
         g = len(self.groups)
         places = np.repeat(np.arange(g), [len(own) for own in self.responses])
+        yes = np.vstack(self.responses)
+        asked = None if self.asked is None else np.vstack(self.asked)
+        # A stored result keeps no order of respondents, so a seeded result must depend on none.
+        patterns = np.packbits(yes if asked is None else np.hstack([yes, asked]), axis=1)
+        order = np.lexsort([*patterns.T, places])
         return Joint(
-            yes=np.vstack(self.responses)[None],
-            asked=None if self.asked is None else np.vstack(self.asked),
+            yes=yes[order][None],
+            asked=None if asked is None else asked[order],
             members=marks(places, g),
             waves=np.zeros(g, dtype=np.int64),
             units=np.zeros_like(places),

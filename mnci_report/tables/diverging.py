@@ -8,6 +8,7 @@ from mnci_report.document.model import Bars, Figure, Panel, Series
 from mnci_report.document.style import Style
 from mnci_report.stats.results import Proportions
 from mnci_report.tables.figures import marked_title, printed, shown_limits, withheld
+from mnci_report.tables.parts.crosstab import stated_base
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import message
 
@@ -52,7 +53,10 @@ def diverging_figure(
 
 def _groups(result: Proportions, style: Style) -> tuple[str, ...]:
     groups = zip(result.tally.groups, result.tally.sizes.tolist(), strict=True)
-    return tuple(style.words("figures.group", group=group, n=n) for group, n in groups)
+    return tuple(
+        group if stated_base(group) == n else style.words("figures.group", group=group, n=n)
+        for group, n in groups
+    )
 
 
 def _segments(

@@ -48,6 +48,7 @@ def test_rounding_equals_integer_arithmetic(n, data):
 
 def test_a_p_value_that_underflows_is_not_zero():
     assert plain(Style().pvalue(0.0).text) == "<.001"
+    assert (plain(Style().pvalue(1.0).text), Style().pvalue(1.0).value) == (">.999", 1)
 
 
 def test_there_is_no_negative_zero():

@@ -10,7 +10,7 @@ from mnci_report.document.style import Style, label_cell
 from mnci_report.model.observed import Floats
 from mnci_report.stats.results import StrongestContrast
 from mnci_report.tables.parts import statements
-from mnci_report.tables.parts.layout import sections, side_by_side, titled
+from mnci_report.tables.parts.layout import batches, numbered, sections, side_by_side, titled
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import Message, message
 
@@ -26,8 +26,11 @@ def strongest_blocks(
     words = [text(_lead(r.tally.title), style.text(_in_words(r, style))) for r in results]
     words += [text(_lead(title), style.say("notes.strongest-undefined")) for title in undefined]
     prose = Prose("strongest-in-words", tuple(words), style.words("captions.strongest-in-words"))
-    if not results:
-        return [prose]
+    alike = batches(results, lambda run: run[0].tally.groups == run[-1].tally.groups)
+    return [prose, *numbered(_coefficient_table(run, style) for run in alike)]
+
+
+def _coefficient_table(results: Sequence[StrongestContrast], style: Style) -> Table:
     groups, percent = results[0].tally.groups, replace(style, percent=True, digits=1)
     notes = Notes(style, (result.tally for result in results))
     notes.add(message("notes.strongest"), *statements.group_key(groups, style))
@@ -46,7 +49,7 @@ def strongest_blocks(
 
     body = sections((notes.heading(result.tally), rows(result)) for result in results)
     caption = titled(message("captions.strongest"), (r.tally.title for r in results), style)
-    return [prose, notes.table("strongest", caption, columns, body, spanners)]
+    return notes.table("strongest", caption, columns, body, spanners)
 
 
 def _scale(result: StrongestContrast) -> float:

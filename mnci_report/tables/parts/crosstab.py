@@ -143,7 +143,9 @@ class Crosstab:
     def _usual(self, bases: Sequence[Base]) -> Base | None:
         """The base for the header, unless a group's label states another."""
         for base, times in Counter(bases).most_common(1):
-            stated = zip(map(_stated_base, self._first.columns), base.sizes, strict=True)
+            stated = zip(
+                (stated_base(c.group) for c in self._first.columns), base.sizes, strict=True
+            )
             agree = all(own is None or (own == n and not base.effective) for own, n in stated)
             if agree and 2 * times > len(bases):
                 return base
@@ -160,7 +162,7 @@ class Crosstab:
         group, heading = self._first.groups[j], self._first.columns[j]
         label = self.labels[j]
         header, marks = text(label), [self._notes.mark(group=group)]
-        if base and _stated_base(heading) is None:
+        if base and stated_base(heading.group) is None:
             size = message("headers.size", n=base.sizes[j])
             if base.effective:
                 size = message("headers.sizes", n=base.sizes[j], effective=base.effective[j])
@@ -213,7 +215,7 @@ def spanner_of(heading: Heading) -> str:
     return "" if heading.spanner == ONLY_GROUP else heading.spanner
 
 
-def _stated_base(heading: Heading) -> int | None:
+def stated_base(label: str) -> int | None:
     """The N that a label such as "Control (N=200)" holds."""
-    found = _STATED_BASE.search(heading.group)
+    found = _STATED_BASE.search(label)
     return int(re.sub(r"\D", "", found[1])) if found else None
