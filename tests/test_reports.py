@@ -50,7 +50,7 @@ def test_r_confirms_the_study_today(name):
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_stored_results_open_and_repeat(name):
-    assert mnci.build(ROOT / "reports" / name / "report.json", check=False).messages == ()
+    assert run(ROOT / "reports" / name / "report.json", {"check": False}).not_repeated == ()
 
 
 @pytest.mark.parametrize("name", STUDIES)

@@ -111,9 +111,17 @@ def open_source(source: Any, options: Mapping[str, Any]) -> Opened:
     output_paths(study.outputs, inputs)
     from_record = data is not None
     if data is None:
-        r_fallback.set(_resave_in_r)
-        data = Dataset() if source is None else read(source, study)
+        data = Dataset() if source is None else _read(source, study)
     return Opened(study, data, inputs, str(path or ""), stored, from_record)
+
+
+def _read(source: object, study: Study) -> Dataset:
+    """Lend the readers R, for a file of R's that Python cannot parse."""
+    earlier = r_fallback.set(_resave_in_r)
+    try:
+        return read(source, study)
+    finally:
+        r_fallback.reset(earlier)
 
 
 def _resave_in_r(source: Path, target: Path) -> None:

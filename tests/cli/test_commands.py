@@ -177,7 +177,7 @@ def test_check_confirms_florida(run):
     code, out, _ = run("check", FLORIDA_STUDY, "--format", "json", "--strict")
     record = json.loads(out)
     assert (code, record["verdict"], record["unconfirmed"]) == (0, "agrees", [])
-    assert {"stats::prop.test", "stats::chisq.test", "stats::lm"} <= {
+    assert {"stats::prop.test", "stats::chisq.test", "stats::lm.wfit"} <= {
         c["reference"] for c in record["comparisons"]
     }
 

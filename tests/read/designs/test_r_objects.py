@@ -1,6 +1,8 @@
 """Design objects of R's survey package give what that package gives."""
 
+import pickle
 import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -77,10 +79,13 @@ def test_a_saved_design_matches_svymean(name, saved):
 @pytest.mark.parametrize("name", ["subset of clusters", "stratified jackknife"])
 def test_a_live_design_matches_svymean(name, saved):
     need_rpy2()
-    from rpy2 import robjects
-
-    design = robjects.r["readRDS"](str(saved / f"{name}.rds"))
-    check(mnci.tabulate(design, "awards"), pd.read_csv(saved / f"{name}.csv"))
+    # An embedded R changes the environment of all later tests, so it gets a process of its own.
+    script = (
+        "import pickle, sys, mnci_report as mnci; from rpy2.robjects import r; "
+        "sys.stdout.buffer.write(pickle.dumps(mnci.tabulate(r['readRDS'](sys.argv[1]), 'awards')))"
+    )
+    tally = subprocess.check_output([sys.executable, "-c", script, saved / f"{name}.rds"])
+    check(pickle.loads(tally), pd.read_csv(saved / f"{name}.csv"))
 
 
 @pytest.mark.parametrize("name", REFUSED)
