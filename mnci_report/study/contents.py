@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from mnci_report.base.errors import InputError, choose, errors_in, quoted
 from mnci_report.base.phrases import Option
+from mnci_report.base.progress import progress
 from mnci_report.document.model import Block, Table, Text, text
 from mnci_report.document.style import Style
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
@@ -40,7 +41,11 @@ def with_known_tables(study: Study) -> Study:
 
 def blocks(analyses: Analyses) -> list[Block]:
     style, kinds = style_of(analyses.study), [TABLE_KINDS[name] for name in _chosen(analyses)]
-    built = [block for kind in kinds for block in kind.build(analyses, style)]
+    built: list[Block] = []
+    with progress("Analysing", len(kinds), " tables") as advance:
+        for kind in kinds:
+            built += kind.build(analyses, style)
+            advance(1)
     return _captioned_apart(with_own_words(built, analyses.study), style)
 
 

@@ -107,6 +107,18 @@ def test_the_safe_methods_with_a_total_and_nets():
         assert_confirmed([f(data, safe=True) for f in analyses for data in (tally, two, paired)])
 
 
+def test_each_group_against_the_rest_or_the_total():
+    need("survey")
+    banner = mnci.tabulate(PEOPLE, "vote", banner=["sex", "area"], weight="w")
+    ticks = mnci.tabulate(PEOPLE, ticks=["t1", "t2"], by="area", total=True, **CLUSTERED)
+    assert_confirmed(
+        [
+            mnci.compare_groups(banner, against="rest", adjust="max-t"),
+            mnci.compare_items(ticks, against="total"),
+        ]
+    )
+
+
 def test_cells_with_no_variance_no_events_or_no_degrees_of_freedom():
     need("survey")
     people = PEOPLE.assign(w=3.3, few=lambda d: np.where(d.person < 2, "few", d.area))

@@ -110,7 +110,7 @@ def _items(result: ItemIntervals) -> Iterator[Check]:
     given: dict[str, Value] = {
         "kind": "pairs" if result.pairs else "items",
         "family": result.family,
-        "method": "newcombe",
+        "method": "wald" if result.limits == "wald" else "newcombe",
         "adjust": result.method,
         "dimensions": ticks.counts.size,
         "mirrored": False,

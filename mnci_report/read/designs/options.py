@@ -68,7 +68,7 @@ class DesignOptions:
 class ColumnOptions:
     """The columns of a table"""
 
-    total: bool = option(False, "Add a Total column, and compare each group with the others.")
+    total: bool = option(False, "Add a Total column, of everybody in the base.")
     banner: tuple[str, ...] = option(
         (), "A grouping variable to set beside the others, not crossed with them.", metavar="COLUMN"
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mnci_report.base.errors import InputError, choose, errors_in
 from mnci_report.base.phrases import Option
-from mnci_report.base.waiting import waiting
+from mnci_report.base.progress import progress
 from mnci_report.document.model import Document
 from mnci_report.render.files import Files, Target
 from mnci_report.render.formats import latex, typst
@@ -29,7 +29,7 @@ def write(document: Document, target: Target) -> Files:
         files = language.write(document, Target(source, templates=target.templates))
         for file, content in files.items():
             file.write_bytes(content)
-        with errors_in(target.path), waiting(f"Running {engine}"):
+        with errors_in(target.path), progress(f"Running {engine}", None, ""):
             if engine == _TYPST:
                 return {target.path: compile_typst(source, document, target.templates)}
             return {target.path: compile_tex(source, engine, target.templates)}

@@ -149,7 +149,9 @@ def compare_groups(
         overlapping=overlapping,
         mirrored=chosen.statements(k, asked.alternative, shares, safe=bool(selected)) < k,
     )
-    return intervals(Estimate(tally, rule, overlapping), functions, asked)
+    # Max-t also needs the correlation between pairs, which may overlap though no one pair does.
+    estimate = Estimate(tally, rule, overlapping or asked.adjustment.simulated)
+    return intervals(estimate, functions, asked)
 
 
 def degrees_of_freedom(tally: Tally) -> int:
