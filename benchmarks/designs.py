@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 import mnci_report as mnci
-from benchmarks.measure import duration, print_header, print_row, processes, timed
+from benchmarks.measure import duration, medians, print_header, print_row, processes
 
 RESPONDENTS, STRATA, REPLICATES = 200_000, 50, 80
 QUESTIONS = [f"q{number}" for number in range(1, 11)]
@@ -79,7 +80,7 @@ def in_svy(people, replicates):
         return np.array([error for table in by_cell for *_, error in table])
 
     work()
-    return timed(work)
+    return work
 
 
 def speed(folder):
@@ -96,15 +97,16 @@ def speed(folder):
         (f"{REPLICATES} replicates", people.join(replicates), REPLICATED, REPLICATES, (20, 3)),
     ):
         ours(frame.head(2000), design)  # Imports are not part of the work.
-        seconds, errors = timed(lambda frame=frame, design=design: ours(frame, design))
+        works = partial(ours, frame, design), in_svy(frame, count)
+        (seconds, errors), *by_svy = medians(*filter(None, works))
         peers = {
             "`survey::svyby(covmat = TRUE)`": in_r(folder, count),
-            "`svy`": in_svy(frame, count),
+            "`svy`": by_svy[0] if by_svy else None,
         }
         for (peer, found), goal in zip(peers.items(), goals, strict=True):
             if found:
                 np.testing.assert_allclose(errors, found[1], rtol=1e-9)
-            theirs = (duration(found[0]), f"{found[0] / seconds:.0f}") if found else ("absent", "")
+            theirs = (duration(found[0]), f"{found[0] / seconds:.1f}") if found else ("absent", "")
             print_row(name, duration(seconds), peer, *theirs, goal)
 
 

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import mnci_report as mnci
 from tests.read.helpers import FLORIDA, florida, load, refusal, table, tables
 
 SMALL = {"A": {"Yes": 3, "No": 1}, "B": {"Yes": 2, "No": 4}}
@@ -116,3 +117,10 @@ def test_refused(source, cause):
 
 def test_options_for_files_are_refused():
     assert "--encoding" in refusal(PEOPLE, encoding="utf-8")
+
+
+def test_a_long_frame_gives_the_counts_of_pandas():
+    generator = np.random.default_rng(0)
+    frame = pd.DataFrame({name: generator.choice(list("abc"), 100_000) for name in ("q", "g")})
+    counts = mnci.tabulate(frame, "q", by="g").counts
+    assert counts.tolist() == pd.crosstab(frame.q, frame.g).to_numpy().tolist()

@@ -193,7 +193,7 @@ def _factorized(values: Any) -> Coded:
         return _coded(pd.Series(list(joined), dtype=object))
     if distinct.dtype.kind == "f":
         numbers = pd.Series(distinct).to_numpy(f"f{distinct.dtype.itemsize}", na_value=np.nan)
-        return Coded(codes.astype(np.int64), cells_of_numbers(numbers))
+        return Coded(codes.astype(np.int64, copy=False), cells_of_numbers(numbers))
     absent = pd.isna(np.asarray(distinct, dtype=object)).tolist()
     cells = [None if gone else cell_of(v) for v, gone in zip(distinct, absent, strict=True)]
-    return Coded(codes.astype(np.int64), cells)
+    return Coded(codes.astype(np.int64, copy=False), cells)

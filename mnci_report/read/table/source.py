@@ -1,10 +1,12 @@
 """What every format is turned into: named columns that can be read in pieces."""
 
+import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import cache
-from itertools import islice
+from itertools import islice, repeat
 from operator import itemgetter
 
 import numpy as np
@@ -18,6 +20,7 @@ from mnci_report.words.message import Message
 
 SAMPLE_ROWS = 2_000
 _PIECE_ROWS = 5_000
+_ROWS_WORTH_THREADS = 100_000
 
 Row = tuple[int, Sequence[Cell]]
 """A row's number, as a spreadsheet would show it, and its cells."""
@@ -255,8 +258,14 @@ def source_of_columns(
     """For data held in memory. `coded` gives some rows of the column at a position."""
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
+        if size < _ROWS_WORTH_THREADS:
+            found = [coded(j, slice(size)) for j in positions if size]
+        else:
+            # Arrow codes a column of text without Python's lock, so columns can go side by side.
+            with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+                found = list(pool.map(coded, positions, repeat(slice(size))))
         if size:
-            yield Piece(np.arange(1, size + 1), {j: coded(j, slice(size)) for j in positions})
+            yield Piece(np.arange(1, size + 1), dict(zip(positions, found, strict=True)))
 
     return Source(columns, pieces, lambda j: coded(j, slice(SAMPLE_ROWS)).cells())
 
