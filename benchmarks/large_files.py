@@ -1,4 +1,4 @@
-"""Five million respondents, from a CSV file and from Parquet, beside Polars and pandas."""
+"""Five million respondents, from a CSV file and from Parquet, beside Polars, DuckDB and pandas."""
 
 import compileall
 import sys
@@ -30,6 +30,14 @@ rows = polars.{scan}({path!r})
 plans = [rows.group_by("region", q).len().sort("region", q) for q in {questions}]
 tables = polars.collect_all(plans, engine="streaming")
 numpy.save({answer!r}, [table["len"].to_numpy() for table in tables])
+"""
+_DUCKDB = """
+import duckdb, numpy
+columns = ", ".join(["region", *{questions}])
+rows = duckdb.read_csv({path!r})
+duckdb.sql(f"CREATE TABLE cells AS SELECT {{columns}}, count(*) AS n FROM rows GROUP BY ALL")
+query = "SELECT sum(n)::BIGINT AS n FROM cells GROUP BY region, {{0}} ORDER BY region, {{0}}"
+numpy.save({answer!r}, [duckdb.sql(query.format(q)).fetchnumpy()["n"] for q in {questions}])
 """
 _PANDAS = """
 import numpy, pandas
@@ -82,6 +90,8 @@ def main():
         text += [("Polars: one streaming group-by", _POLARS, 0.75)]
         text += [("Polars: a group-by for each question", _POLARS_BY_QUESTION, None)]
         folder_peers = [("Polars: one streaming group-by", _POLARS, None)]
+    if find_spec("duckdb"):
+        text += [("DuckDB: one group-by", _DUCKDB, 1)]
     work = f"{PARTS * PART_ROWS:,} rows, 5 of 19 questions by one group"
     print_header(work, "Beside", f"Ours, median of {RUNS}", "Peer", "Peer ÷ ours", "Goal")
     with tempfile.TemporaryDirectory() as name:

@@ -4,7 +4,7 @@ import json
 import shutil
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mnci_report.base.errors import errors_in
 from mnci_report.cli.commands import DONE, TERMINAL, Arguments
@@ -41,13 +41,20 @@ def inspect(arguments: Arguments) -> int:
     source, form = arguments.pop("source"), arguments.pop("format")
     found = description_of(source, to_study(arguments))
     if form == "json":
-        print(json.dumps(asdict(found.plan), indent=1, ensure_ascii=False))
+        print(json.dumps(_as_plain(found), indent=1, ensure_ascii=False))
     else:
         print("\n".join(_lines(found)))
     if found.error:
         with errors_in(source):
             raise found.error
     return DONE
+
+
+def _as_plain(found: "Description") -> dict[str, Any]:
+    from mnci_report.model.stored_plan import plain_plan
+
+    account = found.dataset.account if found.dataset else None
+    return plain_plan(found.plan, account) | {"account": account and asdict(account)}
 
 
 def _lines(found: "Description") -> Iterator[str]:
@@ -89,10 +96,12 @@ def _choices(plan: Plan) -> Iterator[tuple[str, ...]]:
     if origin.header_start:
         rows = _rows(range(origin.header_start, origin.header_end + 1)) or "none"
         yield "Header", rows, "--skip, --header-rows"
-    for mark in sorted({column.decimal for column in plan.columns} - {""}):
+    for mark in sorted({plan.decimal, *(column.decimal for column in plan.columns)} - {""}):
         yield "Decimal mark", repr(mark), "--decimal"
-    if plan.rows_left_out:
-        yield "Left out", _rows(plan.rows_left_out), "--keep"
+    if origin.cells:
+        yield "Cells", origin.cells, "--cells"
+    if left_out := sorted(omission.row for omission in plan.omissions if omission.row):
+        yield "Left out", _rows(left_out), "--keep, --cells"
     if plan.population:
         yield "Population", plan.population.origin.path, "--population"
 

@@ -17,6 +17,9 @@ def program() -> int:
     """The entry point of a process that does nothing else."""
     # A large report makes millions of small objects and few cycles, so collect them seldom.
     gc.set_threshold(200_000, 50, 50)
+    # OpenBLAS's idle threads spin for 2^28 cycles, once loaded and after each use, on cores that
+    # we need. Their number stays as it is, since it can move a result's last digit.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     code = main()
     gc.freeze()
     return code

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mnci_report.base.errors import InputError, quoted
+from mnci_report.model.labels import FEW_ROWS, is_named
 from mnci_report.model.limits import MOST_CATEGORIES, MOST_PEOPLE
 from mnci_report.model.observed import ONLY_GROUP, Flags, Floats, Integers, Tally, Ticks
 from mnci_report.model.totals import find_totals
@@ -15,6 +16,8 @@ from mnci_report.model.totals import find_totals
 Counts: TypeAlias = ArrayLike | Mapping[Any, Any] | Tally
 Responses: TypeAlias = ArrayLike | Mapping[Any, Any] | Ticks
 
+_MOST_BARE_ANSWERS = 20
+_COUNT_NAMES = {"count", "counts", "n", "freq", "frequency", "size", "total"}
 _YES = ["1", "1.0", "yes", "y", "true"]
 _NO = ["0", "0.0", "no", "n", "false"]
 
@@ -203,6 +206,7 @@ def _whole(cells: NDArray[Any], categories: Sequence[str], groups: Sequence[str]
 
 def _tally_of(counts: Counts) -> Tally:
     table, categories, groups = _labelled(counts)
+    _refuse_answers(counts, table)
     name = getattr(getattr(counts, "index", None), "name", None)
     tally = Tally(_whole(table, categories, groups), categories, groups, str(name or ""))
     # A margin, as pandas.crosstab adds, would silently halve every proportion.
@@ -214,6 +218,29 @@ def _tally_of(counts: Counts) -> Tally:
     if len(rows) < len(categories):
         cells, categories = cells[rows], tuple(categories[i] for i in rows)
     return Tally(np.ascontiguousarray(cells), categories, groups, tally.name)
+
+
+def _refuse_answers(given: Any, table: NDArray[Any]) -> None:
+    """A column of people's answers would give a category for each person."""
+    index: Any = getattr(given, "index", None)
+    is_series = hasattr(given, "iloc")
+    if isinstance(given, Mapping) or table.shape[1] > 1 or table.dtype.kind not in "iuf":
+        return
+    if len(table) <= _MOST_BARE_ANSWERS or (
+        is_series and (index.name or index.dtype.kind not in "iu")
+    ):
+        return
+    values = np.unique(table[~np.isnan(table)])
+    # A frame's own column has a name, which counts that were made by hand seldom have.
+    is_column = is_series and given.name is not None and not is_named(str(given.name), _COUNT_NAMES)
+    if set(values.tolist()) == {0, 1} or (
+        is_column and 5 * len(values) <= len(table) and len(values) <= FEW_ROWS
+    ):
+        raise InputError(
+            f"these {len(table):,} numbers look like one answer for each person, and not like the "
+            "count of each category; count the answers with tabulate(data, column), and pass on "
+            "its result; if they are counts, give them as a dict by category"
+        )
 
 
 def _parts(

@@ -1,4 +1,4 @@
-"""Tables that follow from a tally: with a Total, with nets, by rows, or as paired answers."""
+"""Tables that follow from a tally: with nets or by rows; and the categories of paired answers."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,26 +7,12 @@ import numpy as np
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.model.columns import TOTAL, Heading
-from mnci_report.model.joint import Joint, marks
+from mnci_report.model.columns import Heading
 from mnci_report.model.labels import label_key, natural_key
 from mnci_report.model.observed import Integers, Tally, Ticks
 from mnci_report.model.recode import position_of
 
 Nets = Mapping[str, Sequence[str]]
-
-
-def with_total(tally: Tally, ungrouped: Integers | None = None) -> Tally:
-    """Put the Total before a table of counts. `ungrouped` has the answers of those in no group."""
-    k, g = tally.counts.shape
-    outside = np.zeros(k, dtype=np.int64) if ungrouped is None else ungrouped
-    joint = Joint.of_cells(np.column_stack([tally.counts, outside]))
-    return tally.recounted(
-        joint.with_columns([range(g + 1), *([j] for j in range(g))]),
-        headings=(Heading(TOTAL, "total"), *tally.columns),
-        missing=None if tally.missing is None else np.append(tally.missing.sum(), tally.missing),
-        ungrouped=int(outside.sum()),
-    )
 
 
 def with_nets(tally: Tally, nets: Nets) -> Tally:
@@ -96,22 +82,6 @@ def _exchanged(tally: Tally, part: list[int], grouping: str) -> Tally:
         ungrouped=0,
         percent_of="row",
         across=tally.columns[part[0]].variable or grouping,
-    )
-
-
-def paired_from_crosstab(tally: Tally, waves: Sequence[str]) -> Tally:
-    """Read a table with the earlier answer down and the later one across as paired answers."""
-    categories, (down, across) = common_categories([tally.categories, tally.groups], waves)
-    joint = Joint.of_cells(tally.counts)
-    rows, columns = np.nonzero(tally.counts)
-    yes = np.stack([marks(down[rows], len(categories)), marks(across[columns], len(categories))])
-    return tally.recounted(
-        replace(joint, yes=yes, members=np.ones((len(rows), 2), np.bool_), waves=np.arange(2)),
-        categories=categories,
-        name=paired_name(waves),
-        label="",
-        headings=tuple(Heading("", wave=wave) for wave in waves),
-        missing=None if tally.missing is None else np.full(2, tally.missing.sum()),
     )
 
 

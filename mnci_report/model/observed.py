@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
+from mnci_report.model.account import Account
 from mnci_report.model.arrays import Flags, Floats, Integers
 from mnci_report.model.columns import ONLY_GROUP, Columns, Heading, names_of
 from mnci_report.model.design import Design
@@ -321,6 +322,9 @@ class Dataset:
     """What was recognised, excluded or merged."""
     plan: Plan | None = None
     """How the source was read."""
+    account: Account | None = None
+    stored_reading: Mapping[str, Any] | None = None
+    """For data from a result file, its plan and account as that file has them."""
 
     @property
     def design(self) -> Design | None:

@@ -1,11 +1,12 @@
 """The one rule that tells totals from categories and groups, for files and Python objects alike.
 
 A sum is a total if its name says so, if a printed total or base holds only without it, or if
-chance is out of the question. Where chance is unlikely but possible, reading stops.
+chance is out of the question. A name that answers may have too counts only among enough people.
+Where chance is unlikely but possible, reading stops.
 """
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
@@ -22,7 +23,9 @@ from mnci_report.model.sums import Node, Sums
 
 CERTAIN, SUSPECT = 1e-6, 1e-2
 """A sum with no more than this chance is left out, or else stops the reading."""
-_FEW_PEOPLE = 25
+FEW_PEOPLE = 25
+"""Among this many, one count is often the sum of the others by chance."""
+_MANY_PEOPLE = 1_000
 _ROUNDING = 3
 """How far each count may be out where a statistics office has rounded it."""
 
@@ -41,13 +44,15 @@ class Name(IntEnum):
 
 
 _NAMES = {
-    Name.PLAIN: r"all (?:of (?!the (?:sample|respondents))|the time|day|night|year|week|right).*",
+    Name.PLAIN: r"all (?:of (?!the (?:sample|respondents))|the time|day|night|year|week|right).*"
+    r"|all others?\b.*|all-.*",
     Name.SUBTOTAL: rf"(?:sub-? ?totals?|net|{TOTAL_WORDS})\b.*"
     rf"|.*\b(?:{TOTAL_WORDS}|sub-?total|net)\)?"
     r"|.*\b(?:top|bottom)[ -]?(?:\d|two|three)\b.*",
     Name.EITHER: r"both|beide|ambos|les deux",
-    Name.WHOLE: r"(?:all|overall|sum|n|base|both|combined|ensemble|alle|tous|todos|persons|everyone"
-    r"|whole|entire|full sample|pooled)\b.*|.*\ball\)?|",
+    Name.WHOLE: r"(?:all|overall|sum|both|combined|ensemble|alle|tous|todos|persons|everyone"
+    r"|entire|full sample|pooled)\b.*|(?:n|base)(?: ?[(:=,].*)?|.*\ball\)?|"
+    r"|whole(?: (?:sample|cohort|group|population|country|study|area|region|of)\b.*)?",
 }
 _PATTERNS = {name: re.compile(pattern, re.IGNORECASE) for name, pattern in _NAMES.items()}
 _MUST_BE_A_SUM = re.compile(
@@ -55,6 +60,9 @@ _MUST_BE_A_SUM = re.compile(
 )
 _EMPHASIS = re.compile(r"^(?:\*\*|__|<b>)|(?:\*\*|__|</b>)$")
 _QUANTITIES = {"none", "some", "most", "few", "afew", "half", "many"}
+_ALWAYS_A_SUM = {"all", "overall", "sum", "subtotal", "sub-total"}
+_LETTERS_BESIDE_N = {"y", "s", "e", "w", "t"}
+"""Beside these, N is no, north or a stage."""
 _SEXES = {"male", "males", "men", "boys"}
 
 
@@ -85,6 +93,11 @@ def name_of(label: str) -> Name:
 
 def may_be_total(label: str) -> bool:
     return name_of(label) > Name.PLAIN
+
+
+def is_beside_its_letters(labels: Iterable[str]) -> bool:
+    """Whether an "N" among these labels is an answer, as it is beside Y or S."""
+    return not _LETTERS_BESIDE_N.isdisjoint(map(label_key, labels))
 
 
 def remedies(label: str) -> Phrase:
@@ -131,7 +144,7 @@ def _names(labels: Sequence[str], keep: Collection[str], groups: bool) -> list[N
             names[i] = Name.WHOLE
         elif names[i] == Name.WHOLE and key == "all" and _QUANTITIES.intersection(keys):
             names[i] = Name.EITHER
-        elif names[i] == Name.WHOLE and key == "n" and {"y", "s"}.intersection(keys):
+        elif names[i] == Name.WHOLE and key == "n" and is_beside_its_letters(labels):
             names[i] = Name.PLAIN
     return names
 
@@ -169,7 +182,7 @@ class _Search:
         """The fewest sums under which a named grand total, or the printed bases, hold."""
         if not confirms and max(self.names, default=Name.PLAIN) < Name.WHOLE:
             return None
-        for most in (0, 1e-4, 0.05, 1, np.inf):
+        for most in (None, 0, 1e-4, 0.05, 1, np.inf):
             for tops in self._forests(most):
                 found = Margins(tuple(tops), confirmed=True)
                 unmatched = any(self.names[i] == Name.TOTAL for i in found.parts)
@@ -177,14 +190,17 @@ class _Search:
                     return found
         return None
 
-    def _forests(self, most: float) -> list[list[Node]]:
-        """With totals after their parts and before them; the one that explains more is first."""
+    def _forests(self, most: float | None) -> list[list[Node]]:
+        """With totals after their parts and before them; the one that explains more is first.
+
+        An unnamed sum may have `most` as its chance. With None, only plain totals are sums.
+        """
 
         def accept(node: Node) -> bool:
             name = self.names[node.row]
             if name == Name.TOTAL or self._heads_its_parts(node):
                 return True
-            if name == Name.KEPT or (len(node.parts) < 2 and most < np.inf):
+            if most is None or name == Name.KEPT or (len(node.parts) < 2 and most < np.inf):
                 return False
             return name >= Name.WHOLE or (most > 0 and self._chance(node) <= most)
 
@@ -202,11 +218,18 @@ class _Search:
 
     def _has_root(self, tops: Sequence[Node]) -> bool:
         counted = self._counted(tops)
-        return (
-            len(counted) == 1
-            and bool(counted[0].parts)
-            and self.names[counted[0].row] >= Name.WHOLE
-        )
+        return len(counted) == 1 and bool(counted[0].parts) and self._name_settles(counted[0])
+
+    def _name_settles(self, node: Node) -> bool:
+        """Whether a sum is named like a total, and is too large for that to be a coincidence."""
+        name = self.names[node.row]
+        if name < Name.WHOLE:
+            return False
+        if name == Name.TOTAL or label_key(self.labels[node.row]) in _ALWAYS_A_SUM:
+            return True
+        # Each column could have had about as many other values as it has people.
+        ways = prod(max(int(count), 1) for count in self.counts[node.row, self.sums.evidence])
+        return ways > (FEW_PEOPLE if node.adjacent and len(node.parts) > 1 else _MANY_PEOPLE)
 
     def _chance(self, node: Node) -> float:
         rows = [part.row for part in node.parts if self.counts[part.row].any()]
@@ -216,18 +239,22 @@ class _Search:
         """The chance of some such sum in a table of this size, or 0 if its name settles it."""
         name, rows = self.names[node.row], [part.row for part in node.parts]
         whole = tops == [node]
-        if name >= Name.SUBTOTAL or self._heads_its_parts(node):
+        if (name >= Name.SUBTOTAL and self._name_settles(node)) or self._heads_its_parts(node):
             return 0
-        chance = self._chance(node)
+        chance, label = self._chance(node), self.labels[node.row]
         if name >= Name.EITHER and whole:
-            small = self.counts[node.row].sum() <= _FEW_PEOPLE
-            return 1 if small else min(chance / 100, SUSPECT)
+            if not label and chance > CERTAIN:
+                return 1
+            if self.counts[node.row].sum() > FEW_PEOPLE:
+                return min(chance / 100, SUSPECT)
+            # Among a few people, only a total's usual place makes it likelier than an answer.
+            return SUSPECT if name >= Name.WHOLE and node.adjacent and len(rows) > 1 else 1
         alone = self.sums.chance(rows, self.counts[node.row])[1] == 1
         # One of three answers is often chosen by half: think of genotypes.
         chance *= (50 if alone else 5) if len(rows) == 2 else 1 + alone
         size = len(self.labels)
         tries = (1 if node.adjacent else size) if whole else 2 * size ** (1 if node.adjacent else 2)
-        return chance * tries / (100 if name == Name.WHOLE else 1)
+        return chance * tries / (100 if self._name_settles(node) else 1)
 
     def refuse_double_counting(self, parts: list[int]) -> None:
         """A spreadsheet's sum over a column takes in its subtotals too, and so proves nothing."""
@@ -297,6 +324,8 @@ class _Search:
                 cause = f"the rows indented under {label!r} do not add up to it"
                 raise InputError(cause, remedies(label))
             covers = name >= Name.WHOLE and label and (counts[k] >= 0.98 * others[k]).all()
+            if label_key(label) in ("n", "base"):
+                covers = covers and k in (0, len(parts) - 1) and counts[k].sum() > FEW_PEOPLE
             if covers or near[k] * len(parts) <= 1e-4:
                 cause = f"{label!r} seems to include all the others, but is not exactly their sum"
                 raise InputError(cause, remedies(label))

@@ -1,10 +1,11 @@
-"""The one way in: a file or a Python object becomes a Dataset."""
+"""The one way in: a file or a Python object is opened, a plan is made, and the rows are counted."""
 
 from dataclasses import fields, replace
 
 from mnci_report.model.coerce import as_tally
 from mnci_report.model.labels import FEW_ROWS, UNNAMED_QUESTION
 from mnci_report.model.observed import Dataset
+from mnci_report.model.plan import Plan
 from mnci_report.read.options import ReadOptions
 
 DEFAULTS = ReadOptions()
@@ -20,6 +21,13 @@ def read(source: object, options: ReadOptions = DEFAULTS) -> Dataset:
     from mnci_report.read.steps import read_table
 
     return read_table(source, options)
+
+
+def replay(plan: Plan, source: object, population: object = None) -> Dataset:
+    """Count by a plan that was made before. `population` is for events that have such a file."""
+    from mnci_report.read.steps import replay_table
+
+    return replay_table(plan, source, population)
 
 
 def _are_bare_counts(values: list[object] | tuple[object, ...], options: ReadOptions) -> bool:

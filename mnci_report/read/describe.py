@@ -1,7 +1,8 @@
 """What a file holds and how it is read: for `inspect`, and to start a study file."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import Any
 
 from mnci_report.base.errors import InputError
@@ -9,13 +10,11 @@ from mnci_report.model.labels import natural_key, text_of
 from mnci_report.model.observed import Dataset, Tally, Ticks
 from mnci_report.model.plan import ColumnPlan, Plan
 from mnci_report.read.dataset import DEFAULTS
-from mnci_report.read.designs.declaration import declared_options
 from mnci_report.read.files.opening import opened
+from mnci_report.read.guess.planning import first_draft
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.steps import dataset_of
 from mnci_report.read.table import roles
-from mnci_report.read.table.answers import Reading
-from mnci_report.read.table.preparing import prepared
 from mnci_report.read.table.source import Source
 
 
@@ -42,14 +41,16 @@ class Description:
 
 
 def description_of(data: object, options: ReadOptions = DEFAULTS) -> Description:
-    with opened(data, options) as source:
-        reading = Reading(declared_options(options, source))
-        source = prepared(source, reading)
+    with opened(data, options) as table:
+        draft = first_draft(table, options)
         try:
-            dataset, error = dataset_of(source, reading), None
+            dataset, error = dataset_of(draft, table), None
         except InputError as stop:
             dataset, error = None, stop
-        plan = dataset.plan if dataset and dataset.plan else reading.plan(source, "")
+        plan = dataset.plan if dataset and dataset.plan else draft.plan
+        source = draft.table
+        if plan.shape == "respondents":
+            source = replace(draft, plan=plan).table
         columns = tuple(_summary(source, column, dataset) for column in plan.columns)
     return Description(plan, columns, dataset, error)
 
@@ -76,6 +77,10 @@ def _summary(source: Source, plan: ColumnPlan, dataset: Dataset | None) -> Colum
         people = (first.sizes + (0 if first.missing is None else first.missing)).tolist()
         return ColumnSummary(plan.name, plan.label, plan.role, tuple(first.groups), tuple(people))
     role, reason = plan.role, plan.reason
+    if late := dict(dataset.account.skipped if dataset and dataset.account else ()).get(
+        plan.position
+    ):
+        role, reason = "unused", late
     if role == "unused":
         reason = (
             reason
@@ -110,18 +115,23 @@ def _of_everybody(data: Tally | Ticks) -> tuple[int, ...]:
     return tuple(data.counts[:, columns].sum(axis=1).tolist())
 
 
-def settled_options(plan: Plan) -> dict[str, Any]:
-    """The keys of a study file that fix what was guessed, so that a later run guesses nothing."""
+def settled_options(plan: Plan, skipped: Collection[int] = ()) -> dict[str, Any]:
+    """The keys of a study file that fix what was guessed, so that a later run guesses nothing.
+
+    `skipped` are the guessed questions that proved to give no table.
+    """
     origin, found = plan.origin, dict[str, Any]()
     if origin.sheet:
         found["sheet"] = origin.sheet
+    if origin.cells:
+        found["cells"] = origin.cells
     if plan.population:
         return found
     if origin.format == "text" and origin.encoding:
         found["encoding"] = origin.encoding
     if origin.format == "text" and origin.separator in tuple(",;|\t"):
         found["separator"] = origin.separator.replace("\t", "tab")
-    if origin.header_end < origin.header_start:
+    if origin.header_start and not origin.header_rows:
         # With no header there are no names to give, and a declared crosstab would need one.
         return found
     found["shape"] = plan.shape
@@ -131,13 +141,15 @@ def settled_options(plan: Plan) -> dict[str, Any]:
         found["header_rows"] = origin.header_rows
     if plan.groups_in == "rows":
         found["groups_in"] = "rows"
-    return found | _named_roles(plan)
+    return found | _named_roles(plan, skipped)
 
 
-def _named_roles(plan: Plan) -> dict[str, Any]:
+def _named_roles(plan: Plan, skipped: Collection[int]) -> dict[str, Any]:
     names = Counter(column.name for column in plan.columns)
     chosen = {
-        "items": () if plan.having("stack") else plan.having("question"),
+        "items": ()
+        if plan.having("stack")
+        else [plan.columns[j] for j in plan.questions if j not in skipped],
         "ticks": plan.having("ticks"),
         "by": [plan.columns[j] for j in plan.by],
         "count": plan.having("count") if plan.shape == "long" else (),

@@ -5,7 +5,7 @@ from typing import Literal
 
 from mnci_report.base.options import option
 from mnci_report.base.phrases import Option
-from mnci_report.read.designs.options import ColumnOptions, DesignOptions
+from mnci_report.read.design_options import ColumnOptions, DesignOptions
 from mnci_report.read.files.options import FileOptions, TickOptions
 
 AS_CROSSTAB = Option("shape", "crosstab")
@@ -16,6 +16,12 @@ AS_RESPONDENTS = Option("shape", "respondents")
 class LayoutOptions:
     """The table's layout"""
 
+    cells: str | None = option(
+        None,
+        "The part of the file or sheet to read, header included: cells such as A3:F20, rows such "
+        "as 3:20, or columns such as A:F.",
+        metavar="RANGE",
+    )
     skip: int | None = option(
         None,
         "How many rows stand above the header. By default this is recognised.",
@@ -24,15 +30,18 @@ class LayoutOptions:
     )
     header_rows: int | None = option(
         None,
-        "How many rows the header has. By default this is recognised.",
+        "How many rows the header has; with 0, the columns are numbered. By default this is "
+        "recognised.",
         metavar="ROWS",
-        bounds=(1, 10),
+        bounds=(0, 10),
     )
     groups_in: Literal["columns", "rows"] | None = option(
         None, "Where a crosstab has its groups: in columns, unless its percentages show otherwise."
     )
     keep: tuple[str, ...] = option(
-        (), "A category or group that is not a total, though it looks like one.", metavar="LABEL"
+        (),
+        "A row or column to count, though it looks like a total, a base, a statistic or a note.",
+        metavar="LABEL",
     )
     leave_out: tuple[str, ...] = option(
         (), "A category or group to leave out of a table of counts.", metavar="LABEL"

@@ -15,6 +15,7 @@ from mnci_report.base.options import declarations
 from mnci_report.model.observed import Dataset
 from mnci_report.model.plan import Plan
 from mnci_report.model.stored import restored, stored, version_of
+from mnci_report.model.stored_plan import plain_plan
 from mnci_report.study.keys.load import read_text
 from mnci_report.study.keys.spec import Study
 from mnci_report.words.message import message
@@ -34,19 +35,25 @@ def contents(study: Study, dataset: Dataset) -> dict[str, Any]:
         "format": FORMAT,
         "format_version": version_of(dataset),
         "study": options_of(study),
-        "reading": {
-            "notes": stored_messages(dataset.messages),
-            "plan": msgspec.to_builtins(_without_paths(dataset.plan)),
-        },
+        "reading": {"notes": stored_messages(dataset.messages), **_how_read(dataset)},
         "data_sha256": _hash(data),
         "data": data,
     }
 
 
-def _without_paths(plan: Plan | None) -> Plan | None:
-    return plan and replace(
-        plan, origin=replace(plan.origin, path=""), population=_without_paths(plan.population)
-    )
+def _how_read(dataset: Dataset) -> Mapping[str, Any]:
+    if dataset.stored_reading is not None:
+        return dataset.stored_reading
+    plan, account = dataset.plan, dataset.account
+    return {
+        "plan": plan and plain_plan(_without_paths(plan), account),
+        "account": msgspec.to_builtins(account),
+    }
+
+
+def _without_paths(plan: Plan) -> Plan:
+    population = plan.population and _without_paths(plan.population)
+    return replace(plan, origin=replace(plan.origin, path=""), population=population)
 
 
 def options_of(study: Study) -> dict[str, Any]:
@@ -75,7 +82,7 @@ def read_record(path: Path) -> tuple[dict[str, Any], Dataset, dict[str, Any]]:
             dataset = _checked_data(record["data"], record["data_sha256"])
             reading = record.get("reading", {})
             notes = restored_messages(reading.get("notes", ()))
-            plan = msgspec.convert(reading.get("plan"), Plan | None)
+            how_read = {key: reading.get(key) for key in ("plan", "account")}
         except (LookupError, TypeError, ValueError, AttributeError, OverflowError, MemoryError):
             damaged = "its data are damaged or edited: they do not match data_sha256"
             raise InputError(damaged) from None
@@ -85,7 +92,7 @@ def read_record(path: Path) -> tuple[dict[str, Any], Dataset, dict[str, Any]]:
         keys["cap"] = False
         notes.append(message("stored.uncapped"))
     keys = {key: value for key, value in keys.items() if key not in unknown}
-    return keys, replace(dataset, messages=tuple(notes), plan=_without_paths(plan)), results
+    return keys, replace(dataset, messages=tuple(notes), stored_reading=how_read), results
 
 
 def _parsed(text: str) -> dict[str, Any]:

@@ -24,9 +24,11 @@ def starter(data: Path, target: Path, options: dict[str, Any]) -> str:
     opened = open_source(data, options)
     declared, plan = declarations(Study), opened.data.plan
     assert plan
+    assert opened.data.account
+    settled = settled_options(plan, dict(opened.data.account.skipped))
     keys = {
         key: _seen_from(target, Path(value)) if declared[key].path else value
-        for key, value in ({"data": data} | settled_options(plan) | options).items()
+        for key, value in ({"data": data} | settled | options).items()
     }
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(packaged("templates") / "study"),

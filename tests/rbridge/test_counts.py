@@ -15,8 +15,8 @@ from mnci_report.model import recode
 from mnci_report.model.verdicts import FILE_COUNTS
 from mnci_report.rbridge.check import RunningCheck
 from mnci_report.rbridge.checks import counts
-from mnci_report.read.table.answers import Reading
-from mnci_report.read.table.filters import Filter
+from mnci_report.read.apply.filters import Filter
+from mnci_report.read.table.source import Column
 from mnci_report.study.recount import file_counts
 from mnci_report.study.run import open_source
 from tests.conftest import ROOT, program
@@ -196,7 +196,7 @@ def test_errors_in_our_reader_are_found(csv, events, monkeypatch):
         return lambda self, piece: mask(self, piece) & (piece.rows != 4)
 
     def ignore_codes(is_missing):
-        return lambda self, value, column: value != "99.0" and is_missing(self, value, column)
+        return lambda self, value: value != "99.0" and is_missing(self, value)
 
     def ignore_filters(mask):
         return lambda self, piece: mask(self, piece) | True
@@ -212,7 +212,7 @@ def test_errors_in_our_reader_are_found(csv, events, monkeypatch):
         "a lost row of ticks": (Filter, "mask", lose_a_row, csv, {"ticks": "has_a"}),
         "a lost event": (Filter, "mask", lose_a_row, path, of_events),
         "a missing code": (
-            Reading,
+            Column,
             "is_missing",
             ignore_codes,
             csv,

@@ -10,7 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mnci_report.read.files.text import blocks, decoding, delimited
+from mnci_report.read.files.text import decoding, delimited
+from tests.laws.containers import as_large_files
 from tests.read.helpers import load, refusal, said, table
 
 TEXT = "réponse,groupe\nTrès bien,A\nDéçu,A\nTrès bien,B\nTrès bien,A\n"
@@ -164,10 +165,7 @@ def test_a_spanner_over_respondents(write):
 
 def in_pieces(path, **given):
     """Read a small file as a large one is read."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(delimited, "LARGE_BYTES", 10)
-        patch.setattr(blocks, "BLOCK_BYTES", 64)
-        patch.setattr(blocks, "HELD_BYTES", 300)
+    with as_large_files():
         return load(path, **given)
 
 
@@ -199,7 +197,7 @@ def test_pieces_give_what_the_whole_gives(tmp_path_factory, rows, footer, title,
     assert table(pieces) == table(whole)
     assert pieces.tallies[0].missing.tolist() == whole.tallies[0].missing.tolist()
     assert (pieces.ungrouped, pieces.messages[0]) == (whole.ungrouped, whole.messages[0])
-    assert pieces.plan.rows_left_out == whole.plan.rows_left_out
+    assert (pieces.plan, pieces.account) == (whole.plan, whole.account)
 
 
 @given(st.lists(st.sampled_from(["Often", "Never", "", '"Some, times"']), max_size=90))

@@ -42,6 +42,7 @@ def test_conditions(write, where, expected):
 def test_the_report_states_each_filter_and_what_it_excludes(write):
     data = load(write(PEOPLE), items="q", where=("age>=18", "region!=East"))
     assert printed(data) == [
+        "Of 8 rows read, 4 were used and 4 were left out (4 outside the restriction).",
         "Restricted to rows in which “age” is at least 18, which excludes 2 of 8 rows.",
         "Restricted to rows in which “region” is not “East”, which excludes 2 of 6 rows.",
     ]

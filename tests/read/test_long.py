@@ -136,7 +136,7 @@ def test_a_total_in_a_column_that_is_summed_over(write, whole):
     path = write(CENSUS.replace("Total", whole))
     data = load(path, items="tenure", by="area", where=("year=2021",))
     assert table(data) == {"Hill": {"Owns": 61, "Rents": 75}, "Vale": {"Owns": 261, "Rents": 275}}
-    assert data.plan.columns[2].totals == (whole,)
+    assert [(o.reason, o.label, o.in_column) for o in data.plan.omissions] == [("total", whole, 2)]
 
 
 def test_a_filter_can_choose_the_total(write):

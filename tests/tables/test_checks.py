@@ -59,7 +59,7 @@ def test_a_retyped_formula_alone_is_said_to_be_that(others):
 
 
 def test_the_file_is_claimed_only_where_r_read_it():
-    assert "R read the data file for itself" in methods_text(COUNTS, PROP_TEST)
+    assert "R recounted the file" in methods_text(COUNTS, PROP_TEST)
     for without in ((), (skipped(COUNTS),)):
         assert "R was given the tallied data" in methods_text(*without, PROP_TEST)
         assert record(*without, PROP_TEST).not_independent == ()

@@ -101,10 +101,20 @@ class RValue:
         """A factor's levels, or the codes that haven or foreign labelled, in their order."""
         declared = {level: text_of(level) for level in self.listed("levels")}
         if not declared and (labels := self.attribute("labels") or self.attribute("value.labels")):
-            pairs = zip(labels.cells(), map(text_of, labels.listed("names")), strict=False)
+            codes = map(self._as_own_type, labels.cells())
+            pairs = zip(codes, map(text_of, labels.listed("names")), strict=False)
             declared = dict(sorted(pairs, key=lambda pair: natural_key(text_of(pair[0]))))
         declared.pop(None, None)
         return declared
+
+    def _as_own_type(self, code: Cell) -> Cell:
+        """Some packages give the codes of a numeric variable as text, or the other way round."""
+        if self.raw.info.type is RObjectType.STR:
+            return code if code is None or isinstance(code, str) else text_of(code)
+        try:
+            return float(code) if isinstance(code, str) and self.numbers() is not None else code
+        except ValueError:
+            return code
 
     def sides(self) -> tuple[list[str], list[list[Cell]]]:
         """The title of each dimension of an array, and its labels. An absent one is empty."""

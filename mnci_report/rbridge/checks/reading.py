@@ -56,7 +56,7 @@ def table_of(plan: Plan, needed: Iterable[int]) -> dict[str, Value]:
     origin = plan.origin
     roles = {role: next((c.position for c in plan.having(role)), None) for role in _SINGLE_ROLES}
     used = {*needed, *roles.values(), *(condition.position for condition in plan.conditions)}
-    used |= {c.position for c in plan.columns if c.totals}
+    used |= {omission.in_column for omission in plan.omissions}
     used |= {member for c in plan.columns if c.position in used for member, _ in c.members}
     return {
         "format": origin.format,
@@ -68,8 +68,8 @@ def table_of(plan: Plan, needed: Iterable[int]) -> dict[str, Value]:
         "left": origin.left,
         "width": sum(not column.members for column in plan.columns),
         "merged_down": [[first, last, j + 1] for first, last, j in origin.merged_down],
-        "rows_left_out": plan.rows_left_out,
-        "totals": plan.totals,
+        "rows_left_out": [omission.row for omission in plan.omissions if omission.row],
+        "totals": [],
         "bare_na": origin.bare_na,
         "keep_case": plan.keep_case,
         "missing_codes": plan.missing_codes,
@@ -89,11 +89,10 @@ def _column(column: ColumnPlan) -> dict[str, Value]:
         {
             "label": band.label,
             "ends": _ends((band.low, band.high)),
-            "spellings": [text for text, label in column.merged if label == band.label],
         }
         for band in column.bands
     ]
-    lists = ("missing_codes", "totals", "item", "yes", "no", "empty")
+    lists = ("missing_codes", "item", "yes", "no", "empty")
     flags = ("name", "decimal", "filled_down", "empty_is_no", "write_in")
     details: Mapping[str, Value] = {
         "position": column.position + 1,

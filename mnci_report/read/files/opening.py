@@ -12,7 +12,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import replace
+from dataclasses import asdict, fields, replace
 from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
@@ -23,12 +23,14 @@ from mnci_report.base.errors import InputError, quoted, suggestion
 from mnci_report.base.phrases import Option, Phrase
 from mnci_report.base.progress import progress
 from mnci_report.model.labels import Cell
+from mnci_report.model.plan import Origin, Request
 from mnci_report.read.files.formats import FORMATS, ZIP, File, format_of
 from mnci_report.read.files.objects import is_stream, open_object
 from mnci_report.read.files.options import NO_SEPARATOR
 from mnci_report.read.files.text.decoding import blocks_of
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.source import Piece, Source
+from mnci_report.read.table.sheet import Opened, Sheet
+from mnci_report.read.table.source import Piece, Source, last_cells
 
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ": lzma}
 _COMPRESSIONS |= {b"BZh%d1AY&SY" % level: bz2 for level in range(1, 10)}
@@ -42,13 +44,13 @@ _NEEDED |= {"population": "subject", "section": "subject", "population_sheet": "
 
 
 @contextmanager
-def opened(data: object, options: ReadOptions) -> Iterator[Source]:
+def opened(data: object, options: ReadOptions) -> Iterator[Opened]:
     """Open a source. Every InputError raised meanwhile gets the file's name in front."""
     _refuse_tick_options(options)
     if not isinstance(data, str | os.PathLike):
         _refuse_other_options((), "data in memory", options)
-        with _opened_object(data, options) as source:
-            yield _with_cached_samples(source)
+        with _opened_object(data, options) as columns:
+            yield _ready(columns, options)
         return
     given = os.fsdecode(data)
     place = Phrase("standard input" if given == "-" else given)
@@ -59,11 +61,38 @@ def opened(data: object, options: ReadOptions) -> Iterator[Source]:
             if source.place:
                 hint = () if options.sheet else (" (", Option("sheet"), " picks another)")
                 place = Phrase(place, f", {source.place}", *hint)
-            yield _with_cached_samples(source)
+            yield _ready(source, options)
     except InputError as error:
         raise InputError(place, ": ", error.phrase) from None
     except OSError as error:
         raise InputError(place, f": {(error.strerror or str(error)).lower()}") from None
+
+
+@contextmanager
+def opened_population(events: Opened, options: ReadOptions) -> Iterator[Opened | None]:
+    """Everybody at risk of an event, where they have a file of their own."""
+    given = options.population
+    if given is None or _is_same_file(given, events, options):
+        yield None
+        return
+    own = population_options(options)
+    suffix = Path(given).suffix if isinstance(given, str | os.PathLike) else None
+    if suffix != Path(events.origin.path).suffix:
+        own = replace(own, encoding=None, separator=None)
+    with opened(given, own) as source:
+        yield source
+
+
+def population_options(options: ReadOptions) -> ReadOptions:
+    """Whatever says where the events lie does not apply to the population's file."""
+    return replace(options, sheet=options.population_sheet, cells=None, skip=None, header_rows=None)
+
+
+def _is_same_file(population: object, events: Opened, options: ReadOptions) -> bool:
+    if not isinstance(population, str | os.PathLike) or options.population_sheet:
+        return False
+    paths = [Path(path).expanduser() for path in (population, events.origin.path)]
+    return all(path.is_file() for path in paths) and paths[0].samefile(paths[1])
 
 
 @contextmanager
@@ -77,10 +106,21 @@ def _opened_object(data: Any, options: ReadOptions) -> Iterator[Source]:
         yield open_stream(data, Path(scratch))
 
 
-def _with_cached_samples(source: Source) -> Source:
+def options_of(origin: Origin) -> ReadOptions:
+    """The options under which a file opens as it did before, with nothing left to recognise."""
+    usable = FORMATS[origin.format].options if origin.format in FORMATS else ()
+    known: dict[str, Any] = {key: getattr(origin, key) or None for key in usable}
+    return ReadOptions(**asdict(origin.request), **known, cells=origin.cells or None)
+
+
+def _ready(source: Opened, options: ReadOptions) -> Opened:
+    request = Request(**{own.name: getattr(options, own.name) for own in fields(Request)})
+    origin = replace(source.origin, request=request, cells=options.cells or "")
+    if isinstance(source, Sheet):
+        return replace(source, origin=origin)
     if not source.columns:
         raise InputError("there is nothing in it")
-    return replace(source, sample=cache(source.sample))
+    return replace(source, origin=origin, sample=cache(source.sample))
 
 
 def _refuse_tick_options(options: ReadOptions) -> None:
@@ -111,7 +151,7 @@ def _refuse_other_options(usable: Sequence[str], description: str, options: Read
         raise InputError(unknown, " is unknown; try utf-8 or cp1252") from None
 
 
-def _open_file(given: str, options: ReadOptions, scratch: Path) -> Source:
+def _open_file(given: str, options: ReadOptions, scratch: Path) -> Opened:
     file = _recognised(given, scratch)
     entry = FORMATS[file.format]
     _refuse_other_options(entry.options, entry.description, options)
@@ -119,7 +159,11 @@ def _open_file(given: str, options: ReadOptions, scratch: Path) -> Source:
     # Text is read by our own code, in which an unforeseen error is not the file's fault.
     guard = partial(_library_errors, entry.description) if entry.by_library else nullcontext
     with guard():
-        source: Source = module.open_file(file, options)
+        source: Opened = module.open_file(file, options)
+    origin = replace(source.origin, format=file.format, path=given)
+    origin = replace(origin, encoding=origin.encoding or options.encoding or "")
+    if isinstance(source, Sheet):
+        return replace(source, origin=origin)
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
         with guard():
@@ -129,9 +173,11 @@ def _open_file(given: str, options: ReadOptions, scratch: Path) -> Source:
         with guard():
             return source.sample(position)
 
-    origin = replace(source.origin, format=file.format, path=given)
-    origin = replace(origin, encoding=origin.encoding or options.encoding or "")
-    return replace(source, pieces=pieces, sample=sample, origin=origin)
+    def ending(position: int) -> Sequence[Cell]:
+        with guard():
+            return last_cells(source, position)
+
+    return replace(source, pieces=pieces, sample=sample, ending=ending, origin=origin)
 
 
 def _recognised(given: str, scratch: Path) -> File:

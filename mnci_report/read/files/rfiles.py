@@ -12,10 +12,10 @@ from mnci_report.base.errors import InputError, choose, quoted
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import text_of
 from mnci_report.model.robjects.values import RValue
-from mnci_report.read.designs.robjects import DESIGN_CLASSES, unpacked_design
 from mnci_report.read.files.deferred import Numbers
 from mnci_report.read.files.formats import File, r_fallback
 from mnci_report.read.files.objects import source_of_matrix, source_of_vector
+from mnci_report.read.files.rdesigns import DESIGN_CLASSES, unpacked_design
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.source import Coded, Column, Source, source_of_columns, source_of_lists
 from mnci_report.words.message import Message, message

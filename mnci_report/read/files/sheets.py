@@ -9,6 +9,8 @@ from posixpath import basename
 from typing import IO
 from xml.etree import ElementTree
 
+from mnci_report.read.table.ranges import column_number
+
 Cell = tuple[int, int]
 """A row and a column, from 0."""
 
@@ -38,10 +40,6 @@ def blocks_in(member: IO[bytes]) -> Iterator[bytes]:
     block = b""
     while more := member.read(_BLOCK):
         yield (block := block[-200:] + more)
-
-
-def column_number(letters: str) -> int:
-    return sum((ord(letter) - 64) * int(26**k) for k, letter in enumerate(reversed(letters)))
 
 
 def _mentions(archive: zipfile.ZipFile, name: str, *marks: bytes) -> bool:

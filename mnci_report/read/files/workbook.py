@@ -11,18 +11,18 @@ from mnci_report.base.errors import InputError, choose
 from mnci_report.model import limits
 from mnci_report.model.labels import Cell, cell_of, is_blank, name_key, text_of
 from mnci_report.read.files.formats import SPREADSHEET_ERRORS, File
-from mnci_report.read.files.sheets import Unreported, blocks_in, column_number, unreported
+from mnci_report.read.files.sheets import Unreported, blocks_in, unreported
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table import roles
-from mnci_report.read.table.layout import source_of_rows
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.ranges import column_letters, column_number
+from mnci_report.read.table.sheet import Sheet, sheet_of_rows
 from mnci_report.words.message import message
 
 _HEADER_ROWS = 20
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 
-def open_file(file: File, options: ReadOptions) -> Source:
+def open_file(file: File, options: ReadOptions) -> Sheet:
     if zipfile.is_zipfile(file.path):
         _refuse_oversized(file.path)
     with file.path.open("rb") as stream:
@@ -36,7 +36,7 @@ def open_file(file: File, options: ReadOptions) -> Source:
             messages.append(message("files.sheet", name=sheet.name, others=others))
     else:
         sheet = book.get_sheet_by_name(_chosen(options.sheet, [sheet.name for sheet in sheets]))
-    source = _source(sheet, unreported(file.path, sheet.name), options)
+    source = _sheet(sheet, unreported(file.path, sheet.name), options)
     place = f"sheet {sheet.name!r}" if len(sheets) > 1 else ""
     return replace(source, place=place, messages=[*messages, *source.messages])
 
@@ -53,7 +53,7 @@ def _first_with_a_table(book: CalamineWorkbook, names: list[str]) -> CalamineShe
     return table or max(map(book.get_sheet_by_name, names), key=lambda sheet: sheet.height)
 
 
-def _source(sheet: CalamineSheet, extra: Unreported, options: ReadOptions) -> Source:
+def _sheet(sheet: CalamineSheet, extra: Unreported, options: ReadOptions) -> Sheet:
     bottom, right = sheet.end or (0, 0)
     _refuse_area(bottom + 1, right + 1)
     rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
@@ -72,22 +72,19 @@ def _source(sheet: CalamineSheet, extra: Unreported, options: ReadOptions) -> So
     }
     for (i, j), text in errors.items():
         rows[i][j] = (text if text in SPREADSHEET_ERRORS else "#VALUE!") if j in answers else None
-    source = source_of_rows(list(enumerate(rows, 1)), options)
+    source = sheet_of_rows(list(enumerate(rows, 1)))
     origin = replace(source.origin, sheet=sheet.name, merged_down=tuple(filled))
     source = replace(source, origin=origin)
     if not errors:
         return source
-    from xlsxwriter.utility import xl_col_to_name
-
     i, j = min(errors)
     said = message(
         "files.errors",
         cells=len(errors),
         error=errors[i, j],
-        place=f"{xl_col_to_name(j)}{i + 1}",
+        place=f"{column_letters(j + 1)}{i + 1}",
     )
-    declared = [replace(column, missing_codes=SPREADSHEET_ERRORS) for column in source.columns]
-    return replace(source, columns=declared, messages=[said, *source.messages])
+    return replace(source, missing_codes=SPREADSHEET_ERRORS, messages=[said])
 
 
 def _cell(value: object) -> Cell:

@@ -1,1 +1,1 @@
-"""What the file formats and the layouts share."""
+"""Tables as every format gives them, and what their cells may hold."""

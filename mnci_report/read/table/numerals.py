@@ -100,6 +100,16 @@ def without_percentage(cell: Cell) -> Cell:
     return cell if printed.base and not printed.percent else printed.count
 
 
+def is_whole(cell: Cell) -> bool:
+    """Whether a cell holds a count, with or without its percentage, under either decimal mark."""
+    count = printed_in(cell).count
+    if isinstance(count, str) and re.fullmatch(r"\d{1,3}\.\d{3}", count):
+        # Far more often a statistic to three decimals than a count in the thousands.
+        return count.endswith(".000")
+    numbers = (number_in(count, mark) for mark in ".,")
+    return any(n is not None and n >= 0 and n.is_integer() for n in numbers)
+
+
 def is_suppressed(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_SUPPRESSED.fullmatch(text_of(cell).partition(" (")[0]))
 

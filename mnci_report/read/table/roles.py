@@ -18,6 +18,7 @@ from mnci_report.read.table.numerals import (
     is_percentage,
     is_spread,
     is_suppressed,
+    is_whole,
     printed_in,
 )
 from mnci_report.read.table.source import SAMPLE_ROWS, Column
@@ -54,7 +55,14 @@ _PERCENT = re.compile(
     r"|[ _(](?:percent|pct)\)?$",
     re.IGNORECASE,
 )
-_MOMENT = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T,].*)?|\d\d:\d\d:\d\d\S*")
+_ALSO_A_LABEL = {"share", "prop", "proportion", "anteil"}
+"""Names of percentages that may also name a group or an answer."""
+_MEASUREMENT = re.compile(
+    r"(?:^|[ _.])(?:age|time|days|months|years|duration|height|income|salary|score|price|cost)"
+    r"(?:$|[ _.(])",
+    re.IGNORECASE,
+)
+MOMENT = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T,].*)?|\d\d:\d\d:\d\d\S*")
 _WRITE_IN = re.compile(r"_TEXT$|(?i:please specify\)\]?$)")
 _SURVEY_BOOKKEEPING = {"status", "progress", "finished", "duration(inseconds)", "userlanguage"}
 _SURVEY_BOOKKEEPING |= {"distributionchannel"}
@@ -152,8 +160,26 @@ def holds_percentages(column: Column, cells: Sequence[Cell]) -> bool:
     if texts and 2 * sum(n for text, n in texts.items() if is_percentage(text)) > texts.total():
         return True
     name = column.heading[-1] if column.heading else column.name
+    if may_be_shares(column, cells):
+        return False
     named = has_percent_name(name) or has_percent_name(column.unit)
     return named and _mostly_figures(texts) and not any("(" in text for text in texts)
+
+
+def may_be_shares(column: Column, cells: Sequence[Cell]) -> bool:
+    """Whether only its name suggests that a column of whole numbers holds percentages."""
+    name = column.heading[-1] if column.heading else column.name
+    return is_named(name, _ALSO_A_LABEL) and not column.unit and are_whole(cells)
+
+
+def are_whole(cells: Sequence[Cell]) -> bool:
+    """Whether there are numbers, and all could be counts."""
+    figures = [text for text in answered(cells) if is_figure(text) or is_spread(text)]
+    return bool(figures) and all(map(is_whole, figures))
+
+
+def has_measurement_name(column: Column) -> bool:
+    return bool(_MEASUREMENT.search(column.name))
 
 
 def numbers_rows(column: Column, cells: Sequence[Cell], *, first: bool) -> bool:
@@ -192,7 +218,7 @@ def why_not_a_question(column: Column, cells: Sequence[Cell], names: Sequence[st
         return "an identifier"
     if not column.name:
         return "no name"
-    if all(map(_MOMENT.fullmatch, texts)):
+    if all(map(MOMENT.fullmatch, texts)):
         return "dates or times"
     if _WRITE_IN.search(column.name) and len(distinct) > 2:
         return "free text or an identifier"

@@ -1,25 +1,25 @@
 """What every format is turned into: named columns that can be read in pieces."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
-from functools import cache
-from itertools import islice, repeat
-from operator import itemgetter
+from itertools import repeat
 
 import numpy as np
 
 from mnci_report.base.errors import InputError, suggestion
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import Cell, cell_of, is_blank, is_total, name_key, text_of
+from mnci_report.model.labels import Cell, cell_of, is_blank, label_key, name_key, text_of
 from mnci_report.model.observed import Flags, Floats, Integers
 from mnci_report.model.plan import Origin
+from mnci_report.read.table.missing import MissingCode
 from mnci_report.words.message import Message
 
 SAMPLE_ROWS = 2_000
-_PIECE_ROWS = 5_000
+LAST_ROWS = 200
 _ROWS_WORTH_THREADS = 100_000
 
 Row = tuple[int, Sequence[Cell]]
@@ -44,6 +44,25 @@ class Column:
     """For one answer that an export spreads over several columns, their positions."""
     recode: Callable[[Cell], Cell] | None = None
     """What turns a value into its category, where that is not the value itself."""
+    named_missing: tuple[MissingCode, ...] = ()
+    """The user's codes for no answer."""
+    keep_case: bool = False
+
+    def key(self, label: str) -> str:
+        """What the spellings of one label have in common."""
+        return label_key(label, keep_case=self.keep_case)
+
+    def label_of(self, cell: Cell) -> str:
+        return text_of(self.declared.get(cell)) or text_of(cell)
+
+    def codes_matching(self, cell: Cell) -> list[MissingCode]:
+        text, label = text_of(cell), text_of(self.declared.get(cell))
+        return [code for code in self.named_missing if code.matches(text, label, self.keep_case)]
+
+    def is_missing(self, cell: Cell) -> bool:
+        if not self.label_of(cell) or self.declares_missing(cell):
+            return True
+        return bool(self.named_missing and self.codes_matching(cell))
 
     def declares_missing(self, code: Cell) -> bool:
         if isinstance(code, str) or code is None or code in self.missing_codes:
@@ -93,9 +112,23 @@ class Piece:
 
     rows: Integers
     columns: Mapping[int, Coded]
+    empty: Flags | None = None
+    """In a text file or sheet, the rows that have nothing in any column. None if there are none."""
+    lengths: Integers | None = None
+    """How many cells each row has there, which is 0 for a blank line. None if all are regular."""
 
     def where(self, chosen: Flags) -> "Piece":
-        return Piece(self.rows[chosen], {j: c.where(chosen) for j, c in self.columns.items()})
+        if chosen.all():
+            return self
+        return Piece(
+            self.rows[chosen],
+            {j: coded.where(chosen) for j, coded in self.columns.items()},
+            None if self.empty is None else self.empty[chosen],
+            None if self.lengths is None else self.lengths[chosen],
+        )
+
+    def with_columns(self, columns: Mapping[int, Coded]) -> "Piece":
+        return replace(self, columns=columns)
 
     def first_row(self, position: int, code: int) -> int:
         return int(self.rows[np.argmax(self.columns[position].codes == code)])
@@ -117,27 +150,22 @@ class Source:
     pieces: Callable[[Sequence[int]], Iterator[Piece]]
     sample: Callable[[int], Sequence[Cell]]
     """A column's first SAMPLE_ROWS cells, from which shapes and roles are recognised."""
+    ending: Callable[[int], Sequence[Cell]] | None = None
+    """A column's last few cells, where they can be had without reading it all."""
     shape: str | None = None
     """The shape, where the source's type settles it."""
     stubs: int | None = None
     """How many columns hold a crosstab's row labels, where that is known."""
-    separator: str = ""
     title: str = ""
-    last_row: Row | None = None
     place: str = ""
     """Which sheet or object this is, in a file that has several."""
     messages: Sequence[Message] = ()
     origin: Origin = field(default_factory=Origin)
-    left_out: Collection[int] = ()
-    """Rows below the header that are not data. Like `messages`, it may grow during reading."""
     response_sets: Mapping[str, ResponseSet] = field(default_factory=dict)
     declared: Mapping[str, object] = field(default_factory=dict)
     """The options that a survey design of R's brings with it."""
-
-    @property
-    def is_sampled(self) -> bool:
-        """Whether there may be more rows than the sample has. A header may have taken a few."""
-        return len(self.sample(0)) > SAMPLE_ROWS - 50
+    is_sampled: bool = True
+    """Whether there may be more rows than the sample has."""
 
     def holds(self, text: str) -> bool:
         """Whether a cell of the first rows, or a value label, is exactly this."""
@@ -157,7 +185,11 @@ class Source:
             found = [j for j, spelling in enumerate(spellings) if spelling == wanted]
             if len(found) > 1:
                 places = " and ".join(str(j + 1) for j in found[:2])
-                raise InputError(f"columns {places} are both called {name!r}; rename one")
+                raise InputError(
+                    f"columns {places} are both called {name!r}; rename one, or read only one "
+                    "with ",
+                    Option("cells"),
+                )
             if found:
                 return found[0]
         return None
@@ -205,51 +237,26 @@ class Source:
 
         def pieces(positions: Sequence[int]) -> Iterator[Piece]:
             for piece in self.pieces([order[j] for j in positions]):
-                yield Piece(piece.rows, {j: piece.columns[order[j]] for j in positions})
+                yield piece.with_columns({j: piece.columns[order[j]] for j in positions})
 
-        last = self.last_row and (self.last_row[0], [self.last_row[1][j] for j in order])
         return replace(
             self,
             columns=[self.columns[j] for j in order],
             pieces=pieces,
             sample=lambda j: self.sample(order[j]),
-            last_row=last,
+            ending=None,
         )
-
-    def closing_total(self) -> Row | None:
-        """The last row, if it alone is labelled as a total."""
-        if self.last_row is None or len(self.columns) == 1:
-            return None
-        label = self.last_row[1][0]
-        alone = is_total(text_of(label)) and label not in self.sample(0)[:-1]
-        return self.last_row if alone else None
-
-    def without(self, rows: Collection[int], sampled: slice) -> "Source":
-        """Without some rows at either end. `sampled` is what then remains of each sample."""
-
-        def pieces(positions: Sequence[int]) -> Iterator[Piece]:
-            for piece in self.pieces(positions):
-                gone = np.isin(piece.rows, list(rows))
-                if not gone.all():
-                    yield piece.where(~gone) if gone.any() else piece
-
-        sample = cache(lambda j: self.sample(j)[sampled])
-        return replace(self, pieces=pieces, sample=sample, last_row=None)
-
-    def pieces_without(self, row: Row | None, positions: Sequence[int]) -> Iterator[Piece]:
-        return (self.without([row[0]], slice(None)) if row else self).pieces(positions)
 
     def names(self, positions: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.columns[j].name for j in positions)
 
 
-def pieces_of_rows(rows: Iterable[Row], positions: Sequence[int]) -> Iterator[Piece]:
-    """Gather rows, which must all be of full width, into pieces."""
-    remaining = iter(rows)
-    while batch := list(islice(remaining, _PIECE_ROWS)):
-        numbers, lines = zip(*batch, strict=True)
-        columns = {j: Coded.of(map(itemgetter(j), lines)) for j in positions}
-        yield Piece(np.array(numbers, dtype=np.int64), columns)
+def last_cells(source: Source, position: int) -> Sequence[Cell]:
+    """A column's last few cells. In a text file, they are only a first look."""
+    if source.ending:
+        return source.ending(position)
+    pieces = deque(source.pieces([position]), maxlen=1)
+    return pieces[0].columns[position].cells()[-LAST_ROWS:] if pieces else []
 
 
 def source_of_columns(
@@ -267,7 +274,12 @@ def source_of_columns(
         if size:
             yield Piece(np.arange(1, size + 1), dict(zip(positions, found, strict=True)))
 
-    return Source(columns, pieces, lambda j: coded(j, slice(SAMPLE_ROWS)).cells())
+    return Source(
+        columns,
+        pieces,
+        sample=lambda j: coded(j, slice(SAMPLE_ROWS)).cells(),
+        ending=lambda j: coded(j, slice(max(size - LAST_ROWS, 0), size)).cells(),
+    )
 
 
 def source_of_lists(columns: Sequence[Column], lists: Sequence[Sequence[object]]) -> Source:

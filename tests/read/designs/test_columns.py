@@ -137,7 +137,7 @@ def test_counts_that_cannot_suffice_are_refused():
     crosstab = pd.crosstab(PEOPLE.vote, PEOPLE.area)
     assert "--df" in refusal(crosstab, df=10)
     with_totals = counted("vote", "sex").fillna({"sex": "Total"})
-    assert "labelled 'Total'" in refusal(with_totals, "vote", banner="sex")
+    assert "--keep Total" in refusal(with_totals, "vote", banner="sex")
 
 
 def test_weighted_items_and_their_nets():

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import mnci_report as mnci
+from mnci_report.read.count import replicates
 from mnci_report.read.dataset import read
-from mnci_report.read.designs import replicates
 from tests.read.designs.surveys import REPLICATED, refusal, same_intervals, survey
 from tests.read.helpers import options, said
 

@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mnci_report as mnci
+from mnci_report.read.count.numbering import Combinations
 from mnci_report.read.dataset import read
-from mnci_report.read.designs.numbering import Combinations
-from mnci_report.read.table import source
+from mnci_report.read.table import sheet
 from tests.read.designs.surveys import CLUSTERED, linearised, refusal, same_intervals, survey
 from tests.read.helpers import options, said
 
@@ -57,7 +57,7 @@ def test_a_zero_weight_counts_in_the_design_but_not_in_the_base():
 def test_pieces_give_what_the_whole_gives(tmp_path, monkeypatch):
     people = survey().sort_values(["stratum", "psu"])
     people.to_csv(tmp_path / "people.csv", index=False)
-    monkeypatch.setattr(source, "_PIECE_ROWS", 7)
+    monkeypatch.setattr(sheet, "_PIECE_ROWS", 7)
     keys = {"by": "sex", "banner": "area", "total": True, "where": "psu!=2", "fpc": "size"}
     in_pieces, whole = (
         mnci.tabulate(data, "vote", **keys, **CLUSTERED)
@@ -125,7 +125,7 @@ def changed(column, row, value):
         (changed("psu", 31, None), {}, "row 31, column 'psu': the cluster is missing"),
         (changed("psu", 31, "NA"), {}, "row 31, column 'psu': the cluster is missing"),
         (changed("stratum", 9, " "), {}, "row 9, column 'stratum': the stratum is missing"),
-        (changed("w", 40, None), {"where": "psu=9"}, "row 40, column 'w': the weight is missing"),
+        (changed("w", 40, None), {}, "row 40, column 'w': the weight is missing"),
         (
             changed("size", 2, 11),
             {"fpc": "size"},

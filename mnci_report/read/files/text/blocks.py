@@ -1,13 +1,13 @@
 """Large text files, block by block. Arrow reads the regular blocks, on several cores at once."""
 
 import io
-import os
 import re
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -16,19 +16,23 @@ import pyarrow as pa
 from pyarrow import csv
 
 from mnci_report.base.progress import progress
-from mnci_report.model.labels import Cell, is_blank, text_of
-from mnci_report.model.observed import Flags
+from mnci_report.model.labels import Cell, is_blank
+from mnci_report.model.observed import Flags, Integers
 from mnci_report.read.files.arrow import ArrowColumn, coded, of_dictionary
 from mnci_report.read.files.text.dialect import Dialect
-from mnci_report.read.table.layout import Layout, reads_as_note
-from mnci_report.read.table.source import SAMPLE_ROWS, Coded, Piece, Row, pieces_of_rows
+from mnci_report.read.files.text.plain import cut
+from mnci_report.read.files.text.scans import THREADS
+from mnci_report.read.table.sheet import Extent, ending_of, pieces_of_rows
+from mnci_report.read.table.source import SAMPLE_ROWS, Coded, Column, Piece, Row, Source
 
 BLOCK_BYTES = 1 << 21
 HELD_BYTES = 1 << 24
 _CHUNK_BYTES = 1 << 18
 """Arrow parses fastest where its input fits the processor's cache."""
-_MOST_THREADS = 4
-_MANY_VALUES = 100
+_SPARE_BLOCKS = 2
+"""Read ahead, so that no thread waits while a piece is counted."""
+_FIRST_ROWS, _MANY_VALUES = 250, 100
+_LAST_BYTES = 1 << 16
 _DICTIONARY = pa.dictionary(pa.int32(), pa.string())
 
 
@@ -41,11 +45,61 @@ class _Place:
 
 
 @dataclass(frozen=True)
-class LargeText:
+class _Block:
+    """The rows of a block, before they are numbered."""
+
+    columns: dict[int, Coded]
+    size: int
+    empty: Flags | None = None
+    lengths: Integers | None = None
+
+
+def large_table(path: Path, dialect: Dialect, extent: Extent) -> Source:
+    text = _LargeText(path, dialect, extent)
+    ending = None if extent.last_row else text.ending
+    return Source([Column("")] * extent.width, text.pieces, cache(text.sample), ending)
+
+
+@dataclass(frozen=True)
+class _LargeText:
     path: Path
     dialect: Dialect
-    layout: Layout
-    first_cells: Callable[[int], Sequence[Cell]]
+    extent: Extent
+
+    def ending(self, position: int) -> Sequence[Cell]:
+        return ending_of(self._last_lines, self.extent)(position)
+
+    @cached_property
+    def _last_lines(self) -> list[list[str]]:
+        """Split one by one, so a cell that holds a line break looks like several odd rows."""
+        size, wanted = self.path.stat().st_size, _LAST_BYTES
+        with self.path.open("rb") as file:
+            while True:
+                file.seek(start := max(size - wanted, 0))
+                lines = re.split(r"\r\n?|\n", file.read().decode(errors="replace"))[1:]
+                # A spreadsheet may close a file with a great many empty rows.
+                if not start or any(any(map(str.isalnum, line)) for line in lines):
+                    break
+                wanted *= 8
+        last = [line for line in lines if any(map(str.isalnum, line))][-2:]
+        return [cells for line in last for cells in self.dialect.split([line])]
+
+    @cached_property
+    def _first_rows(self) -> list[Sequence[Cell]]:
+        rows = islice(self.extent.holds(self._rows(_Place())), _FIRST_ROWS)
+        return [cells for _, cells in rows]
+
+    @cached_property
+    def _width(self) -> int:
+        """How many cells a regular row has, whether or not they are all in the table."""
+        usual = max(map(len, self._first_rows), default=0)
+        return max(usual, self.extent.left + self.extent.width)
+
+    @cached_property
+    def _varied(self) -> set[int]:
+        """Weights and identifiers are left as text, since listing their values would be wasted."""
+        columns = zip(*map(self.extent.cropped, self._first_rows), strict=True)
+        return {j for j, cells in enumerate(columns) if len(set(cells)) > _MANY_VALUES}
 
     def sample(self, position: int) -> list[Cell]:
         cells: list[Cell] = []
@@ -59,14 +113,14 @@ class LargeText:
     def pieces(self, positions: Sequence[int]) -> Iterator[Piece]:
         if self.path.stat().st_size > HELD_BYTES:
             return self._read(positions)
-        return (Piece(p.rows, {j: p.columns[j] for j in positions}) for p in self._first_pieces)
+        return (p.with_columns({j: p.columns[j] for j in positions}) for p in self._first_pieces)
 
     @cached_property
     def _first_pieces(self) -> list[Piece]:
         """Enough for the sample. A file of middling size is held whole, and parsed only once."""
         first: list[Piece] = []
         whole = self.path.stat().st_size <= HELD_BYTES
-        for piece in self._read(range(len(self.layout.columns))):
+        for piece in self._read(range(self.extent.width)):
             first.append(piece)
             if not whole and sum(len(earlier.rows) for earlier in first) >= SAMPLE_ROWS:
                 break
@@ -74,13 +128,17 @@ class LargeText:
 
     def _read(self, positions: Sequence[int]) -> Iterator[Piece]:
         size, place, shown = self.path.stat().st_size, _Place(), 0
-        # Weights and identifiers are left as text, since listing their values would be wasted.
-        varied = {j for j in positions if len(set(self.first_cells(j))) > _MANY_VALUES}
-        types = {j: pa.string() if j in varied else _DICTIONARY for j in positions}
-        if self.layout.header_end:
-            next(row for row in self._rows(place) if row[0] >= self.layout.header_end)
+        types = {j: pa.string() if j in self._varied else _DICTIONARY for j in positions}
+        above, last = self.extent.header_end, self.extent.last_row
+        if above:
+            next((row for row in self._rows(place) if row[0] >= above), None)
+        if 0 < last <= above:
+            return
         with progress("Reading", size, "B") as advance:
             for piece in self._pieces(place, size, types):
+                if last and piece.rows[-1] >= last:
+                    yield piece.where(piece.rows <= last)
+                    return
                 yield piece
                 advance(place.offset - shown)
                 shown = place.offset
@@ -94,7 +152,7 @@ class LargeText:
             # In a file that is irregular throughout, Arrow is tried ever more seldom.
             patience = BLOCK_BYTES if place.offset > start else 2 * patience
             rows = self._irregular_rows(place, place.offset + patience)
-            yield from pieces_of_rows(rows, list(types))
+            yield from pieces_of_rows(rows, list(types), self.extent)
 
     def _rows(self, place: _Place) -> Generator[Row]:
         def lines() -> Iterator[str]:
@@ -111,32 +169,33 @@ class LargeText:
                 yield row
 
     def _irregular_rows(self, place: _Place, least: int) -> Iterator[Row]:
-        """Python reads as far as `least`, and on until no row is held back as a possible note."""
-        for row in self.layout.body(self._rows(place)):
+        """Python reads as far as `least`."""
+        for row in self._rows(place):
             yield row
-            if place.offset >= least and row[0] == place.row:
+            if place.offset >= least or row[0] == self.extent.last_row:
                 return
 
     def _regular_pieces(self, place: _Place, types: dict[int, Any]) -> Iterator[Piece]:
         """Stop at the first block whose reading might differ from Python's."""
-        threads = min(os.cpu_count() or 1, _MOST_THREADS)
-        waiting: deque[tuple[int, Future[tuple[Flags, dict[int, Coded]] | None]]] = deque()
+        waiting: deque[tuple[int, Future[_Block | None]]] = deque()
         blocks = self._blocks(place.offset)
-        with ThreadPoolExecutor(threads) as pool:
+        # The sample of a file that is not held seldom needs a second block.
+        ahead = 0 if self.path.stat().st_size > HELD_BYTES else THREADS
+        with ThreadPoolExecutor(THREADS) as pool:
             while True:
-                while len(waiting) <= threads and (block := next(blocks, None)):
+                while len(waiting) <= ahead and (block := next(blocks, None)):
                     waiting.append((len(block), pool.submit(self._parsed, block, types)))
                 if not waiting or (parsed := waiting[0][1].result()) is None:
                     return
-                filled, columns = parsed
-                piece = Piece(np.arange(len(filled)) + place.row + 1, columns)
+                rows = np.arange(place.row + 1, place.row + 1 + parsed.size)
                 place.offset += waiting.popleft()[0]
-                place.row += len(filled)
-                yield piece if filled.all() else piece.where(filled)
+                place.row += parsed.size
+                yield Piece(rows, parsed.columns, parsed.empty, parsed.lengths)
+                ahead = THREADS + _SPARE_BLOCKS
 
     def _blocks(self, offset: int) -> Iterator[bytes]:
         """Whole rows. Wide files have longer blocks, since each column of a piece has its cost."""
-        size = BLOCK_BYTES * min(1 + self.layout.width // 100, 4)
+        size = BLOCK_BYTES * min(1 + self._width // 100, 4)
         with self.path.open("rb") as file:
             while True:
                 # Stopping at the end of a line nearly always spares a copy of the block.
@@ -150,34 +209,50 @@ class LargeText:
                 yield block[:end]
                 offset += end
 
-    def _parsed(self, block: bytes, types: dict[int, Any]) -> tuple[Flags, dict[int, Coded]] | None:
-        """Which rows are not empty, and the columns."""
-        quoted = b'"' in block
-        if (
-            quoted and not _quotes_are_regular(block, self.dialect.separator)
-        ) or not self._ends_in_data(block):
+    def _parsed(self, block: bytes, types: dict[int, Any]) -> _Block | None:
+        quoted, extent = b'"' in block, self.extent
+        if block.startswith(b"\xef\xbb\xbf"):
             return None
+        if quoted and not _quotes_are_regular(block, self.dialect.separator):
+            return None
+        # Anything beyond the table's edge is for Python to judge, unless the user set that edge.
+        beyond = [] if extent.is_closed else range(extent.width, self._width - extent.left)
         try:
-            arrays = self._arrays(block, types, quoted=quoted)
-            rows = len(next(iter(arrays.values())))
-            listed = {j: of_dictionary(a) for j, a in arrays.items() if types[j] == _DICTIONARY}
-            empty = _blank_rows(list(listed.values()), rows) & (len(self.layout.columns) > 1)
-            if empty.any() and self._may_hold_empty_row(block):
-                every = dict.fromkeys(
-                    range(-self.layout.left, self.layout.width - self.layout.left), _DICTIONARY
-                )
-                whole = self._arrays(block, every, quoted=quoted).values()
-                empty = _blank_rows(list(map(of_dictionary, whole)), rows)
-            else:
-                empty[:] = False
+            size, columns = self._columns(
+                block, types | dict.fromkeys(beyond, _DICTIONARY), quoted=quoted
+            )
+            if not _blank_rows([columns.pop(j) for j in beyond], size).all():
+                return None
+            listed = [column for j, column in columns.items() if types[j] == _DICTIONARY]
+            if not _blank_rows(listed, size).any() or not self._may_hold_empty_row(block):
+                return _Block(columns, size)
+            whole = self._arrays(
+                block, dict.fromkeys(range(extent.width), _DICTIONARY), quoted=quoted
+            )
         except pa.ArrowInvalid:
             return None
-        if self._may_repeat_header(block, listed):
-            return None
-        return ~empty, {j: listed.get(j) or ArrowColumn(arrays[j], coded) for j in types}
+        empty = _blank_rows(list(map(of_dictionary, whole.values())), size)
+        lengths = np.where(_blank_lines(block, size), 0, extent.left + extent.width)
+        return _Block(columns, size, empty, lengths)
+
+    def _columns(
+        self, block: bytes, types: dict[int, Any], *, quoted: bool
+    ) -> tuple[int, dict[int, Coded]]:
+        """The number of rows, and the columns."""
+        wanted = [j + self.extent.left for j in types]
+        if not quoted and (found := cut(block, self.dialect.separator, self._width, wanted)):
+            return len(found[0].starts), {
+                j: cells.listed() if types[j] == _DICTIONARY else cells.as_text()
+                for j, cells in zip(types, found, strict=True)
+            }
+        arrays = self._arrays(block, types, quoted=quoted)
+        return len(next(iter(arrays.values()))), {
+            j: of_dictionary(array) if types[j] == _DICTIONARY else ArrowColumn(array, coded)
+            for j, array in arrays.items()
+        }
 
     def _arrays(self, block: bytes, types: dict[int, Any], *, quoted: bool) -> dict[int, Any]:
-        names = [str(j - self.layout.left) for j in range(self.layout.width)]
+        names = [str(j - self.extent.left) for j in range(self._width)]
         wanted = {str(j): kind for j, kind in types.items()}
         chunk = _CHUNK_BYTES * (1 + len(names) // 50)
         table = csv.read_csv(
@@ -194,31 +269,28 @@ class LargeText:
         table = table.unify_dictionaries().combine_chunks()
         return {j: table[str(j)].chunk(0) for j in types}
 
-    def _ends_in_data(self, block: bytes) -> bool:
-        """Rows that look like notes are left out only if no data follow them."""
-        last = block[_last_row_start(block, len(block) - 1 - block.endswith(b"\r\n")) :]
-        *_, cells = self.dialect.split(io.StringIO(last.decode(), newline=""))
-        texts = list(map(text_of, cells[self.layout.left :]))
-        filled = list(filter(None, texts))
-        enough = len(filled) >= min(2, len(self.layout.columns))
-        return enough and not reads_as_note(filled[0]) and not block.startswith(b"\xef\xbb\xbf")
-
     def _may_hold_empty_row(self, block: bytes) -> bool:
+        if self.extent.left or self.extent.is_closed:
+            return True
         no_text = rb'[\x00-\x09\x0b\x0c\x0e-\x20"\x7f-\xff%s]*(?:[\r\n]|\Z)'
         pattern = no_text % re.escape(self.dialect.separator.encode())
         starts = (rb"\n(?!\Z)", rb"\r(?!\n|\Z)") if b"\r" in block else (rb"\n(?!\Z)",)
         return bool(re.match(pattern, block)) or any(re.search(s + pattern, block) for s in starts)
 
-    def _may_repeat_header(self, block: bytes, listed: dict[int, Coded]) -> bool:
-        names = [column.name for column in self.layout.columns]
-        if not all(names[j] in map(text_of, column.values) for j, column in listed.items()):
-            return False
-        return max(re.findall(r"\w+", " ".join(names)) or [""], key=len).encode() in block
+
+def _blank_lines(block: bytes, rows: int) -> Flags:
+    """The rows of a regular block that have not even a separator."""
+    data = np.frombuffer(block.replace(b"\r\n", b"\n").replace(b"\r", b"\n"), dtype=np.uint8)
+    outside_quotes = ~np.logical_xor.accumulate(data == ord('"'))
+    ends = np.flatnonzero((data == ord("\n")) & outside_quotes)
+    return np.asarray(np.diff(np.append(ends, len(data)), prepend=-1)[:rows] == 1)
 
 
 def _last_row_start(block: bytes, end: int) -> int:
     """The place after the last line break before `end` that is not within quotes, or 0."""
-    quotes = block.count(b'"', 0, end) if b'"' in block else 0
+    # Unlike bytes.count, NumPy lets the other threads run.
+    data = np.frombuffer(block, dtype=np.uint8)
+    quotes = int(np.count_nonzero(data[:end] == ord('"'))) if b'"' in block else 0
     while True:
         line_feed = block.rfind(b"\n", 0, end)
         # A final carriage return may be the first half of a pair.

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
+from mnci_report.read.files.text.scans import survey
 from mnci_report.words.message import Message, message
 
 _ENCODING = Option("encoding")
@@ -62,7 +63,14 @@ def encoding_of(path: Path, given: str | None) -> tuple[str, list[Message]]:
     if given is None and start.rstrip(b"\0").count(0) > 1 + len(start) // 100:
         given = _unmarked_utf16(start)
     encoding = codecs.lookup(given or "utf-8").name
-    plain = _is_ascii(path) and encoding == "utf-8"
+    found = survey(path)
+    # Reading such a line would exhaust the memory.
+    if found.longest_line > LONGEST_LINE:
+        raise InputError(
+            f"it has a line of over {LONGEST_LINE / 1e6:,.0f} MB, which is the limit; a table "
+            "has a line for each row"
+        )
+    plain = found.is_utf8 and encoding == "utf-8"
     line = None if plain else _first_undecodable_line(path, encoding)
     if line is None:
         return encoding, []
@@ -80,22 +88,6 @@ def blocks_of(path: Path, overlap: int = 0) -> Iterator[bytes]:
         block = b""
         while more := file.read(_BLOCK):
             yield (block := block[len(block) - overlap :] + more)
-
-
-def _is_ascii(path: Path) -> bool:
-    """This first pass also refuses a line so long that reading it would exhaust the memory."""
-    plain, length = True, 0
-    for block in blocks_of(path):
-        plain = plain and block.isascii()
-        end = block.rfind(b"\n")
-        end = block.rfind(b"\r") if end < 0 else end
-        length = length + len(block) if end < 0 else len(block) - end
-        if length > LONGEST_LINE:
-            raise InputError(
-                f"it has a line of over {LONGEST_LINE / 1e6:,.0f} MB, which is the limit; a table "
-                "has a line for each row"
-            )
-    return plain
 
 
 def _unmarked_utf16(start: bytes) -> str:

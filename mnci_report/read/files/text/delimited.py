@@ -2,58 +2,55 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
+from mnci_report.model.plan import Origin
 from mnci_report.read.files.formats import File
 from mnci_report.read.files.text.decoding import blocks_of, encoding_of
 from mnci_report.read.files.text.dialect import dialect_of
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.layout import layout_of, source_of_rows
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.ranges import cell_range
+from mnci_report.read.table.sheet import Sheet, sheet_of_rows
+from mnci_report.read.table.source import Row
 from mnci_report.words.message import message
 
 LARGE_BYTES = 1 << 20
-_FIRST_ROWS = 250
-"""Enough of a large file to find its header."""
 _SNIFFED_CHARACTERS = 1 << 17
 
 
-def open_file(given: File, options: ReadOptions) -> Source:
+def open_file(given: File, options: ReadOptions) -> Sheet:
     encoding, messages = encoding_of(given.path, options.encoding)
     path = given.path if encoding.startswith("utf-8") else _as_utf8(given, encoding)
-    large = given.path.stat().st_size > LARGE_BYTES
+    part = cell_range(options.cells)
     with _text(path) as file:
         start = file.read(_SNIFFED_CHARACTERS)
-        dialect = dialect_of(start, options.separator)
-        file.seek(0)
-        rows = list(
-            islice(dialect.rows(file), _FIRST_ROWS + (options.skip or 0) if large else None)
-        )
-    source = source_of_rows(rows, options, dialect.separator)
-    bare_na = _has_bare_na(path, start, re.escape(dialect.separator))
-    source = replace(source, origin=replace(source.origin, encoding=encoding, bare_na=bare_na))
-    if bare_na:
-        columns = [replace(column, missing_codes=frozenset({"NA"})) for column in source.columns]
-        source = replace(source, columns=columns)
-        messages.append(message("files.bare-na"))
-    if not large:
-        return replace(source, messages=[*messages, *source.messages])
-    from mnci_report.read.files.text.blocks import LargeText
+    lines = "".join(islice(start.splitlines(keepends=True), part.above, part.last_row or None))
+    dialect = dialect_of(start, options.separator, lines if options.cells else "")
 
-    # The first rows end in the middle of the table, so what was said of their end is dropped.
-    layout = layout_of(rows, options)
-    layout.messages[:0] = messages
-    text = LargeText(path, dialect, layout, source.sample)
+    def rows() -> Iterator[Row]:
+        with _text(path) as file:
+            # Whatever follows the last row that is wanted need not even be well formed.
+            yield from islice(
+                dialect.rows(file), part.last_row - dialect.hinted if part.last_row else None
+            )
+
+    if given.path.stat().st_size > LARGE_BYTES:
+        from mnci_report.read.files.text.blocks import large_table
+
+        sheet = Sheet(rows=rows, table=cache(partial(large_table, path, dialect)))
+    else:
+        sheet = sheet_of_rows(list(rows()))
+    bare_na = _has_bare_na(path, start, re.escape(dialect.separator))
     return replace(
-        source,
-        pieces=text.pieces,
-        sample=text.sample,
-        last_row=None,
-        messages=layout.messages,
-        left_out=layout.left_out,
+        sheet,
+        origin=Origin(encoding=encoding, separator=dialect.separator, bare_na=bare_na),
+        missing_codes=frozenset({"NA"} if bare_na else ()),
+        messages=[*messages, message("files.bare-na")] if bare_na else messages,
     )
 
 

@@ -47,7 +47,11 @@ class Dialect:
                     yield number, ["", *cells] if number == 1 and self.row_names else cells
                 number += 1
         except csv.Error:
-            raise InputError(f"row {number} opens a quote that is not properly closed") from None
+            raise InputError(
+                f"row {number} opens a quote that is not properly closed; correct it, or, if the "
+                "table ends above that row, give ",
+                Option("cells", f"1:{number - 1}" if number > 1 else None),
+            ) from None
 
     def split(self, lines: Iterable[str], *, strict: bool = False) -> Iterator[list[str]]:
         csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
@@ -56,8 +60,8 @@ class Dialect:
         )
 
 
-def dialect_of(start: str, given: str | None) -> Dialect:
-    """`start` is the beginning of the file."""
+def dialect_of(start: str, given: str | None, part: str = "") -> Dialect:
+    """`start` is the beginning of the file, and `part` any lines of it that alone are read."""
     if re.match(r'\s*(?:<(?:\?xml|!doctype|html|table)|\[\s*[{\[]|\{\s*"|%PDF)', start, re.I):
         raise InputError("this is HTML, XML, JSON or PDF, which cannot be read; save it as CSV")
     hint = re.match(r'"?sep=(.)"?\1*\s*[\r\n]', start)
@@ -65,7 +69,7 @@ def dialect_of(start: str, given: str | None) -> Dialect:
         given = _NAMED.get(given.casefold(), given)
         if len(given) != 1 or given in '"\r\n':
             raise InputError(Option("separator"), f" must be one character or 'tab', not {given!r}")
-    separator = given or (hint[1] if hint else _separator_of(start))
+    separator = given or (hint[1] if hint else _separator_of(part or start))
     padded = separator == " " or bool(re.search(f'{re.escape(separator)} +"[^"{separator}]', start))
     dialect = Dialect(separator, padded, bool(hint))
     return replace(dialect, row_names=not hint and _lacks_first_name(_first_rows(start, dialect)))

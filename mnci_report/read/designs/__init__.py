@@ -1,1 +1,0 @@
-"""Survey designs, banners and paired answers, tallied piece by piece."""

@@ -1,0 +1,1 @@
+"""Every guess about a table, and every flag, goes into a frozen plan."""

@@ -1,0 +1,187 @@
+"""Whether a column says how many people each row stands for, and which one does."""
+
+from collections.abc import Sequence
+from math import prod
+
+from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option
+from mnci_report.model.labels import is_named, text_of
+from mnci_report.model.totals import is_beside_its_letters
+from mnci_report.read.guess.draft import Draft
+from mnci_report.read.options import AS_RESPONDENTS, ReadOptions
+from mnci_report.read.table import roles
+from mnci_report.read.table.numerals import any_number_in
+from mnci_report.read.table.source import Source
+from mnci_report.words.message import message
+
+_FEW_LABEL_COLUMNS = 4
+_LARGEST_CODE = 7
+_LARGEST_STAGE = 3
+
+
+def label_columns(source: Source, count: int) -> list[int]:
+    """The columns that could say what is counted: not percentages, row numbers or empty."""
+    return [
+        j
+        for j, column in enumerate(source.columns)
+        if j != count
+        and roles.has_answers(cells := source.sample(j))
+        and not roles.holds_percentages(column, cells)
+        and not (len(source.columns) > 2 and roles.numbers_rows(column, cells, first=not j))
+    ]
+
+
+def count_column(source: Source, options: ReadOptions) -> int:
+    if options.count:
+        return source.position(options.count, "count")
+    candidates = named_counts(source, options) or [
+        j
+        for j in label_columns(source, -1)
+        if roles.is_numeric(source.sample(j)) and j not in map(source.find, options.design_columns)
+    ]
+    if len(candidates) != 1:
+        raise InputError("name the column of counts with ", Option("count"))
+    return candidates[0]
+
+
+def named_counts(source: Source, options: ReadOptions) -> list[int]:
+    asked = set(map(source.find, options.named_columns))
+    return [
+        j
+        for j, column in enumerate(source.columns)
+        if roles.has_count_name(column) and j not in asked and could_be_counts(source, j)
+    ]
+
+
+def could_be_counts(source: Source, j: int) -> bool:
+    return not source.columns[j].declared and roles.is_numeric(source.sample(j))
+
+
+def has_identifier(source: Source) -> bool:
+    columns = enumerate(source.columns)
+    return any(roles.is_identifier(column, source.sample(j), first=not j) for j, column in columns)
+
+
+def is_row_total(source: Source, count: int) -> bool:
+    """A crosstab's last column may be called N."""
+    parts = [j for j in label_columns(source, count)[1:] if could_be_counts(source, j)]
+    rows = zip(*map(source.sample, [count, *parts]), strict=True)
+    return len(parts) > 1 and all(
+        any_number_in(total) == sum(any_number_in(cell) or 0 for cell in cells)
+        for total, *cells in rows
+    )
+
+
+def refuse_empty_counts(source: Source) -> None:
+    """Formulas that were never calculated leave long counts looking like a few respondents."""
+    for j, column in enumerate(source.columns):
+        if roles.has_count_name(column) and not roles.has_answers(source.sample(j)):
+            labels = [source.sample(k) for k in range(len(source.columns)) if k != j]
+            unique = len(set(zip(*labels, strict=True))) == len(source.sample(j))
+            if (
+                unique
+                and len(labels) <= _FEW_LABEL_COLUMNS
+                and not any(map(roles.is_numeric, labels))
+            ):
+                cause = (
+                    f"the counts in {column.name!r} are all empty; if each row is one person, give "
+                )
+                raise InputError(cause, AS_RESPONDENTS)
+
+
+def beside_count_name(source: Source, count: int, draft: Draft) -> str | None:
+    """The shape of a table that has a column called "n" or "frequency", which may be a question.
+
+    None means that the column is no different from its neighbours.
+    """
+    options, name = draft.options, source.columns[count].name
+    weight = source.find(options.weight) if options.weight else None
+    positions = [j for j in label_columns(source, count) if j != weight]
+    labels = [list(map(text_of, source.sample(j))) for j in positions]
+    rows = [row for row in zip(*labels, strict=True) if all(row)]
+    possible = prod(len(set(own)) for own in labels)
+    crossed = len(labels) <= _FEW_LABEL_COLUMNS or 4 * len(rows) >= possible
+    if len(set(rows)) == len(rows) and crossed:
+        if not is_named(name, {"n"}):
+            return "long"
+        if _is_one_of_several_counts(source, count, positions, options):
+            return None
+        if not _may_be_an_answer(source, count, positions):
+            return "long"
+        if not has_identifier(source) or 2 * len(rows) > possible:
+            raise _count_or_person(name)
+    elif not (has_identifier(source) or options.has_design or weight not in (None, count)):
+        raise _count_or_person(name)
+    draft.say(message("reading.one-person", name=name, count=Option("count", name)))
+    return "respondents"
+
+
+def _is_one_of_several_counts(
+    source: Source, count: int, positions: Sequence[int], options: ReadOptions
+) -> bool:
+    """Whether "N" heads one of several columns of counts, beside labels that name each row."""
+    words = [j for j in positions if not could_be_counts(source, j)]
+    numbers = [j for j in positions if j not in words]
+    if not words or not numbers or max(words) > min(count, *numbers) or options.named_columns:
+        return False
+    stubs = list(zip(*map(source.sample, words), strict=True))
+    if len(set(stubs)) < len(stubs) or has_identifier(source):
+        return False
+    if not all(roles.are_whole(source.sample(j)) for j in numbers):
+        return False
+    if any(
+        is_named(name, roles.CATEGORY_NAMES | roles.GROUP_NAMES) for name in source.names(numbers)
+    ):
+        return False
+    if source.names(numbers) == ("Y",) and not options.groups_in:
+        raise InputError(
+            "'Y' and 'N' could be the answers yes and no, or two groups; for answers give ",
+            Option("groups_in", "rows"),
+            ", and for groups give ",
+            Option("groups_in", "columns"),
+        )
+    return True
+
+
+def _may_be_an_answer(source: Source, count: int, positions: Sequence[int]) -> bool:
+    """Whether "N" has small codes beside what people have: identifiers, ages, or stages T and M."""
+    largest = max(any_number_in(cell) or 0 for cell in source.sample(count))
+    names = source.names(positions)
+    if largest <= _LARGEST_STAGE and is_beside_its_letters(names):
+        return True
+    measured = any(
+        roles.has_measurement_name(source.columns[j])
+        and could_be_counts(source, j)
+        and not roles.repeats(source.sample(j))
+        for j in positions
+    )
+    identified = has_identifier(source) and len(positions) > 1
+    return largest <= _LARGEST_CODE and len(positions) > 1 and (identified or measured)
+
+
+def last_after_crossed_labels(source: Source) -> int | None:
+    """A last column of numbers, after others that list nearly every combination just once."""
+    *positions, last = label_columns(source, -1) or [0]
+    if len(positions) < 2 or not could_be_counts(source, last):
+        return None
+    labels = [list(map(text_of, source.sample(j))) for j in positions]
+    rows, levels = len(labels[0]), [len(set(texts)) for texts in labels]
+    crossed = len(set(zip(*labels, strict=True))) == rows >= 0.75 * prod(levels)
+    return last if crossed and max(levels) < rows else None
+
+
+def _count_or_person(name: str) -> InputError:
+    doubt = f"each row could be one person, or as many as {name!r} says"
+    return InputError(f"{doubt}; give ", Option("count", name), " or ", AS_RESPONDENTS)
+
+
+def beside_one_number(source: Source, position: int, options: ReadOptions) -> str:
+    """Several columns of labels that never repeat, and one of numbers with an unfamiliar name."""
+    name = source.columns[position].name
+    used = (*options.items, *options.by, options.weight or "")
+    whole = all((any_number_in(cell) or 0) % 1 == 0 for cell in source.sample(position))
+    if not whole or any(given and source.find(given) == position for given in used):
+        return "respondents"
+    if is_named(name, {"total", "number", "cases", "people", "respondents"}):
+        return "long"
+    raise _count_or_person(name)

@@ -1,0 +1,244 @@
+"""A table of counts without the columns that only accompany it: codes, flags and tests."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option
+from mnci_report.model.labels import is_blank, is_named, label_key, text_of
+from mnci_report.model.totals import may_be_total
+from mnci_report.read.guess.crosstabs.grid import Heading
+from mnci_report.read.options import ReadOptions
+from mnci_report.read.table import roles
+from mnci_report.read.table.numerals import any_number_in, printed_in
+from mnci_report.read.table.source import Source
+
+COMPANIONS = {
+    "numbers": "row numbers",
+    "labels": "codes, or one value throughout",
+    "tests": "the results of tests",
+    "remarks": "remarks",
+    "figures": "a figure for each question",
+    "marks": "footnote marks",
+}
+"""What each kind of column holds."""
+
+_CODE_NAME = re.compile(r"(?:.*[ _.])?(?:code|fips|iso\d?|key)", re.IGNORECASE)
+_CODE = re.compile(r"[A-Z]{1,4}-?\d+[A-Z]?")
+_REMARKS = {"remark", "remarks", "comment", "comments", "note", "notes", "description"}
+_TEST = re.compile(
+    r"p[ ._-]?val(?:ue)?s?\W*\d?|q-value|smd|sig\.?|significance"
+    r"|(?:test )?statistic|chi-?squared?|χ[2²]"
+    r"|(?:\d\d% )?(?:ci|confidence interval)\W*",
+    re.IGNORECASE,
+)
+_FLAGS = re.compile(
+    r"flags?\b|footnotes?|symbols?|markers?|obs_status|annotations?|\bnotes?\b", re.I
+)
+_MARKS = re.compile(r"(?:[\[(](?:note )?\w{1,3}[\])]|[*†‡§#^¹²³⁰-⁹ᵃ-ᶻ]+|[, ])+", re.IGNORECASE)
+_NUMBERINGS = {
+    "",
+    "unnamed:0",
+    "1",
+    "x",
+    "index",
+    "#",
+    "no",
+    "nr",
+    "s/n",
+    "sn",
+    "s.no",
+    "row",
+    "obs",
+}
+_NUMBERED_LABELS = {
+    "year",
+    "dose",
+    "age",
+    "score",
+    "wave",
+    "code",
+    "grade",
+    "stage",
+    "rating",
+    "rank",
+}
+
+
+def as_table(source: Source, options: ReadOptions) -> tuple[Source, dict[int, str]]:
+    """The table with its labels first, and what each column that was taken out holds."""
+    named = (*options.named_columns, options.count, options.weight)
+    asked = {source.find(name) for name in named if name}
+    kept = set(map(label_key, options.keep))
+    asked |= {j for j, column in enumerate(source.columns) if label_key(column.name) in kept}
+    width = len(source.columns)
+    others = {
+        j: why for j in range(1, width) if j not in asked and (why := _accompanies(source, j))
+    }
+    rest = [j for j in range(1, width) if j not in others]
+    if 0 not in asked and _numbers_the_rows(source, rest):
+        others[0] = "numbers"
+    if not (
+        options.by or options.banner or options.count or options.where or options.shape == "long"
+    ):
+        second = _second_labels(source, [j for j in range(width) if j not in others])
+        others |= {j: "labels" for j in second if j not in asked}
+    source = _with_shares(source, [j for j in range(width) if j not in asked], options)
+    order = [j for j in range(width) if j not in others]
+    first = source.sample(order[0])
+    if (
+        source.stubs is None
+        and len(first) <= roles.MOST_GUESSED_ANSWERS
+        and roles.is_numeric(first)
+    ):
+        words = [j for j in order if _holds_words(source, j)]
+        numbering = 0 in others or roles.labels_rows(source.columns[order[0]], first)
+        if len(words) == 1 and not roles.repeats(source.sample(words[0])) and not numbering:
+            order.sort(key=lambda j: j not in words)
+    return (source if order == list(range(width)) else source.rearranged(order)), others
+
+
+def _holds_words(source: Source, j: int) -> bool:
+    cells = source.sample(j)
+    return roles.has_answers(cells) and (
+        bool(source.columns[j].declared) or not roles.holds_figures(cells)
+    )
+
+
+def _accompanies(source: Source, j: int) -> str | None:
+    column, cells = source.columns[j], source.sample(j)
+    name = column.heading[-1] if column.heading else column.name
+    tested = _TEST.fullmatch(name) and not (
+        is_named(name, {"statistic"}) and _holds_words(source, j)
+    )
+    # Whole numbers in every row are no test's results: CI is also Côte d'Ivoire.
+    if tested and (not roles.are_whole(cells) or any(map(is_blank, cells))):
+        return "tests"
+    if is_named(name, _REMARKS) and not roles.is_numeric(cells):
+        return "remarks"
+    if not any(map(is_blank, set(cells))) and not _FLAGS.search(name) and name:
+        return None
+    texts = roles.answered(cells)
+    if is_named(name, {"p", "test", "missing", "n"}) and _is_once_for_each_question(source, j):
+        return "figures"
+    marks = all(map(_MARKS.fullmatch, texts))
+    letters = all(len(text) <= 3 and not text.isdigit() for text in texts) and not roles.is_numeric(
+        [t for t in texts if t.isascii()]
+    )
+    after_figures = j > 1 and roles.holds_figures(source.sample(j - 1))
+    if (_FLAGS.search(name) and not roles.is_numeric(cells)) or (
+        texts and after_figures and (marks or (letters and not name))
+    ):
+        return "marks"
+    return None
+
+
+def _is_once_for_each_question(source: Source, j: int) -> bool:
+    """Whether a column is empty beside counts that have percentages, as in a "Table 1"."""
+    neighbours = [k for k in range(max(1, j - 3), min(j + 3, len(source.columns))) if k != j]
+    rows = zip(source.sample(j), *map(source.sample, neighbours), strict=True)
+    return any(
+        is_blank(own) and any(printed_in(cell).percent for cell in cells) for own, *cells in rows
+    )
+
+
+def _numbers_the_rows(source: Source, rest: list[int]) -> bool:
+    """As R's write.csv and pandas do, before a column that has the real labels."""
+    column, texts = source.columns[0], list(map(text_of, source.sample(0)))
+    if len(rest) < 2 or source.stubs is not None or not is_named(column.name, _NUMBERINGS):
+        return False
+    if not all(map(str.isdigit, texts)) or len(set(texts)) < len(texts):
+        return False
+    following, cells = source.columns[rest[0]], source.sample(rest[0])
+    if not _holds_words(source, rest[0]):
+        numbered = is_named(following.name, _NUMBERED_LABELS) or roles.labels_rows(following, cells)
+        return numbered and not roles.repeats(cells) and len(texts) <= roles.MOST_GUESSED_ANSWERS
+    # "No." may also number people, so it goes only if the rest is plainly a table.
+    unnamed = is_named(column.name, {"", "unnamed:0", "1", "x"})
+    return unnamed or (
+        not roles.repeats(cells) and not any(_holds_words(source, j) for j in rest[1:])
+    )
+
+
+def _second_labels(source: Source, order: Sequence[int]) -> list[int]:
+    """Codes and constants among a crosstab's labels, where one column of words names the rows."""
+    words = [k for k, j in enumerate(order) if _holds_words(source, j)]
+    size = len(source.sample(0))
+    if not words or not 1 < size <= roles.MOST_GUESSED_ANSWERS or source.stubs is not None:
+        return []
+    side, figures = order[: words[-1] + 1], order[words[-1] + 1 :]
+    distinct = {j: len(roles.answered(source.sample(j))) for j in side}
+    constant = [j for j in side if len(set(source.sample(j))) == distinct[j] == 1]
+    codes = [j for j in side if distinct[j] == size and _holds_codes(source, j)]
+    naming = [j for j in side if j not in constant and j not in codes]
+    if len(naming) != 1 or distinct[naming[0]] < size or not _holds_words(source, naming[0]):
+        return []
+    if not figures or not all(roles.holds_figures(source.sample(j)) for j in figures):
+        return []
+    # One constant before the labels is the name of their question.
+    return (
+        []
+        if not codes and side == [*constant[:1], *naming] and _holds_words(source, side[0])
+        else [*constant, *codes]
+    )
+
+
+def _holds_codes(source: Source, j: int) -> bool:
+    column, cells = source.columns[j], source.sample(j)
+    if roles.is_identifier(column, cells, first=not j):
+        return False
+    return bool(_CODE_NAME.fullmatch(column.name)) or all(map(_CODE.fullmatch, map(text_of, cells)))
+
+
+def _with_shares(source: Source, candidates: Sequence[int], options: ReadOptions) -> Source:
+    """Mark whole numbers under a name like "Share" as percentages if they follow from counts."""
+    columns = list(source.columns)
+    for j in candidates:
+        if source.is_sampled or not roles.may_be_shares(columns[j], source.sample(j)):
+            continue
+        shares = [any_number_in(cell) for cell in source.sample(j)]
+        beside = [
+            k
+            for k in (j - 1, j + 1)
+            if 0 <= k < len(columns) and roles.holds_figures(source.sample(k))
+        ]
+        if any(_follow_from(shares, source, k) for k in beside):
+            columns[j] = replace(columns[j], unit="%")
+        elif (
+            beside
+            and len(shares) > 1
+            and abs(sum(filter(None, shares)) - 100) <= 1
+            and columns[j].name not in options.leave_out
+            and not options.shape
+        ):
+            raise InputError(
+                f"the numbers under {columns[j].name!r} add up to about 100, but do not follow "
+                "from the counts beside them; if they are percentages give ",
+                Option("leave_out", columns[j].name),
+                ", and if they are counts give ",
+                Option("keep", columns[j].name),
+            )
+    return replace(source, columns=columns)
+
+
+def _follow_from(shares: Sequence[float | None], source: Source, k: int) -> bool:
+    """Whether they are the counts of a column out of its stated base, or of some sum of counts."""
+    column, counts = source.columns[k], [any_number_in(cell) or 0 for cell in source.sample(k)]
+    sides = [list(map(text_of, source.sample(i))) for i in range(k) if _holds_words(source, i)]
+    plain = [not any(own[i] and may_be_total(own[i]) for own in sides) for i in range(len(counts))]
+    stated = Heading(" ".join(column.heading or [column.name]), unit=column.unit).base
+    candidates = [[stated] * len(counts)]
+    for keys in ([""] * len(counts), *sides):
+        sums = dict.fromkeys(keys, 0.0)
+        for key, count, counted in zip(keys, counts, plain, strict=True):
+            sums[key] += count if counted else 0
+        candidates.append([sums[key] for key in keys])
+    printed = [i for i, share in enumerate(shares) if share is not None]
+    # Shares of only 0 and 100 show nothing.
+    return len({shares[i] for i in printed} - {0, 100}) > 0 and any(
+        all(
+            bases[i] > 0 and abs(100 * counts[i] / bases[i] - (shares[i] or 0)) < 1 for i in printed
+        )
+        for bases in candidates
+    )

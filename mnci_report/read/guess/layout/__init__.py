@@ -1,0 +1,1 @@
+"""Where a table lies among its titles and notes, and what its columns are called."""

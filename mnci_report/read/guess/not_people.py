@@ -1,0 +1,104 @@
+"""Whole numbers that are not counts of people: thousands, weighted totals and statistics."""
+
+import re
+from collections.abc import Sequence
+
+from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option, Phrase
+from mnci_report.model.labels import label_key
+from mnci_report.read.guess.draft import Draft
+from mnci_report.read.table import roles
+
+AFTER_ALL = Phrase("; if they are counts of people after all, give ", Option("base", "sum"))
+
+_SCALED = re.compile(
+    r"\b(?:in|en) (?:thousands|millions|milliers|miles|tsd|tausend|1[,. ]?000s?\b|['’]?000s)"
+    r"|[(\[] ?(?:thousands?|millions?|['’]?000s?|1[,. ]?000s?)(?: \w+){0,2}[)\]]"
+    r"|(?<![\w.,])['’]000\b|(?:×|\bx) ?1[,. ]?000\b|[,:] (?:thousands|millions)\b"
+    r"|^(?:thousands|millions)\b(?: of \w+)?$",
+    re.IGNORECASE,
+)
+_SCALED_UNIT = re.compile(r"000|thousand|million|\brate\b|\bper \d", re.IGNORECASE)
+_WEIGHTED = re.compile(
+    r"\bweighted[ _.]?(?:counts?|estimates?|freq|totals?|numbers?|n\b"
+    r"|data|results|figures|base|sample)"
+    r"|\(weighted\)|, weighted\b|\b(?:are|were) weighted\b",
+    re.IGNORECASE,
+)
+_STATISTIC = re.compile(
+    r"(?:.*[,(\[:-] ?)?(?:mean|median)(?: score| age)?\)?|average (?:score|age)"
+    r"|.*\b(?:mean|median)\b.*\b(?:sd|se|iqr|range|q1|min)\b.*"
+    r"|iqr|std\.? ?(?:dev|err)\w*\.?|standard (?:deviation|error)s?\b.*"
+    r"|min(?:imum)? ?[,;–-] ?max(?:imum)?"
+    r"|p[ ._-]?val(?:ue)?s?|chi-?squared?.*|χ[2²]|test statistic|effective (?:base|sample|n)\b.*"
+    r"|.*\b(?:margins? of error|moe|sampling error|confidence (?:interval|limit)s?|\d\d% ?ci)\b.*"
+    r"|(?:lower|upper) (?:bound|limit|ci|cl)\b.*|(?:±|\+/-).*|rate per .*",
+    re.IGNORECASE,
+)
+_PERHAPS_STATISTIC = re.compile(
+    r"s\.?d\.?|s\.?e\.?|ci|cv|rse|smd|sig\.?|min(?:imum)?|max(?:imum)?|range|average|statistic"
+    r"|significance|q[13]",
+    re.IGNORECASE,
+)
+
+
+def names_statistic(label: str) -> bool:
+    """Whether a label is likelier to name a statistic than an answer or a group."""
+    return bool(_STATISTIC.fullmatch(label))
+
+
+def may_name_statistic(label: str) -> bool:
+    """Also true of labels such as SD, which is as often stable disease or South Dakota."""
+    return names_statistic(label) or bool(_PERHAPS_STATISTIC.fullmatch(label))
+
+
+def refuse_other_units(draft: Draft, counts: Sequence[int]) -> None:
+    """Stop if a title, a note or a heading says that the numbers are scaled or weighted."""
+    if draft.options.base == "sum":
+        return
+    columns = [draft.plan.columns[j] for j in counts]
+    for column in columns:
+        if _SCALED_UNIT.search(column.unit) and "=" not in column.unit:
+            unit = f"column {column.name!r} is in {column.unit!r}"
+            raise InputError(
+                f"{unit}, and intervals need the counts of people themselves", AFTER_ALL
+            )
+    headings = (text for c in (draft.plan.columns[0], *columns) for text in (c.name, *c.heading))
+    for text in (*draft.around, *headings):
+        if _SCALED.search(text):
+            cause = f"{text!r} says that the numbers are scaled"
+            raise InputError(
+                f"{cause}, and intervals need the counts of people themselves", AFTER_ALL
+            )
+    if not any("unweighted" in text.casefold() for text in draft.around):
+        named = (text for column in columns for text in column.heading or [column.name])
+        if says := [text for text in draft.around if _WEIGHTED.search(text)]:
+            raise weighted_counts(f"{says[0]!r} says that the numbers are weighted")
+        if len(columns) == 1 and (says := list(filter(_WEIGHTED.search, named))):
+            raise weighted_counts(f"{says[0]!r} holds weighted numbers")
+
+
+def weighted_counts(cause: str) -> InputError:
+    return InputError(
+        f"{cause}; intervals need the unweighted counts, or one row a respondent with ",
+        Option("weight"),
+        AFTER_ALL,
+    )
+
+
+def refuse_summed_statistics(draft: Draft, summed: Sequence[int]) -> None:
+    """An export may list each estimate and its margin of error under one column of values."""
+    settled = set(map(label_key, (*draft.options.keep, *draft.options.leave_out)))
+    for j in summed:
+        for label in roles.answered(draft.table.sample(j)):
+            if names_statistic(label) and label_key(label) not in settled:
+                raise not_a_count(label)
+
+
+def not_a_count(label: str) -> InputError:
+    return InputError(
+        f"{label!r} seems to be a statistic and not a count of people; give ",
+        Option("leave_out", label),
+        " if so, or else ",
+        Option("keep", label),
+    )
