@@ -3,7 +3,6 @@
 import json
 import shutil
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from mnci_report.base.errors import errors_in
@@ -51,10 +50,10 @@ def inspect(arguments: Arguments) -> int:
 
 
 def _as_plain(found: "Description") -> dict[str, Any]:
-    from mnci_report.model.stored_plan import plain_plan
+    from mnci_report.model.stored_plan import plain_account, plain_plan
 
     account = found.dataset.account if found.dataset else None
-    return plain_plan(found.plan, account) | {"account": account and asdict(account)}
+    return plain_plan(found.plan, account) | {"account": plain_account(account)}
 
 
 def _lines(found: "Description") -> Iterator[str]:

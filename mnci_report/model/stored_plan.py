@@ -1,4 +1,4 @@
-"""A plan as plain values, for a result file and for `inspect`."""
+"""A plan and its account as plain values, for a result file and for `inspect`."""
 
 from typing import Any
 
@@ -31,6 +31,17 @@ def plain_plan(plan: Plan, account: Account | None = None) -> dict[str, Any]:
     if plan.population:
         plain["population"] = plain_plan(plan.population, account and account.population)
     return plain
+
+
+def plain_account(account: Account | None) -> dict[str, Any] | None:
+    if account is None:
+        return None
+    plain: dict[str, Any] = {
+        "read": account.read,
+        "used": account.used,
+        "left_out": account.left_out,
+    }
+    return plain | ({"population": plain_account(account.population)} if account.population else {})
 
 
 def restored_plan(plain: dict[str, Any]) -> Plan:

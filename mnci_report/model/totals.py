@@ -186,7 +186,9 @@ class _Search:
             for tops in self._forests(most):
                 found = Margins(tuple(tops), confirmed=True)
                 unmatched = any(self.names[i] == Name.TOTAL for i in found.parts)
-                if not unmatched and (self._has_root(tops) or (confirms and confirms(found.parts))):
+                if not unmatched and (
+                    self._has_root(tops, most or 0) or (confirms and confirms(found.parts))
+                ):
                     return found
         return None
 
@@ -216,9 +218,13 @@ class _Search:
             or (self.counts[top.row].any() and not means_no_answer(self.labels[top.row]))
         ]
 
-    def _has_root(self, tops: Sequence[Node]) -> bool:
+    def _has_root(self, tops: Sequence[Node], most: float) -> bool:
+        """The plainer a grand total's name, the likelier the chance sums that it can vouch for."""
         counted = self._counted(tops)
-        return len(counted) == 1 and bool(counted[0].parts) and self._name_settles(counted[0])
+        if len(counted) != 1 or not counted[0].parts or not self._name_settles(counted[0]):
+            return False
+        row = counted[0].row
+        return self.names[row] == Name.TOTAL or most <= (1 if self.labels[row] else 1e-4)
 
     def _name_settles(self, node: Node) -> bool:
         """Whether a sum is named like a total, and is too large for that to be a coincidence."""
@@ -229,7 +235,8 @@ class _Search:
             return True
         # Each column could have had about as many other values as it has people.
         ways = prod(max(int(count), 1) for count in self.counts[node.row, self.sums.evidence])
-        return ways > (FEW_PEOPLE if node.adjacent and len(node.parts) > 1 else _MANY_PEOPLE)
+        simple = node.adjacent and len(node.parts) > 1 and not any(p.parts for p in node.parts)
+        return ways > (FEW_PEOPLE if simple else _MANY_PEOPLE)
 
     def _chance(self, node: Node) -> float:
         rows = [part.row for part in node.parts if self.counts[part.row].any()]

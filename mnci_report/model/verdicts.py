@@ -10,7 +10,7 @@ from typing import Literal
 Verdict = Literal["agrees", "differs", "known fault in the reference", "not checked"]
 
 FILE_COUNTS = "quantities.counts"
-"""The kind of comparison in which R reads the data file for itself."""
+"""The kind of comparison in which R recounts the file, following the same plan."""
 
 
 class Part(StrEnum):
@@ -95,7 +95,7 @@ class CrossCheck:
         Those with which no independent reference agreed: the unconfirmed ones, and those confirmed
         only by our own formula retyped in R.
     file_counts : {"agrees", "differs", "not checked"}
-        Whether R read the data file for itself and found the same counts. Counts that were not
+        Whether R, following the same choices, found the same counts in the file. Counts that were not
         checked are in neither `unconfirmed` nor `not_independent`.
     route : str
         How R was run, such as "rpy2 3.5.17" or "Rscript". Empty where R did not run.

@@ -15,7 +15,7 @@ from mnci_report.base.options import declarations
 from mnci_report.model.observed import Dataset
 from mnci_report.model.plan import Plan
 from mnci_report.model.stored import restored, stored, version_of
-from mnci_report.model.stored_plan import plain_plan
+from mnci_report.model.stored_plan import plain_account, plain_plan
 from mnci_report.study.keys.load import read_text
 from mnci_report.study.keys.spec import Study
 from mnci_report.words.message import message
@@ -47,7 +47,7 @@ def _how_read(dataset: Dataset) -> Mapping[str, Any]:
     plan, account = dataset.plan, dataset.account
     return {
         "plan": plan and plain_plan(_without_paths(plan), account),
-        "account": msgspec.to_builtins(account),
+        "account": plain_account(account),
     }
 
 

@@ -302,8 +302,10 @@ def frame_of(grid):
     (first, *others), *rows = grid
     names = [f"{first} (label)" if first in others else first, *others]
     columns = {}
+    is_all_numbers = not any(isinstance(value, str) for row in rows for value in row)
     for name, values in zip(names, zip(*rows, strict=True), strict=True):
-        if any(isinstance(value, str) for value in values):
+        # In a frame of nothing but numbers, the index labels the rows.
+        if any(isinstance(value, str) for value in values) or (is_all_numbers and not columns):
             values = [None if value is None else str(value) for value in values]
         columns[name] = list(values)
     return pd.DataFrame(columns)

@@ -139,6 +139,8 @@ def column_names(draw, groups, answers):
     """Two names, each of which may be one of its own column's labels, or one of the other's."""
     own = [label for label in (*groups, *answers) if not label.isdigit()]
     names = st.sampled_from(PLAIN_NAMES) | st.sampled_from(WORDS) | st.sampled_from(own or WORDS)
+    # As the name of a whole column of labels, ID does mean an identifier.
+    names = names.filter("ID".__ne__)
     return draw(st.lists(names, min_size=2, max_size=2, unique_by=str.casefold))
 
 

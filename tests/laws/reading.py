@@ -38,6 +38,8 @@ def remedy(error, table, medium, given):
     for option in named:
         if option.key == "keep" and (labels := to_keep(option.value, table)):
             return {"keep": tuple(dict.fromkeys([*given.get("keep", ()), *labels]))}
+        if option.key == "groups_in" and sorted(map(str, table.header[1:])) == ["N", "Y"]:
+            return {"groups_in": "columns"}
         if option.key == "header_rows" and option.value in (None, 1, "1"):
             if medium in GRIDS and could_be_answers(table):
                 return {"header_rows": 1}

@@ -1,9 +1,10 @@
 """R's objects, parsed from the form in which R saves them. R itself is not needed."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -127,7 +128,7 @@ class RValue:
         """As R prints them: in the column's time zone, and with no time if all are at midnight."""
         is_date = "Date" in self.listed("class")
         name = text_of(next(iter(self.listed("tzone")), None))
-        zone = UTC if is_date or name in ("UTC", "GMT") else ZoneInfo(name) if name else None
+        zone = UTC if is_date or name in ("UTC", "GMT") else _zone(name) if name else None
         texts: dict[Cell, str] = {}
         for cell in set(map(cell_of, np.unique(self.raw.value).tolist())):
             seconds = cell * (_DAY if is_date else 1) if isinstance(cell, int | float) else np.inf
@@ -149,6 +150,14 @@ class RValue:
             return data.decode("cp1252" if raw.info.gp & CharFlags.LATIN1 else marked)
         except (UnicodeError, LookupError):
             return data.decode("cp1252", errors="replace")
+
+
+def _zone(name: str) -> tzinfo:
+    """A zone of the tz database, or a POSIX offset such as "UTC+2", which is west of Greenwich."""
+    if offset := re.fullmatch(r"[A-Za-z]{3,}([-+]?)(\d\d?)(?::(\d\d))?", name):
+        west = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(west if offset[1] == "-" else -west)
+    return ZoneInfo(name)
 
 
 def _deferred_strings(state: RObject) -> tuple[Any, list[RObject]]:

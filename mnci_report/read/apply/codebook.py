@@ -27,9 +27,11 @@ class Answers:
 class Codebook:
     """Numbers the values of one column as they are met, piece after piece."""
 
-    def __init__(self, column: Column, log: ReadLog) -> None:
+    def __init__(self, column: Column, log: ReadLog, *, only_met: bool = False) -> None:
+        """A declared value is a category even if nobody has it, unless `only_met`."""
         self.column, self.log = column, log
-        self.numbers: dict[Cell, int] = {code: i for i, code in enumerate(column.declared)}
+        self.declared = {code: i for i, code in enumerate(column.declared)}
+        self.numbers: dict[Cell, int] = {} if only_met else dict(self.declared)
 
     def encode(self, cells: Sequence[Cell]) -> Integers:
         """The number of each of these values."""
@@ -46,8 +48,9 @@ class Codebook:
         values = list(self.numbers)
         labels = self._labels()
         order = list(labels)
-        undeclared = any(values[i] not in self.column.declared for i in order)
-        if undeclared and (sort or self.column.declared):
+        if all(values[i] in self.declared for i in order):
+            order.sort(key=lambda i: self.declared[values[i]])
+        elif sort or any(value in self.declared for value in values):
             order.sort(key=lambda i: natural_key(text_of(values[i])))
         alike: dict[str, list[int]] = {}
         for i in order:

@@ -13,7 +13,6 @@ from mnci_report.model.labels import text_of
 Commas = Literal["all", "bare", "spaced"]
 
 BARE_COMMA = re.compile(r",(?! )(?![^()]*\))")
-_QUOTED = re.compile(r'(?:^|(?<=[,;|]))\s*"([^"]+)"\s*(?=$|[,;|])')
 
 
 def options_in(
@@ -21,7 +20,7 @@ def options_in(
 ) -> list[str]:
     """Split a cell as the plan of its column says."""
     if commas == "bare":
-        return split(BARE_COMMA.sub("\0", text), "\0")
+        return [part.replace("\0", ",") for part in split(BARE_COMMA.sub("\0", text), "\0")]
     return _rejoined(split(text, ", " if commas == "spaced" else separator), joined, text)
 
 
@@ -30,10 +29,19 @@ def split(text: str, separator: str) -> list[str]:
     if text.startswith(("['", '["', "[]")):
         with suppress(ValueError, SyntaxError, TypeError, RecursionError):
             return [text_of(str(part)) for part in ast.literal_eval(text)]
+    if not separator:
+        return list(filter(None, [text_of(text)]))
     parts = []
-    for index, stretch in enumerate(_QUOTED.split(text) if separator else [text]):
-        parts += [stretch] if index % 2 or not separator else _pattern(separator).split(stretch)
+    for index, stretch in enumerate(_quoted(separator[0]).split(text)):
+        parts += [stretch] if index % 2 else _pattern(separator).split(stretch.strip(separator[0]))
     return list(filter(None, map(text_of, parts)))
+
+
+@cache
+def _quoted(mark: str) -> re.Pattern[str]:
+    """An option in quotation marks, between separators or the ends of the cell."""
+    edge = re.escape(mark)
+    return re.compile(rf'(?:^|(?<={edge}))\s*"([^"]+)"\s*(?=$|{edge})')
 
 
 @cache

@@ -27,7 +27,11 @@ class Waves:
 
     def __init__(self, columns: Mapping[int, Column], plan: Plan, log: ReadLog) -> None:
         self.plan, self.columns = plan, list(columns.values())
-        self.books = {j: Codebook(column, log) for j, column in columns.items()}
+        # The levels of a stacked column belong to all the questions, not to each.
+        self.books = {
+            j: Codebook(column, log, only_met=plan.stack is not None and not column.recode)
+            for j, column in columns.items()
+        }
         self.pairs = Combinations(2) if len(columns) > 1 else None
         self.filtered_out: dict[Cell, None] = {}
         """A few of the answers in rows that a filter excludes."""

@@ -149,7 +149,7 @@ class CellCounter:
                 )
             own = rows.where(piece.columns[stack].codes == code, positions)
             if column.key(name) not in self.questions:
-                columns = {j: self._stacked(j, name, own.columns[j]) for j in positions}
+                columns = {j: self._stacked(j, name) for j in positions}
                 waves = Waves(columns, self.plan, self.log)
                 self.questions[column.key(name)] = QuestionSums(name, waves)
             yield self.questions[column.key(name)], own
@@ -169,16 +169,9 @@ class CellCounter:
             return column
         return replace(column, name=self.plan.title or UNNAMED_QUESTION)
 
-    def _stacked(self, position: int, name: str, first: Coded) -> Column:
-        """The levels of a stacked column belong to all the questions, not to each."""
+    def _stacked(self, position: int, name: str) -> Column:
         column = self.source.columns[position]
-        if self.plan.paired:
-            return column
-        met = set(first.values)
-        own = {code: label for code, label in column.declared.items() if code in met}
-        return replace(
-            column, name=name, label="", declared=column.declared if column.recode else own
-        )
+        return column if self.plan.paired else replace(column, name=name, label="")
 
     def _add_items(
         self, items: ItemSums, piece: Piece, rows: _Rows

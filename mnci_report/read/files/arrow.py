@@ -39,8 +39,12 @@ class ArrowColumn(Deferred):
 
 
 def of_dictionary(array: Any) -> Coded:
-    """For a dictionary array that has no nulls, and whose entries are in order of appearance."""
-    return Coded(np.from_dlpack(array.indices).astype(np.int64), _cells(array.dictionary))
+    """For a dictionary array that has no nulls, and whose entries are in order of appearance.
+
+    The codes stay 32 bits wide and read-only, which halves the memory of a wide piece.
+    """
+    codes: Any = np.from_dlpack(array.indices)
+    return Coded(codes, _cells(array.dictionary))
 
 
 def coded(array: Any) -> Coded:

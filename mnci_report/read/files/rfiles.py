@@ -49,6 +49,8 @@ def _parsed(file: File, encoding: str | None) -> tuple[RValue, list[Message]]:
 
 def open_value(value: RValue, options: ReadOptions) -> Source:
     objects = dict(value.pairs())
+    if "xdesign" in value.listed("class"):
+        raise InputError("a crossed design (xdesign) cannot be used; give one of its designs")
     if not objects and not value.is_frame:
         objects = dict(value.named_elements())
     if _is_design(value) or not objects:

@@ -1,6 +1,7 @@
 """Whether a column says how many people each row stands for, and which one does."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from math import prod
 
 from mnci_report.base.errors import InputError
@@ -8,7 +9,7 @@ from mnci_report.base.phrases import Option
 from mnci_report.model.labels import is_named, text_of
 from mnci_report.model.totals import is_beside_its_letters
 from mnci_report.read.guess.draft import Draft
-from mnci_report.read.options import AS_RESPONDENTS, ReadOptions
+from mnci_report.read.options import AS_CROSSTAB, AS_RESPONDENTS, ReadOptions
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import any_number_in
 from mnci_report.read.table.source import Source
@@ -17,6 +18,7 @@ from mnci_report.words.message import message
 _FEW_LABEL_COLUMNS = 4
 _LARGEST_CODE = 7
 _LARGEST_STAGE = 3
+_LIKE_ITS_NEIGHBOURS = 20
 
 
 def label_columns(source: Source, count: int) -> list[int]:
@@ -58,8 +60,25 @@ def could_be_counts(source: Source, j: int) -> bool:
 
 
 def has_identifier(source: Source) -> bool:
-    columns = enumerate(source.columns)
-    return any(roles.is_identifier(column, source.sample(j), first=not j) for j, column in columns)
+    return any(
+        roles.is_identifier(column, source.sample(j), first=not j) and not _is_idaho(source, j)
+        for j, column in enumerate(source.columns)
+    )
+
+
+def _is_idaho(source: Source, j: int) -> bool:
+    """Whether "ID" heads counts that are like those beside it, in a table with labelled rows."""
+    first, others = source.sample(0), [k for k in range(1, len(source.columns)) if k != j]
+    if source.columns[j].name != "ID" or not j or roles.is_numeric(first) or roles.repeats(first):
+        return False
+    if len(first) > roles.MOST_GUESSED_ANSWERS or not others:
+        return False
+    if not all(roles.are_whole(source.sample(k)) for k in (j, *others)):
+        return False
+    numbers = [any_number_in(cell) or 0 for cell in source.sample(j)]
+    serial = len(numbers) > 2 and all(b - a == 1 for a, b in pairwise(numbers))
+    largest = max(any_number_in(cell) or 0 for k in others for cell in source.sample(k))
+    return not serial and max(numbers) <= _LIKE_ITS_NEIGHBOURS * largest
 
 
 def is_row_total(source: Source, count: int) -> bool:
@@ -97,16 +116,14 @@ def beside_count_name(source: Source, count: int, draft: Draft) -> str | None:
     options, name = draft.options, source.columns[count].name
     weight = source.find(options.weight) if options.weight else None
     positions = [j for j in label_columns(source, count) if j != weight]
+    if is_named(name, {"n"}) and _is_one_of_several_counts(source, count, positions, options):
+        return None
     labels = [list(map(text_of, source.sample(j))) for j in positions]
     rows = [row for row in zip(*labels, strict=True) if all(row)]
     possible = prod(len(set(own)) for own in labels)
     crossed = len(labels) <= _FEW_LABEL_COLUMNS or 4 * len(rows) >= possible
     if len(set(rows)) == len(rows) and crossed:
-        if not is_named(name, {"n"}):
-            return "long"
-        if _is_one_of_several_counts(source, count, positions, options):
-            return None
-        if not _may_be_an_answer(source, count, positions):
+        if not is_named(name, {"n"}) or not _may_be_an_answer(source, count, positions):
             return "long"
         if not has_identifier(source) or 2 * len(rows) > possible:
             raise _count_or_person(name)
@@ -133,6 +150,16 @@ def _is_one_of_several_counts(
         is_named(name, roles.CATEGORY_NAMES | roles.GROUP_NAMES) for name in source.names(numbers)
     ):
         return False
+    constant = any(len(set(source.sample(j))) == 1 for j in numbers) and len(stubs) > 2
+    if source.columns[count].name != "N" or len(words) > 1 or constant:
+        name = source.columns[count].name
+        raise InputError(
+            f"{name!r} could hold the count of each row, or be one of several columns of "
+            "counts; give ",
+            Option("count", name),
+            " or ",
+            AS_CROSSTAB,
+        )
     if source.names(numbers) == ("Y",) and not options.groups_in:
         raise InputError(
             "'Y' and 'N' could be the answers yes and no, or two groups; for answers give ",
@@ -146,8 +173,11 @@ def _is_one_of_several_counts(
 def _may_be_an_answer(source: Source, count: int, positions: Sequence[int]) -> bool:
     """Whether "N" has small codes beside what people have: identifiers, ages, or stages T and M."""
     largest = max(any_number_in(cell) or 0 for cell in source.sample(count))
-    names = source.names(positions)
-    if largest <= _LARGEST_STAGE and is_beside_its_letters(names):
+    letters = [j for j in positions if len(source.columns[j].name) == 1]
+    is_a_letter = source.columns[count].name == "N" and any(
+        could_be_counts(source, j) for j in letters
+    )
+    if largest <= _LARGEST_STAGE and (is_a_letter or is_beside_its_letters(source.names(letters))):
         return True
     measured = any(
         roles.has_measurement_name(source.columns[j])

@@ -7,7 +7,7 @@ import numpy as np
 
 from mnci_report.base.errors import InputError, quoted
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import Cell, is_named, is_total
+from mnci_report.model.labels import FEW_ROWS, Cell, is_named, is_total
 from mnci_report.model.totals import FEW_PEOPLE
 from mnci_report.read.guess.repeated_ids import identifies_people
 from mnci_report.read.options import AS_CROSSTAB, AS_RESPONDENTS
@@ -16,6 +16,7 @@ from mnci_report.read.table.numerals import any_number_in, printed_in, without_p
 from mnci_report.read.table.source import Source
 
 _MOST_COLUMNS = 40
+_MUCH_THE_SAME = 0.9
 _AMOUNTS = {"value", "obsvalue", "observation", "number", "total", "population", "persons"}
 
 
@@ -95,7 +96,9 @@ def refuse_hidden_counts(source: Source, weight: Collection[int]) -> None:
         if varied or (is_named(column.name, _AMOUNTS) and roles.is_numeric(cells)):
             numbers = [any_number_in(text) or 0.0 for text in texts]
             large = max(numbers) >= 20 and min(numbers) >= 0 and all(map(float.is_integer, numbers))
-            measured = roles.has_measurement_name(column)
+            # Counts of different combinations are never all much the same.
+            alike = rows > FEW_ROWS and min(numbers) >= _MUCH_THE_SAME * max(numbers)
+            measured = alike or roles.has_measurement_name(column)
             if large and not measured and not roles.numbers_rows(column, cells, first=not j):
                 amounts.append(j)
         elif 1 < len(texts) < rows and 2 * texts.total() > rows:

@@ -77,7 +77,7 @@ def identifies_people(source: Source, position: int) -> bool:
     if named:
         return len(texts) > 2 or (len(texts) == 2 and not is_named(column.name, {"id", "studyid"}))
     # "Subject" may hold Maths, and "Patient" yes or no.
-    forms = {re.sub(r"\d+", "#", text) for text in texts}
+    forms = {re.sub(r"\d+", "#", re.sub(r"^[A-Z](?=\d)", "A", text)) for text in texts}
     return not column.declared and len(texts) > 3 and len(forms) == 1
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from mnci_report.base.errors import InputError, quoted
-from mnci_report.model.labels import FEW_ROWS, is_total, text_of
+from mnci_report.model.labels import FEW_ROWS, is_named, is_total, text_of
 from mnci_report.model.plan import Omission
 from mnci_report.read.guess.count_column import (
     beside_count_name,
@@ -97,6 +97,8 @@ def _recognise(source: Source, draft: Draft) -> str:
             source, options
         )
     wide = len(source.columns) > _MOST_CROSSED_COLUMNS
+    if has_identifier(source) and _may_label_counts(source, options):
+        raise _table_or_people(source)
     if (
         options.ticks
         or options.has_design
@@ -107,6 +109,17 @@ def _recognise(source: Source, draft: Draft) -> str:
     if not wide and (last := last_after_crossed_labels(source)) is not None:
         return beside_one_number(source, last, options)
     return _crosstab_or_respondents(source, options)
+
+
+def _may_label_counts(source: Source, options: ReadOptions) -> bool:
+    """Whether a first column called "ID" holds a few words, beside nothing but large numbers."""
+    first, others = roles.answered(source.sample(0)), range(1, len(source.columns))
+    if options.named_columns or options.weight or not others or len(first) > FEW_ROWS:
+        return False
+    if any(map(str.isdigit, "".join(first))) or len(first) < first.total():
+        return False
+    samples = [source.sample(j) for j in others]
+    return all(map(roles.are_whole, samples)) and not roles.look_like_codes(samples)
 
 
 def _is_published(source: Source, counts: list[int], options: ReadOptions) -> bool:
@@ -159,7 +172,9 @@ def _crosstab_or_respondents(source: Source, options: ReadOptions) -> str:
     if numeric != figures:
         # Words among the numbers mean people, unless it is a small table with a slip in it.
         labelled = few and not roles.is_numeric(first) and not roles.repeats(source.sample(0))
-        return _people(source, numeric, doubtful=labelled and len(numeric) > 1 and not asked)
+        whole = [j for j in numeric if roles.are_whole(source.sample(j))]
+        counts = len(numeric) > 1 and 4 * len(whole) >= 3 * len(figures) - 1
+        return _people(source, numeric, doubtful=labelled and counts and not asked)
     if options.groups_in == "rows" or stubs == 0:
         return "crosstab"
     if _distinct_fraction(source, stubs, figures) < (
@@ -234,7 +249,18 @@ def _labelled(source: Source, figures: list[int], options: ReadOptions) -> str:
         for j in figures
         if not any(map(str.isdigit, source.columns[j].name))
     )
-    if unsure or measured or (many and any(roles.look_like_codes([cells]) for cells in samples)):
+    # R and pandas number the rows of anything, and few questions have so many numbered answers.
+    numbers_rows = len(first) > _MOST_NUMBERED_CATEGORIES and roles.numbers_rows(
+        source.columns[0], first, first=True
+    )
+    dated = any(is_named(name, {"year"}) for name in source.names(figures))
+    if (
+        unsure
+        or numbers_rows
+        or dated
+        or measured
+        or (many and any(roles.look_like_codes([cells]) for cells in samples))
+    ):
         raise _table_or_people(source)
     return "crosstab"
 

@@ -142,7 +142,9 @@ def is_identifier(column: Column, cells: Sequence[Cell], *, first: bool) -> bool
         and all(any(map(str.isdigit, text)) for text in answered(cells))
     )
     texts = answered(cells if named else ())
-    return 2 * len(texts) > texts.total() > 1
+    # Words that recur are answers: ID is also Idaho.
+    worded = len(texts) < texts.total() and not any(map(str.isdigit, "".join(texts)))
+    return 2 * len(texts) > texts.total() > 1 and not worded
 
 
 def has_percent_name(name: str) -> bool:

@@ -29,8 +29,6 @@ BLOCK_BYTES = 1 << 21
 HELD_BYTES = 1 << 24
 _CHUNK_BYTES = 1 << 18
 """Arrow parses fastest where its input fits the processor's cache."""
-_SPARE_BLOCKS = 2
-"""Read ahead, so that no thread waits while a piece is counted."""
 _FIRST_ROWS, _MANY_VALUES = 250, 100
 _LAST_BYTES = 1 << 16
 _DICTIONARY = pa.dictionary(pa.int32(), pa.string())
@@ -129,6 +127,7 @@ class _LargeText:
     def _read(self, positions: Sequence[int]) -> Iterator[Piece]:
         size, place, shown = self.path.stat().st_size, _Place(), 0
         types = {j: pa.string() if j in self._varied else _DICTIONARY for j in positions}
+        _keep_freed_memory()
         above, last = self.extent.header_end, self.extent.last_row
         if above:
             next((row for row in self._rows(place) if row[0] >= above), None)
@@ -191,7 +190,7 @@ class _LargeText:
                 place.offset += waiting.popleft()[0]
                 place.row += parsed.size
                 yield Piece(rows, parsed.columns, parsed.empty, parsed.lengths)
-                ahead = THREADS + _SPARE_BLOCKS
+                ahead = THREADS
 
     def _blocks(self, offset: int) -> Iterator[bytes]:
         """Whole rows. Wide files have longer blocks, since each column of a piece has its cost."""
@@ -240,7 +239,9 @@ class _LargeText:
     ) -> tuple[int, dict[int, Coded]]:
         """The number of rows, and the columns."""
         wanted = [j + self.extent.left for j in types]
-        if not quoted and (found := cut(block, self.dialect.separator, self._width, wanted)):
+        # The short cut gains by the cells that it skips. Where it skips few, Arrow is as fast.
+        worthwhile = not quoted and 3 * len(wanted) <= self._width
+        if worthwhile and (found := cut(block, self.dialect.separator, self._width, wanted)):
             return len(found[0].starts), {
                 j: cells.listed() if types[j] == _DICTIONARY else cells.as_text()
                 for j, cells in zip(types, found, strict=True)
@@ -276,6 +277,11 @@ class _LargeText:
         pattern = no_text % re.escape(self.dialect.separator.encode())
         starts = (rb"\n(?!\Z)", rb"\r(?!\n|\Z)") if b"\r" in block else (rb"\n(?!\Z)",)
         return bool(re.match(pattern, block)) or any(re.search(s + pattern, block) for s in starts)
+
+
+def _keep_freed_memory() -> None:
+    """Spare each block its page faults: glibc keeps up to twice the most that was freed at once."""
+    np.empty(1 << 24, dtype=np.uint8)
 
 
 def _blank_lines(block: bytes, rows: int) -> Flags:

@@ -13,6 +13,7 @@ from mnci_report.model.plan import Origin
 from mnci_report.read.files.formats import File
 from mnci_report.read.files.text.decoding import blocks_of, encoding_of
 from mnci_report.read.files.text.dialect import dialect_of
+from mnci_report.read.files.text.scans import has_only_bare_na
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.ranges import cell_range
 from mnci_report.read.table.sheet import Sheet, sheet_of_rows
@@ -45,7 +46,7 @@ def open_file(given: File, options: ReadOptions) -> Sheet:
         sheet = Sheet(rows=rows, table=cache(partial(large_table, path, dialect)))
     else:
         sheet = sheet_of_rows(list(rows()))
-    bare_na = _has_bare_na(path, start, re.escape(dialect.separator))
+    bare_na = _has_bare_na(path, start, dialect.separator)
     return replace(
         sheet,
         origin=Origin(encoding=encoding, separator=dialect.separator, bare_na=bare_na),
@@ -56,11 +57,14 @@ def open_file(given: File, options: ReadOptions) -> Sheet:
 
 def _has_bare_na(path: Path, start: str, separator: str) -> bool:
     """R's write.csv quotes every name and label, so that a bare NA can only mean "missing"."""
-    if not re.match(rf'"[^"]*"(?:{separator}"[^"]*")*[\r\n]+[^"]*"', start):
+    mark = re.escape(separator)
+    header = re.match(rf'"[^"]*"(?:{mark}"[^"]*")*[\r\n]+', start)
+    if not header:
         return False
-    bare = re.compile(rf"[\n{separator}]NA[\r\n{separator}]".encode())
-    quoted = any(b'"NA"' in block for block in blocks_of(path, overlap=3))
-    return not quoted and any(map(bare.search, blocks_of(path, overlap=3)))
+    # Where nothing below the header is quoted, there must be no text that would have been.
+    body = start[header.end() : start.rfind("\n") if len(start) == _SNIFFED_CHARACTERS else None]
+    words = set(re.findall(r"[^\W\d]+", body)) - {"NA", "TRUE", "FALSE", "NaN", "Inf", "e", "E"}
+    return ('"' in body or not words) and has_only_bare_na(path, separator)
 
 
 def _text(path: Path) -> TextIO:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import is_blank, is_named, label_key, text_of
+from mnci_report.model.labels import Cell, is_blank, is_named, label_key, text_of
 from mnci_report.model.totals import may_be_total
 from mnci_report.read.guess.crosstabs.grid import Heading
 from mnci_report.read.options import ReadOptions
@@ -26,6 +26,7 @@ COMPANIONS = {
 
 _CODE_NAME = re.compile(r"(?:.*[ _.])?(?:code|fips|iso\d?|key)", re.IGNORECASE)
 _CODE = re.compile(r"[A-Z]{1,4}-?\d+[A-Z]?")
+_WORDS = re.compile(r"(?!n\.?s\.?$|na$|ref)[^\W\d].*", re.IGNORECASE)
 _REMARKS = {"remark", "remarks", "comment", "comments", "note", "notes", "description"}
 _TEST = re.compile(
     r"p[ ._-]?val(?:ue)?s?\W*\d?|q-value|smd|sig\.?|significance"
@@ -109,12 +110,10 @@ def _holds_words(source: Source, j: int) -> bool:
 def _accompanies(source: Source, j: int) -> str | None:
     column, cells = source.columns[j], source.sample(j)
     name = column.heading[-1] if column.heading else column.name
-    tested = _TEST.fullmatch(name) and not (
-        is_named(name, {"statistic"}) and _holds_words(source, j)
-    )
-    # Whole numbers in every row are no test's results: CI is also Côte d'Ivoire.
-    if tested and (not roles.are_whole(cells) or any(map(is_blank, cells))):
+    if _TEST.fullmatch(name) and _holds_results(cells):
         return "tests"
+    if (is_named(name, _REMARKS) or _FLAGS.search(name)) and _tells_rows_apart(source, j):
+        return None
     if is_named(name, _REMARKS) and not roles.is_numeric(cells):
         return "remarks"
     if not any(map(is_blank, set(cells))) and not _FLAGS.search(name) and name:
@@ -132,6 +131,26 @@ def _accompanies(source: Source, j: int) -> str | None:
     ):
         return "marks"
     return None
+
+
+def _holds_results(cells: Sequence[Cell]) -> bool:
+    """Neither words nor whole numbers in every row are: CI is also Côte d'Ivoire."""
+    texts = roles.answered(cells)
+    worded = sum(times for text, times in texts.items() if _WORDS.fullmatch(text))
+    if 2 * worded > texts.total():
+        return False
+    return not roles.are_whole(cells) or texts.total() < len(cells)
+
+
+def _tells_rows_apart(source: Source, j: int) -> bool:
+    """Whether a column is needed as a label, whatever it is called."""
+    if any(map(is_blank, source.sample(j))) or not _holds_words(source, j):
+        return False
+    labels = [
+        k for k in range(len(source.columns)) if k != j and (not k or _holds_words(source, k))
+    ]
+    rows = list(zip(*map(source.sample, labels), strict=True))
+    return len(set(rows)) < len(set(zip(rows, source.sample(j), strict=True)))
 
 
 def _is_once_for_each_question(source: Source, j: int) -> bool:

@@ -71,7 +71,7 @@ def gives_questions(rows: Texts) -> bool:
     evidence = question_evidence(rows)
     if evidence == 1:
         raise InputError(
-            f"the row under the header could be a person or the text of the questions, as in "
+            "the row under the header could be a person or the text of the questions, as in "
             f"{max(rows[1], key=len)!r}; for the questions give ",
             Option("header_rows", 2),
             ", and for a person ",
