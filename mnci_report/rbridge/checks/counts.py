@@ -7,11 +7,19 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from mnci_report.model.account import REASONS, Account
 from mnci_report.model.columns import Heading, names_of
 from mnci_report.model.observed import Dataset, Floats, Tally, Ticks
 from mnci_report.model.plan import Plan
 from mnci_report.model.verdicts import FILE_COUNTS
-from mnci_report.rbridge.checks.reading import READERS, obstacle_to, path_of, table_of
+from mnci_report.rbridge.checks.reading import (
+    READERS,
+    as_long_counts,
+    from_one,
+    obstacle_to,
+    path_of,
+    table_of,
+)
 from mnci_report.rbridge.checks.references import Check, Part, Reference, our_values
 from mnci_report.rbridge.process.wire import Value
 
@@ -49,7 +57,8 @@ def checks(file: FileCounts) -> Iterator[Check]:
     plans = [plan for plan in (read.plan, read.plan and read.plan.population) if plan]
     labels = [label for tally in read.tallies for label in (*tally.categories, *tally.groups)]
     labels += [*read.ticks.items, *read.ticks.groups] if read.ticks else []
-    obstacles = (file.obstacle, *(obstacle_to(plan, labels) for plan in plans))
+    has_errors = any(said.id == "files.errors" for said in read.messages)
+    obstacles = (file.obstacle, *(obstacle_to(p, labels, has_errors=has_errors) for p in plans))
     obstacle = next(filter(None, obstacles), "" if plans else "the data did not come from a file")
     readers = dict.fromkeys(READERS.get(plan.origin.format, "") for plan in plans)
     name, *also = ["none"] if obstacle else readers
@@ -57,27 +66,23 @@ def checks(file: FileCounts) -> Iterator[Check]:
         subject="",
         kind=FILE_COUNTS,
         quantity="Counts, from the file",
-        given={} if obstacle else _given(file, plans),
-        ours={} if obstacle else _ours(file.counted),
+        given={} if obstacle else _given(file, plans, has_errors=has_errors),
+        ours={} if obstacle else _ours(file, weighted=plans[-1].weight is not None),
         references=[Reference("counts_from_file", name, (Part.COUNTS,), tuple(also))],
         obstacle=obstacle,
     )
 
 
-def _given(file: FileCounts, plans: Sequence[Plan]) -> dict[str, Value]:
-    read, people = file.read, plans[-1]
-    variables = list(_variables(read.ticks or read.tallies[0], people))
-    questions = list(_questions(file, people))
-    ticks = _ticks(read.ticks, plans[0], file.item_labels) if read.ticks else None
-    needed: list[list[int]] = [[] for _ in plans]
-    needed[-1] += [j - 1 for part in (*variables, *questions) for j in part["positions"]]
-    needed[0] += [j - 1 for j in ticks["positions"]] if ticks else []
+def _given(file: FileCounts, plans: Sequence[Plan], *, has_errors: bool) -> dict[str, Value]:
+    read, first = file.read, plans[0]
+    tables = [first, as_long_counts(first)] if first.shape == "crosstab" else plans
     given: dict[str, Value] = {
-        "tables": list(map(table_of, plans, needed)),
-        "variables": variables,
+        "tables": [table_of(plan, has_errors=has_errors) for plan in tables],
+        "variables": list(_variables(read.ticks or read.tallies[0], tables[-1])),
         "group_steps": _steps(file.groups),
-        "questions": questions,
-        "ticks": ticks,
+        "reasons": REASONS,
+        "questions": list(_questions(file, tables[-1])),
+        "ticks": _ticks(read.ticks, first, file.item_labels) if read.ticks else None,
     }
     paths = [str(path_of(plan)) for plan in plans]
     return {"paths": paths, "most_bytes": MOST_BYTES, **given, "accents": _accents(repr(given))}
@@ -89,10 +94,12 @@ def _variables(data: Tally | Ticks, plan: Plan) -> Iterator[dict[str, Any]]:
     by_variable: dict[tuple[str, str], dict[str, str]] = {}
     for heading, name in zip(headings, names_of(headings), strict=True):
         by_variable.setdefault((heading.kind, heading.variable), {})[heading.group] = name
-    for (kind, title), names in by_variable.items():
-        banner = _titled(plan, title) if title else []
+    planned = [own for own in (plan.by, *((j,) for j in plan.banner)) if own]
+    if plan.total or not planned:
+        planned.insert(0, ())
+    for positions, ((_, title), names) in zip(planned, by_variable.items(), strict=False):
         yield {
-            "positions": [] if kind == "total" else banner or [j + 1 for j in plan.by],
+            "positions": from_one(positions),
             "prefix": title and f"{title}: ",
             "groups": list(names),
             "names": list(names.values()),
@@ -100,45 +107,44 @@ def _variables(data: Tally | Ticks, plan: Plan) -> Iterator[dict[str, Any]]:
 
 
 def _questions(file: FileCounts, plan: Plan) -> Iterator[dict[str, Any]]:
-    unmatched = list(plan.having("question"))
-    for tally in file.read.tallies:
-        waves = list(dict.fromkeys(heading.wave for heading in tally.columns if heading.wave))
-        positions = [j for wave in waves for j in _titled(plan, wave)]
-        if not waves:
-            named = [c for c in (*unmatched, *plan.columns) if c.name == tally.name]
-            column = named[0] if named and not plan.having("stack") else unmatched[0]
-            # Two columns may have one name, and stacked questions all have one column.
-            unmatched = [c for c in unmatched if c is not column] or unmatched
-            positions = [column.position + 1]
+    for positions, tally in _tallies_by_columns(file.read, plan):
+        if tally is None:
+            name = plan.columns[positions[0]].name
+            yield {"name": name, "positions": from_one(positions)}
+            continue
+        waves = dict.fromkeys(heading.wave for heading in tally.columns if heading.wave)
         yield {
             "name": tally.name,
-            "positions": positions,
+            "positions": from_one(positions),
             "waves": [f": {wave}" for wave in waves] or None,
             "categories": list(tally.categories),
             "steps": _steps(file.categories.get(tally.name, ())),
         }
 
 
-def _titled(plan: Plan, title: str) -> list[int]:
-    """The column that a heading calls by its label or name."""
-    columns = sorted(plan.columns, key=lambda c: c.role not in ("banner", "paired", "group"))
-    return [c.position + 1 for c in columns if title in (c.label, c.name)][:1]
+def _tallies_by_columns(read: Dataset, plan: Plan) -> Iterator[tuple[Sequence[int], Tally | None]]:
+    """The columns of each planned question, and its tally if it gave one."""
+    if plan.paired or plan.stack is not None:
+        yield from ((plan.paired or plan.questions, tally) for tally in read.tallies)
+        return
+    account = read.account and (read.account.population or read.account)
+    skipped = dict(account.skipped) if account else {}
+    yield from (((j,), None) for j in skipped)
+    tallies = list(read.tallies)
+    for j in (j for j in plan.questions if j not in skipped):
+        # A question that everybody answered alike has no tally either.
+        is_next = tallies and plan.columns[j].name in (tallies[0].name, "")
+        yield (j,), tallies.pop(0) if is_next else None
 
 
 def _ticks(ticks: Ticks, plan: Plan, labels: Mapping[str, str]) -> dict[str, Any]:
-    sections = ticks.sections or ("",) * len(ticks.items)
-    terms = (
-        item.removesuffix(f" ({section or ticks.name})") if ticks.events else item
-        for i, (item, section) in enumerate(zip(ticks.items, sections, strict=True))
-        if i not in ticks.unions
-    )
-    columns = (c for c in plan.columns if c.item or c.separator is not None)
+    assert plan.items
     events = {"items": ticks.items, "any_event": ticks.items[0]}
     return {
-        "name": ticks.name,
-        "positions": [column.position + 1 for column in columns],
-        "options": list(dict.fromkeys(terms)),
-        "blank": ticks.blank,
+        "name": plan.items.name,
+        "positions": from_one(plan.items.columns),
+        "options": plan.items.items,
+        "blank": plan.items.blank,
         "steps": _changes([labels]),
         **(events if ticks.events else {}),
     }
@@ -162,18 +168,35 @@ def _accents(text: str) -> Value:
     return {"composed": composed, "apart": [apart[c] for c in composed]} if composed else None
 
 
-def _ours(dataset: Dataset) -> dict[str, Value]:
+def _ours(file: FileCounts, *, weighted: bool) -> dict[str, Value]:
     labels: list[str] = []
     blocks: list[Floats] = []
-    for data, title, rows, layers in _tables(dataset):
+    for data, title, rows, layers in _tables(file.counted):
         for j, heading in enumerate(data.columns):
             name = f"{heading.variable}: {heading.group}" if heading.variable else heading.group
             name += f": {heading.wave}" if heading.wave else ""
             labels += [f"{title} | {row} | {name}" for row in rows]
             blocks.append(layers[:, :, j])
-    weighted = dataset.plan and (dataset.plan.population or dataset.plan).having("weight")
+    account = file.read.account
+    assert account
+    for title, own in (("(rows)", account), ("(rows of the population)", account.population)):
+        figures = _figures(own) if own else {}
+        labels += [f"{title} | {name}" for name in figures]
+        blocks.append(np.full((len(_LAYERS), len(figures)), np.nan))
+        blocks[-1][0] = list(figures.values())
     names = _LAYERS if weighted else _LAYERS[:1]
     return our_values(labels, dict(zip(names, np.hstack(blocks), strict=False)))
+
+
+def _figures(account: Account) -> dict[str, int]:
+    """R has 0 for the last, so ours must add up."""
+    left_out = dict.fromkeys(REASONS, 0) | account.left_out
+    return {
+        "read": account.read,
+        "used": account.used,
+        **{f"left out: {reason}": rows for reason, rows in left_out.items()},
+        "unaccounted for": account.read - account.used - sum(left_out.values()),
+    }
 
 
 def _tables(dataset: Dataset) -> Iterator[tuple[Tally | Ticks, str, Sequence[str], Floats]]:

@@ -1,82 +1,82 @@
 # Counts made from the user's file, by following the reading plan. Our labels serve only to name
 # R's rows and to list the empty ones; any other label that R meets gets a row of its own.
 
-# With one row an event, `tables` has the plan for the events and then that for the population.
-counts_from_file <- function(paths, tables, variables, group_steps, questions = list(),
+# The last of `tables` is the plan for the rows that are counted. Before it comes that of the
+# events, of which those rows are the population, or that of the crosstab whose cells they are.
+counts_from_file <- function(paths, tables, variables, group_steps, reasons, questions = list(),
                              ticks = NULL, accents = NULL, most_bytes = Inf) {
-  if (length(paths) < length(tables)) {
-    names <- c("DATA", " POPULATION")[seq_along(tables)]
-    stop("to count from the file, run: Rscript verify.R ", names)
+  tables <- lapply(tables, c, list(accents = accents))
+  first <- tables[[1]]
+  table <- tables[[length(tables)]]
+  of_events <- first$shape == "events"
+  if (length(paths) < 1 + of_events) {
+    stop("to count from the file, run: Rscript verify.R DATA", if (of_events) " POPULATION")
   }
   for (locale in c("C.UTF-8", "en_US.UTF-8")) {
     if (!l10n_info()$`UTF-8`) Sys.setlocale("LC_CTYPE", locale)
   }
-  tables <- lapply(tables, c, list(accents = accents))
-  files <- Map(columns_of, paths[seq_along(tables)], tables, most_bytes)
-  table <- tables[[length(tables)]]
-  values_of <- files[[length(files)]]
-  people <- people_in(values_of, table)
-  groups <- lapply(variables, groups_of, values_of, table)
-  for (found in groups) people$kept <- people$kept & !is_left_out(found, table)
-  columns <- Map(as_columns, groups, variables, list(people$kept), list(group_steps))
-  parts <- lapply(questions, question_counts, values_of, table, people, columns)
-  if (!is.null(ticks)) {
-    marks <- tick_marks(ticks, files[[1]], tables[[1]])
-    if (length(tables) > 1) marks <- event_marks(marks, ticks, files, tables, people$kept)
-    parts <- c(parts, list(tick_counts(marks, ticks, people, columns)))
+  file <- people <- rows_of(opened(paths[1], first, most_bytes), first)
+  if (of_events) people <- one_row_each(rows_of(opened(paths[2], table, most_bytes), table), table)
+  if (first$shape == "crosstab") people <- rows_of(printed_columns(file, first), table)
+  people <- filtered(people, table)
+  layers <- layers_of(people, table)
+  columns <- lapply(variables, function(variable) {
+    as_columns(groups_of(variable, people, table), variable, people$kept, group_steps)
+  })
+  parts <- all_question_counts(questions, people, table, columns, layers)
+  if (of_events) {
+    events <- events_in(file, people, ticks, tables)
+    parts <- c(parts, list(tick_counts(events$marks, ticks, columns, layers)))
+  } else if (!is.null(ticks)) {
+    parts <- c(parts, list(tick_counts(tick_marks(ticks, people, table), ticks, columns, layers)))
   }
-  answer <- do.call(rbind, parts)
+  if (!is.null(table$weight)) people <- without(people, layers[, "weight"] == 0, "zero-weight")
+  people <- without(people, !in_some(columns), "no-group")
+  accounts <- switch(first$shape,
+    events = list(events$data, people),
+    crosstab = list(without(file, !file$rows %in% printed_places(first, "rows"), "unused")),
+    list(people)
+  )
+  titles <- c("(rows)", "(rows of the population)")[seq_along(accounts)]
+  answer <- do.call(rbind, c(parts, Map(account_rows, accounts, titles, list(reasons))))
   if (is.null(table$weight)) return(answer[, "count", drop = FALSE])
   # Stata may store a weight with 7 digits, which two readers can widen differently.
   within_error(answer, 2e-7 * (table$format == "dta") * finite_size(answer) * (col(answer) > 1))
 }
 
-# Which rows are kept, and each row's people, weight and squared weight.
-people_in <- function(values_of, table) {
-  amounts <- function(position) {
-    if (is.null(position)) return(1)
-    values <- values_of(position)
-    # A count may have its percentage beside it, as in "120 (45%)" or "45% (n = 120)".
-    with_percentage <- "^([^(%]+?) ?\\(.*\\)$|^.*% ?\\((?:n ?= ?)?(.+)\\)$"
-    values$text <- sub(with_percentage, "\\1\\2", values$text, perl = TRUE)
-    numbers_of(values)[values$code]
+# Each row's people, weight and squared weight. A row that is not kept may lack them.
+layers_of <- function(data, table) {
+  amounts <- function(position, read) {
+    if (is.null(position)) return(rep(1, length(data$rows)))
+    values <- data$values_of(position)
+    read(values)[values$code]
   }
-  rows <- length(values_of(table$columns[[1]]$position)$code)
-  kept <- rep_len(rows_kept(values_of, table), rows)
-  if (!is.null(table$subject)) kept <- kept & !duplicated(subjects_in(values_of, table))
-  times <- rep_len(amounts(table$count), rows)
-  weight <- amounts(table$weight)
-  layers <- cbind(count = times * (weight > 0), weight = times * weight, squares = times * weight^2)
-  list(kept = kept, layers = layers)
-}
-
-subjects_in <- function(values_of, table) {
-  values <- values_of(table$subject)
-  values$text[values$code]
+  times <- amounts(table$count, counts_of)
+  weight <- amounts(table$weight, numbers_of)
+  cbind(count = times * (weight > 0), weight = times * weight, squares = times * weight^2)
 }
 
 # Answers and groups are both held as distinct `labels`, each row's `code`, and the `known` labels.
 # The Total is a grouping variable with no column to read.
-groups_of <- function(variable, values_of, table) {
+groups_of <- function(variable, data, table) {
   known <- variable$groups
   if (!length(variable$positions)) return(list(labels = known, code = 1, known = known))
   parts <- lapply(variable$positions, function(position) {
-    values <- values_of(position)
-    answers_of(values)[values$code]
+    values <- data$values_of(position)
+    answers_of(values, table$keep_case)[values$code]
   })
   joined <- function(parts) do.call(paste, c(parts, sep = ", "))
   each <- replace(joined(parts), Reduce(`|`, lapply(parts, is.na)), NA)
   first <- !duplicated(each)
   short <- joined(lapply(parts, function(part) shortened(part[first])))
-  labels <- spelled_as(each[first], known, table$keep_case, short)
+  # Beside the waves of paired answers, the only group has no name.
+  names <- if (identical(known, "")) na.omit(each[data$kept])[1] else known
+  labels <- spelled_as(each[first], names, table$keep_case, short)
+  if (identical(known, "")) labels[labels %in% names] <- ""
   list(labels = labels, code = match(each, each[first]), known = known)
 }
 
-# Whether each row is a total. The same label may be an answer to another question.
-is_left_out <- function(found, table) {
-  if (!length(table$totals)) return(FALSE)
-  (key_of(found$labels) %in% key_of(table$totals) & !found$labels %in% found$known)[found$code]
-}
+in_some <- function(columns) Reduce(`|`, lapply(columns, Negate(is.na)))
 
 # Its levels are the known labels and any others that the rows hold, after `change`.
 as_factor <- function(found, rows, change) {
@@ -116,38 +116,67 @@ cell_sums <- function(title, rows, columns, layers, wave = NULL) {
   })
 }
 
-question_counts <- function(question, values_of, table, people, columns) {
-  own <- people$kept
+# A question with no `categories` is one for which we have no table. R counts it if it should have
+# had one, and then only R has its rows.
+all_question_counts <- function(questions, data, table, columns, layers) {
+  rows <- rep(list(data$kept), length(questions))
   if (!is.null(table$stack)) {
-    stack <- values_of(table$stack)
-    keys <- key_of(c(question$name, stack$label), table$keep_case)
-    own <- own & (keys[-1] == keys[1])[stack$code]
+    stack <- data$values_of(table$stack)
+    ours <- vapply(questions, `[[`, "", "name")
+    found <- spelled_as(stack$label, ours, table$keep_case)[stack$code]
+    others <- setdiff(found[data$kept], ours)
+    positions <- questions[[1]]$positions
+    questions <- c(questions, lapply(others, function(x) list(name = x, positions = positions)))
+    rows <- lapply(c(ours, others), function(name) data$kept & found == name)
   }
-  waves <- lapply(question$positions, function(position) {
-    values <- values_of(position)
-    answers <- replace(answers_of(values), values$missing, c(table$no_answer, NA_character_)[1])
-    labels <- spelled_as(answers, question$categories, table$keep_case)
-    list(labels = labels, code = values$code, known = question$categories)
-  })
-  own <- own & !is_left_out(waves[[1]], table)
-  # Somebody who is in no column adds no category.
-  shown <- own & Reduce(`|`, lapply(columns, Negate(is.na)))
+  grouped <- in_some(columns)
+  Map(function(question, own) {
+    waves <- lapply(question$positions, answers_in, question$categories, own, data, table)
+    # Somebody who is in no column adds no category.
+    shown <- own & grouped
+    if (length(question$categories) || gives_table(waves[[1]], shown, layers, table)) {
+      question_counts(question, waves, shown, columns, layers)
+    }
+  }, questions, rows)
+}
+
+answers_in <- function(position, known, own, data, table) {
+  values <- data$values_of(position)
+  # The value labels of a stacked column belong to all the questions, not to each.
+  among <- tabulate(values$code[own], length(values$text)) > 0
+  if (is.null(table$stack) || length(table$paired)) among <- among | values$declares
+  answers <- answers_of(values, table$keep_case, among)
+  answers[values$missing] <- c(table$no_answer, NA_character_)[1]
+  labels <- spelled_as(answers, known, table$keep_case)
+  list(labels = labels, code = values$code, known = known, among = among)
+}
+
+# Whether people gave several answers, and no more than a question that was not named may have.
+gives_table <- function(found, shown, layers, table) {
+  keys <- key_of(shortened(found$labels), table$keep_case)
+  given <- keys[found$code[shown & layers[, "count"] > 0]]
+  size <- function(keys) length(setdiff(keys, NA))
+  few <- size(keys[found$among]) <= table$most_answers && sum(found$among) <= table$most_values
+  size(given) > 1 && few
+}
+
+question_counts <- function(question, waves, shown, columns, layers) {
   waves <- lapply(waves, as_factor, shown, function(labels) recoded(labels, question$steps))
   answered <- Reduce(`&`, lapply(waves, Negate(is.na)))
   for_each(seq_along(waves), function(wave) {
     labels <- c(levels(waves[[wave]]), "(missing)")
     places <- replace(as.integer(waves[[wave]]), !answered, length(labels))
     rows <- structure(replace(places, !shown, NA), levels = labels)
-    sums <- cell_sums(question$name, rows, columns, people$layers, question$waves[wave])
+    sums <- cell_sums(question$name, rows, columns, layers, question$waves[wave])
     sums[seq_len(nrow(sums)) %% length(labels) == 0, c("weight", "squares")] <- NA
     sums
   })
 }
 
-tick_counts <- function(marks, ticks, people, columns) {
+tick_counts <- function(marks, ticks, columns, layers) {
   items <- recoded(colnames(marks$yes), ticks$steps)
   for_each(seq_along(items), function(item) {
     places <- replace(2L - marks$yes[, item], !marks$asked[, item], NA)
-    cell_sums(items[item], structure(places, levels = c("yes", "no")), columns, people$layers)
+    cell_sums(items[item], structure(places, levels = c("yes", "no")), columns, layers)
   })
 }

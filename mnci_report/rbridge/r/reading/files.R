@@ -1,7 +1,7 @@
 # The user's file, read by R's own readers. `table` is the part of the reading plan that says where
 # the data lie. Rows count from 1 as a spreadsheet shows them, and columns from 1 in the table.
 
-# A function that gives the data in one of the plan's columns, as R's reader returned them.
+# The table's columns as R's reader returned them, from the file's first row on.
 opened <- function(path, table, most_bytes) {
   if (.Platform$OS.type == "unix") Encoding(path) <- "unknown"
   if (!file.exists(path)) stop("there is no file ", basename(path))
@@ -14,26 +14,11 @@ opened <- function(path, table, most_bytes) {
     dta = lapply(haven::read_dta(path, encoding = table$encoding), without_float_noise),
     sas7bdat = haven::read_sas(path, table$catalogue, encoding = table$encoding),
     xport = haven::read_xpt(path),
-    r = object_columns(path, table$sheet)
+    r = object_columns(path, table)
   )
-  rows <- seq_along(columns[[1]])
-  kept <- rows > table$header_end & !rows %in% table$rows_left_out
-  if (is.null(names(columns))) kept <- kept & holds_somebody(columns, kept, table$width)
-  function(column) {
-    named <- which(names(columns) == column$name)
-    cells <- columns[[if (length(named) == 1) named else table$left + column$position]]
-    `mostattributes<-`(unclass(cells)[kept], attributes(cells))
-  }
-}
-
-# An empty row is nobody, except between the answers of a file that has one column.
-holds_somebody <- function(columns, kept, width) {
-  filled <- logical(length(kept))
-  for (cells in columns) {
-    open <- which(kept & !filled)
-    filled[open] <- nzchar(cleaned(as_text(cells[open])))
-  }
-  if (width > 1) filled else seq_along(filled) <= max(0, which(filled))
+  own <- table$left + seq_len(table$width)
+  if (max(own) > length(columns)) stop("the file has fewer columns than the plan")
+  structure(as.list(columns)[own], blank_lines = attr(columns, "blank_lines"))
 }
 
 # A copy of the content, out of any compression or zip archive.
@@ -69,31 +54,42 @@ text_columns <- function(path, table) {
   if (is.na(text)) stop("R cannot decode the file as ", table$encoding)
   replaced <- function(text, pattern, by) gsub(pattern, by, text, perl = TRUE, useBytes = TRUE)
   text <- replaced(replaced(text, "^\\xEF\\xBB\\xBF", ""), "\r\n?", "\n")
-  # scan would take a quotation mark inside a cell, as in 5" nail, for the start of a quote.
+  if (!grepl("\n\\z", text, perl = TRUE, useBytes = TRUE)) text <- paste0(text, "\n")
   quoted <- sprintf('(?<![^\n\\Q%s\\E]) *"(?:[^"]++|"")*+"', table$separator)
-  text <- replaced(text, paste0(quoted, '(*SKIP)(*FAIL)|"'), "\002")
+  outside_quotes <- function(pattern) paste0(quoted, "(*SKIP)(*FAIL)|", pattern)
+  if (table$last_row) {
+    # Whatever follows the last row need not be well formed.
+    ends <- gregexpr(outside_quotes("\n"), text, perl = TRUE, useBytes = TRUE)[[1]]
+    text <- rawToChar(charToRaw(text)[seq_len(ends[min(table$last_row, length(ends))])])
+  }
+  # scan would take a quotation mark inside a cell, as in 5" nail, for the start of a quote.
+  text <- replaced(text, outside_quotes('"'), "\002")
   unclosed <- sprintf("(?<![^\n\\Q%s\\E])\002", table$separator)
   if (grepl(unclosed, text, perl = TRUE, useBytes = TRUE)) stop("a quote in it is never closed")
-  writeLines(text, path, useBytes = TRUE)
+  # Nor does scan tell a blank line from a row of empty cells.
+  text <- replaced(text, outside_quotes("(?<![^\n])\n"), "\003\n")
+  writeLines(text, path, sep = "", useBytes = TRUE)
   columns <- scan(
     path, rep(list(""), table$left + table$width),
     sep = sub(" ", "", table$separator, fixed = TRUE), quote = '"', na.strings = character(),
     fill = TRUE, flush = TRUE, blank.lines.skip = FALSE, encoding = "UTF-8", quiet = TRUE
   )
-  stray <- grepl("\002", text, fixed = TRUE, useBytes = TRUE)
-  lapply(columns, function(cells) if (stray) chartr("\002", '"', cells) else cells)
+  if (grepl("\002", text, fixed = TRUE, useBytes = TRUE)) {
+    columns <- lapply(columns, function(cells) chartr("\002", '"', cells))
+  }
+  structure(columns, blank_lines = which(columns[[1]] == "\003"))
 }
 
 sheet_columns <- function(path, table) {
-  area <- readxl::cell_limits(c(1, 1), c(NA, table$left + table$width))
   sheet <- readxl::read_excel(
-    path, table$sheet, area,
+    path, table$sheet, readxl::cell_limits(c(1, 1), c(NA, NA)),
     col_names = FALSE, col_types = "list", trim_ws = FALSE, .name_repair = "minimal"
   )
-  columns <- unname(as.list(sheet))
-  filled <- Reduce(`|`, lapply(columns, function(cells) !is.na(cells)))
+  lacking <- max(0, table$left + table$width - ncol(sheet))
+  columns <- c(unname(as.list(sheet)), rep(list(as.list(rep(NA, nrow(sheet)))), lacking))
+  if (length(table$merged_down)) empty <- empty_among(seq_len(nrow(sheet)), columns)
   for (merged in Filter(function(merged) merged[3] <= length(columns), table$merged_down)) {
-    rows <- intersect(merged[1]:merged[2], which(filled))
+    rows <- setdiff(merged[1]:min(merged[2], nrow(sheet)), empty)
     columns[[merged[3]]][rows] <- columns[[merged[3]]][merged[1]]
   }
   columns
@@ -109,14 +105,27 @@ without_float_noise <- function(cells) {
   `attributes<-`(replace(values, noisy, short[noisy]), attributes(cells))
 }
 
-object_columns <- function(path, name) {
+object_columns <- function(path, table) {
   workspace <- identical(readBin(path, "raw", 2), charToRaw("RD"))
   object <- if (workspace) mget(load(path, loaded <- new.env()), loaded) else readRDS(path)
-  if (is.list(object) && !is.object(object)) object <- object[[if (is.null(name)) 1 else name]]
-  if (is.array(object) && !inherits(object, "ftable")) object <- as.data.frame(as.table(object))
-  if (is.atomic(object)) return(list(answer = object))
+  if (is.list(object) && !is.object(object)) object <- object[[c(table$sheet, list(1))[[1]]]]
+  if (is.atomic(object) && !inherits(object, "ftable")) return(array_columns(object, table))
   if (!is.data.frame(object)) stop("it is an R ", class(object)[1], ", not a data frame")
   row_names <- attr(object, "row.names")
   columns <- Filter(function(cells) is.atomic(cells) && length(dim(cells)) < 2, unclass(object))
   if (is.character(row_names)) c(list(row_names), columns) else columns
+}
+
+# A vector, matrix or array is laid out as the plan's shape needs.
+array_columns <- function(object, table) {
+  if (length(dim(object)) < 2 && table$shape == "respondents") return(list(object))
+  object <- as.array(object)
+  sides <- lapply(seq_along(dim(object)), function(k) {
+    if (is.null(dimnames(object)[[k]])) seq_len(dim(object)[k]) else dimnames(object)[[k]]
+  })
+  if (length(sides) != 2 || table$shape == "long") {
+    return(c(expand.grid(sides, stringsAsFactors = FALSE), list(as.vector(object))))
+  }
+  columns <- lapply(seq_len(ncol(object)), function(j) as.vector(object[, j]))
+  if (table$shape == "crosstab") c(sides[1], columns) else columns
 }

@@ -1,9 +1,9 @@
 # Who said yes to each item and who was asked, as two matrices with a row for each row of the file.
 
-tick_marks <- function(ticks, values_of, table) {
-  columns <- lapply(ticks$positions, values_of)
+tick_marks <- function(ticks, data, table) {
+  columns <- lapply(ticks$positions, data$values_of)
   if (is.null(columns[[1]]$column$separator)) return(marks_of_columns(columns, ticks$blank))
-  marks_of_lists(columns, ticks$options, ticks$blank, table)
+  marks_of_lists(columns, ticks$options, ticks$blank, data$kept, table)
 }
 
 # A column for each item. The plan says which of its values mean yes and which mean no.
@@ -28,15 +28,17 @@ marks_of_columns <- function(columns, blank) {
 }
 
 # Cells that name the options chosen.
-marks_of_lists <- function(columns, options, blank, table) {
+marks_of_lists <- function(columns, options, blank, kept, table) {
   parsed <- lapply(columns, function(values) {
     column <- values$column
-    named <- lapply(values$written, options_in, column$separator, c(options, column$no), table)
+    named <- lapply(values$written, options_in, column, table$accents)
     named[values$missing] <- list(character())
     owner <- factor(rep(seq_along(named), lengths(named)), seq_along(named))
     parts <- as.character(unlist(named))
     declines <- is_among(list(text = parts, label = parts), column$no)
-    absent <- is_missing_code(parts, column, table)
+    absent <- is_missing_code(parts, column, table) | (table$bare_na & parts == "NA")
+    parts <- spelled_as(parts, options, table$keep_case)
+    absent <- absent & !parts %in% options
     holds <- function(flags) seq_along(named) %in% as.integer(owner)[flags]
     list(
       chosen = split(parts[!declines & !absent], owner[!declines & !absent])[values$code],
@@ -47,46 +49,52 @@ marks_of_lists <- function(columns, options, blank, table) {
   either <- function(name) Reduce(`|`, lapply(parsed, `[[`, name))
   chosen <- unlist(lapply(parsed, `[[`, "chosen"), use.names = FALSE)
   rows <- unlist(lapply(parsed, function(one) rep(seq_along(one$chosen), lengths(one$chosen))))
-  items <- union(options, chosen)
-  yes <- matrix(FALSE, length(either("none")), length(items), dimnames = list(NULL, items))
-  yes[cbind(rows, match(chosen, items))] <- TRUE
+  items <- union(options, chosen[kept[rows]])
+  yes <- matrix(FALSE, length(kept), length(items), dimnames = list(NULL, items))
+  yes[cbind(rows, match(chosen, items))[kept[rows], , drop = FALSE]] <- TRUE
   asked <- rowSums(yes) > 0 | either("none") | (blank == "no" & !either("coded"))
   list(yes = yes, asked = array(asked, dim(yes)))
 }
 
-# An option may itself hold the separator, so the longest run of parts that spells one is taken.
-options_in <- function(cell, separator, known, table) {
-  if (grepl("^\\[(['\"]|\\])", cell)) {
-    cell <- gsub("^\\[|\\]$", "", cell)
-    separator <- ","
+# A cell is split as its column's plan says, but never within brackets or quotation marks.
+options_in <- function(cell, column, accents) {
+  every <- function(pattern) regmatches(cell, gregexpr(pattern, cell, perl = TRUE))[[1]]
+  parts <- cell
+  if (grepl("^\\[(['\"].*)?\\]\\s*$", cell)) {
+    # A list as Python writes it.
+    parts <- every("(['\"])(?:\\\\.|(?!\\1).)*\\1")
+    parts <- gsub("\\\\(['\"\\\\])", "\\1", substr(parts, 2, nchar(parts) - 1))
+  } else if (nzchar(column$separator)) {
+    as_given <- sprintf("\\Q%s\\E", column$separator)
+    separator <- switch(column$commas, all = as_given, bare = ",(?! )", spaced = ", ")
+    quoted <- '(?<![^,;|])\\s*"([^"]+)"\\s*(?=$|[,;|])'
+    cut <- sprintf("%s(*SKIP)(*FAIL)|%s(?![^()]*\\))", quoted, separator)
+    parts <- regmatches(cell, gregexpr(cut, cell, perl = TRUE), invert = TRUE)[[1]]
+    parts <- sub('^\\s*"([^"]+)"\\s*$', "\\1", parts)
   }
-  parts <- if (nzchar(separator)) strsplit(cell, separator, fixed = TRUE)[[1]] else cell
-  found <- character()
-  while (length(parts)) {
-    runs <- Reduce(function(a, b) paste0(a, separator, b), parts, accumulate = TRUE)
-    runs <- cleaned(runs, table$accents)
-    unquoted <- cleaned(sub("^(['\"])(.*)\\1$", "\\2", runs))
-    spelled <- spelled_as(runs, known, table$keep_case)
-    spelled <- ifelse(spelled %in% known, spelled, spelled_as(unquoted, known, table$keep_case))
-    whole <- spelled %in% known & nzchar(cleaned(parts))
-    taken <- if (any(whole) && nzchar(runs[1])) max(which(whole)) else 1
-    found <- c(found, spelled[taken])
-    parts <- parts[-seq_len(taken)]
-  }
-  found[nzchar(found)]
+  parts <- cleaned(parts, accents)
+  parts <- parts[nzchar(parts)]
+  if (!length(column$joined) || column$commas == "bare" || length(parts) < 2) return(parts)
+  pairs <- paste(parts[-length(parts)], parts[-1], sep = "\n")
+  continues <- c(FALSE, pairs %in% vapply(column$joined, paste, "", collapse = "\n"))
+  unname(vapply(split(parts, cumsum(!continues)), paste, "", collapse = ", "))
 }
 
-# From the marks of events to those of the people at risk: any event, each section, and each term.
-event_marks <- function(marks, ticks, files, tables, at_risk) {
-  people <- subjects_in(files[[2]], tables[[2]])
-  person <- match(subjects_in(files[[1]], tables[[1]]), people)
-  counted <- rows_kept(files[[1]], tables[[1]]) & at_risk[person] %in% TRUE
-  events <- which(marks$yes & marks$asked & counted, arr.ind = TRUE)
+# The rows of events that are used, and the marks that they give the people at risk: any event,
+# each section, and each term.
+events_in <- function(data, at_risk, ticks, tables) {
+  data <- filtered(data, tables[[1]])
+  marks <- tick_marks(ticks, data, tables[[1]])
+  people <- replace(subjects_in(at_risk, tables[[2]]), !at_risk$kept, NA)
+  person <- match(subjects_in(data, tables[[1]]), people)
+  data <- without(data, rowSums(marks$yes & marks$asked) == 0, "no-event")
+  data <- without(data, is.na(person), "not-at-risk")
+  events <- which(marks$yes & marks$asked & data$kept, arr.ind = TRUE)
   terms <- colnames(marks$yes)[events[, 2]]
   sections <- NULL
   if (!is.null(tables[[1]]$section)) {
-    values <- files[[1]](tables[[1]]$section)
-    labels <- replace(answers_of(values), values$missing, "Not classified")
+    values <- data$values_of(tables[[1]]$section)
+    labels <- replace(answers_of(values, tables[[1]]$keep_case), values$missing, "Not classified")
     sections <- spelled_as(labels, ticks$items, tables[[1]]$keep_case)[values$code[events[, 1]]]
   }
   # A term whose name would be ambiguous has its section, or else its column, in brackets.
@@ -96,5 +104,5 @@ event_marks <- function(marks, ticks, files, tables, at_risk) {
   items <- union(ticks$items, rows)
   yes <- matrix(FALSE, length(people), length(items), dimnames = list(NULL, items))
   yes[cbind(person[events[, 1]], match(rows, items))] <- TRUE
-  list(yes = yes, asked = array(TRUE, dim(yes)))
+  list(data = data, marks = list(yes = yes, asked = array(TRUE, dim(yes))))
 }
