@@ -193,7 +193,7 @@ def _column(column: ColumnPlan) -> dict[str, Value]:
         "members": from_one(position for position, _ in column.members),
         "options": [label for _, label in column.members],
     }
-    given = {name: value for name, value in details.items() if value}
+    given: dict[str, Value] = {name: value for name, value in details.items() if value}
     if column.separator is not None:
         given |= {"separator": column.separator, "commas": column.commas, "joined": column.joined}
     return given

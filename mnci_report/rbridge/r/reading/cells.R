@@ -54,8 +54,9 @@ coded <- function(cells, column, table) {
   text <- label <- cleaned(written, table$accents)
   if (length(labels)) {
     given <- enc2utf8(c(names(labels), "")[match(distinct, labels, length(labels) + 1)])
-    written <- ifelse(nzchar(cleaned(given)), given, written)
-    label <- cleaned(written, table$accents)
+    tidy <- cleaned(given, table$accents)
+    written[nzchar(tidy)] <- given[nzchar(tidy)]
+    label[nzchar(tidy)] <- tidy[nzchar(tidy)]
   }
   empty <- !nzchar(label) | (table$bare_na & text == "NA")
   declared_missing <- distinct %in% attr(cells, "na_values") |

@@ -80,7 +80,7 @@ in_some <- function(columns) Reduce(`|`, lapply(columns, Negate(is.na)))
 
 # Its levels are the known labels and any others that the rows hold, after `change`.
 as_factor <- function(found, rows, change) {
-  code <- ifelse(rows, found$code, NA_integer_)
+  code <- replace(rep_len(found$code, length(rows)), !rows, NA)
   levels <- setdiff(c(found$known, found$labels[unique(code)]), NA)
   changed <- change(levels)
   factor(changed[match(found$labels, levels)], unique(changed))[code]
@@ -108,9 +108,12 @@ recoded <- function(labels, steps) {
 cell_sums <- function(title, rows, columns, layers, wave = NULL) {
   for_each(columns, function(groups) {
     cell <- as.integer(rows) + nlevels(rows) * (as.integer(groups) - 1L)
-    counted <- which(!is.na(cell))
-    sums <- matrix(0, nlevels(rows) * nlevels(groups), 3, dimnames = list(NULL, colnames(layers)))
-    sums[unique(cell[counted]), ] <- rowsum(layers[counted, , drop = FALSE], cell[counted], FALSE)
+    # Rows that are in no cell are summed in an extra last one, which is then dropped.
+    size <- nlevels(rows) * nlevels(groups)
+    cell[is.na(cell)] <- size + 1L
+    sums <- matrix(0, size + 1, 3, dimnames = list(NULL, colnames(layers)))
+    sums[tabulate(cell, size + 1) > 0, ] <- rowsum(layers, cell)
+    sums <- sums[seq_len(size), , drop = FALSE]
     heading <- paste0(rep(levels(groups), each = nlevels(rows)), wave)
     labelled(sums, paste(title, levels(rows), heading, sep = " | "))
   })
@@ -130,31 +133,36 @@ all_question_counts <- function(questions, data, table, columns, layers) {
     rows <- lapply(c(ours, others), function(name) data$kept & found == name)
   }
   grouped <- in_some(columns)
+  somebody <- layers[, "count"] > 0
   Map(function(question, own) {
-    waves <- lapply(question$positions, answers_in, question$categories, own, data, table)
     # Somebody who is in no column adds no category.
     shown <- own & grouped
-    if (length(question$categories) || gives_table(waves[[1]], shown, layers, table)) {
+    people <- shown & somebody
+    waves <- lapply(question$positions, answers_in, question$categories, own, people, data, table)
+    if (length(question$categories) || gives_table(waves[[1]], people, table)) {
       question_counts(question, waves, shown, columns, layers)
     }
   }, questions, rows)
 }
 
-answers_in <- function(position, known, own, data, table) {
+# `own` flags the rows of this question, and `people` those of them that count somebody.
+answers_in <- function(position, known, own, people, data, table) {
   values <- data$values_of(position)
   # The value labels of a stacked column belong to all the questions, not to each.
   among <- tabulate(values$code[own], length(values$text)) > 0
   if (is.null(table$stack) || length(table$paired)) among <- among | values$declares
   answers <- answers_of(values, table$keep_case, among)
-  answers[values$missing] <- c(table$no_answer, NA_character_)[1]
+  if (!is.null(table$no_answer) && any(values$missing[values$code[people]])) {
+    answers[values$missing] <- table$no_answer
+  }
   labels <- spelled_as(answers, known, table$keep_case)
   list(labels = labels, code = values$code, known = known, among = among)
 }
 
 # Whether people gave several answers, and no more than a question that was not named may have.
-gives_table <- function(found, shown, layers, table) {
+gives_table <- function(found, people, table) {
   keys <- key_of(shortened(found$labels), table$keep_case)
-  given <- keys[found$code[shown & layers[, "count"] > 0]]
+  given <- keys[found$code[people]]
   size <- function(keys) length(setdiff(keys, NA))
   few <- size(keys[found$among]) <= table$most_answers && sum(found$among) <= table$most_values
   size(given) > 1 && few

@@ -9,10 +9,9 @@ as_text <- function(cells) {
   }
   if (inherits(cells, "integer64")) stop("base R cannot read 64-bit integers")
   text <- if (inherits(cells, "POSIXct")) {
-    zone <- c(setdiff(attr(cells, "tzone"), ""), "UTC")[1]
-    sub(" 00:00:00", "", format(cells, "%Y-%m-%d %H:%M:%S", tz = zone), fixed = TRUE)
+    moments_as_text(cells)
   } else if (inherits(cells, "hms")) {
-    format(.POSIXct(as.vector(unclass(cells)), "UTC"), "%H:%M:%S")
+    clock_text(cells, "%H:%M:%S", "UTC")
   } else if (is.factor(cells) || inherits(cells, "Date") || !is.numeric(unclass(cells))) {
     enc2utf8(as.character(if (is.character(cells)) unclass(cells) else cells))
   } else {
@@ -20,6 +19,20 @@ as_text <- function(cells) {
     sprintf(ifelse(is.na(number) | number != round(number), "%.15g", "%.0f"), number)
   }
   replace(text, is.na(unclass(cells)), "")
+}
+
+# In the column's time zone, or else the local one. Midnight is its date.
+moments_as_text <- function(cells) {
+  text <- clock_text(cells, "%Y-%m-%d %H:%M:%S", c(attr(cells, "tzone"), "")[1])
+  # readxl puts a time with no date on the day before its calendar starts.
+  sub("^1899-12-31 | 00:00:00$", "", text)
+}
+
+clock_text <- function(cells, layout, zone) {
+  seconds <- as.vector(unclass(cells))
+  millionths <- round((seconds - floor(seconds)) * 1e6)
+  text <- format(.POSIXct(floor(seconds) + (millionths == 1e6), zone), layout)
+  paste0(text, ifelse(millionths %in% c(0, 1e6, NA), "", sprintf(".%06.0f", millionths)))
 }
 
 # Trimmed, on one line, and without invisible characters. R cannot compose accents by itself, so

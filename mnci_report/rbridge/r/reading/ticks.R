@@ -38,6 +38,9 @@ marks_of_lists <- function(columns, options, blank, kept, table) {
     declines <- is_among(list(text = parts, label = parts), column$no)
     absent <- is_missing_code(parts, column, table) | (table$bare_na & parts == "NA")
     parts <- spelled_as(parts, options, table$keep_case)
+    # An option's name may have kept its quotation marks.
+    in_quotes <- spelled_as(sprintf('"%s"', parts), options, table$keep_case)
+    parts <- ifelse(!parts %in% options & in_quotes %in% options, in_quotes, parts)
     absent <- absent & !parts %in% options
     holds <- function(flags) seq_along(named) %in% as.integer(owner)[flags]
     list(
