@@ -1,81 +1,18 @@
-"""R counts from the user's file, agrees with a right reading, and objects to a wrong one."""
+"""R counts from the user's file, in each format, and says where it cannot."""
 
 import gzip
-import unicodedata
 import zipfile
-from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 import pyreadstat
-import pytest
+import xlsxwriter
 
 import mnci_report as mnci
-from mnci_report.model import recode
 from mnci_report.model.verdicts import FILE_COUNTS
-from mnci_report.rbridge.check import RunningCheck
 from mnci_report.rbridge.checks import counts
-from mnci_report.read.apply.filters import Filter
-from mnci_report.read.table.source import Column
-from mnci_report.study.recount import file_counts
-from mnci_report.study.run import open_source
 from tests.conftest import ROOT, program
 from tests.rbridge.examples import hide_r_packages, need, rscript
-
-ANSWERS = ["Très bien", "très  bien ", unicodedata.normalize("NFD", "Très bien"), '5" nail']
-ANSWERS += ["a, b", 'say "no"', "two\nlines", "Ωμέγα", "NA", "Refused", ""]
-
-
-def people(seed=0, n=90):
-    generator = np.random.default_rng(seed)
-
-    def drawn(*values):
-        return [values[i] for i in generator.integers(len(values), size=n)]
-
-    return pd.DataFrame(
-        {
-            "id": [f"P{i}" for i in range(n)],
-            "view": drawn(*ANSWERS),
-            "score": drawn(1, 2, 3, -9, 99, None),
-            "later": drawn(1, 2, 3, None),
-            "sex": drawn("F", "M", "f", ""),
-            "owner": drawn("Yes", "No"),
-            "parent": drawn("Yes", "No", ""),
-            "age": generator.integers(18, 90, n),
-            "day": drawn("2024-01-15", "2024-03-01", "2024-06-30"),
-            "w": generator.lognormal(size=n).round(4) * (generator.random(n) > 0.05),
-            "has_a": drawn("Yes", "No"),
-            "has_b": drawn("Yes", "No", "No", ""),
-            "drinks": drawn("Tea", "Coffee", "Tea;Coffee", "Juice (a; b);Tea", "-9", ""),
-        }
-    )
-
-
-MERGES = {"merge": {"Low": ["1", "2"]}, "labels": {"3": "High"}}
-STUDIES = {
-    "plain": {"items": ["view", "score"], "by": "sex"},
-    "keep case": {"items": "view", "by": "sex", "keep_case": True, "missing": "category"},
-    "missing codes": {"items": ["view", "score"], "missing_codes": ["refused", "-9..-1", "99"]},
-    "filters": {"items": "view", "where": ["age>=30", "sex!=m", "day<2024-06-01", "score=1|2|"]},
-    "bands": {"items": "age", "by": ["sex", "owner"], "bands": "age=30,50,70"},
-    "weights": {"items": "view", "by": "sex", "weight": "w", "total": True},
-    "merges": {
-        "items": "later",
-        "by": "sex",
-        "categories": MERGES,
-        "groups": {"merge": {"Both": ["F", "M"]}},
-    },
-    "banner": {
-        "items": "score",
-        "banner": ["parent", "owner"],
-        "groups": {"labels": {"owner: Yes": "Owns"}},
-    },
-    "paired": {"paired": ["score", "later"], "by": "owner", "missing_codes": ["-9", "99"]},
-    "rows": {"items": "later", "by": "owner", "percent_of": "row", "nets": {"Top": ["2", "3"]}},
-    "yes/no": {"ticks": "has_*", "by": "sex", "labels": {"has_a": "Has an A"}},
-    "own bases": {"ticks": "has_*", "blank": "omit", "weight": "w", "by": "owner", "total": True},
-    "lists": {"ticks": "drinks", "by": "owner", "missing_codes": "-9", "where": "age<70"},
-}
+from tests.rbridge.recounts import STUDIES, check_of, failures, judged, people
 
 
 def write_rds(frame, path):
@@ -115,29 +52,6 @@ WRITERS = {
 }
 
 
-def check_of(source, **options):
-    opened = open_source(source, options)
-    (check,) = counts.checks(file_counts(opened.data, opened.study))
-    return check
-
-
-def judged(checks):
-    """The comparison for each of some named checks, from one R process."""
-    program("Rscript")
-    with RunningCheck(list(checks.values()), 600, "Rscript") as running:
-        return dict(zip(checks, running.result().comparisons, strict=True))
-
-
-def failures(checks):
-    return {name: row.detail for name, row in judged(checks).items() if row.verdict != "agrees"}
-
-
-@pytest.fixture
-def csv(tmp_path):
-    people().to_csv(tmp_path / "people.csv", index=False)
-    return tmp_path / "people.csv"
-
-
 def test_every_study_of_every_format_agrees(tmp_path):
     need("haven")
     need("readxl")
@@ -161,20 +75,6 @@ Q2,yes,North,7
 ,yes,South,9
 ,Maybe,South,0
 """
-EVENTS = """id,term,system,serious
-P1,Cough,Lungs,Y
-P1,Cough,Lungs,N
-P2,"Pain, chest",Lungs,Y
-P2,Rash,Skin,Y
-P3,Rash,,Y
-P4,Skin,Skin,N
-"""
-
-
-@pytest.fixture
-def events(tmp_path, csv):
-    (tmp_path / "events.csv").write_text(EVENTS)
-    return tmp_path / "events.csv", {"ticks": "term", "subject": "id", "population": str(csv)}
 
 
 def test_long_counts_and_events_agree(tmp_path, events):
@@ -191,60 +91,18 @@ def test_long_counts_and_events_agree(tmp_path, events):
     assert failures(checks) == {}
 
 
-def test_errors_in_our_reader_are_found(csv, events, monkeypatch):
-    def lose_a_row(mask):
-        return lambda self, piece: mask(self, piece) & (piece.rows != 4)
-
-    def ignore_codes(is_missing):
-        return lambda self, value: value != "99.0" and is_missing(self, value)
-
-    def ignore_filters(mask):
-        return lambda self, piece: mask(self, piece) | True
-
-    def merge_too_little(add):
-        return lambda self, *given, **named: add(
-            replace(self, members=[members[:1] for members in self.members]), *given, **named
-        )
-
-    path, of_events = events
-    mutations = {
-        "a lost row": (Filter, "mask", lose_a_row, csv, {"items": "owner"}),
-        "a lost row of ticks": (Filter, "mask", lose_a_row, csv, {"ticks": "has_a"}),
-        "a lost event": (Filter, "mask", lose_a_row, path, of_events),
-        "a missing code": (
-            Column,
-            "is_missing",
-            ignore_codes,
-            csv,
-            {"items": "score", "missing_codes": "99..100"},
-        ),
-        "a filter": (Filter, "mask", ignore_filters, csv, STUDIES["filters"]),
-        "a merge": (recode._Regrouping, "add", merge_too_little, csv, STUDIES["merges"]),
-    }
-    checks = {}
-    for name, (owner, function, mutate, source, options) in mutations.items():
-        checks[f"without {name}"] = check_of(source, **options)
-        with monkeypatch.context() as patch:
-            patch.setattr(owner, function, mutate(getattr(owner, function)))
-            checks[name] = check_of(source, **options)
-    for name, row in judged(checks).items():
-        assert row.verdict == ("agrees" if name.startswith("without") else "differs"), name
-
-
-def test_a_misread_weight_is_found(csv):
-    check = check_of(csv, **STUDIES["weights"])
-    people().assign(w=lambda frame: frame.w * 1.0001).to_csv(csv, index=False)
-    assert failures({"": check})[""].startswith("squares [view | ")
-
-
 def test_what_r_cannot_read_is_not_checked_and_says_why(csv, tmp_path, monkeypatch):
     people().to_parquet(tmp_path / "a.parquet")
     WRITERS["f.sav"](people(), tmp_path / "b.sav")
-    (tmp_path / "c.csv").write_text("answer,North,South\nYes,30,20\nNo,10,25\n")
+    pd.DataFrame({"a": [1, 0, "#N/A"], "b": [0, 1, 1]}).to_excel(
+        tmp_path / "c.xlsx", index=False, engine="openpyxl"
+    )
     checks = {
         "cannot read Parquet files": check_of(tmp_path / "a.parquet", items="view"),
         "haven is not installed": check_of(tmp_path / "b.sav", items="view"),
-        "but not crosstabs": check_of(tmp_path / "c.csv"),
+        "#N/A from an empty cell": check_of(
+            tmp_path / "c.xlsx", ticks=["a", "b"], missing_codes="#N/A"
+        ),
         "did not come from a file": check_of(people(), items="view"),
     }
     monkeypatch.setattr(counts, "MOST_BYTES", 1000)
@@ -272,7 +130,7 @@ def test_a_report_and_its_script_count_from_the_file(csv, tmp_path):
     report = mnci.build(csv, items="view", where="age>=30", tables="proportions", route="Rscript")
     (row,) = (row for row in report.crosscheck.comparisons if row.kind == FILE_COUNTS)
     assert (row.quantity, row.verdict) == ("Counts, from the file", "agrees")
-    assert "R read the data file for itself" in report.methods
+    assert "R recounted the file, following the same choices" in report.methods
     (script,) = report.save(tmp_path / "verify.R")
     assert not any(private in script.read_text() for private in ("P17", csv.name, str(tmp_path)))
 
@@ -286,3 +144,37 @@ def test_a_report_and_its_script_count_from_the_file(csv, tmp_path):
     assert run(tmp_path / "absent.csv") == (3, "not checked")
     people().query("id != 'P1' and id != 'P2' and id != 'P3'").to_csv(csv, index=False)
     assert run(csv) == (1, "differs")
+
+
+def test_a_script_recounts_a_crosstab_and_events(tmp_path, csv, events):
+    program("Rscript")
+    (tmp_path / "table.csv").write_text('Pet,A,B\nCat,"1,204",20\nDog,96,-\nTotal,"1,300",20\n')
+    path, options = events
+    for source, files, given in ((tmp_path / "table.csv", [], {}), (path, [csv], options)):
+        (script,) = mnci.build(source, check=False, **given).save(tmp_path / "verify.R")
+        done = rscript(script, source, *files)
+        assert done.returncode == 0, done.stdout + done.stderr
+        assert "recounted under the same choices" in done.stdout
+
+
+def test_a_report_claims_no_recount_of_a_file_that_r_cannot_read(tmp_path):
+    program("Rscript")
+    people().to_parquet(tmp_path / "a.parquet")
+    report = mnci.build(tmp_path / "a.parquet", items="owner", route="Rscript")
+    assert report.crosscheck.file_counts == "not checked"
+    assert "did not read them from a file" in report.methods
+    assert "recounted" not in report.methods
+
+
+def test_times_agree(tmp_path):
+    need("haven")
+    need("readxl")
+    answers = ["Yes", "No", "No", "Yes"]
+    moments = pd.to_datetime(["2024-03-01 10:00:00.50", "2024-03-01 11:00:00.00"] * 2)
+    pyreadstat.write_sav(pd.DataFrame({"v": answers, "g": moments}), tmp_path / "a.sav")
+    with xlsxwriter.Workbook(tmp_path / "b.xlsx") as book:
+        sheet, clock = book.add_worksheet(), book.add_format({"num_format": "hh:mm"})
+        sheet.write_column(0, 0, ["v", *answers])
+        sheet.write_column(0, 1, ["g", 0.375, 0.75, 0.375, 0.75], clock)
+    checks = {name: check_of(tmp_path / name, items="v", by="g") for name in ("a.sav", "b.xlsx")}
+    assert failures(checks) == {}
