@@ -7,6 +7,7 @@ from typing import Any
 
 from mnci_report.base.errors import InputError
 from mnci_report.model.labels import natural_key, text_of
+from mnci_report.model.limits import MOST_GUESSED_ANSWERS
 from mnci_report.model.observed import Dataset, Tally, Ticks
 from mnci_report.model.plan import ColumnPlan, Plan
 from mnci_report.read.dataset import DEFAULTS
@@ -96,11 +97,7 @@ def _summary(source: Source, plan: ColumnPlan, dataset: Dataset | None) -> Colum
         value = column.recode(cell) if column.recode and dataset else cell
         found[text_of(column.declared.get(value, value))] += times
     del found[""]
-    if (
-        reason
-        or role in ("count", "weight", "replicate")
-        or len(found) > roles.MOST_GUESSED_ANSWERS
-    ):
+    if reason or role in ("count", "weight", "replicate") or len(found) > MOST_GUESSED_ANSWERS:
         return ColumnSummary(plan.name, plan.label, role, tuple(found)[:3])
     answers = tuple(
         found if column.declared and not column.recode else sorted(found, key=natural_key)

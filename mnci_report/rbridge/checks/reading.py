@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from mnci_report.model.labels import NO_ANSWER
+from mnci_report.model.limits import MOST_GUESSED_ANSWERS, MOST_GUESSED_VALUES
 from mnci_report.model.plan import ColumnPlan, Plan, PrintedCategory, PrintedQuestion, Range
 from mnci_report.rbridge.process.wire import Value
 
@@ -22,7 +23,6 @@ READERS = {
     "r": "base::readRDS",
 }
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")
-_MOST_GUESSED_ANSWERS, _MOST_GUESSED_VALUES = 60, 240
 """Beyond so many answers, or spellings of them, the reader skips a question that it guessed."""
 # Where iconv's name for an encoding does not follow from Python's.
 _ENCODINGS = {"utf-8-sig": "UTF-8", "mac-roman": "MACINTOSH", "shift_jis": "SHIFT_JIS"}
@@ -105,8 +105,8 @@ def table_of(plan: Plan, *, has_errors: bool) -> dict[str, Value]:
         "missing_codes": plan.missing_codes,
         "missing_ranges": list(map(_ends, plan.missing_ranges)),
         "no_answer": NO_ANSWER if plan.missing == "category" else None,
-        "most_answers": math.inf if plan.questions_named else _MOST_GUESSED_ANSWERS,
-        "most_values": math.inf if plan.questions_named else _MOST_GUESSED_VALUES,
+        "most_answers": math.inf if plan.questions_named else MOST_GUESSED_ANSWERS,
+        "most_values": math.inf if plan.questions_named else MOST_GUESSED_VALUES,
         "conditions": [
             {"position": c.position + 1, "operator": c.operator, "values": c.values}
             for c in plan.conditions

@@ -9,6 +9,7 @@ from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.arrays import Flags, Floats, Integers
 from mnci_report.model.labels import UNNAMED_QUESTION
+from mnci_report.model.limits import MOST_GUESSED_VALUES
 from mnci_report.model.plan import Plan
 from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.apply.marks import Marker
@@ -18,11 +19,7 @@ from mnci_report.read.count.cells import Cells
 from mnci_report.read.count.numbering import Pairs, added
 from mnci_report.read.count.sample import Sample, SampledRows
 from mnci_report.read.count.weight_sums import WeightSums
-from mnci_report.read.table.roles import MOST_GUESSED_ANSWERS
 from mnci_report.read.table.source import Coded, Column, Piece, Source
-
-_MOST_GUESSED_VALUES = 4 * MOST_GUESSED_ANSWERS
-"""Each answer may have several spellings."""
 
 
 @dataclass(eq=False)
@@ -160,7 +157,7 @@ class CellCounter:
         for j in self.plan.questions:
             if question := self.questions.get((j,)):
                 met = 0 if self.source.columns[j].recode else len(piece.columns[j].values)
-                if max(met, question.waves.distinct) > _MOST_GUESSED_VALUES:
+                if max(met, question.waves.distinct) > MOST_GUESSED_VALUES:
                     del self.questions[j,]
                     self.abandoned.append(j)
 

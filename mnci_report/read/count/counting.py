@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option, Phrase
+from mnci_report.model.limits import MOST_GUESSED_ANSWERS
 from mnci_report.model.observed import Dataset, Tally
 from mnci_report.model.plan import Plan
 from mnci_report.read.apply.filters import Filter
@@ -17,7 +18,6 @@ from mnci_report.read.count.banner import TableColumns
 from mnci_report.read.count.counter import CellCounter
 from mnci_report.read.count.events import marker_of_events, one_row_each
 from mnci_report.read.count.tallies import people_by_place, tally_of, ticks_of
-from mnci_report.read.table.roles import MOST_GUESSED_ANSWERS
 from mnci_report.read.table.sheet import Opened
 from mnci_report.read.table.source import Source
 from mnci_report.words.message import message

@@ -7,6 +7,7 @@ from math import prod
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import is_named, text_of
+from mnci_report.model.limits import MOST_GUESSED_ANSWERS
 from mnci_report.model.totals import is_beside_its_letters
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.options import AS_CROSSTAB, AS_RESPONDENTS, ReadOptions
@@ -71,7 +72,7 @@ def _is_idaho(source: Source, j: int) -> bool:
     first, others = source.sample(0), [k for k in range(1, len(source.columns)) if k != j]
     if source.columns[j].name != "ID" or not j or roles.is_numeric(first) or roles.repeats(first):
         return False
-    if len(first) > roles.MOST_GUESSED_ANSWERS or not others:
+    if len(first) > MOST_GUESSED_ANSWERS or not others:
         return False
     if not all(roles.are_whole(source.sample(k)) for k in (j, *others)):
         return False

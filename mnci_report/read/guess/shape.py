@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from mnci_report.base.errors import InputError, quoted
 from mnci_report.model.labels import FEW_ROWS, is_named, is_total, text_of
+from mnci_report.model.limits import MOST_GUESSED_ANSWERS
 from mnci_report.model.plan import Omission
 from mnci_report.read.guess.count_column import (
     beside_count_name,
@@ -200,8 +201,7 @@ def _has_totals(source: Source, stubs: int) -> bool:
     sides = [text_of(cell) for j in range(stubs) for cell in source.sample(j)]
     labels = roles.answered(source.sample(stubs - 1))
     column = (
-        is_total(source.columns[-1].name)
-        and len(labels) == labels.total() <= roles.MOST_GUESSED_ANSWERS
+        is_total(source.columns[-1].name) and len(labels) == labels.total() <= MOST_GUESSED_ANSWERS
     )
     figures = range(stubs, len(source.columns))
     coded = roles.look_like_codes([source.sample(j) for j in figures], fewest=FEW_ROWS + 1)
@@ -236,7 +236,7 @@ def _people(source: Source, numeric: list[int], *, doubtful: bool) -> str:
 def _labelled(source: Source, figures: list[int], options: ReadOptions) -> str:
     """Every row has its own label, which may be a category or may be a person's name."""
     first = source.sample(0)
-    numbered, many = roles.is_numeric(first), len(first) > roles.MOST_GUESSED_ANSWERS
+    numbered, many = roles.is_numeric(first), len(first) > MOST_GUESSED_ANSWERS
     samples = [source.sample(j) for j in figures]
     if roles.look_like_codes(samples, fewest=4 if numbered else FEW_ROWS + 1):
         serial = many and all(any(map(str.isdigit, text)) for text in roles.answered(first))

@@ -12,6 +12,7 @@ from mnci_report.model.labels import (
     label_key,
     text_of,
 )
+from mnci_report.model.limits import MOST_GUESSED_ANSWERS
 from mnci_report.read.table.numerals import (
     any_number_in,
     is_figure,
@@ -24,7 +25,6 @@ from mnci_report.read.table.numerals import (
 from mnci_report.read.table.source import SAMPLE_ROWS, Column
 
 A_WEIGHT = "a weight"
-MOST_GUESSED_ANSWERS = 60
 _MOST_GUESSED_NUMBERS = 20
 
 COUNT_NAMES = {"count", "counts", "n", "freq", "frequency", "frequencies", "n(%)", "anzahl"}

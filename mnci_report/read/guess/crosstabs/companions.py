@@ -7,6 +7,7 @@ from dataclasses import replace
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import Cell, is_blank, is_named, label_key, text_of
+from mnci_report.model.limits import MOST_GUESSED_ANSWERS
 from mnci_report.model.totals import may_be_total
 from mnci_report.read.guess.crosstabs.grid import Heading
 from mnci_report.read.options import ReadOptions
@@ -88,11 +89,7 @@ def as_table(source: Source, options: ReadOptions) -> tuple[Source, dict[int, st
     source = _with_shares(source, [j for j in range(width) if j not in asked], options)
     order = [j for j in range(width) if j not in others]
     first = source.sample(order[0])
-    if (
-        source.stubs is None
-        and len(first) <= roles.MOST_GUESSED_ANSWERS
-        and roles.is_numeric(first)
-    ):
+    if source.stubs is None and len(first) <= MOST_GUESSED_ANSWERS and roles.is_numeric(first):
         words = [j for j in order if _holds_words(source, j)]
         numbering = 0 in others or roles.labels_rows(source.columns[order[0]], first)
         if len(words) == 1 and not roles.repeats(source.sample(words[0])) and not numbering:
@@ -172,7 +169,7 @@ def _numbers_the_rows(source: Source, rest: list[int]) -> bool:
     following, cells = source.columns[rest[0]], source.sample(rest[0])
     if not _holds_words(source, rest[0]):
         numbered = is_named(following.name, _NUMBERED_LABELS) or roles.labels_rows(following, cells)
-        return numbered and not roles.repeats(cells) and len(texts) <= roles.MOST_GUESSED_ANSWERS
+        return numbered and not roles.repeats(cells) and len(texts) <= MOST_GUESSED_ANSWERS
     # "No." may also number people, so it goes only if the rest is plainly a table.
     unnamed = is_named(column.name, {"", "unnamed:0", "1", "x"})
     return unnamed or (
@@ -184,7 +181,7 @@ def _second_labels(source: Source, order: Sequence[int]) -> list[int]:
     """Codes and constants among a crosstab's labels, where one column of words names the rows."""
     words = [k for k, j in enumerate(order) if _holds_words(source, j)]
     size = len(source.sample(0))
-    if not words or not 1 < size <= roles.MOST_GUESSED_ANSWERS or source.stubs is not None:
+    if not words or not 1 < size <= MOST_GUESSED_ANSWERS or source.stubs is not None:
         return []
     side, figures = order[: words[-1] + 1], order[words[-1] + 1 :]
     distinct = {j: len(roles.answered(source.sample(j))) for j in side}

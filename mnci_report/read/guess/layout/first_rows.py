@@ -67,7 +67,7 @@ def is_unlike(text: str, cells: Sequence[str]) -> bool:
 
 
 def gives_questions(rows: Texts) -> bool:
-    """Whether the row under the first of `rows` holds the text of each question. Stop where it may or may not."""
+    """Whether the row under the names holds the text of each question. Stop if that is unclear."""
     evidence = question_evidence(rows)
     if evidence == 1:
         raise InputError(
