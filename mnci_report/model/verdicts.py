@@ -95,8 +95,8 @@ class CrossCheck:
         Those with which no independent reference agreed: the unconfirmed ones, and those confirmed
         only by our own formula retyped in R.
     file_counts : {"agrees", "differs", "not checked"}
-        Whether R, following the same choices, found the same counts in the file. Counts that were not
-        checked are in neither `unconfirmed` nor `not_independent`.
+        Whether R, following the same choices, found the same counts in the file. Counts that were
+        not checked are in neither `unconfirmed` nor `not_independent`.
     route : str
         How R was run, such as "rpy2 3.5.17" or "Rscript". Empty where R did not run.
     r_version : str
