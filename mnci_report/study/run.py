@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from mnci_report.model.verdicts import CrossCheck
 from mnci_report.read.dataset import read
 from mnci_report.read.files.formats import r_fallback
 from mnci_report.read.options import ReadOptions
+from mnci_report.stats import special
 from mnci_report.stats.options import seed_of
 from mnci_report.study import contents
 from mnci_report.study.analyses import Analyses
@@ -30,6 +32,7 @@ from mnci_report.words.message import message
 
 # Python callers may use the spellings of the other functions.
 _KEYWORDS = {"confidence_level": "level", "rng": "seed", "n_resamples": "resamples"}
+_LARGE_BYTES = 1 << 25
 
 
 @dataclass(frozen=True)
@@ -118,8 +121,11 @@ def open_source(source: Any, options: Mapping[str, Any]) -> Opened:
 def _read(source: object, study: Study) -> Dataset:
     """Lend the readers R, for a file of R's that Python cannot parse."""
     earlier = r_fallback.set(_resave_in_r)
+    is_file = isinstance(source, str | os.PathLike) and Path(source).is_file()
+    is_large = is_file and Path(str(source)).stat().st_size > _LARGE_BYTES
     try:
-        return read(source, study)
+        with special.loading_meanwhile() if is_large else nullcontext():
+            return read(source, study)
     finally:
         r_fallback.reset(earlier)
 

@@ -112,7 +112,10 @@ def pandas_notes(schema: Any) -> dict[str, Any]:
     return notes
 
 
-def source_of_batches(schema: Any, batches: Batches, rows: int | None) -> Source:
+def source_of_batches(
+    schema: Any, batches: Batches, rows: int | None, last: Callable[[str], Any] | None = None
+) -> Source:
+    """`last` gives the end of a named column, where that can be had without reading it all."""
     index = pandas_notes(schema).get("index_columns", [])
     fields = sorted(filter(_is_readable, schema), key=lambda field: field.name not in index)
     names, coders = [field.name for field in fields], list(map(_coder, fields))
@@ -143,4 +146,8 @@ def source_of_batches(schema: Any, batches: Batches, rows: int | None) -> Source
                 start += size
                 advance(size)
 
-    return Source(list(map(column, fields)), pieces, sample)
+    def ending(j: int) -> list[Cell]:
+        assert last
+        return coders[j](_plain(last(names[j]))).cells()
+
+    return Source(list(map(column, fields)), pieces, sample, ending if last else None)

@@ -1,5 +1,6 @@
 """A Parquet file, or a folder of them with Hive's name=value subfolders."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -15,7 +16,7 @@ from mnci_report.model.labels import natural_key
 from mnci_report.read.files.arrow import pandas_notes, source_of_batches
 from mnci_report.read.files.formats import FORMATS, File
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.source import LAST_ROWS, Source
 from mnci_report.words.message import Message, message
 
 _BUFFER_BYTES = 1 << 16
@@ -55,11 +56,23 @@ def open_file(file: File, options: ReadOptions) -> Source:
                         for name in names
                     }
 
+    def last(name: str) -> Any:
+        path = next(path for path in reversed(paths) if parquet.read_metadata(path).num_rows)
+        if name in partitions[path]:
+            return _repeated(partitions[path][name], 1)
+        with opened(path) as part:
+            groups = range(part.num_row_groups)
+            group = max(k for k in groups if part.metadata.row_group(k).num_rows)
+            batches = part.iter_batches(row_groups=[group], columns=[name], use_threads=False)
+            return deque(batches, maxlen=1)[0][name][-LAST_ROWS:]
+
     messages += _lost_orders(schema)
     whole = schema
     for name in partitions[paths[0]]:
         whole = whole.append(pa.field(name, pa.string()))
-    return replace(source_of_batches(whole, batches, rows), messages=messages)
+    return replace(
+        source_of_batches(whole, batches, rows, last if rows else None), messages=messages
+    )
 
 
 def _files_in(folder: Path) -> tuple[list[Path], list[Message]]:

@@ -18,7 +18,15 @@ from mnci_report.read.files.deferred import Numbers
 from mnci_report.read.files.dictionaries import catalogue_labels, portable_missing_ranges
 from mnci_report.read.files.formats import File
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.source import SAMPLE_ROWS, Coded, Column, Piece, ResponseSet, Source
+from mnci_report.read.table.source import (
+    LAST_ROWS,
+    SAMPLE_ROWS,
+    Coded,
+    Column,
+    Piece,
+    ResponseSet,
+    Source,
+)
 from mnci_report.words.message import Message
 
 _CELLS_AT_ONCE = 4_000_000
@@ -78,10 +86,15 @@ def open_file(file: File, options: ReadOptions) -> Source:
                     yield Piece(np.arange(offset + 1, offset + 1 + size), columns)
                 advance(size)
 
+    def ending(j: int) -> list[Cell]:
+        data, _ = read(usecols=[names[j]], row_offset=max(meta.number_rows - LAST_ROWS, 0))
+        return variables[j][1](data[names[j]]).cells()
+
     return Source(
         [column for column, _ in variables],
         pieces,
         lambda j: variables[j][1](first_rows[names[j]]).cells(),
+        ending if meta.number_rows else None,
         messages=messages,
         origin=Origin(catalogue=catalogue),
         response_sets=_response_sets(meta),

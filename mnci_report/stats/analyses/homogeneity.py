@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from mnci_report.base.errors import InputError
 from mnci_report.model.coerce import Counts, as_table
 from mnci_report.model.observed import Floats, Integers, Tally
 from mnci_report.model.robjects import takes_r
+from mnci_report.stats import special
 from mnci_report.stats.analyses.cautions import empty_group_notes
 from mnci_report.stats.analyses.groups import degrees_of_freedom
 from mnci_report.stats.contrasts.joint_tests import marginal_homogeneity, pearson, rao_scott

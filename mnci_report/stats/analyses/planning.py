@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy import special
 
 from mnci_report.base.errors import InputError
 from mnci_report.model.coerce import Counts, as_probabilities
 from mnci_report.model.observed import Flags, Floats
 from mnci_report.model.robjects import takes_r
+from mnci_report.stats import special
 from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.binomial import first_true
 from mnci_report.stats.kernel.methods import DEFAULT_METHOD, Method, bounded, method_named

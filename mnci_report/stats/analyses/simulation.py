@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.progress import progress
 from mnci_report.model.observed import Flags, Floats
 from mnci_report.model.robjects import takes_r
+from mnci_report.stats import special
 from mnci_report.stats.analyses.items import InfiniteBootstrapError, compare_items
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS, item_method_named
 from mnci_report.stats.options import (

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from mnci_report.model.observed import Flags, Floats, Integers
+from mnci_report.stats import special
 from mnci_report.stats.assessment.populations import LEAST_EXPECTED, Population
 from mnci_report.stats.assessment.simulated import rows_experiment
 from mnci_report.stats.contrasts.methods import NEWCOMBE

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
 import numpy as np
-from scipy import special
 
 from mnci_report.model.observed import Floats, Integers, Tally, Weights
+from mnci_report.stats import special
 from mnci_report.stats.variance.estimates import Estimate, SizeRule
 
 # The least count that a population is taken to expect. At zero every interval would cover.

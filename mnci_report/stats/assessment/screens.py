@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import special
 
 from mnci_report.model.observed import Flags, Floats
+from mnci_report.stats import special
 from mnci_report.stats.kernel.methods import Method, score
 from mnci_report.stats.results.intervals import Comparisons, Contrasts, Proportions
 from mnci_report.stats.variance.estimates import Estimate

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import special
 
 from mnci_report.base.errors import InputError
 from mnci_report.model.arrays import Floats
 from mnci_report.model.observed import Tally
+from mnci_report.stats import special
 from mnci_report.stats.contrasts.pairings import pair_differences
 from mnci_report.stats.kernel.coefficients import Coefficients
 from mnci_report.stats.results import Homogeneity

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import get_args
 
 import numpy as np
-from scipy import special
 
 from mnci_report.base.errors import choose
 from mnci_report.model.arrays import Flags, Floats
+from mnci_report.stats import special
 from mnci_report.stats.kernel import within
 from mnci_report.stats.kernel.melded import melded
 from mnci_report.stats.kernel.methods import Entry, Limits, score, with_exact_small_counts

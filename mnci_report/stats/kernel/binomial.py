@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
 from mnci_report.model.observed import Flags, Floats
+from mnci_report.stats import special
 
 _RELATIVE_PRECISION = 1e-13
 

@@ -3,7 +3,8 @@
 from typing import Any
 
 import numpy as np
-from scipy import special
+
+from mnci_report.stats import special
 
 MAX_T_DRAWS = 200_000
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-from scipy import special
 
 from mnci_report.model.observed import Flags, Floats
+from mnci_report.stats import special
 from mnci_report.stats.kernel import poisson
 from mnci_report.stats.kernel.binomial import clopper_pearson, tail_root
 

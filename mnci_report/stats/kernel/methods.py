@@ -5,11 +5,11 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
 import numpy as np
-from scipy import special
 
 from mnci_report.base.errors import InputError, choose, quoted
 from mnci_report.base.phrases import Option
 from mnci_report.model.observed import Floats, Integers
+from mnci_report.stats import special
 from mnci_report.stats.kernel import binomial, critical, sison_glaz
 from mnci_report.stats.kernel.proportional import blaker_proportional
 from mnci_report.stats.options import Alternative, checked_alternative, checked_level, sidedness

@@ -1,9 +1,9 @@
 """Poisson probabilities that keep their digits at any mean."""
 
 import numpy as np
-from scipy import special
 
 from mnci_report.model.observed import Floats
+from mnci_report.stats import special
 
 _LOG_TWO_PI = float(np.log(2 * np.pi))
 # Beyond this mean SciPy's series stops before it has converged in the far tails.

@@ -7,9 +7,9 @@ sum to α. The level must follow the tested p: with x/n in its place the guarant
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
 from mnci_report.model.observed import Floats
+from mnci_report.stats import special
 from mnci_report.stats.kernel.binomial import at_most, first_true, tail_root
 
 _RELATIVE_PRECISION = 1e-11

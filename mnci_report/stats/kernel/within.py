@@ -1,9 +1,9 @@
 """Limits for two categories of one sample that keep their level when counts are small."""
 
 import numpy as np
-from scipy import special
 
 from mnci_report.model.observed import Flags, Floats
+from mnci_report.stats import special
 from mnci_report.stats.kernel.methods import METHODS, Limits
 
 

@@ -20,14 +20,14 @@ from mnci_report.model.labels import Cell, is_blank
 from mnci_report.model.observed import Flags, Integers
 from mnci_report.read.files.arrow import ArrowColumn, coded, of_dictionary
 from mnci_report.read.files.text.dialect import Dialect
-from mnci_report.read.files.text.plain import cut
 from mnci_report.read.files.text.scans import THREADS
 from mnci_report.read.table.sheet import Extent, ending_of, pieces_of_rows
 from mnci_report.read.table.source import SAMPLE_ROWS, Coded, Column, Piece, Row, Source
 
 BLOCK_BYTES = 1 << 21
 HELD_BYTES = 1 << 24
-_CHUNK_BYTES = 1 << 18
+_LONGEST_BLOCK = 4
+_CHUNK_BYTES = 1 << 19
 """Arrow parses fastest where its input fits the processor's cache."""
 _FIRST_ROWS, _MANY_VALUES = 250, 100
 _LAST_BYTES = 1 << 16
@@ -193,8 +193,8 @@ class _LargeText:
                 ahead = THREADS
 
     def _blocks(self, offset: int) -> Iterator[bytes]:
-        """Whole rows. Wide files have longer blocks, since each column of a piece has its cost."""
-        size = BLOCK_BYTES * min(1 + self._width // 100, 4)
+        """Whole rows. Each piece has its cost, so wide files and long ones have longer blocks."""
+        size = BLOCK_BYTES * min(1 + self._width // 100, _LONGEST_BLOCK)
         with self.path.open("rb") as file:
             while True:
                 # Stopping at the end of a line nearly always spares a copy of the block.
@@ -207,6 +207,7 @@ class _LargeText:
                     return
                 yield block[:end]
                 offset += end
+                size = BLOCK_BYTES * _LONGEST_BLOCK if offset > HELD_BYTES else size
 
     def _parsed(self, block: bytes, types: dict[int, Any]) -> _Block | None:
         quoted, extent = b'"' in block, self.extent
@@ -238,14 +239,6 @@ class _LargeText:
         self, block: bytes, types: dict[int, Any], *, quoted: bool
     ) -> tuple[int, dict[int, Coded]]:
         """The number of rows, and the columns."""
-        wanted = [j + self.extent.left for j in types]
-        # The short cut gains by the cells that it skips. Where it skips few, Arrow is as fast.
-        worthwhile = not quoted and 3 * len(wanted) <= self._width
-        if worthwhile and (found := cut(block, self.dialect.separator, self._width, wanted)):
-            return len(found[0].starts), {
-                j: cells.listed() if types[j] == _DICTIONARY else cells.as_text()
-                for j, cells in zip(types, found, strict=True)
-            }
         arrays = self._arrays(block, types, quoted=quoted)
         return len(next(iter(arrays.values()))), {
             j: of_dictionary(array) if types[j] == _DICTIONARY else ArrowColumn(array, coded)
@@ -262,6 +255,7 @@ class _LargeText:
             csv.ParseOptions(
                 delimiter=self.dialect.separator,
                 quote_char=quoted and '"',
+                double_quote=quoted,
                 newlines_in_values=quoted,
                 ignore_empty_lines=False,
             ),

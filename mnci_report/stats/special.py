@@ -1,0 +1,28 @@
+"""`scipy.special`, loaded on first use. It is a third of start-up, which a large file can hide."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from threading import Thread
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from scipy.special import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        found = globals()[name] = getattr(import_module("scipy.special"), name)
+        return found
+
+
+@contextmanager
+def loading_meanwhile() -> Iterator[None]:
+    """Load it beside some work that seldom holds Python's lock."""
+    loader = Thread(target=import_module, args=["scipy.special"], daemon=True)
+    loader.start()
+    try:
+        yield
+    finally:
+        loader.join()
