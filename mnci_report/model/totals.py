@@ -331,7 +331,7 @@ class _Search:
                 cause = f"the rows indented under {label!r} do not add up to it"
                 raise InputError(cause, remedies(label))
             covers = name >= Name.WHOLE and label and (counts[k] >= 0.98 * others[k]).all()
-            if label_key(label) in ("n", "base"):
+            if label_key(label) not in _ALWAYS_A_SUM:
                 covers = covers and k in (0, len(parts) - 1) and counts[k].sum() > FEW_PEOPLE
             if covers or near[k] * len(parts) <= 1e-4:
                 cause = f"{label!r} seems to include all the others, but is not exactly their sum"

@@ -163,6 +163,7 @@ def people(draw, missing_answers=True, missing_groups=True, sizes=tuple(COUNTS))
     # In long counts, empty labels that sum all the others are a database's totals.
     assume(any(cells[g, None] != sum(cells[g, a] for a in answers) for g in groups))
     assume(any(cells[None, a] != sum(cells[g, a] for g in groups) for a in answers))
+    assume(2 * cells[None, None] != cells.total())
     return People(grouping, question, groups, answers, dict(+cells), draw(st.integers(0, 99)))
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 from math import prod
 
 from mnci_report.base.errors import InputError
-from mnci_report.base.phrases import Option
+from mnci_report.base.phrases import Option, Phrase
 from mnci_report.model.labels import is_named, text_of
 from mnci_report.model.limits import MOST_GUESSED_ANSWERS
 from mnci_report.model.totals import is_beside_its_letters
@@ -127,9 +127,9 @@ def beside_count_name(source: Source, count: int, draft: Draft) -> str | None:
         if not is_named(name, {"n"}) or not _may_be_an_answer(source, count, positions):
             return "long"
         if not has_identifier(source) or 2 * len(rows) > possible:
-            raise _count_or_person(name)
+            raise _count_or_person(name, source)
     elif not (has_identifier(source) or options.has_design or weight not in (None, count)):
-        raise _count_or_person(name)
+        raise _count_or_person(name, source)
     draft.say(message("reading.one-person", name=name, count=Option("count", name)))
     return "respondents"
 
@@ -201,9 +201,12 @@ def last_after_crossed_labels(source: Source) -> int | None:
     return last if crossed and max(levels) < rows else None
 
 
-def _count_or_person(name: str) -> InputError:
-    doubt = f"each row could be one person, or as many as {name!r} says"
-    return InputError(f"{doubt}; give ", Option("count", name), " or ", AS_RESPONDENTS)
+def _count_or_person(name: str, source: Source) -> InputError:
+    doubt = f"each row could be one person, or as many as {name!r} says; give "
+    remedy = Phrase(Option("count", name), " or ", AS_RESPONDENTS)
+    if all(could_be_counts(source, j) for j in range(1, len(source.columns))):
+        remedy = Phrase(remedy, ", or, if every column but the first holds counts, ", AS_CROSSTAB)
+    return InputError(doubt, remedy)
 
 
 def beside_one_number(source: Source, position: int, options: ReadOptions) -> str:
@@ -215,4 +218,4 @@ def beside_one_number(source: Source, position: int, options: ReadOptions) -> st
         return "respondents"
     if is_named(name, {"total", "number", "cases", "people", "respondents"}):
         return "long"
-    raise _count_or_person(name)
+    raise _count_or_person(name, source)
