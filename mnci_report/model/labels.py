@@ -19,7 +19,7 @@ UNNAMED_QUESTION = "Response"
 FEW_ROWS = 12
 """Up to this many rows are likelier to be categories than people."""
 TOTAL_WORDS = "totals?|totale|totaal|totalt|totaux|gesamt|gesamtergebnis|insgesamt|summe"
-TOTAL_WORDS += "|итого|всего|合计|合計"
+TOTAL_WORDS += "|razem|ogółem|celkem|toplam|összesen|yhteensä|итого|всего|合计|合計|总计|總計|합계"
 
 _TOTAL = re.compile(
     rf"(?:(?:grand|row|column|overall) )?(?:{TOTAL_WORDS})(?: général| general| geral| n)?"

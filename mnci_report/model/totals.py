@@ -45,13 +45,17 @@ class Name(IntEnum):
 
 _NAMES = {
     Name.PLAIN: r"all (?:of (?!the (?:sample|respondents))|the time|day|night|year|week|right).*"
-    r"|all others?\b.*|all-.*",
+    r"|all others?\b.*|all-.*|.*\bat all",
     Name.SUBTOTAL: rf"(?:sub-? ?totals?|net|{TOTAL_WORDS})\b.*"
-    rf"|.*\b(?:{TOTAL_WORDS}|sub-?total|net)\)?"
+    rf"|.*\b(?:{TOTAL_WORDS}|sub-?total|(?-i:NET))\)?|.*[(,:–-] ?net\)?"
+    r"|(?-i:ORR|DCR|CBR)\b.*|(?:objective response|disease control)\b.*"
     r"|.*\b(?:top|bottom)[ -]?(?:\d|two|three)\b.*",
-    Name.EITHER: r"both|beide|ambos|les deux",
+    Name.EITHER: r"both(?! sexes| genders)\b.*|beide|ambos|les deux|combined .*|.* net"
+    r"|all (?:two|three|four|five|\d)|respondents|participants|(?:no\.|number) (?:of|surveyed).*",
     Name.WHOLE: r"(?:all|overall|sum|both|combined|ensemble|alle|tous|todos|persons|everyone"
-    r"|entire|full sample|pooled)\b.*|(?:n|base)(?: ?[(:=,].*)?|.*\ball\)?|"
+    r"|entire|full sample|pooled)\b.*|summa|tot\.?|σ|i alt|zusammen|jumlah|計|전체|"
+    r"valid n|sample size|denominator|(?:no\.|number) of (?:patients|respondents|people|cases)|"
+    r"(?:n|base)(?: ?[(:=,].*)?|.*\ball\)?|"
     r"|whole(?: (?:sample|cohort|group|population|country|study|area|region|of)\b.*)?",
 }
 _PATTERNS = {name: re.compile(pattern, re.IGNORECASE) for name, pattern in _NAMES.items()}
@@ -61,8 +65,10 @@ _MUST_BE_A_SUM = re.compile(
 _EMPHASIS = re.compile(r"^(?:\*\*|__|<b>)|(?:\*\*|__|</b>)$")
 _QUANTITIES = {"none", "some", "most", "few", "afew", "half", "many"}
 _ALWAYS_A_SUM = {"all", "overall", "sum", "subtotal", "sub-total"}
-_LETTERS_BESIDE_N = {"y", "s", "e", "w", "t"}
-"""Beside these, N is no, north or a stage."""
+_LETTERS_BESIDE_N = {"y", "j", "o", "p", "s", "e", "w", "t"}
+"""Beside these, N is no, negative, north or a stage."""
+_BOTH = ("both", "beide", "ambos", "lesdeux", "combined")
+_LEUKAEMIAS = {"aml", "cml", "cll"}
 _SEXES = {"male", "males", "men", "boys"}
 
 
@@ -93,6 +99,11 @@ def name_of(label: str) -> Name:
 
 def may_be_total(label: str) -> bool:
     return name_of(label) > Name.PLAIN
+
+
+def is_plainly_total(label: str) -> bool:
+    """Whether a label is one that an answer hardly ever has."""
+    return name_of(label) == Name.TOTAL or label_key(label) in _ALWAYS_A_SUM
 
 
 def is_beside_its_letters(labels: Iterable[str]) -> bool:
@@ -139,20 +150,23 @@ def _names(labels: Sequence[str], keep: Collection[str], groups: bool) -> list[N
     names = [
         Name.KEPT if k in kept else name_of(text) for k, text in zip(keys, labels, strict=True)
     ]
+    is_an_answer = {"N": is_beside_its_letters(labels), "ALL": not _LEUKAEMIAS.isdisjoint(keys)}
     for i, key in enumerate(keys):
         if names[i] == Name.EITHER and (groups or _SEXES.intersection(keys)):
-            names[i] = Name.WHOLE
+            names[i] = Name.WHOLE if key.startswith(_BOTH) else names[i]
         elif names[i] == Name.WHOLE and key == "all" and _QUANTITIES.intersection(keys):
             names[i] = Name.EITHER
-        elif names[i] == Name.WHOLE and key == "n" and is_beside_its_letters(labels):
+        elif names[i] == Name.WHOLE and is_an_answer.get(key.upper()):
             names[i] = Name.PLAIN
     return names
 
 
 def _sums_of(counts: Integers, across: Sequence[str]) -> Sums:
     """A column of totals repeats what the others show, so it is no further evidence."""
-    columns = range(min(counts.shape[1], 100))
-    return Sums(counts, [j for j in columns if not (across and may_be_total(across[j]))] or [0])
+    names = _names(across, (), groups=False) if len(across) > 2 else []
+    totals = {j for j, name in enumerate(names) if name > Name.PLAIN}
+    totals |= {j for j, label in enumerate(across) if is_plainly_total(label)}
+    return Sums(counts, [j for j in range(min(counts.shape[1], 100)) if j not in totals] or [0])
 
 
 class _Search:
@@ -186,11 +200,18 @@ class _Search:
             for tops in self._forests(most):
                 found = Margins(tuple(tops), confirmed=True)
                 unmatched = any(self.names[i] == Name.TOTAL for i in found.parts)
-                if not unmatched and (
+                if (not unmatched or self._counts_a_total_in(tops)) and (
                     self._has_root(tops, most or 0) or (confirms and confirms(found.parts))
                 ):
                     return found
         return None
+
+    def _counts_a_total_in(self, tops: Sequence[Node]) -> bool:
+        """Whether a "Grand Total" shows that a row called "Total" is an answer, as in surgery."""
+        if len(tops) != 1 or self.names[tops[0].row] != Name.TOTAL or not tops[0].parts:
+            return False
+        inner = {self.labels[i] for i in tops[0].leaves()}
+        return self.labels[tops[0].row] not in inner and self.counts[tops[0].row].sum() > FEW_PEOPLE
 
     def _forests(self, most: float | None) -> list[list[Node]]:
         """With totals after their parts and before them; the one that explains more is first.
@@ -231,12 +252,24 @@ class _Search:
         name = self.names[node.row]
         if name < Name.WHOLE:
             return False
-        if name == Name.TOTAL or label_key(self.labels[node.row]) in _ALWAYS_A_SUM:
+        if is_plainly_total(self.labels[node.row]):
+            return True
+        if name == Name.SUBTOTAL and self._names_its_parts(node):
             return True
         # Each column could have had about as many other values as it has people.
         ways = prod(max(int(count), 1) for count in self.counts[node.row, self.sums.evidence])
         simple = node.adjacent and len(node.parts) > 1 and not any(p.parts for p in node.parts)
         return ways > (FEW_PEOPLE if simple else _MANY_PEOPLE)
+
+    def _names_its_parts(self, node: Node) -> bool:
+        """As "Total agree" does "Strongly agree" and "Agree", and as "CR + PR" does."""
+        own = _words(self.labels[node.row])
+        parts = [_words(self.labels[part.row]) for part in node.parts]
+        if len(parts) < 2 or not all(parts) or self.counts[node.row].sum() <= FEW_PEOPLE:
+            return False
+        if "+" in self.labels[node.row]:
+            return all(words < own for words in parts)
+        return self.names[node.row] == Name.SUBTOTAL and bool(own.intersection(*parts))
 
     def _chance(self, node: Node) -> float:
         rows = [part.row for part in node.parts if self.counts[part.row].any()]
@@ -249,6 +282,8 @@ class _Search:
         if (name >= Name.SUBTOTAL and self._name_settles(node)) or self._heads_its_parts(node):
             return 0
         chance, label = self._chance(node), self.labels[node.row]
+        if self._names_its_parts(node):
+            return min(chance, SUSPECT)
         if name >= Name.EITHER and whole:
             if not label and chance > CERTAIN:
                 return 1
@@ -325,7 +360,8 @@ class _Search:
             below = [row for row in self._indented_under(i) if row in parts]
             if name == Name.KEPT or len(parts) < 3 or not counts[k].any():
                 continue
-            if _MUST_BE_A_SUM.fullmatch(label):
+            could_hold_another = (counts <= counts[k]).all(axis=1).sum() > 1
+            if _MUST_BE_A_SUM.fullmatch(label) and (could_hold_another or "total" not in label):
                 raise InputError(f"{label!r} seems to overlap with other counts", remedies(label))
             if len(below) > 1 and (self.counts[below] <= self.counts[i]).all():
                 cause = f"the rows indented under {label!r} do not add up to it"
@@ -336,6 +372,10 @@ class _Search:
             if covers or near[k] * len(parts) <= 1e-4:
                 cause = f"{label!r} seems to include all the others, but is not exactly their sum"
                 raise InputError(cause, remedies(label))
+
+
+def _words(label: str) -> set[str]:
+    return set(re.findall(r"\w+", label.casefold()))
 
 
 def _pruned(node: Node, doubts: dict[int, float]) -> list[Node]:

@@ -42,6 +42,11 @@ class Filter:
             self.remaining[step] += int(kept.sum())
         return kept
 
+    def excludes(self, position: int, cell: Cell) -> bool:
+        """Whether no row with this cell passes."""
+        own = (test for test in self.tests if test.condition.position == position)
+        return any(test.passes(cell) is False for test in own)
+
     def refuse_nothing_left(self) -> None:
         for test, rows, left in zip(self.tests, self.remaining, self.remaining[1:], strict=False):
             if rows and not left:
@@ -77,7 +82,7 @@ class _Test:
         passes = np.zeros(len(coded.values), dtype=np.bool_)
         for code in np.flatnonzero(np.bincount(coded.codes[among])).tolist():
             cell = coded.values[code]
-            verdict = self.verdicts[cell] if cell in self.verdicts else self._passes(cell)
+            verdict = self.verdicts[cell] if cell in self.verdicts else self.passes(cell)
             if verdict is None:
                 raise InputError(
                     f"row {piece.first_row(position, code)}, column {self.column.name!r}: "
@@ -90,7 +95,7 @@ class _Test:
             passes[code] = verdict
         return passes[coded.codes]
 
-    def _passes(self, cell: Cell) -> bool | None:
+    def passes(self, cell: Cell) -> bool | None:
         missing = self.column.is_missing(cell)
         compare = ORDERINGS.get(self.condition.operator)
         if compare is None:

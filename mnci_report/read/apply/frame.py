@@ -92,7 +92,12 @@ def _rows_between(source: Source, above: int, last: int) -> Source:
         gone = set(source.sample(j)) - set(sample(j)) if column.declared else set()
         if source.is_sampled:
             gone &= set(source.sample(j)[:above])
-        declared = {code: label for code, label in column.declared.items() if code not in gone}
+        # A value label is the file's own declaration, and stays.
+        declared = {
+            code: label
+            for code, label in column.declared.items()
+            if code not in gone or code != label
+        }
         columns.append(replace(column, declared=declared))
     return replace(
         source,

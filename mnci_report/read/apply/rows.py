@@ -144,8 +144,9 @@ def _without_empty_rows(
     for piece in pieces:
         if piece.empty is not None and plan.empty_rows == "nobody":
             piece = without(piece, piece.empty)
-        elif piece.lengths is not None and width > 1:
-            piece = without(piece, piece.lengths == 0)
+        elif piece.lengths is not None and piece.empty is not None and width > 1:
+            # A line of nothing but spaces is as blank as one with nothing at all.
+            piece = without(piece, piece.empty & (piece.lengths <= 1))
         closing = np.zeros(len(piece.rows), dtype=np.bool_)
         if piece.empty is not None:
             closing = np.logical_and.accumulate(piece.empty[::-1])[::-1]

@@ -72,6 +72,9 @@ def _sheet(sheet: CalamineSheet, extra: Unreported, options: ReadOptions) -> She
     }
     for (i, j), text in errors.items():
         rows[i][j] = (text if text in SPREADSHEET_ERRORS else "#VALUE!") if j in answers else None
+    # Readers disagree on where a sheet ends if its last rows hold only formulas that give "".
+    while len(rows) > 1 and all(map(is_blank, rows[-1])):
+        rows.pop()
     source = sheet_of_rows(list(enumerate(rows, 1)))
     origin = replace(source.origin, sheet=sheet.name, merged_down=tuple(filled))
     source = replace(source, origin=origin)

@@ -1,16 +1,19 @@
-"""A row of totals above or below respondents, which would otherwise be counted as one of them."""
+"""Totals and means above or below respondents, which would otherwise be counted among them."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import Cell, is_blank, label_key, text_of
+from mnci_report.model.labels import FEW_ROWS, Cell, is_blank, is_total, label_key, text_of
 from mnci_report.model.plan import Omission
 from mnci_report.model.totals import FEW_PEOPLE, Name, name_of
+from mnci_report.read.apply.filters import Filter
 from mnci_report.read.guess.draft import Draft
+from mnci_report.read.guess.not_people import may_name_statistic
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import (
     any_number_in,
@@ -24,62 +27,140 @@ from mnci_report.read.table.source import Row, Source
 from mnci_report.words.message import message
 
 _MOST_COLUMNS_SUMMED = 30
+_FAR_BEYOND = 10
 
 
 def without_total_rows(draft: Draft) -> Draft:
     frame = draft.frame
     if frame.shape or len(frame.columns) < 2 or len(frame.sample(0)) < 3:
         return draft
-    if draft.last_row:
-        draft = _without_total(draft, draft.last_row)
+    closing = [row for row in draft.last_rows if row[0] > frame.origin.header_end + 2]
+    for i, row in enumerate(closing):
+        if _summarises(draft, row, closing[i + 1 :]):
+            draft = _without_summaries(draft, closing[i:])
+            break
     first = text_of(frame.sample(0)[0])
     if first and name_of(first) >= Name.WHOLE:
         cells = [frame.sample(j)[0] for j in range(len(frame.columns))]
-        draft = _without_total(draft, (frame.origin.header_end + 1, cells))
+        row = (frame.origin.header_end + 1, cells)
+        draft = _without_summaries(draft, [row]) if _summarises(draft, row, ()) else draft
+    _refuse_subtotals(draft)
     return draft
 
 
-def _without_total(draft: Draft, row: Row) -> Draft:
-    number, texts = row[0], list(map(text_of, row[1]))
-    place = next(j for j, text in enumerate(texts) if text)
-    label = "" if is_figure(texts[place]) else texts[place]
-    if name_of(label) < Name.WHOLE or label_key(label) in map(label_key, draft.options.keep):
-        return draft
-    without = draft.without([Omission(reason="total", label=label, row=number)])
-    others = without.table
-    if (label and label in roles.answered(others.sample(place))) or not (label or place):
-        return draft
-    figures = [j for j, text in enumerate(texts) if any_number_in(text) is not None]
-    # Only a number larger than any above it can be their sum.
-    large = [j for j in figures if _exceeds(texts[j], others.sample(j))][:_MOST_COLUMNS_SUMMED]
-    sums = _summed_columns(others, large, texts)
-    beyond_chance = any(
-        (any_number_in(texts[j]) or 0) > FEW_PEOPLE or not texts[j].isdigit() for j in sums
-    )
-    answers = [
-        j
-        for j, text in enumerate(texts)
-        if j not in figures and text in roles.answered(others.sample(j))
-    ]
-    if name_of(label) < Name.TOTAL:
-        return without if beyond_chance and sums == large and not answers else draft
-    if beyond_chance or (not answers and _identifies(others, place)):
-        return without
-    if answers or not large:
-        draft.say(
-            message(
-                "reading.total-is-a-person", row=number, label=label, cells=_rest(draft, number)
+def _label(row: Row) -> tuple[int, str]:
+    """A row's first cell, if that has words, and its place."""
+    place, text = next((j, text) for j, text in enumerate(map(text_of, row[1])) if text)
+    return place, "" if is_figure(text) else text
+
+
+def _names_a_summary(label: str) -> bool:
+    named = may_name_statistic(label) or roles.names_statistic(label)
+    return named or name_of(label) >= Name.WHOLE
+
+
+def _without_summaries(draft: Draft, rows: Sequence[Row]) -> Draft:
+    """Leave out a row that summarises the people, and any that follow it."""
+    for row in rows[1:]:
+        if not _names_a_summary(_label(row)[1]) or _answers(row, _others(draft, rows)):
+            raise InputError(
+                f"row {rows[0][0]} summarises the rows above it, yet more rows follow; to read "
+                "only those above give ",
+                _rest(draft, rows[0][0]),
             )
-        )
-        return draft
+    labels = {row[0]: _label(row)[1] for row in rows}
+    return draft.without(
+        Omission(reason="statistics" if may_name_statistic(text) else "total", label=text, row=row)
+        for row, text in labels.items()
+    )
+
+
+def _others(draft: Draft, rows: Sequence[Row]) -> Source:
+    return draft.without(Omission(reason="total", row=number) for number, _ in rows).table
+
+
+def _answers(row: Row, others: Source) -> bool:
+    """Whether a row has words that other people gave too."""
+    words = ((j, text) for j, text in enumerate(map(text_of, row[1])) if text)
+    return any(text in roles.answered(others.sample(j)) for j, text in words if not is_figure(text))
+
+
+def _is_settled(draft: Draft, place: int, label: str) -> bool:
+    kept = label_key(label) in map(label_key, draft.options.keep)
+    return kept or bool(label and Filter(draft.plan, draft.table).excludes(place, label))
+
+
+def _summarises(draft: Draft, row: Row, later: Sequence[Row]) -> bool:
+    """Whether a row holds the sums, the numbers or the means of the rows above it."""
+    number, texts = row[0], list(map(text_of, row[1]))
+    place, label = _label(row)
+    is_named = _names_a_summary(label) and bool(label or place)
+    # Any other summary leaves empty the columns that have nothing to add up.
+    if _is_settled(draft, place, label) or not (is_named or not all(texts)):
+        return False
+    others = _others(draft, [row, *later])
+    if label and label in roles.answered(_others(draft, [row]).sample(place)):
+        return False
+    figures = [j for j, text in enumerate(texts) if any_number_in(text) is not None]
+    figures, answers = figures[:_MOST_COLUMNS_SUMMED], _answers(row, others)
+    if may_name_statistic(label):
+        return not answers and _holds_means(others, figures, texts)
+    if answers and name_of(label) < Name.TOTAL:
+        return False
+    # Only a number larger than any above it can be their sum.
+    large = [j for j in figures if _exceeds(texts[j], others.sample(j))]
+    sums = _summed_columns(others, large, texts, or_counted=is_named)
+    beyond_chance = any(_is_beyond_chance(texts[j], others.sample(j)) for j in sums)
+    beyond_chance = beyond_chance or (is_named and len(sums) > 1 and not answers)
+    if name_of(label) < Name.TOTAL or (later and not beyond_chance):
+        return beyond_chance and sums == large and (is_named or sums == figures)
+    if beyond_chance or (not answers and _identifies(others, place)):
+        return True
+    if answers or not large:
+        cells = _rest(draft, number)
+        draft.say(message("reading.total-is-a-person", row=number, label=label, cells=cells))
+        return False
     if sums and any(map(is_blank, row[1])):
-        return without
+        return True
     raise InputError(
         f"row {number}, {label!r}, could be a total or a person; to leave it out give ",
         _rest(draft, number),
         ", and to count it give ",
         Option("keep", label),
     )
+
+
+def _is_beyond_chance(text: str, cells: Sequence[Cell]) -> bool:
+    """Whether a number that equals its column's sum is too large or exact to be an answer."""
+    largest = max((any_number_in(cell) or 1 for cell in set(cells)), default=1)
+    return (any_number_in(text) or 0) > min(FEW_PEOPLE, _FAR_BEYOND * largest) or not text.isdigit()
+
+
+def _holds_means(table: Source, positions: Sequence[int], texts: Sequence[str]) -> bool:
+    """Whether a row has a fraction where the people have only whole numbers, or their mean."""
+    for j in positions:
+        printed = any_number_in(texts[j]) or 0
+        numbers = [n for n in map(any_number_in, table.sample(j)) if n is not None]
+        if numbers and printed % 1:
+            mean = sum(numbers) / len(numbers)
+            if not any(n % 1 for n in numbers) or math.isclose(mean, printed, rel_tol=0.01):
+                return True
+    return False
+
+
+def _refuse_subtotals(draft: Draft) -> None:
+    """Stop if a word for a total stands among identifiers, in the midst of the people."""
+    names = roles.answered(draft.table.sample(0)) if not draft.table.is_sampled else Counter()
+    totals = [name for name in names if is_total(name) or label_key(name) == "subtotal"]
+    people = names.total() - sum(names[name] for name in totals)
+    if people == len(names) - len(totals) > FEW_ROWS:
+        for name in (name for name in totals if not _is_settled(draft, 0, name)):
+            raise InputError(
+                f"{name!r} could be a total among the people; to leave it out give ",
+                Option("where", f"{draft.frame.columns[0].name}!={name}"),
+                ", and to count it give ",
+                Option("keep", name),
+            )
 
 
 def _rest(draft: Draft, row: int) -> Option:
@@ -103,14 +184,18 @@ def _identifies(table: Source, position: int) -> bool:
 
 def _exceeds(text: str, cells: Sequence[Cell]) -> bool:
     numbers = [number for cell in set(cells) if (number := any_number_in(cell)) is not None]
-    return bool(numbers) and any((number_in(text, mark) or 0) > max(numbers) for mark in ".,")
+    return any((number_in(text, mark) or 0) > max(numbers, default=1) for mark in ".,")
 
 
-def _summed_columns(table: Source, positions: list[int], texts: Sequence[str]) -> list[int]:
-    """The columns whose sum, or whose number of rows, is what the row prints."""
+def _summed_columns(
+    table: Source, positions: list[int], texts: Sequence[str], *, or_counted: bool
+) -> list[int]:
+    """The columns whose sum is what the row prints, or else their number of rows or of answers."""
     sums, rows = {(j, mark): 0.0 for j in positions for mark in ".,"}, 0
+    filled: Counter[int] = Counter()
     for piece in table.pieces(positions) if positions else ():
         rows += len(piece.rows)
+        filled.update({j: int(piece.columns[j].filled().sum()) for j in positions})
         for j, mark in sums:
             coded = piece.columns[j]
             numbers = coded.floats(mark)
@@ -121,7 +206,7 @@ def _summed_columns(table: Source, positions: list[int], texts: Sequence[str]) -
     for j in positions:
         step = max((step for _, step in percent_readings(texts[j])[:1]), default=1.0)
         printed = {mark: number_in(texts[j], mark) or math.nan for mark in ".,"}
-        if rows in printed.values() or any(
+        if (or_counted and {rows, filled[j]} & set(printed.values())) or any(
             math.isclose(sums[j, mark], own, rel_tol=1e-6, abs_tol=step / 2)
             for mark, own in printed.items()
         ):

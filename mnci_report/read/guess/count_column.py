@@ -124,6 +124,8 @@ def beside_count_name(source: Source, count: int, draft: Draft) -> str | None:
     possible = prod(len(set(own)) for own in labels)
     crossed = len(labels) <= _FEW_LABEL_COLUMNS or 4 * len(rows) >= possible
     if len(set(rows)) == len(rows) and crossed:
+        if _lists_names(source, count, positions):
+            raise _count_or_person(name, source)
         if not is_named(name, {"n"}) or not _may_be_an_answer(source, count, positions):
             return "long"
         if not has_identifier(source) or 2 * len(rows) > possible:
@@ -161,14 +163,24 @@ def _is_one_of_several_counts(
             " or ",
             AS_CROSSTAB,
         )
-    if source.names(numbers) == ("Y",) and not options.groups_in:
+    other, *more = source.names(numbers)
+    if other in ("Y", "J", "O", "P") and not more and not options.groups_in:
         raise InputError(
-            "'Y' and 'N' could be the answers yes and no, or two groups; for answers give ",
+            f"{other!r} and 'N' could be two answers, or two groups; for answers give ",
             Option("groups_in", "rows"),
             ", and for groups give ",
             Option("groups_in", "columns"),
         )
     return True
+
+
+def _lists_names(source: Source, count: int, positions: Sequence[int]) -> bool:
+    """Whether each row has a name of its own, other answers, and only a small number."""
+    names = source.sample(0)
+    if not is_named(source.columns[0].name, {"name"}) or len(set(names)) < len(names):
+        return False
+    largest = max(any_number_in(cell) or 0 for cell in source.sample(count))
+    return len(positions) > 1 and largest <= _LARGEST_CODE
 
 
 def _may_be_an_answer(source: Source, count: int, positions: Sequence[int]) -> bool:

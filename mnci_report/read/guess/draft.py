@@ -25,8 +25,8 @@ class Draft:
     """What to tell the user about the guesses. All drafts of one plan share the list."""
     around: tuple[str, ...] = ()
     """The titles above the table and the notes below it."""
-    last_row: Row | None = None
-    """The last row that is no note, unless it is plainly like the others."""
+    last_rows: Sequence[Row] = ()
+    """The last few rows that are no notes, unless they are plainly like the others."""
 
     @cached_property
     def table(self) -> Source:

@@ -28,9 +28,10 @@ def refuse_unknown_table(source: Source, questions: Sequence[int], *, named: boo
     if source.is_sampled or len(source.columns) > _MOST_COLUMNS or len(source.sample(0)) < 2:
         return
     columns = enumerate(source.columns)
-    if any(roles.is_identifier(column, source.sample(j), first=not j) for j, column in columns):
-        return
+    identified = any(roles.is_identifier(c, source.sample(j), first=not j) for j, c in columns)
     amounts = [j for j in range(len(source.columns)) if _holds_amounts(source, j)]
+    if identified and (named or len(amounts) < 2):
+        return
     if not amounts or (named and set(amounts) & set(questions)):
         return
     if sign := _sign_of_a_table(source, amounts, questions, named=named):

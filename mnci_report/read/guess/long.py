@@ -17,7 +17,7 @@ from mnci_report.read.guess.draft import Draft
 from mnci_report.read.guess.layout.nobody import without_empty_rows
 from mnci_report.read.guess.long_percentages import refuse_other_bases
 from mnci_report.read.guess.long_totals import without_totals
-from mnci_report.read.guess.not_people import refuse_other_units, refuse_summed_statistics
+from mnci_report.read.guess.not_people import refuse_other_units, refuse_statistics
 from mnci_report.read.guess.respondents import with_groups
 from mnci_report.read.guess.shape import Shape
 from mnci_report.read.guess.ticks.items import tick_columns, with_items
@@ -27,7 +27,7 @@ from mnci_report.read.table.numerals import any_number_in
 from mnci_report.read.table.source import Source
 from mnci_report.words.message import message
 
-_MAY_NAME_QUESTIONS = {"topic", "statement", "measure", "indicator", "name", "key"}
+_MAY_NAME_QUESTIONS = {"q", "topic", "statement", "measure", "indicator", "name", "key"}
 _NEARLY_EQUAL = 0.9
 
 
@@ -59,7 +59,7 @@ def as_long(draft: Draft, shape: Shape) -> Draft:
     found = _roles(draft, [j for j in labels if j not in (*taken, *ticks)], has_items=bool(ticks))
     draft = _with_roles(draft, found)
     draft = _with_labels_filled(draft, [j for j in sorted(labels) if j not in ticks], found.stack)
-    refuse_summed_statistics(draft, found.summed)
+    refuse_statistics(draft, found.summed, [*found.answers, *found.by, *draft.plan.banner])
     draft = without_totals(_with_questions_chosen(draft, found.chosen), found.summed)
     if options.base != "sum":
         refuse_other_bases(draft, [j for j in labels if draft.plan.columns[j].role != "unused"])
@@ -121,6 +121,8 @@ def _roles(draft: Draft, labels: Sequence[int], *, has_items: bool) -> _Roles:
     if not (stack or settled) and (chosen or (groups and not named)) and len(free + answers) > 1:
         stack = _stack_among(source, free, groups, count, chosen)
         free = [j for j in free if j not in stack]
+    elif not (stack or settled) and len(free) == len(answers) == 1:
+        _refuse_summed_questions(source, free[0], groups, count)
     if chosen and not stack:
         source.position(chosen[0], "items")
     if len(free) == 1 and not answers and not settled:
@@ -169,6 +171,21 @@ def _stack_among(
         if all(len(set(own)) == 1 for own in sizes) and any(len(own) > 1 for own in sizes):
             return [j]
     return []
+
+
+def _refuse_summed_questions(source: Source, j: int, by: Sequence[int], count: int) -> None:
+    """To sum over a column of questions would count each person once for each."""
+    name = source.columns[j].name
+    sizes = _sizes(source, j, by, count)
+    alike = all(len(set(own)) == 1 for own in sizes) and any(len(own) > 1 for own in sizes)
+    if alike and is_named(name, _MAY_NAME_QUESTIONS):
+        raise InputError(
+            f"{name!r} has as many people under each of its values, so it may list questions; "
+            "choose one with ",
+            Option("where", f"{name}={text_of(source.sample(j)[0])}"),
+            ", or compare them with ",
+            Option("by", name),
+        )
 
 
 def _sizes(source: Source, j: int, by: Sequence[int], count: int) -> list[list[int]]:

@@ -3,6 +3,7 @@ one rule, whatever role it has."""
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,15 +14,24 @@ from mnci_report.model.arrays import Flags, Floats, Integers
 from mnci_report.model.labels import TOTAL_WORDS
 from mnci_report.model.limits import MOST_CATEGORIES, MOST_PEOPLE
 from mnci_report.model.plan import Omission, Plan
-from mnci_report.model.totals import FEW_PEOPLE, Margins, Name, find_totals, name_of, remedies
+from mnci_report.model.totals import (
+    FEW_PEOPLE,
+    Margins,
+    Name,
+    find_totals,
+    is_plainly_total,
+    name_of,
+    remedies,
+)
 from mnci_report.read.apply.amounts import Amounts
-from mnci_report.read.apply.filters import filtered
+from mnci_report.read.apply.filters import Filter, filtered
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.table.source import Column
 from mnci_report.words.message import Message, message
 
 _MOST_CELLS = 251
 """More cells than this are pooled. In any pool a total is still the sum of its parts."""
+_MOST_LOCAL_TOTALS = 100
 _TOTAL_WORD = re.compile(rf"\W*\b(?:sub-? ?)?(?:{TOTAL_WORDS})\b\W*", re.IGNORECASE)
 
 
@@ -54,12 +64,30 @@ def without_totals(draft: Draft, summed: Sequence[int]) -> Draft:
     wide = replace(plan, conditions=tuple(c for c in plan.conditions if c.operator == "="))
     try:
         found = _Search(draft, wide, summed).found()
-    except InputError:
-        if wide.conditions == plan.conditions:
+    except InputError as error:
+        if wide.conditions == plan.conditions or _is_about_rows_in_use(error, draft):
             raise
         found = _Search(draft, plan, summed).found()
     draft.notes.extend(found.remarks)
-    return draft.without(found.omissions)
+    return draft.without(own for own in found.omissions if not _is_all_that_is_left(own, draft))
+
+
+def _is_about_rows_in_use(error: InputError, draft: Draft) -> bool:
+    """Whether a stop asks about a label that no filter excludes."""
+    rule = Filter(draft.plan, draft.table)
+    options = (part for part in error.phrase.parts if isinstance(part, Option))
+    labels = [str(option.value) for option in options if option.key == "keep"]
+    return bool(labels) and not any(rule.excludes(j, labels[0]) for j in rule.positions)
+
+
+def _is_all_that_is_left(total: Omission, draft: Draft) -> bool:
+    """A filter may exclude all the parts, and so choose their total."""
+    rule, j = Filter(draft.plan, draft.table), total.in_column
+    if j is None or j not in rule.positions or total.reason != "total":
+        return False
+    column, cells = draft.table.columns[j], set(draft.table.sample(j))
+    passing = {column.key(column.label_of(cell)) for cell in cells if not rule.excludes(j, cell)}
+    return passing == {column.key(total.label)}
 
 
 class _Search:
@@ -81,8 +109,10 @@ class _Search:
             j = self.waiting.pop(0)
             for question, rows in self._parts(j):
                 place = "" if j in self.shown else f"column {self.columns[j].column.name!r}"
+                local = self._local_totals(j, rows)
                 with errors_in(place):
-                    totals, kept = self._totals_in(j, rows)
+                    totals, kept = self._totals_in(j, rows & ~self.columns[j].rows_with(*local))
+                totals += local
                 self.alive &= ~(rows & self.columns[j].rows_with(*totals))
                 omissions += [_omission("total", label, j, question) for label in totals]
                 leave_out = (Option("leave_out", label) for label in kept if label)
@@ -101,13 +131,27 @@ class _Search:
         for name in filter(None, self.columns[stack].labels):
             yield name, self.alive & self.columns[stack].rows_with(name)
 
+    def _local_totals(self, j: int, rows: Flags) -> list[str]:
+        """Named totals that only some cells have, as where one region's districts have theirs."""
+        own, found = self.columns[j], []
+        named = own.named()[:_MOST_LOCAL_TOTALS]
+        others = [k for k in self.columns if k != j]
+        cells = self._cells(others, np.ones_like(rows))[0] if named else self.counts
+        for label in named:
+            beside = rows & np.isin(cells, cells[rows & own.rows_with(label)])
+            has_parts = len(np.unique(own.codes[beside])) > 2
+            if has_parts and (beside != rows).any() and self.counts[beside].sum() > 2 * FEW_PEOPLE:
+                with suppress(InputError):
+                    found += [label] if label in self._totals_in(j, beside)[0] else []
+        return found
+
     def _totals_in(self, j: int, rows: Flags) -> tuple[list[str], list[str]]:
         """The labels that are totals, and those that are kept although they equal a sum."""
         own = self.columns[j]
         others = [k for k in self.shown if k != j and not self._nested(j, k, rows)]
         for k, other in self.columns.items():
             # A blank is in no cell, and totals of totals would make each seem too large.
-            apart = other.named() if k in self.waiting else []
+            apart = list(filter(is_plainly_total, other.labels)) if k in self.waiting else []
             apart += [""] if k in self.shown or k in self.waiting else []
             if k != j and (inside := rows & ~other.rows_with(*apart)).any():
                 rows = inside if not self._nested(j, k, rows) else rows
@@ -126,12 +170,17 @@ class _Search:
             np.unique(second)
         )
 
-    def _table(self, own: _Labels, others: list[int], rows: Flags) -> tuple[Integers, list[str]]:
-        """The counts of each label in each cell of the other columns, and the cells' names."""
+    def _cells(self, positions: list[int], rows: Flags) -> tuple[Integers, Integers]:
+        """Number each combination of some columns' labels. Also give the first row of each."""
         cells, first = np.zeros(int(rows.sum()), dtype=np.int64), np.zeros(1, dtype=np.int64)
-        for other in (self.columns[k] for k in others):
+        for other in (self.columns[k] for k in positions):
             codes = cells * len(other.labels) + other.codes[rows]
             _, first, cells = np.unique(codes, return_index=True, return_inverse=True)
+        return cells, first
+
+    def _table(self, own: _Labels, others: list[int], rows: Flags) -> tuple[Integers, list[str]]:
+        """The counts of each label in each cell of the other columns, and the cells' names."""
+        cells, first = self._cells(others, rows)
         width = min(len(first), _MOST_CELLS)
         places = own.codes[rows] * width + cells % width
         table = np.bincount(places, self.counts[rows], len(own.labels) * width)
@@ -139,9 +188,8 @@ class _Search:
             ", ".join(self.columns[k].labels[self.columns[k].codes[i]] for k in others)
             for i in np.flatnonzero(rows)[first[:width]]
         ]
-        return table.reshape(-1, width).astype(np.int64), names if others and len(
-            first
-        ) == width else []
+        is_pooled = len(first) > width
+        return table.reshape(-1, width).astype(np.int64), names if others and not is_pooled else []
 
     def _judged(
         self, j: int, labels: list[str], table: Integers, across: list[str]
@@ -150,9 +198,8 @@ class _Search:
         own = self.columns[j]
         unwanted = {label for label in labels if self._is_asked(own.column, label)}
         stop, verdict = None, None
-        for apart in dict.fromkeys(
-            map(frozenset, ((), own.missing, unwanted, own.missing | unwanted))
-        ):
+        trials = ((), own.missing, unwanted, own.missing | unwanted)
+        for apart in dict.fromkeys(map(frozenset, trials)):
             places = [i for i, label in enumerate(labels) if label not in apart]
             some = [labels[i] for i in places]
             try:

@@ -238,17 +238,14 @@ def _labelled(source: Source, figures: list[int], options: ReadOptions) -> str:
     first = source.sample(0)
     numbered, many = roles.is_numeric(first), len(first) > MOST_GUESSED_ANSWERS
     samples = [source.sample(j) for j in figures]
-    if roles.look_like_codes(samples, fewest=4 if numbered else FEW_ROWS + 1):
+    may_be_people = numbered or is_named(source.columns[0].name, {"name"})
+    if roles.look_like_codes(samples, fewest=4 if may_be_people else FEW_ROWS + 1):
         serial = many and all(any(map(str.isdigit, text)) for text in roles.answered(first))
         if (numbered and len(first) > _MOST_NUMBERED_CATEGORIES) or serial or options.weight:
             return "respondents"
         raise _table_or_people(source)
     unsure = numbered and source.stubs is None and not roles.labels_rows(source.columns[0], first)
-    measured = any(
-        roles.has_measurement_name(source.columns[j])
-        for j in figures
-        if not any(map(str.isdigit, source.columns[j].name))
-    )
+    measured = any(roles.is_called_a_measurement(source.columns[j]) for j in figures)
     # R and pandas number the rows of anything, and few questions have so many numbered answers.
     numbers_rows = len(first) > _MOST_NUMBERED_CATEGORIES and roles.numbers_rows(
         source.columns[0], first, first=True

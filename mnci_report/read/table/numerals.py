@@ -100,10 +100,13 @@ def without_percentage(cell: Cell) -> Cell:
     return cell if printed.base and not printed.percent else printed.count
 
 
-def is_whole(cell: Cell) -> bool:
-    """Whether a cell holds a count, with or without its percentage, under either decimal mark."""
+def is_whole(cell: Cell, decimal: str = "") -> bool:
+    """Whether a cell holds a count, with or without its percentage.
+
+    `decimal` is the likelier decimal mark, if there is one.
+    """
     count = printed_in(cell).count
-    if isinstance(count, str) and re.fullmatch(r"\d{1,3}\.\d{3}", count):
+    if isinstance(count, str) and re.fullmatch(r"\d{1,3}\.\d{3}", count) and decimal != ",":
         # Far more often a statistic to three decimals than a count in the thousands.
         return count.endswith(".000")
     numbers = (number_in(count, mark) for mark in ".,")

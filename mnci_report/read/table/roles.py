@@ -51,7 +51,8 @@ _WEIGHT = re.compile(
 )
 _PERCENT = re.compile(
     r"^%(?!\d)|(?<![\d ]) ?%\)?$|^(?:valid |cumulative |cum\.? |row |col(?:umn)? )?"
-    r"(?:per ?cent(?:age)?|pct|prop(?:ortion)?|share|prozent|anteil|pourcentage|porcentaje)$"
+    r"(?:per ?cent(?:age)?|pct|prop(?:ortion)?|share|prozent|anteil|pourcentage|porcentaje"
+    r"|perc\.?|procent|percentuale|porcentagem)$"
     r"|[ _(](?:percent|pct)\)?$",
     re.IGNORECASE,
 )
@@ -182,6 +183,11 @@ def are_whole(cells: Sequence[Cell]) -> bool:
 
 def has_measurement_name(column: Column) -> bool:
     return bool(_MEASUREMENT.search(column.name))
+
+
+def is_called_a_measurement(column: Column) -> bool:
+    """As "Income" and "Age (years)" are, and the groups "Low income" and "Full time" are not."""
+    return bool(_MEASUREMENT.fullmatch(column.name.partition("(")[0].strip()))
 
 
 def numbers_rows(column: Column, cells: Sequence[Cell], *, first: bool) -> bool:

@@ -67,7 +67,8 @@ text_columns <- function(path, table) {
   unclosed <- sprintf("(?<![^\n\\Q%s\\E])\002", table$separator)
   if (grepl(unclosed, text, perl = TRUE, useBytes = TRUE)) stop("a quote in it is never closed")
   # Nor does scan tell a blank line from a row of empty cells.
-  text <- replaced(text, outside_quotes("(?<![^\n])\n"), "\003\n")
+  blank_line <- if (table$width > 1) "(?<![^\n]) *\n" else "(?<![^\n])\n"
+  text <- replaced(text, outside_quotes(blank_line), "\003\n")
   writeLines(text, path, sep = "", useBytes = TRUE)
   columns <- scan(
     path, rep(list(""), table$left + table$width),
@@ -87,12 +88,14 @@ sheet_columns <- function(path, table) {
   )
   lacking <- max(0, table$left + table$width - ncol(sheet))
   columns <- c(unname(as.list(sheet)), rep(list(as.list(rep(NA, nrow(sheet)))), lacking))
-  if (length(table$merged_down)) empty <- empty_among(seq_len(nrow(sheet)), columns)
+  empty <- empty_among(seq_len(nrow(sheet)), columns)
   for (merged in Filter(function(merged) merged[3] <= length(columns), table$merged_down)) {
     rows <- setdiff(merged[1]:min(merged[2], nrow(sheet)), empty)
     columns[[merged[3]]][rows] <- columns[[merged[3]]][merged[1]]
   }
-  columns
+  # Readers disagree on where a sheet ends if its last rows hold only formulas that give "".
+  last <- max(1, setdiff(seq_len(nrow(sheet)), empty))
+  lapply(columns, utils::head, last)
 }
 
 # Stata's floats have 7 digits, which R widens: 0.1 arrives as 0.10000000149.

@@ -11,11 +11,13 @@ from mnci_report.model.observed import ONLY_GROUP
 from mnci_report.model.totals import is_beside_its_letters, may_be_total
 from mnci_report.read.guess.crosstabs.findings import Findings
 from mnci_report.read.guess.crosstabs.grid import Heading, Line
+from mnci_report.read.guess.not_people import not_a_count
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import any_number_in
 from mnci_report.read.table.source import Column, Source
 
-_BASES = {"n", "total", "base", "denominator", "totaln", "patients", "atrisk", "outof"}
+_BASES = {"n", "total", "base", "denominator", "totaln", "patients", "atrisk", "outof", "tested"}
+_OF_LABELS = {"code", "fips", "rank"}
 _EVENTS = {"events", "event", "cases", "responders", "successes", "x", "r", "numerator"}
 _OF_PERCENTAGES = {"percent", "per", "cent", "percentage", "pct", "prop", "proportion", "share"}
 _OF_PERCENTAGES |= {"valid", "row", "col", "column", "of", "total", "respondents", "responses"}
@@ -72,11 +74,24 @@ def count_columns(source: Source, stubs: int, findings: Findings) -> list[CountC
             Option("cells"),
         )
     findings.leave_out((line_of(columns[j]) for j in percents), "percentages")
+    _refuse_labels(source, [j for j in used if j not in percents], findings)
     found = _with_bases(source, [j for j in used if j not in percents], findings)
     _attach_percents(source, found, percents)
     for column, heading in zip(found, _headings([columns[c.position] for c in found]), strict=True):
         column.heading = heading
     return found
+
+
+def _refuse_labels(source: Source, positions: Sequence[int], findings: Findings) -> None:
+    """Codes, ranks and years are whole numbers too."""
+    for j in positions if len(positions) > 1 and not source.shape else ():
+        name, cells = source.columns[j].name, source.sample(j)
+        numbers = [any_number_in(cell) or 0 for cell in cells]
+        in_order = len(numbers) > 2 and numbers == sorted(numbers)
+        years = is_named(name, {"year"}) and all(1900 <= number <= 2100 for number in numbers)
+        suspect = years or (is_named(name, _OF_LABELS) and in_order)
+        if suspect and not findings.keeps(name) and not findings.is_asked_away(name):
+            raise not_a_count(name, "a label")
 
 
 def line_of(column: Column) -> Line:
@@ -117,7 +132,7 @@ def _names_a_base(
     if is_beside_its_letters([first]) or source.shape:
         return False
     options = findings.options
-    if spanner or (second == "N" and (options.base == "stated" or options.groups_in == "rows")):
+    if spanner or options.base == "stated" or options.groups_in == "rows":
         return True
     if second == "N" and not findings.is_asked_away(second):
         raise InputError(

@@ -130,7 +130,8 @@ class Evidence:
         total, known = self.total(rows), np.isfinite(self.stated)
         labels = {self.grid.rows[i].text.casefold() for i in rows}
         exhaustive = labels >= {"yes", "no"} or labels >= {"male", "female"}
-        least = 0 if exhaustive else USUALLY_ANSWER * self.stated
+        may_be_percentages = (abs(total - 100) <= len(rows) / 2).all()
+        least = 0 if exhaustive and not may_be_percentages else USUALLY_ANSWER * self.stated
         fits = (total <= self.stated) & (total >= least)
         return bool(known.any() and fits[known].all()) and not self.has_percents
 

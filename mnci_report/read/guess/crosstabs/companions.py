@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
@@ -22,12 +23,14 @@ COMPANIONS = {
     "remarks": "remarks",
     "figures": "a figure for each question",
     "marks": "footnote marks",
+    "running": "running totals",
 }
 """What each kind of column holds."""
 
 _CODE_NAME = re.compile(r"(?:.*[ _.])?(?:code|fips|iso\d?|key)", re.IGNORECASE)
 _CODE = re.compile(r"[A-Z]{1,4}-?\d+[A-Z]?")
 _WORDS = re.compile(r"(?!n\.?s\.?$|na$|ref)[^\W\d].*", re.IGNORECASE)
+_CUMULATIVE = re.compile(r"[ck]um(?:ul|\b)", re.IGNORECASE)
 _REMARKS = {"remark", "remarks", "comment", "comments", "note", "notes", "description"}
 _TEST = re.compile(
     r"p[ ._-]?val(?:ue)?s?\W*\d?|q-value|smd|sig\.?|significance"
@@ -51,6 +54,8 @@ _NUMBERINGS = {
     "s/n",
     "sn",
     "s.no",
+    "sl.no",
+    "nº",
     "row",
     "obs",
 }
@@ -109,6 +114,10 @@ def _accompanies(source: Source, j: int) -> str | None:
     name = column.heading[-1] if column.heading else column.name
     if _TEST.fullmatch(name) and _holds_results(cells):
         return "tests"
+    if _CUMULATIVE.match(name) and _is_running_total(source, j):
+        return "running"
+    if is_named(name, _NUMBERINGS - {"1", "x"} | {"code"}) and j == 1 and _is_serial(cells):
+        return "numbers" if len(source.columns) > 3 and _holds_words(source, 0) else None
     if (is_named(name, _REMARKS) or _FLAGS.search(name)) and _tells_rows_apart(source, j):
         return None
     if is_named(name, _REMARKS) and not roles.is_numeric(cells):
@@ -128,6 +137,24 @@ def _accompanies(source: Source, j: int) -> str | None:
     ):
         return "marks"
     return None
+
+
+def _is_running_total(source: Source, j: int) -> bool:
+    """Whether a column adds up one to its left, to within the rounding of percentages."""
+    own = [number for cell in source.sample(j) if (number := any_number_in(cell)) is not None]
+    steps = [b - a for a, b in pairwise([0.0, *own])]
+    slack = 0 if all(map(float.is_integer, own)) else 0.11
+    return len(own) > 1 and any(
+        all(
+            abs(step - (any_number_in(cell) or 0)) <= slack
+            for step, cell in zip(steps, source.sample(k), strict=False)
+        )
+        for k in range(1, j)
+    )
+
+
+def _is_serial(cells: Sequence[Cell]) -> bool:
+    return len(cells) > 2 and all(text_of(cell) == str(i) for i, cell in enumerate(cells, 1))
 
 
 def _holds_results(cells: Sequence[Cell]) -> bool:

@@ -156,9 +156,7 @@ class _Lines:
             return False
         if all(map(is_spread, figures)):
             return True
-        if may_name_statistic(name) and not all(
-            is_whole(t) or t in DASHES or is_suppressed(t) for t in figures
-        ):
+        if may_name_statistic(name) and self._are_no_counts(figures, name):
             return True
         if any("%" in text for text in figures):
             return False
@@ -170,6 +168,14 @@ class _Lines:
         # The lesser rows of a measurement, such as its minimum, may well be whole numbers.
         is_new = label.casefold() not in self.measured.casefold()
         return means_no_answer(label) or (may_name_statistic(label) and is_new)
+
+    def _are_no_counts(self, texts: Sequence[str], name: str) -> bool:
+        """A word such as "n/a" among whole numbers shows nothing, and is an error later."""
+        mark = self.findings.options.decimal or "," * (self.source.origin.separator == ";")
+        whole = [text for text in texts if is_whole(text, mark)]
+        others = [t for t in texts if t not in whole and t not in DASHES and not is_suppressed(t)]
+        has_digits = any(map(str.isdigit, "".join(others)))
+        return has_digits or (bool(others) and not whole and names_statistic(name))
 
     def _add_summary(self, line: _Line) -> None:
         while self.lines and self._introduces(self.lines[-1].heading):

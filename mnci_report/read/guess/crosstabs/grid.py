@@ -14,7 +14,7 @@ BASE = re.compile(
     r"n|n ?\(%\)|(?:unweighted |total )?(?:base|sample size)\b(?:[:(, ].*)?"
     r"|(?:unweighted|total n\b).*"
     rf"|(?:(?:total )?(?:number|no\.?|n) (?:of )?|all |total )?{PEOPLE}(?:,? \(?n\)?)?"
-    r"|answered(?: question)?",
+    r"|answered(?: question)?|valid n|denominator|number (?:surveyed|of responses)|fallzahl",
     re.IGNORECASE,
 )
 """What a row of bases is called."""

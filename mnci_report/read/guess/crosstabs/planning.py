@@ -20,13 +20,14 @@ from mnci_report.read.guess.crosstabs.orientation import Attempt, either_way
 from mnci_report.read.guess.crosstabs.sections import Question
 from mnci_report.read.guess.crosstabs.statistics import without_statistics
 from mnci_report.read.guess.draft import Draft
-from mnci_report.read.guess.not_people import refuse_other_units
+from mnci_report.read.guess.not_people import AFTER_ALL, refuse_other_units
 from mnci_report.read.guess.shape import Shape
 from mnci_report.read.table import roles
 from mnci_report.read.table.source import Coded, Column, Source
 from mnci_report.words.message import message
 
 _STATISTICS = re.compile(r"[,:–— -]* ?\(?(?:(?:n|no\.?) ?(?:/ ?N )?\(%\)|\(%\))\)?$", re.IGNORECASE)
+_IN_PERCENT = re.compile(r"(?<!n )(?<!n)\(%\)|\bin %|, %|\bper ?cent", re.IGNORECASE)
 _ROLES = {"percentages": "percentages", "base": "base"}
 
 
@@ -64,6 +65,7 @@ def _planned(draft: Draft, shape: Shape, *, trimmed: bool) -> Draft:
     findings.left_out |= found.findings.left_out
     questions = _chosen(_named(found, corner, table.title), options.items)
     groups, printed = _printed(_without_asked(questions, findings), found.groups_in, findings)
+    _refuse_shares(questions, (corner.name, *draft.around), findings)
     draft = shape.without_companions(draft).revised(
         shape="crosstab", groups_in=found.groups_in, decimal=decimal, groups=groups, printed=printed
     )
@@ -170,16 +172,18 @@ def _printed(
     if "" in groups:
         unnamed = f"group {groups.index('') + 1} has no name; give it one, or read the others with "
         raise InputError(unnamed, Option("cells"))
+    if len(questions) > 1 and all(
+        len(own.inside.rows) == 1 and own.out_of is None for _, own in questions
+    ):
+        raise InputError(
+            f"each row, such as {questions[0][0].name!r}, would be a question with only one "
+            "category; if two columns label the same rows, start at the second with ",
+            Option("cells"),
+        )
     printed = []
     for column, own in questions:
         _refuse_twins([row.text for row in own.inside.rows], down)
-        sizes = own.inside.counts.sum(axis=0)
-        if (
-            len(groups) > 1
-            and own.out_of is None
-            and not own.by_percents
-            and (abs(sizes - 100) <= 1).all()
-        ):
+        if len(groups) > 1 and _adds_up_to_100(own):
             findings.say(message("reading.about-100"))
         printed.append(
             PrintedQuestion(
@@ -192,6 +196,23 @@ def _printed(
             )
         )
     return groups, tuple(printed)
+
+
+def _adds_up_to_100(question: Question) -> bool:
+    sizes = question.inside.counts.sum(axis=0)
+    return question.out_of is None and not question.by_percents and (abs(sizes - 100) <= 1).all()
+
+
+def _refuse_shares(
+    questions: Sequence[tuple[Column, Question]], titles: Sequence[str], findings: Findings
+) -> None:
+    says = [title for title in titles if _IN_PERCENT.search(title)]
+    if says and findings.options.base != "sum" and all(_adds_up_to_100(q) for _, q in questions):
+        raise InputError(
+            f"the numbers add up to about 100, and {says[0]!r} suggests that they are "
+            "percentages, where intervals need counts",
+            AFTER_ALL,
+        )
 
 
 def _refuse_twins(labels: Sequence[str], kind: str) -> None:

@@ -62,6 +62,16 @@ class Section:
         if findings.options.base == "sum":
             bare = replace(grid.without_percents(), bases=grid.bases * np.nan)
             self.evidence = Evidence(bare, stated * np.nan)
+        self.kept = [*findings.options.keep, *self._answers_called_total()]
+
+    def _answers_called_total(self) -> list[str]:
+        """A row called "Total" is an answer if it is printed with its share of all the rows."""
+        grid, rows = self.evidence.grid, range(len(self.labels))
+        named = [i for i in rows if is_total(self.labels[i])]
+        if len(named) != 1 or not grid.printed[named[0]].all() or is_all(grid, named[0]):
+            return []
+        is_half = (2 * grid.counts[named[0]] == grid.counts.sum(axis=0)).all()
+        return [self.labels[named[0]]] if self.evidence.question(rows) and not is_half else []
 
     def questions(self) -> list[Question]:
         evidence = self.evidence
@@ -95,7 +105,7 @@ class Section:
             self.grid.counts[rows.start : rows.stop],
             self.labels[rows.start : rows.stop],
             self.across,
-            keep=self.findings.options.keep,
+            keep=self.kept,
             depths=[self.grid.rows[i].depth for i in rows],
             confirms=confirms if evidence.exists else None,
         )
@@ -113,7 +123,11 @@ class Section:
 
     def _split(self, evidence: Evidence) -> list[Question] | None:
         """Several questions, where a total in the first or last row may be what states the base."""
-        keeps, size = self.findings.keeps, len(self.labels)
+
+        def keeps(label: str) -> bool:
+            return label in self.kept or self.findings.keeps(label)
+
+        size = len(self.labels)
         totals = [i for i, label in enumerate(self.labels) if is_total(label) and not keeps(label)]
         largest = self.grid.counts.max(axis=0)
         stated = np.where(np.isfinite(evidence.stated), evidence.stated, largest)

@@ -8,7 +8,12 @@ from mnci_report.base.phrases import Option
 from mnci_report.read.guess.crosstabs.findings import Findings
 from mnci_report.read.guess.crosstabs.grid import Grid, Heading, Line
 from mnci_report.read.guess.crosstabs.orientation import Attempt
-from mnci_report.read.guess.not_people import may_name_statistic, names_statistic, not_a_count
+from mnci_report.read.guess.not_people import (
+    is_likely_statistic,
+    may_name_statistic,
+    names_statistic,
+    not_a_count,
+)
 from mnci_report.words.message import message
 
 
@@ -35,8 +40,10 @@ def without_statistics(
             if rest.counts.size and _is_borne_out(found := attempt(rest), grid, suspects, gone):
                 findings.leave_out(gone, "statistics")
                 return found
-    if unsettled := [own for own in likely if not findings.is_asked_away(_name(own), own.name)]:
-        raise not_a_count(_name(unsettled[0]))
+    for own in (own for own in likely if not findings.is_asked_away(_name(own), own.name)):
+        side = grid.rows if own.line.row else grid.columns
+        if is_likely_statistic(_name(own), [_name(h) for h in side if h.block == own.block]):
+            raise not_a_count(_name(own))
     found = attempt(grid)
     for label in dict.fromkeys(map(_name, suspects)):
         if not findings.is_asked_away(label):

@@ -1,7 +1,7 @@
 """The notes below a table. A row that could be somebody's answers is never one."""
 
 import re
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,18 +13,27 @@ from mnci_report.model.totals import may_be_total
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.guess.layout.first_rows import is_unlike
 from mnci_report.read.guess.layout.nobody import has_filled_column
-from mnci_report.read.table.numerals import is_figure
+from mnci_report.read.table import roles
+from mnci_report.read.table.numerals import is_figure, printed_in
 from mnci_report.read.table.source import LAST_ROWS, Piece, Row, Source, last_cells
 
 _SOURCE_LINE = re.compile(
     r"(?:(?:data )?sources?|notes?|quelle|fuente|fonte|bron|anmerkung|hinweis|nota) ?[:.]",
     re.IGNORECASE,
 )
-_REMARK = re.compile(
-    r"(?:exported|generated|created|printed|downloaded|end of)\b \S|base:|[*†©#]|```|\(?\d+ rows"
-    r"|[-=_]{3,}$|(?:\(?[a-z\d]\)|\[\w+\]|\d\d? ) ?\w+(?: \S+){5}",
+_STAMP = re.compile(
+    r"(?:exported|generated|created|printed|downloaded)(?: (?:on|by|from|with)\b|.*\d)"
+    r"|end of (?:report|file|data|export|table)|base:|(?:key|legend)$"
+    r"|©|# \w|```|\(?\d+ rows|[-=_]{3,}$",
     re.IGNORECASE,
 )
+"""What a program writes under its output."""
+_FOOTNOTE = re.compile(
+    r"[*†#]|(?:\(?[a-z\d]\)|\[\w+\]|\d\d? ) ?\w+(?: \S+){5}|.*(?:\w ?=|\bp ?<) ?[\d.]",
+    re.IGNORECASE,
+)
+_MOST_CLOSING_ROWS = 6
+_COLUMNS_LOOKED_AT = 12
 _SENTENCE_WORDS = 5
 _LONGEST_CODE = 3
 
@@ -40,12 +49,12 @@ def without_notes(draft: Draft) -> Draft:
     ]
     draft = draft.without(Omission(reason="note", label=text, row=row) for row, text in notes)
     around = (*draft.around, *(text for _, text in notes))
-    return replace(draft, around=around, last_row=rows[first - 1] if first else None)
+    return replace(draft, around=around, last_rows=rows[:first][-_MOST_CLOSING_ROWS:])
 
 
 def _may_end_oddly(frame: Source) -> bool:
     """A first look at a large table, since the numbers of its last rows cost a whole pass."""
-    for j in range(min(2, len(frame.columns))):
+    for j in range(min(_COLUMNS_LOOKED_AT, len(frame.columns))):
         last, above = text_of(next(reversed(last_cells(frame, j)), None)), set(frame.sample(j))
         texts = set(map(text_of, above))
         if last and (last in texts or is_figure(last)):
@@ -94,16 +103,16 @@ def _first_note(rows: Sequence[Row], draft: Draft) -> int:
         number, cells = rows[i]
         j = next(j for j, cell in enumerate(cells) if not is_blank(cell))
         text = text_of(cells[j])
-        if _is_answer(cells, number, draft) or label_key(text) in kept:
+        if _is_answer(cells, rows[:i], draft) or label_key(text) in kept:
             break
-        above = _above(draft, j, rows[max(start, 1)][0])
+        body = rows[: max(start, 1)]
         after_gap = number > rows[i - 1][0] + 1
-        if _reads_as_note(text, above, stands_apart=after_gap or len(cells) > 1):
+        if _reads_as_note(text, j, body, draft, after_gap=number - body[-1][0] > i - len(body) + 1):
             first = i
         elif after_gap and len(text) > _LONGEST_CODE and not is_figure(text) and not is_total(text):
             # After an empty row that cannot be a person, other words are no answer either.
-            body = draft.without(Omission(reason="note", row=row) for row, _ in rows[i:]).table
-            first = i if has_filled_column(body, other_than=j) else first
+            rest = draft.without(Omission(reason="note", row=row) for row, _ in rows[i:]).table
+            first = i if has_filled_column(rest, other_than=j) else first
     return first
 
 
@@ -112,22 +121,23 @@ def _is_sparse(cells: Sequence[Cell]) -> bool:
     first, *rest = filter(None, map(text_of, cells))
     if not rest:
         return True
-    marked = _SOURCE_LINE.match(first) or _REMARK.match(first)
+    marked = _SOURCE_LINE.match(first) or _STAMP.match(first) or _FOOTNOTE.match(first)
     fills_the_row = len(rest) == len(cells) - 1 and all(map(is_figure, rest))
     return bool(marked) and not fills_the_row and first == text_of(cells[0])
 
 
-def _above(draft: Draft, j: int, row: int) -> list[str]:
-    """The different texts that a column has above a row."""
-    cells = draft.frame.sample(j)[: row - draft.plan.origin.header_end - 1]
-    return list(filter(None, map(text_of, set(cells))))
+def _above(draft: Draft, j: int, rows: Sequence[Row]) -> Counter[str]:
+    """The texts that a column has as far as the last of `rows`, which may lie beyond the sample."""
+    reach = rows[-1][0] - draft.plan.origin.header_end
+    cells = draft.frame.sample(j)
+    return roles.answered([*cells[:reach], *(row[j] for _, row in rows if reach > len(cells))])
 
 
-def _is_answer(cells: Sequence[Cell], number: int, draft: Draft) -> bool:
+def _is_answer(cells: Sequence[Cell], earlier: Sequence[Row], draft: Draft) -> bool:
     """Whether a row has an answer that somebody above gave too, or a lone number among numbers."""
     filled = {j: text for j, text in enumerate(map(text_of, cells)) if text}
     for j, text in filled.items():
-        above = _above(draft, j, number)
+        above = _above(draft, j, earlier)
         if is_figure(text):
             if len(filled) == 1 and any(map(is_figure, above)):
                 return True
@@ -136,14 +146,32 @@ def _is_answer(cells: Sequence[Cell], number: int, draft: Draft) -> bool:
     return False
 
 
-def _reads_as_note(text: str, above: Sequence[str], *, stands_apart: bool) -> bool:
-    """A row `stands_apart` if an empty row comes before it, or its other columns are empty."""
+def _reads_as_note(
+    text: str, j: int, body: Sequence[Row], draft: Draft, *, after_gap: bool
+) -> bool:
+    """Whether the words in column `j` are a note. `after_gap` is for those below an empty row."""
     if _SOURCE_LINE.match(text):
         return True
-    if not stands_apart or is_total(text):
+    if is_total(text) or (len(draft.frame.columns) == 1 and not after_gap):
         return False
-    if _REMARK.match(text):
-        return not any(map(_REMARK.match, above))
+    above = _above(draft, j, body)
+    if _STAMP.match(text):
+        return not any(map(_STAMP.match, above))
+    has_no_such_answers = is_unlike(text, list(above))
+    if not (after_gap or has_no_such_answers or _labels_rows(draft, j, body)):
+        return False
+    if _FOOTNOTE.match(text):
+        return not any(map(_FOOTNOTE.match, above))
     words, longest = len(text.split()), max((len(other.split()) for other in above), default=0)
     is_sentence = words >= _SENTENCE_WORDS and words > 2 * longest
-    return is_sentence and (text.endswith(".") or is_unlike(text, above))
+    return is_sentence and (text.endswith(".") or has_no_such_answers)
+
+
+def _labels_rows(draft: Draft, j: int, body: Sequence[Row]) -> bool:
+    """Whether a column names its rows, or stands beside counts, so that it holds no answers."""
+    above, columns = _above(draft, j, body), draft.frame.columns
+    if len(above) == above.total() and 2 * len(above) > len(body):
+        return True
+    counted = draft.options.count or draft.options.shape in ("long", "crosstab")
+    printed = any(printed_in(cell).percent for _, cells in body for cell in cells[j + 1 : j + 4])
+    return bool(counted) or printed or any(map(roles.has_count_name, columns))

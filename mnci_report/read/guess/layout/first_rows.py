@@ -29,10 +29,13 @@ def doubt_about_names(first: Sequence[str], rows: Texts) -> tuple[Message, ...]:
     recurring = [j for j in words if first[j] in columns[j]]
     among_others = [j for j in recurring if len(set(columns[j])) > 1]
     # A name, or anything else that never recurs, says nothing either way.
-    telling = [j for j in words if j in recurring or roles.repeats(columns[j]) or len(others) < 5]
-    if not dated and not (among_others and recurring == telling):
+    too_few = len(others) < 5 and len(among_others) < 2
+    telling = [j for j in words if j in recurring or roles.repeats(columns[j]) or too_few]
+    has_a_number = any(j not in words and roles.is_numeric(own) for j, own in columns.items())
+    if not dated and not (among_others and (recurring == telling or has_a_number)):
         return ()
-    if not dated and any(_has_its_opposite(first[j], columns[j]) for j in recurring):
+    could_be_names = not (dated or has_a_number) and all(len(first[j]) > 1 for j in recurring)
+    if could_be_names and any(has_its_opposite(first[j], columns[j]) for j in recurring):
         return (message("reading.names-are-answers", none=Option("header_rows", 0)),)
     raise InputError(
         "the first row looks like answers; if it names the columns give ",
@@ -48,7 +51,7 @@ def _heads_numbers(name: str, cells: Sequence[str]) -> bool:
     return is_unlike(name, cells) or (worded and name not in cells[1:] and roles.is_numeric(cells))
 
 
-def _has_its_opposite(name: str, cells: Sequence[str]) -> bool:
+def has_its_opposite(name: str, cells: Sequence[str]) -> bool:
     """A yes/no column is often named after its yes, as Vaccinated is beside Unvaccinated."""
     opposites = {negation + label_key(name) for negation in _NEGATIONS}
     return any(label_key(cell) in opposites for cell in set(cells))
@@ -82,7 +85,7 @@ def gives_questions(rows: Texts) -> bool:
 
 def question_evidence(rows: Texts) -> int:
     """0 if the row under the names is like the rest, 2 if it cannot be a person, and else 1."""
-    if len(rows) < 4 or len(rows[0]) < 2 or not rows[1][0]:
+    if len(rows) < 4 or len(rows[0]) < 2 or not (rows[1][0] or any(map(_asks, rows[1]))):
         return 0
     names, cells, *below = rows
     if not all(name for name, cell in zip(names[1:], cells[1:], strict=True) if cell):

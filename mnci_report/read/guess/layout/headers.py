@@ -197,7 +197,8 @@ def _heads_its_columns(
     above: Sequence[str], cells: Sequence[str], below: Texts, gaps: Sequence[int]
 ) -> bool:
     """Whether a row is unlike data. Equal or empty names above it do not show that."""
-    if any(cell and _holds_figures(below, j) for j, cell in enumerate(cells)):
+    worded = (j for j, cell in enumerate(cells) if cell and not looks_missing(cell))
+    if any(_holds_figures(below, j) for j in worded):
         return True
     # A column that is under no spanner has its one name in either row, or in both.
     alone = [j for j in range(len(above)) if j not in gaps and j + 1 not in gaps]

@@ -8,7 +8,7 @@ from mnci_report.model.labels import is_blank, text_of
 from mnci_report.model.plan import Omission
 from mnci_report.read.apply.rows import empty_in_sample
 from mnci_report.read.guess.draft import Draft
-from mnci_report.read.guess.layout.first_rows import is_unlike
+from mnci_report.read.guess.layout.first_rows import has_its_opposite, is_unlike
 from mnci_report.read.table import roles
 from mnci_report.read.table.ranges import rows_option
 from mnci_report.read.table.source import Source
@@ -26,6 +26,8 @@ def with_repeated_header(draft: Draft) -> Draft:
     looked_at = [frame.sample(j) for j in range(min(len(names), _COLUMNS_LOOKED_AT))]
     if len(names) < 2 or frame.shape or not any(names[:_COLUMNS_LOOKED_AT]):
         return draft
+    if names[0] in draft.options.keep:
+        return draft
     # A typed column of numbers holds no name, though a sheet's column may.
     numeric = any(isinstance(cell, int | float) for cells in looked_at for cell in cells[:1])
     if numeric and draft.plan.origin.format != "workbook":
@@ -35,12 +37,16 @@ def with_repeated_header(draft: Draft) -> Draft:
     maybe = (row for row in rows if row[0] == names[0] or (not names[0] and is_blank(row[0])))
     repeats = sum(tuple(map(text_of, row)) == names[: len(row)] for row in maybe)
     unlike = among_others = has_others = False
-    for name, own in zip(names, answers, strict=False):
+    for name, own, cells in zip(names, answers, looked_at, strict=False):
         others = [text for text in own if text != name]
+        if has_its_opposite(name, others):
+            continue
         elsewhere = own[name] > repeats
+        # Anything at all may be written in a box such as "Other".
+        is_open = own.total() < len(cells) and all(own[text] == 1 for text in others)
         unlike |= not elsewhere and is_unlike(name, others)
         among_others |= elsewhere and bool(others)
-        has_others |= not elsewhere and len(others) > 1
+        has_others |= not elsewhere and len(others) > 1 and not is_open
     if unlike or (has_others and not among_others):
         return draft.revised(repeated_header=names)
     return draft
@@ -63,31 +69,40 @@ def with_empty_rows(draft: Draft) -> Draft:
     needs_more = plan.weight is not None or plan.design or plan.subject is not None
     if needs_more or (len(table.columns) > 1 and has_filled_column(table)):
         return draft
-    ends_the_file = plan.origin.format == "text" and not (plan.omissions or plan.origin.cells)
-    boxes = all(len(roles.answered(table.sample(j))) <= 1 for j in range(len(table.columns)))
-    if not ends_the_file or not (len(table.columns) == 1 or (boxes and draft.options.ticks)):
+    if plan.origin.format != "text":
         return draft.revised(empty_rows="between")
-    if len(table.columns) > 1 and not draft.options.blank:
+    if len(table.columns) == 1:
+        ends_the_file = not (plan.omissions or plan.origin.cells)
+        return draft.revised(empty_rows="written" if ends_the_file else "between")
+    boxes = all(len(roles.answered(table.sample(j))) <= 1 for j in range(len(table.columns)))
+    if not (boxes and draft.options.ticks):
+        return draft.revised(empty_rows="between")
+    if not draft.options.blank or plan.omissions:
         _refuse_closing_empty_rows(draft)
     return draft.revised(empty_rows="written")
 
 
 def _refuse_closing_empty_rows(draft: Draft) -> None:
     """A spreadsheet writes them for formatted cells, and a survey tool for those with no tick."""
-    last, closing = draft.plan.origin.header_end, 0
+    origin, omitted = draft.plan.origin, [own.row or 0 for own in draft.plan.omissions]
+    last, closing, end = origin.header_end, 0, 0
     for piece in draft.frame.pieces([0]):
         empty = np.zeros(len(piece.rows), np.bool_) if piece.empty is None else piece.empty
-        if not empty.all():
-            last, closing = int(piece.rows[~empty][-1]), 0
+        if (people := ~empty & ~np.isin(piece.rows, omitted)).any():
+            last, closing = int(piece.rows[people][-1]), 0
         written = empty if piece.lengths is None else empty & (piece.lengths > 0)
-        closing += int((written & (piece.rows > last)).sum())
+        rows = piece.rows[written & (piece.rows > last)].tolist()
+        closing, end = closing + len(rows), max([end, *rows])
     if closing:
+        # One of them may only set the notes apart.
+        reach = (rows_option(origin.cells, origin.header_start, end), " and ") if omitted else ()
         raise InputError(
-            f"the file ends in {closing:,} empty {'rows' if closing > 1 else 'row'}, which could "
+            f"the table ends in {closing:,} empty {'rows' if closing > 1 else 'row'}, which could "
             "be people who ticked nothing; to count them give ",
+            *reach,
             Option("blank", "no"),
             ", and otherwise give ",
-            rows_option("", draft.plan.origin.header_start, last),
+            rows_option(origin.cells, origin.header_start, last),
         )
 
 

@@ -14,6 +14,7 @@ People = Mapping[str, int]
 """Each different cell, and how many people gave it."""
 
 _SEPARATORS = (";", "|", "\n", ",")
+_IN_ANSWERS_TOO = ("/", "+")
 _CODE = re.compile(r"\w*[\d_]\w*")
 _MOST_GUESSED_OPTIONS = 40
 _RARE = 0.25
@@ -52,6 +53,15 @@ def found_separator(people: People, column: str) -> str:
         uses = {mark: _uses(people, mark) for mark in _SEPARATORS}
         best = next((mark for mark in _SEPARATORS if uses[mark]), "")
         rivals = [mark for mark in _SEPARATORS if best and uses[best] < _RARE * uses[mark]]
+    for mark in () if best else _IN_ANSWERS_TOO:
+        if _support(people, mark):
+            raise InputError(
+                f"{mark!r} in column {column!r} could separate options, or be part of one; to "
+                "split there give ",
+                Option("tick_separator", mark),
+                ", and otherwise ",
+                Option("tick_separator", ";"),
+            )
     if rivals:
         raise InputError(
             f"the options in column {column!r} could be separated by {best!r} or by "
