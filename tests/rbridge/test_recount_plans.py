@@ -147,6 +147,14 @@ def test_each_part_of_a_plan_agrees_in_text_and_in_a_workbook(tmp_path):
     assert failures(checks) == {}
 
 
+def test_closing_formulas_that_give_nothing_are_no_rows(tmp_path):
+    need("readxl")
+    grid = [["g", "y"], ["A", "Yes"], ["B", "No"], ["A", "No"], ['=""', '=""'], [" ", None]]
+    path = write_workbook(grid, tmp_path / "formulas.xlsx")
+    assert open_source(path, BY).data.account.rows_read == 3
+    assert failures({"formulas": check_of(path, **BY)}) == {}
+
+
 def replayed(path, options, change):
     """The check of a reading by a plan that no guess need have made."""
     data = replay_table(change(open_source(path, options).data.plan), path, None)
@@ -156,7 +164,7 @@ def replayed(path, options, change):
 
 def test_each_rule_for_empty_rows_agrees(tmp_path):
     texts = {
-        "wide": 'g,y\nA,Yes\n,\n\nB,No\n"",\nA,"N\n\no"\n,\n\n ,\n\n',
+        "wide": 'g,y\nA,Yes\n,\n\n  \nB,No\n"",\nA,"N\n\no"\n,\n\n ,\n\n',
         "narrow": 'y\nYes\n\n""\nNo\nYes\n""\n\n',
     }
     checks = {}

@@ -4,6 +4,7 @@ from dataclasses import fields
 import pytest
 
 from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option
 from mnci_report.read.dataset import read
 from mnci_report.read.options import ReadOptions
 from mnci_report.words.wording import Wording
@@ -74,3 +75,43 @@ def tables(dataset):
 def printed(dataset):
     """What the saved report says about the reading."""
     return list(filter(None, map(Wording().text, dataset.messages)))
+
+
+def lines(*rows):
+    return "".join(f"{row}\n" for row in rows)
+
+
+def named_by(error, remedies):
+    """Those remedies that an error names, with no value or with the right one."""
+    named = {}
+    for part in error.phrase.parts:
+        if isinstance(part, Option) and part.key in remedies:
+            right = remedies[part.key]
+            values = right if isinstance(right, tuple) else (right,)
+            if part.value is None or str(part.value) in map(str, values):
+                named[part.key] = right
+    return named
+
+
+def read_or_stop(source, remedies, **given):
+    """Read. A stop must name one of the remedies, which is then given."""
+    try:
+        return load(source, **given)
+    except InputError as error:
+        answered = given | named_by(error, remedies)
+        if answered == given:
+            raise
+    return read_or_stop(source, remedies, **answered)
+
+
+def stop(source, **given):
+    with pytest.raises(InputError) as caught:
+        load(source, **given)
+    return caught.value
+
+
+def ticked(dataset):
+    """How many ticked each item, and out of how many."""
+    ticks = dataset.ticks
+    figures = zip(ticks.counts[:, 0].tolist(), ticks.bases[:, 0].tolist(), strict=True)
+    return dict(zip(ticks.items, figures, strict=True))

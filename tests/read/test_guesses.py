@@ -9,50 +9,8 @@ import pytest
 
 import mnci_report as mnci
 from mnci_report.base.errors import InputError
-from mnci_report.base.phrases import Option
 from tests.conftest import program
-from tests.read.helpers import load, table, tables
-
-
-def lines(*rows):
-    return "".join(f"{row}\n" for row in rows)
-
-
-def named_by(error, remedies):
-    """Those remedies that an error names, with no value or with the right one."""
-    named = {}
-    for part in error.phrase.parts:
-        if isinstance(part, Option) and part.key in remedies:
-            right = remedies[part.key]
-            values = right if isinstance(right, tuple) else (right,)
-            if part.value is None or str(part.value) in map(str, values):
-                named[part.key] = right
-    return named
-
-
-def read_or_stop(source, remedies, **given):
-    """Read. A stop must name one of the remedies, which is then given."""
-    try:
-        return load(source, **given)
-    except InputError as error:
-        answered = given | named_by(error, remedies)
-        if answered == given:
-            raise
-    return read_or_stop(source, remedies, **answered)
-
-
-def stop(source, **given):
-    with pytest.raises(InputError) as caught:
-        load(source, **given)
-    return caught.value
-
-
-def ticked(dataset):
-    """How many ticked each item, and out of how many."""
-    ticks = dataset.ticks
-    figures = zip(ticks.counts[:, 0].tolist(), ticks.bases[:, 0].tolist(), strict=True)
-    return dict(zip(ticks.items, figures, strict=True))
-
+from tests.read.helpers import lines, load, named_by, read_or_stop, stop, table, tables, ticked
 
 # Labels that look like statistics, bases or counts
 
