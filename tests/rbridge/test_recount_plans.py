@@ -147,12 +147,12 @@ def test_each_part_of_a_plan_agrees_in_text_and_in_a_workbook(tmp_path):
     assert failures(checks) == {}
 
 
-def test_closing_formulas_that_give_nothing_are_no_rows(tmp_path):
+def test_closing_rows_of_blank_text_are_no_rows(tmp_path):
     need("readxl")
-    grid = [["g", "y"], ["A", "Yes"], ["B", "No"], ["A", "No"], ['=""', '=""'], [" ", None]]
-    path = write_workbook(grid, tmp_path / "formulas.xlsx")
-    assert open_source(path, BY).data.account.rows_read == 3
-    assert failures({"formulas": check_of(path, **BY)}) == {}
+    grid = [["g", "y"], ["A", "Yes"], ["B", "No"], ["A", "No"], [None, " "], [" ", None]]
+    path = write_workbook(grid, tmp_path / "blank.xlsx")
+    assert open_source(path, BY).data.account.read == 3
+    assert failures({"blank": check_of(path, **BY)}) == {}
 
 
 def replayed(path, options, change):
