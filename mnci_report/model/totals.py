@@ -6,10 +6,8 @@ Where chance is unlikely but possible, reading stops.
 """
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from enum import IntEnum
-from functools import lru_cache
 from itertools import takewhile
 from math import prod
 
@@ -17,9 +15,10 @@ import numpy as np
 
 from mnci_report.base.errors import InputError, quoted
 from mnci_report.base.phrases import Option, Phrase
-from mnci_report.model.labels import REMEMBERED, TOTAL_WORDS, is_total, label_key, means_no_answer
+from mnci_report.model.labels import means_no_answer
 from mnci_report.model.observed import Integers
 from mnci_report.model.sums import Node, Sums
+from mnci_report.model.total_names import Name, is_plainly_total, must_be_a_sum, names_of
 
 CERTAIN, SUSPECT = 1e-6, 1e-2
 """A sum with no more than this chance is left out, or else stops the reading."""
@@ -28,48 +27,6 @@ FEW_PEOPLE = 25
 _MANY_PEOPLE = 1_000
 _ROUNDING = 3
 """How far each count may be out where a statistics office has rounded it."""
-
-
-class Name(IntEnum):
-    """What a label says about its row."""
-
-    KEPT = 0
-    PLAIN = 1
-    EITHER = 2
-    """Such as "Both", which is as often an answer as a total."""
-    WHOLE = 3
-    """Such as "All", which is a total if it is the sum of all the others."""
-    SUBTOTAL = 4
-    TOTAL = 5
-
-
-_NAMES = {
-    Name.PLAIN: r"all (?:of (?!the (?:sample|respondents))|the time|day|night|year|week|right).*"
-    r"|all others?\b.*|all-.*|.*\bat all",
-    Name.SUBTOTAL: rf"(?:sub-? ?totals?|net|{TOTAL_WORDS})\b.*"
-    rf"|.*\b(?:{TOTAL_WORDS}|sub-?total|(?-i:NET))\)?|.*[(,:–-] ?net\)?"
-    r"|(?-i:ORR|DCR|CBR)\b.*|(?:objective response|disease control)\b.*"
-    r"|.*\b(?:top|bottom)[ -]?(?:\d|two|three)\b.*",
-    Name.EITHER: r"both(?! sexes| genders)\b.*|beide|ambos|les deux|combined .*|.* net"
-    r"|all (?:two|three|four|five|\d)|respondents|participants|(?:no\.|number) (?:of|surveyed).*",
-    Name.WHOLE: r"(?:all|overall|sum|both|combined|ensemble|alle|tous|todos|persons|everyone"
-    r"|entire|full sample|pooled)\b.*|summa|tot\.?|σ|i alt|zusammen|jumlah|計|전체|"
-    r"valid n|sample size|denominator|(?:no\.|number) of (?:patients|respondents|people|cases)|"
-    r"(?:n|base)(?: ?[(:=,].*)?|.*\ball\)?|"
-    r"|whole(?: (?:sample|cohort|group|population|country|study|area|region|of)\b.*)?",
-}
-_PATTERNS = {name: re.compile(pattern, re.IGNORECASE) for name, pattern in _NAMES.items()}
-_MUST_BE_A_SUM = re.compile(
-    rf"NET\b.*|(?i:net ?[:(–-].*|.*\(net\)|.*sub-? ?total.*|.*, (?:{TOTAL_WORDS})|of which\b.*)"
-)
-_EMPHASIS = re.compile(r"^(?:\*\*|__|<b>)|(?:\*\*|__|</b>)$")
-_QUANTITIES = {"none", "some", "most", "few", "afew", "half", "many"}
-_ALWAYS_A_SUM = {"all", "overall", "sum", "subtotal", "sub-total"}
-_LETTERS_BESIDE_N = {"y", "j", "o", "p", "s", "e", "w", "t"}
-"""Beside these, N is no, negative, north or a stage."""
-_BOTH = ("both", "beide", "ambos", "lesdeux", "combined")
-_LEUKAEMIAS = {"aml", "cml", "cll"}
-_SEXES = {"male", "males", "men", "boys"}
 
 
 @dataclass(frozen=True)
@@ -87,28 +44,6 @@ class Margins:
     @property
     def rows(self) -> list[int]:
         return sorted(node.row for top in self.tops for node in top.walk() if node.parts)
-
-
-@lru_cache(maxsize=REMEMBERED)
-def name_of(label: str) -> Name:
-    label = _EMPHASIS.sub("", label)
-    if is_total(label):
-        return Name.TOTAL
-    return next((name for name, form in _PATTERNS.items() if form.fullmatch(label)), Name.PLAIN)
-
-
-def may_be_total(label: str) -> bool:
-    return name_of(label) > Name.PLAIN
-
-
-def is_plainly_total(label: str) -> bool:
-    """Whether a label is one that an answer hardly ever has."""
-    return name_of(label) == Name.TOTAL or label_key(label) in _ALWAYS_A_SUM
-
-
-def is_beside_its_letters(labels: Iterable[str]) -> bool:
-    """Whether an "N" among these labels is an answer, as it is beside Y or S."""
-    return not _LETTERS_BESIDE_N.isdisjoint(map(label_key, labels))
 
 
 def remedies(label: str) -> Phrase:
@@ -133,7 +68,7 @@ def find_totals(
     """
     if _are_serial(labels):
         return Margins(tuple(map(Node, range(len(labels)))))
-    search = _Search(counts, labels, across, _names(labels, keep, groups), depths)
+    search = _Search(counts, labels, across, names_of(labels, keep, groups), depths)
     if margins := search.confirmed(confirms):
         search.refuse_double_counting(margins.parts)
     return margins or search.unconfirmed()
@@ -145,25 +80,9 @@ def _are_serial(labels: Sequence[str]) -> bool:
     return all(label == str(i) for i, label in enumerate(labels, start))
 
 
-def _names(labels: Sequence[str], keep: Collection[str], groups: bool) -> list[Name]:
-    kept, keys = set(map(label_key, keep)), list(map(label_key, labels))
-    names = [
-        Name.KEPT if k in kept else name_of(text) for k, text in zip(keys, labels, strict=True)
-    ]
-    is_an_answer = {"N": is_beside_its_letters(labels), "ALL": not _LEUKAEMIAS.isdisjoint(keys)}
-    for i, key in enumerate(keys):
-        if names[i] == Name.EITHER and (groups or _SEXES.intersection(keys)):
-            names[i] = Name.WHOLE if key.startswith(_BOTH) else names[i]
-        elif names[i] == Name.WHOLE and key == "all" and _QUANTITIES.intersection(keys):
-            names[i] = Name.EITHER
-        elif names[i] == Name.WHOLE and is_an_answer.get(key.upper()):
-            names[i] = Name.PLAIN
-    return names
-
-
 def _sums_of(counts: Integers, across: Sequence[str]) -> Sums:
     """A column of totals repeats what the others show, so it is no further evidence."""
-    names = _names(across, (), groups=False) if len(across) > 2 else []
+    names = names_of(across, (), groups=False) if len(across) > 2 else []
     totals = {j for j, name in enumerate(names) if name > Name.PLAIN}
     totals |= {j for j, label in enumerate(across) if is_plainly_total(label)}
     return Sums(counts, [j for j in range(min(counts.shape[1], 100)) if j not in totals] or [0])
@@ -361,13 +280,13 @@ class _Search:
             if name == Name.KEPT or len(parts) < 3 or not counts[k].any():
                 continue
             could_hold_another = (counts <= counts[k]).all(axis=1).sum() > 1
-            if _MUST_BE_A_SUM.fullmatch(label) and (could_hold_another or "total" not in label):
+            if must_be_a_sum(label) and (could_hold_another or "total" not in label):
                 raise InputError(f"{label!r} seems to overlap with other counts", remedies(label))
             if len(below) > 1 and (self.counts[below] <= self.counts[i]).all():
                 cause = f"the rows indented under {label!r} do not add up to it"
                 raise InputError(cause, remedies(label))
             covers = name >= Name.WHOLE and label and (counts[k] >= 0.98 * others[k]).all()
-            if label_key(label) not in _ALWAYS_A_SUM:
+            if not is_plainly_total(label):
                 covers = covers and k in (0, len(parts) - 1) and counts[k].sum() > FEW_PEOPLE
             if covers or near[k] * len(parts) <= 1e-4:
                 cause = f"{label!r} seems to include all the others, but is not exactly their sum"

@@ -3,6 +3,8 @@
 import pandas as pd
 import pyreadstat
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 from tests.read.helpers import lines, load, named_by, said, stop, table, ticked
 
@@ -24,6 +26,10 @@ def counts(dataset):
     [
         ("Bothered,n|Not at all,42|A little,28|A lot,14", [[42, 28, 14]]),
         ("Diagnosis,n|ALL,12|AML,8|CML,4", [[12, 8, 4]]),
+        ("Pain,n|Low (0-3),10|Average (4-6),21|High (7-10),5", [[10, 21, 5]]),
+        ("Ligament,A,B|ACL,40,32|PCL,10,8|LCL,5,9", [[40, 10, 5], [32, 8, 9]]),
+        ("group,answer,n|A,+,40|A,±,11|A,-,5", [[40, 11, 5]]),
+        ('"Response, No. (%)",A,B|Yes,60,45|No,40,55', [[60, 40], [45, 55]]),
         ("Doses,n|One,14|Two,28|All three,142", [[14, 28, 142]]),
         ("Home,A,B|Both parents,212,195|Mother,48,54|Father,9,6", [[212, 48, 9], [195, 54, 6]]),
         ("Means,A,B|Bed net,212,195|Spray,48,54|Coil,9,6", [[212, 48, 9], [195, 54, 6]]),
@@ -44,6 +50,9 @@ def test_an_answer_stays_whatever_its_name_suggests(text, expected, write):
     ("text", "expected"),
     [
         ("Answer,n|Yes,31|No,47|Unsure,12|Razem,90", [[31, 47, 12]]),
+        ("Kind,n|AML,10|CLL,30|CML,3|All,43", [[10, 30, 3]]),
+        ("Blood,n|N,103|A,40|B,10|AB,5|O,48", [[40, 10, 5, 48]]),
+        ("q,n|Strongly agree,40|Agree,30|Agree net,70|Disagree,12", [[40, 30, 12]]),
         ("Answer,n|Yes,31|No,47|Unsure,12|Summa,90", [[31, 47, 12]]),
         (
             "Answer,n|Agree a lot,31|Agree,47|Disagree,28|Oppose,12|Total agree,78",
@@ -77,6 +86,11 @@ def test_arithmetic_shows_what_is_no_count(text, expected, write):
             "State,FIPS,Owner|AL,1,1340|AK,2,170|AZ,4,1810",
             {"leave_out": ("FIPS",)},
             [[1340, 170, 1810]],
+        ),
+        (
+            "People by age (thousands),M,F|0-14,51,49|15+,81,79",
+            {"base": "sum"},
+            [[51, 81], [49, 79]],
         ),
         ("Vote (%),M,F|Yes,55,49|No,45,51", {"base": "sum"}, [[55, 45], [49, 51]]),
         ("Weighted by age||Vote,M,F|Yes,155,49|No,45,51", {"base": "sum"}, [[155, 45], [49, 51]]),
@@ -174,10 +188,26 @@ def test_summaries_under_the_people_are_nobody(closing, write):
     assert table(found) == {"All": {"0": 40 - SMOKERS, "1": SMOKERS}}
 
 
-@pytest.mark.parametrize("last", ["Max,,99,1", "SD,,71,1", "P41,,,1", "All,F,90,1", ",,40,1"])
+@pytest.mark.parametrize(
+    "last", ["Max,,37.5,1", "Average,,28.5,1", "SD,,71,1", "P41,,,1", "All,F,90,1", ",,40,1"]
+)
 def test_the_last_person_is_no_summary(last, write):
     found = load(write(lines("Name,Sex,Age,Smoker", *PEOPLE, last)), items="Smoker")
     assert table(found) == {"All": {"0": 40 - SMOKERS, "1": SMOKERS + 1}}
+
+
+def test_people_below_a_total_stop_the_reading(write):
+    people = [f"{i},{1 + i % 2}" for i in range(1, 23)]
+    path = write(lines("id,q", *people[:20], "Total,30", *people[20:]))
+    assert named_by(stop(path, items="q"), {"cells": "1:21"})
+
+
+@given(st.lists(st.lists(st.sampled_from(["", *"0123"]), min_size=2, max_size=2), min_size=3))
+@example([["0", "1"], ["1", "1"], ["", "2"], ["0", "1"]])
+def test_no_numbered_person_is_taken_for_a_sum(answers):
+    people = [[kids, i, group or 1, 1 + i % 2] for i, (kids, group) in enumerate(answers)]
+    frame = pd.DataFrame(people, columns=["kids", "id", "g", "q"])
+    assert load(frame, items="q", shape="respondents").account.used == len(people)
 
 
 def test_a_subtotal_among_the_people_stops(write):
@@ -204,7 +234,7 @@ def test_a_last_answer_that_reads_like_a_note_is_an_answer(last, write):
 
 
 @pytest.mark.parametrize(
-    ("text", "given", "expected"),
+    ("text", "flags", "expected"),
     [
         ("Bus,Car,Other|Bus,Car,Other|Bus,,Tram|,Car,Walk|Bus,,", {}, [(3, 4), (2, 4)]),
         ("Bus,Car,Bike|*,*,|*,,|,*,|,,*", {"yes": ("*",)}, [(2, 4), (2, 4)]),
@@ -217,8 +247,8 @@ def test_a_last_answer_that_reads_like_a_note_is_an_answer(last, write):
         ),
     ],
 )
-def test_everybody_is_in_the_base_of_the_ticks(text, given, expected, write):
-    found = load(write(rows(text)), ticks=("Bus", "Car"), **given)
+def test_everybody_is_in_the_base_of_the_ticks(text, flags, expected, write):
+    found = load(write(rows(text)), ticks=("Bus", "Car"), **flags)
     assert list(ticked(found).values()) == expected
 
 

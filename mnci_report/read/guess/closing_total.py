@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import FEW_ROWS, Cell, is_blank, is_total, label_key, text_of
 from mnci_report.model.plan import Omission
-from mnci_report.model.totals import FEW_PEOPLE, Name, name_of
+from mnci_report.model.total_names import Name, is_plainly_total, name_of
+from mnci_report.model.totals import FEW_PEOPLE
 from mnci_report.read.apply.filters import Filter
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.guess.not_people import may_name_statistic
@@ -56,7 +58,7 @@ def _label(row: Row) -> tuple[int, str]:
 
 def _names_a_summary(label: str) -> bool:
     named = may_name_statistic(label) or roles.names_statistic(label)
-    return named or name_of(label) >= Name.WHOLE
+    return bool(label) and (named or name_of(label) >= Name.WHOLE)
 
 
 def _without_summaries(draft: Draft, rows: Sequence[Row]) -> Draft:
@@ -94,7 +96,7 @@ def _summarises(draft: Draft, row: Row, later: Sequence[Row]) -> bool:
     """Whether a row holds the sums, the numbers or the means of the rows above it."""
     number, texts = row[0], list(map(text_of, row[1]))
     place, label = _label(row)
-    is_named = _names_a_summary(label) and bool(label or place)
+    is_named = _names_a_summary(label)
     # Any other summary leaves empty the columns that have nothing to add up.
     if _is_settled(draft, place, label) or not (is_named or not all(texts)):
         return False
@@ -104,14 +106,15 @@ def _summarises(draft: Draft, row: Row, later: Sequence[Row]) -> bool:
     figures = [j for j, text in enumerate(texts) if any_number_in(text) is not None]
     figures, answers = figures[:_MOST_COLUMNS_SUMMED], _answers(row, others)
     if may_name_statistic(label):
-        return not answers and _holds_means(others, figures, texts)
+        is_mean = label_key(label) in ("mean", "average")
+        return is_mean and not answers and _holds_means(others, figures, texts)
     if answers and name_of(label) < Name.TOTAL:
         return False
     # Only a number larger than any above it can be their sum.
-    large = [j for j in figures if _exceeds(texts[j], others.sample(j))]
+    large = [j for j in figures if _exceeds(texts[j], others, j)]
     sums = _summed_columns(others, large, texts, or_counted=is_named)
     beyond_chance = any(_is_beyond_chance(texts[j], others.sample(j)) for j in sums)
-    beyond_chance = beyond_chance or (is_named and len(sums) > 1 and not answers)
+    beyond_chance = beyond_chance or (is_plainly_total(label) and len(sums) > 1 and not answers)
     if name_of(label) < Name.TOTAL or (later and not beyond_chance):
         return beyond_chance and sums == large and (is_named or sums == figures)
     if beyond_chance or (not answers and _identifies(others, place)):
@@ -134,18 +137,6 @@ def _is_beyond_chance(text: str, cells: Sequence[Cell]) -> bool:
     """Whether a number that equals its column's sum is too large or exact to be an answer."""
     largest = max((any_number_in(cell) or 1 for cell in set(cells)), default=1)
     return (any_number_in(text) or 0) > min(FEW_PEOPLE, _FAR_BEYOND * largest) or not text.isdigit()
-
-
-def _holds_means(table: Source, positions: Sequence[int], texts: Sequence[str]) -> bool:
-    """Whether a row has a fraction where the people have only whole numbers, or their mean."""
-    for j in positions:
-        printed = any_number_in(texts[j]) or 0
-        numbers = [n for n in map(any_number_in, table.sample(j)) if n is not None]
-        if numbers and printed % 1:
-            mean = sum(numbers) / len(numbers)
-            if not any(n % 1 for n in numbers) or math.isclose(mean, printed, rel_tol=0.01):
-                return True
-    return False
 
 
 def _refuse_subtotals(draft: Draft) -> None:
@@ -182,33 +173,64 @@ def _identifies(table: Source, position: int) -> bool:
     return all_different or (roles.is_numeric(cells) and all(map(is_figure, texts)))
 
 
-def _exceeds(text: str, cells: Sequence[Cell]) -> bool:
+def _exceeds(text: str, table: Source, position: int) -> bool:
+    """Whether a number is larger than any above it, and is not just the next identifier."""
+    cells = table.sample(position)
     numbers = [number for cell in set(cells) if (number := any_number_in(cell)) is not None]
-    return any((number_in(text, mark) or 0) > max(numbers, default=1) for mark in ".,")
+    is_larger = any((number_in(text, mark) or 0) > max(numbers, default=1) for mark in ".,")
+    is_next = len(numbers) == len(cells) and any_number_in(text) == max(numbers, default=0) + 1
+    return is_larger and not is_next
+
+
+@dataclass
+class _Sum:
+    """What a column adds up to, under either decimal mark."""
+
+    totals: dict[str, float]
+    rows: int = 0
+    answers: int = 0
+
+
+def _sums(table: Source, positions: Sequence[int]) -> dict[int, _Sum]:
+    sums = {j: _Sum(dict.fromkeys(".,", 0.0)) for j in positions}
+    for piece in table.pieces(positions) if positions else ():
+        for j, own in sums.items():
+            coded = piece.columns[j]
+            own.rows += len(piece.rows)
+            own.answers += int(coded.filled().sum())
+            for mark in own.totals:
+                numbers = coded.floats(mark)
+                if numbers is None:
+                    numbers = numbers_in(coded.values, mark)[coded.codes]
+                own.totals[mark] += float(np.nansum(numbers))
+    return sums
+
+
+def _prints(text: str, own: _Sum, divisor: int = 1) -> bool:
+    """Whether a cell is a column's sum over `divisor`, to the places that it shows."""
+    step = max((step for _, step in percent_readings(text)[:1]), default=1.0)
+    return any(
+        math.isclose(total / divisor, printed, rel_tol=1e-6, abs_tol=step / 2)
+        for mark, total in own.totals.items()
+        if (printed := number_in(text, mark)) is not None
+    )
 
 
 def _summed_columns(
     table: Source, positions: list[int], texts: Sequence[str], *, or_counted: bool
 ) -> list[int]:
     """The columns whose sum is what the row prints, or else their number of rows or of answers."""
-    sums, rows = {(j, mark): 0.0 for j in positions for mark in ".,"}, 0
-    filled: Counter[int] = Counter()
-    for piece in table.pieces(positions) if positions else ():
-        rows += len(piece.rows)
-        filled.update({j: int(piece.columns[j].filled().sum()) for j in positions})
-        for j, mark in sums:
-            coded = piece.columns[j]
-            numbers = coded.floats(mark)
-            if numbers is None:
-                numbers = numbers_in(coded.values, mark)[coded.codes]
-            sums[j, mark] += float(np.nansum(numbers))
-    found = []
-    for j in positions:
-        step = max((step for _, step in percent_readings(texts[j])[:1]), default=1.0)
-        printed = {mark: number_in(texts[j], mark) or math.nan for mark in ".,"}
-        if (or_counted and {rows, filled[j]} & set(printed.values())) or any(
-            math.isclose(sums[j, mark], own, rel_tol=1e-6, abs_tol=step / 2)
-            for mark, own in printed.items()
-        ):
-            found.append(j)
-    return found
+    return [
+        j
+        for j, own in _sums(table, positions).items()
+        if _prints(texts[j], own)
+        or (or_counted and any(number_in(texts[j], m) in (own.rows, own.answers) for m in ".,"))
+    ]
+
+
+def _holds_means(table: Source, positions: Sequence[int], texts: Sequence[str]) -> bool:
+    """Whether each number of a row is its column's mean, and one has too many places for chance."""
+    if all(texts[j].isdigit() for j in positions):
+        return False
+    sums = _sums(table, positions).items()
+    return all(own.answers and _prints(texts[j], own, own.answers) for j, own in sums)

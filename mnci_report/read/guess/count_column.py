@@ -8,7 +8,7 @@ from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option, Phrase
 from mnci_report.model.labels import is_named, text_of
 from mnci_report.model.limits import MOST_GUESSED_ANSWERS
-from mnci_report.model.totals import is_beside_its_letters
+from mnci_report.model.total_names import is_beside_its_letters
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.options import AS_CROSSTAB, AS_RESPONDENTS, ReadOptions
 from mnci_report.read.table import roles

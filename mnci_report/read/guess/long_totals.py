@@ -14,15 +14,8 @@ from mnci_report.model.arrays import Flags, Floats, Integers
 from mnci_report.model.labels import TOTAL_WORDS
 from mnci_report.model.limits import MOST_CATEGORIES, MOST_PEOPLE
 from mnci_report.model.plan import Omission, Plan
-from mnci_report.model.totals import (
-    FEW_PEOPLE,
-    Margins,
-    Name,
-    find_totals,
-    is_plainly_total,
-    name_of,
-    remedies,
-)
+from mnci_report.model.total_names import Name, is_plainly_total, name_of
+from mnci_report.model.totals import FEW_PEOPLE, Margins, find_totals, remedies
 from mnci_report.read.apply.amounts import Amounts
 from mnci_report.read.apply.filters import Filter, filtered
 from mnci_report.read.guess.draft import Draft

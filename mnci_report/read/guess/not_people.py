@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option, Phrase
 from mnci_report.model.labels import is_named, label_key
-from mnci_report.model.totals import may_be_total
+from mnci_report.model.total_names import may_be_total
 from mnci_report.read.apply.filters import Filter
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.table import roles
@@ -33,21 +33,22 @@ _WEIGHTED = re.compile(
 )
 _STATISTIC = re.compile(
     r"(?:.*[,(\[:-] ?)?(?:mean|median)(?: score| age)?\)?|average (?:score|age)"
-    r"|(?:mean|median|average) .*\(.*\)|mittelwert|response rate"
+    r"|(?:mean|median|average) .*\((?:years|months|weeks|days|kg|cm)\)|mittelwert|response rate"
     r"|.*\b(?:mean|median)\b.*\b(?:sd|se|iqr|range|q1|min)\b.*"
     r"|iqr|std\.? ?(?:dev|err)\w*\.?|standard (?:deviation|error)s?\b.*"
     r"|min(?:imum)? ?[,;–-] ?max(?:imum)?"
     r"|p[ ._-]?val(?:ue)?s?|chi-?squared?.*|χ[2²]|test statistic|effective (?:base|sample|n)\b.*"
     r"|.*\b(?:margins? of error|moe|fehlermarge|marge d'erreur|margen de error)\b.*"
-    r"|m\.o\.e\.?|[lu]c[li]|.*\b(?:sampling error|confidence (?:interval|limit)s?|\d\d% ?ci)\b.*"
+    r"|m\.o\.e\.?|uc[li]|.*\b(?:sampling error|confidence (?:interval|limit)s?|\d\d% ?ci)\b.*"
     r"|(?:lower|upper) (?:bound|limit|ci|cl|9\d)\b.*|(?:±|\+/-).*|rate per .*",
     re.IGNORECASE,
 )
+_OF_PEOPLE = re.compile(r"\b(?:by|population|persons|people|numbers?)\b", re.IGNORECASE)
 _PERCENTAGES = {"%", "percent", "percentage", "rate"}
 _STATED_BASE = re.compile(r"(?:un)?weighted (?:base|sample|total|n)\b.*", re.IGNORECASE)
 _PERHAPS_STATISTIC = re.compile(
     r"s\.?d\.?|s\.?e\.?|ci|cv|rse|smd|sig\.?|min(?:imum)?|max(?:imum)?|range|average|statistic"
-    r"|significance|q[13]",
+    r"|significance|q[13]|lc[li]",
     re.IGNORECASE,
 )
 
@@ -64,7 +65,7 @@ def may_name_statistic(label: str) -> bool:
 
 def is_likely_statistic(label: str, labels: Sequence[str]) -> bool:
     """The median is also a nerve, so alone among other labels it must at least come last."""
-    if label.casefold() not in ("mean", "median"):
+    if label.casefold() not in ("mean", "median", "±", "+/-"):
         return names_statistic(label)
     others = [own for own in labels if not may_be_total(own)]
     return label == others[-1] or sum(map(may_name_statistic, set(others))) > 1
@@ -84,7 +85,8 @@ def refuse_other_units(draft: Draft, counts: Sequence[int]) -> None:
     # A unit over bands, such as of income, is theirs.
     labels = roles.answered(draft.table.sample(0))
     bands = 2 * sum(any(map(str.isdigit, label)) for label in labels) > len(labels)
-    headed = columns if bands else [draft.plan.columns[0], *columns]
+    corner = draft.plan.columns[0]
+    headed = columns if bands and not _OF_PEOPLE.search(corner.name) else [corner, *columns]
     headings = (text for column in headed for text in (column.name, *column.heading))
     units = (
         text

@@ -8,7 +8,7 @@ from mnci_report.base.errors import InputError, quoted
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import is_named, is_total
 from mnci_report.model.observed import ONLY_GROUP
-from mnci_report.model.totals import is_beside_its_letters, may_be_total
+from mnci_report.model.total_names import is_beside_its_letters, may_be_total
 from mnci_report.read.guess.crosstabs.findings import Findings
 from mnci_report.read.guess.crosstabs.grid import Heading, Line
 from mnci_report.read.guess.not_people import not_a_count

@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from mnci_report.base.phrases import Option
-from mnci_report.model.totals import FEW_PEOPLE, Name, is_beside_its_letters, may_be_total, name_of
+from mnci_report.model.total_names import Name, is_beside_its_letters, may_be_total, name_of
+from mnci_report.model.totals import FEW_PEOPLE
 from mnci_report.read.guess.crosstabs.bases import CUT_OFF, USUALLY_ANSWER
 from mnci_report.read.guess.crosstabs.findings import Findings
 from mnci_report.read.guess.crosstabs.grid import BASE, PEOPLE, Grid

@@ -9,7 +9,7 @@ from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import Cell, is_blank, is_named, label_key, text_of
 from mnci_report.model.limits import MOST_GUESSED_ANSWERS
-from mnci_report.model.totals import may_be_total
+from mnci_report.model.total_names import may_be_total
 from mnci_report.read.guess.crosstabs.grid import Heading
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table import roles

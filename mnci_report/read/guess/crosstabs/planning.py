@@ -27,7 +27,8 @@ from mnci_report.read.table.source import Coded, Column, Source
 from mnci_report.words.message import message
 
 _STATISTICS = re.compile(r"[,:–— -]* ?\(?(?:(?:n|no\.?) ?(?:/ ?N )?\(%\)|\(%\))\)?$", re.IGNORECASE)
-_IN_PERCENT = re.compile(r"(?<!n )(?<!n)\(%\)|\bin %|, %|\bper ?cent", re.IGNORECASE)
+_IN_PERCENT = re.compile(r"\(%\)|\bin %|, %|(?<!\d )\bper ?cent", re.IGNORECASE)
+_COUNTED = re.compile(r"\b(?:n|no\.|numbers?|counts?|frequency) ?(?:\(|and\b)", re.IGNORECASE)
 _ROLES = {"percentages": "percentages", "base": "base"}
 
 
@@ -206,7 +207,7 @@ def _adds_up_to_100(question: Question) -> bool:
 def _refuse_shares(
     questions: Sequence[tuple[Column, Question]], titles: Sequence[str], findings: Findings
 ) -> None:
-    says = [title for title in titles if _IN_PERCENT.search(title)]
+    says = [title for title in titles if _IN_PERCENT.search(title) and not _COUNTED.search(title)]
     if says and findings.options.base != "sum" and all(_adds_up_to_100(q) for _, q in questions):
         raise InputError(
             f"the numbers add up to about 100, and {says[0]!r} suggests that they are "

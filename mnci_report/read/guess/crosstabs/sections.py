@@ -11,7 +11,8 @@ from mnci_report.base.errors import InputError, quoted
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import is_total, means_no_answer
 from mnci_report.model.observed import Floats, Integers
-from mnci_report.model.totals import Margins, Name, find_totals, name_of, repeated_splits
+from mnci_report.model.total_names import Name, name_of
+from mnci_report.model.totals import Margins, find_totals, repeated_splits
 from mnci_report.read.guess.crosstabs.base_rows import is_all
 from mnci_report.read.guess.crosstabs.bases import Evidence, Run
 from mnci_report.read.guess.crosstabs.findings import Findings

@@ -9,7 +9,7 @@ import numpy as np
 
 from mnci_report.model.labels import Cell, is_blank, is_total, label_key, text_of
 from mnci_report.model.plan import Omission
-from mnci_report.model.totals import may_be_total
+from mnci_report.model.total_names import may_be_total
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.guess.layout.first_rows import is_unlike
 from mnci_report.read.guess.layout.nobody import has_filled_column
