@@ -40,6 +40,9 @@ _PATTERNS = {name: re.compile(pattern, re.IGNORECASE) for name, pattern in _NAME
 _MUST_BE_A_SUM = re.compile(
     rf"NET\b.*|(?i:net ?[:(–-].*|.*\(net\)|.*sub-? ?total.*|.*, (?:{TOTAL_WORDS})|of which\b.*)"
 )
+_EVERYBODY = re.compile(
+    r"all (?:ages|races|causes|persons|respondents|patients|participants)|both sexes", re.IGNORECASE
+)
 _EMPHASIS = re.compile(r"^(?:\*\*|__|<b>)|(?:\*\*|__|</b>)$")
 _QUANTITIES = {"none", "some", "most", "few", "afew", "half", "many"}
 _ALWAYS_A_SUM = {"all", "overall", "sum", "subtotal", "sub-total"}
@@ -91,6 +94,10 @@ def names_of(labels: Sequence[str], keep: Collection[str], groups: bool) -> list
         elif names[i] == Name.WHOLE and labels[i] in answers:
             names[i] = Name.PLAIN
     return names
+
+
+def names_everybody(label: str) -> bool:
+    return bool(_EVERYBODY.fullmatch(label))
 
 
 def must_be_a_sum(label: str) -> bool:

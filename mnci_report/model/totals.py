@@ -18,7 +18,13 @@ from mnci_report.base.phrases import Option, Phrase
 from mnci_report.model.labels import means_no_answer
 from mnci_report.model.observed import Integers
 from mnci_report.model.sums import Node, Sums
-from mnci_report.model.total_names import Name, is_plainly_total, must_be_a_sum, names_of
+from mnci_report.model.total_names import (
+    Name,
+    is_plainly_total,
+    must_be_a_sum,
+    names_everybody,
+    names_of,
+)
 
 CERTAIN, SUSPECT = 1e-6, 1e-2
 """A sum with no more than this chance is left out, or else stops the reading."""
@@ -288,7 +294,9 @@ class _Search:
             covers = name >= Name.WHOLE and label and (counts[k] >= 0.98 * others[k]).all()
             if not is_plainly_total(label):
                 covers = covers and k in (0, len(parts) - 1) and counts[k].sum() > FEW_PEOPLE
-            if covers or near[k] * len(parts) <= 1e-4:
+            # Where the other rows overlap, they add up to more than the whole.
+            is_largest = (counts[k] >= counts).all() and counts[k].sum() > FEW_PEOPLE
+            if covers or (is_largest and names_everybody(label)) or near[k] * len(parts) <= 1e-4:
                 cause = f"{label!r} seems to include all the others, but is not exactly their sum"
                 raise InputError(cause, remedies(label))
 

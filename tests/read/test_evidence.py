@@ -144,6 +144,12 @@ def test_a_filter_on_another_group_does_not_hide_a_total(write):
     assert counts(found) == [[30, 50], [45, 35], [12, 71]]
 
 
+def test_overlapping_bands_do_not_hide_their_total(write):
+    path = write(rows("age,n|All Ages,950|0-14,120|15-44,330|0-17,170|45+,500"))
+    assert "'All Ages' seems to include" in str(stop(path))
+    assert counts(load(path, where=("age!=0-17",))) == [[120, 330, 500]]
+
+
 def test_a_filter_may_choose_the_total(write):
     path = write(rows(f"{REGIONS}|Total,Yes,87|Total,No,156"))
     assert counts(load(path, by="region", where=("region!=North|South|East",))) == [[87, 156]]
@@ -208,6 +214,13 @@ def test_no_numbered_person_is_taken_for_a_sum(answers):
     people = [[kids, i, group or 1, 1 + i % 2] for i, (kids, group) in enumerate(answers)]
     frame = pd.DataFrame(people, columns=["kids", "id", "g", "q"])
     assert load(frame, items="q", shape="respondents").account.used == len(people)
+
+
+def test_workings_below_the_people_stop_the_reading(write):
+    people = [f"2024-03-0{day} 10:00,{'Yes' if day % 2 else 'No'}," for day in range(1, 8)]
+    path = write(lines("Timestamp,q,r", *people, ",,", ",Yes,4", ",No,3"))
+    assert named_by(stop(path, items="q"), {"cells": "1:8"})
+    assert counts(load(path, items="q", cells="1:8")) == [[3, 4]]
 
 
 def test_a_subtotal_among_the_people_stops(write):

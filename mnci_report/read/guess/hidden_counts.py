@@ -6,7 +6,7 @@ from math import prod
 import numpy as np
 
 from mnci_report.base.errors import InputError, quoted
-from mnci_report.base.phrases import Option
+from mnci_report.base.phrases import Option, Phrase
 from mnci_report.model.labels import FEW_ROWS, Cell, is_named, is_total
 from mnci_report.model.totals import FEW_PEOPLE
 from mnci_report.read.guess.repeated_ids import identifies_people
@@ -17,6 +17,7 @@ from mnci_report.read.table.source import Source
 
 _MOST_COLUMNS = 40
 _MUCH_THE_SAME = 0.9
+_SEVERAL = Phrase("; if these are a crosstab's columns, read one table with ", Option("cells"))
 _AMOUNTS = {"value", "obsvalue", "observation", "number", "total", "population", "persons"}
 
 
@@ -112,6 +113,7 @@ def refuse_hidden_counts(source: Source, weight: Collection[int]) -> None:
             Option("count", names[0] if len(names) == 1 else None),
             " or ",
             AS_RESPONDENTS,
+            _SEVERAL if len(names) > 1 else "",
         )
 
 

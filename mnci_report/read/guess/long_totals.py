@@ -55,22 +55,33 @@ def without_totals(draft: Draft, summed: Sequence[int]) -> Draft:
     plan = draft.plan
     # A total sums the rows that a filter excludes too, unless the filter names those to keep.
     wide = replace(plan, conditions=tuple(c for c in plan.conditions if c.operator == "="))
+    if wide.conditions == plan.conditions:
+        return _without(_Search(draft, plan, summed).found(), draft)
     try:
-        found = _Search(draft, wide, summed).found()
+        draft = _without(_Search(draft, wide, summed).found(), draft)
     except InputError as error:
-        if wide.conditions == plan.conditions or _is_about_rows_in_use(error, draft):
-            raise
         found = _Search(draft, plan, summed).found()
-    draft.notes.extend(found.remarks)
+        if not _is_settled(error, found, draft):
+            raise
+        return _without(found, draft)
+    # What the filter excludes may have hidden a total, as overlapping bands do.
+    rest = replace(draft, options=replace(draft.options, leave_out=()))
+    return _without(_Search(rest, draft.plan, summed).found(), draft)
+
+
+def _without(found: _Found, draft: Draft) -> Draft:
+    draft.notes.extend(remark for remark in found.remarks if remark not in draft.notes)
     return draft.without(own for own in found.omissions if not _is_all_that_is_left(own, draft))
 
 
-def _is_about_rows_in_use(error: InputError, draft: Draft) -> bool:
-    """Whether a stop asks about a label that no filter excludes."""
-    rule = Filter(draft.plan, draft.table)
-    options = (part for part in error.phrase.parts if isinstance(part, Option))
+def _is_settled(stop: InputError, found: _Found, draft: Draft) -> bool:
+    """Whether the label that a stop asks about is excluded by a filter, or has been left out."""
+    rule, gone = Filter(draft.plan, draft.table), {own.label for own in found.omissions}
+    options = (part for part in stop.phrase.parts if isinstance(part, Option))
     labels = [str(option.value) for option in options if option.key == "keep"]
-    return bool(labels) and not any(rule.excludes(j, labels[0]) for j in rule.positions)
+    return all(
+        label in gone or any(rule.excludes(j, label) for j in rule.positions) for label in labels
+    )
 
 
 def _is_all_that_is_left(total: Omission, draft: Draft) -> bool:

@@ -12,7 +12,7 @@ from mnci_report.read.guess.design import with_sample
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.guess.hidden_counts import refuse_hidden_counts, refuse_unknown_table
 from mnci_report.read.guess.known_surveys import known_design
-from mnci_report.read.guess.layout.nobody import with_empty_rows
+from mnci_report.read.guess.layout.nobody import refuse_workings, with_empty_rows
 from mnci_report.read.guess.repeated_ids import refuse_repeated_people
 from mnci_report.read.guess.ticks.items import tick_columns, with_items
 from mnci_report.read.guess.ticks.separators import lists_clearly, separator_of_ticks
@@ -130,6 +130,7 @@ def _non_questions(draft: Draft, candidates: Sequence[int], lists: Sequence[int]
 def _refuse_non_people(draft: Draft, choice: _Choice) -> None:
     options, plan = draft.options, draft.plan
     table = draft.table
+    refuse_workings(draft)
     if not (options.shape or table.shape or options.ticks or options.has_design):
         refuse_hidden_counts(table, [] if plan.weight is None else [plan.weight])
         if plan.weight is None:

@@ -18,6 +18,7 @@ from mnci_report.read.table.source import Column, Source
 
 _BASES = {"n", "total", "base", "denominator", "totaln", "patients", "atrisk", "outof", "tested"}
 _OF_LABELS = {"code", "fips", "rank"}
+_YEAR = {"year", "jahr", "année", "año", "anno"}
 _EVENTS = {"events", "event", "cases", "responders", "successes", "x", "r", "numerator"}
 _OF_PERCENTAGES = {"percent", "per", "cent", "percentage", "pct", "prop", "proportion", "share"}
 _OF_PERCENTAGES |= {"valid", "row", "col", "column", "of", "total", "respondents", "responses"}
@@ -88,7 +89,7 @@ def _refuse_labels(source: Source, positions: Sequence[int], findings: Findings)
         name, cells = source.columns[j].name, source.sample(j)
         numbers = [any_number_in(cell) or 0 for cell in cells]
         in_order = len(numbers) > 2 and numbers == sorted(numbers)
-        years = is_named(name, {"year"}) and all(1900 <= number <= 2100 for number in numbers)
+        years = is_named(name, _YEAR) and all(1900 <= number <= 2100 for number in numbers)
         suspect = years or (is_named(name, _OF_LABELS) and in_order)
         if suspect and not findings.keeps(name) and not findings.is_asked_away(name):
             raise not_a_count(name, "a label")

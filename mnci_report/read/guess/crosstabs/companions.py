@@ -158,12 +158,12 @@ def _is_serial(cells: Sequence[Cell]) -> bool:
 
 
 def _holds_results(cells: Sequence[Cell]) -> bool:
-    """Neither words nor whole numbers in every row are: CI is also Côte d'Ivoire."""
+    """Neither words nor whole numbers in most rows are: CI is also Côte d'Ivoire."""
     texts = roles.answered(cells)
     worded = sum(times for text, times in texts.items() if _WORDS.fullmatch(text))
     if 2 * worded > texts.total():
         return False
-    return not roles.are_whole(cells) or texts.total() < len(cells)
+    return not roles.are_whole(cells) or 2 * texts.total() <= len(cells)
 
 
 def _tells_rows_apart(source: Source, j: int) -> bool:

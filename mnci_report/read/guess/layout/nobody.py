@@ -8,12 +8,14 @@ from mnci_report.model.labels import is_blank, text_of
 from mnci_report.model.plan import Omission
 from mnci_report.read.apply.rows import empty_in_sample
 from mnci_report.read.guess.draft import Draft
-from mnci_report.read.guess.layout.first_rows import has_its_opposite, is_unlike
+from mnci_report.read.guess.layout.first_rows import has_its_opposite, is_moment, is_unlike
+from mnci_report.read.options import AS_RESPONDENTS
 from mnci_report.read.table import roles
 from mnci_report.read.table.ranges import rows_option
 from mnci_report.read.table.source import Source
 
 _COLUMNS_LOOKED_AT = 20
+_FEWEST_PEOPLE = 5
 
 
 def with_repeated_header(draft: Draft) -> Draft:
@@ -59,6 +61,33 @@ def has_filled_column(table: Source, other_than: int = -1) -> bool:
         if j != other_than and len(cells) > 1 and not any(map(is_blank, cells)):
             return True
     return False
+
+
+def refuse_workings(draft: Draft) -> None:
+    """Stop if the people's times or numbers end, and more follows after an empty row."""
+    frame, origin = draft.frame, draft.plan.origin
+    if frame.is_sampled or origin.cells or draft.options.shape or len(frame.columns) < 2:
+        return
+    texts = list(map(text_of, frame.sample(0)))
+    people = next((i for i, text in enumerate(texts) if not text), len(texts))
+    if people == len(texts) or people < _FEWEST_PEOPLE:
+        return
+    if all(map(is_moment, texts[:people])):
+        goes_on = any(map(is_moment, texts[people:]))
+    else:
+        numbered = roles.is_identifier(frame.columns[0], texts[:people], first=True)
+        goes_on = not numbered or any(map(str.isdigit, "".join(texts[people:])))
+    empty, omitted = empty_in_sample(frame), {own.row for own in draft.plan.omissions}
+    below = (i for i in range(people, len(texts)) if not empty[i] and empty[people:i].any())
+    others = [row for i in below if (row := origin.header_end + 1 + i) not in omitted]
+    if others and not goes_on:
+        raise InputError(
+            f"{frame.columns[0].name!r} ends at row {origin.header_end + people}, so row "
+            f"{others[0]} may not be a person; to read only the rows above give ",
+            rows_option("", origin.header_start, origin.header_end + people),
+            ", and to count them all give ",
+            AS_RESPONDENTS,
+        )
 
 
 def with_empty_rows(draft: Draft) -> Draft:
