@@ -35,6 +35,8 @@ _SOFTWARE = {
     "SciPy": scipy.__version__,
 }
 
+_NOTHING_LEFT_OUT = ("reading.account-whole", "reading.account-of-population-whole")
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Outcome:
@@ -63,7 +65,9 @@ class Outcome:
         return style_of(self.study).wording
 
     def messages(self, wording: Wording) -> tuple[str, ...]:
-        return tuple(map(wording.for_author, (*self.reading, *self.notes)))
+        # Programs take an absence of messages to mean that nothing needs a look.
+        is_news = any(said.id not in _NOTHING_LEFT_OUT for said in self.reading)
+        return tuple(map(wording.for_author, (*(self.reading if is_news else ()), *self.notes)))
 
     def warnings(self, wording: Wording) -> tuple[str, ...]:
         return registry.warnings(self.all_results, wording)
