@@ -252,6 +252,7 @@ def test_a_last_answer_that_reads_like_a_note_is_an_answer(last, write):
         ("Bus,Car,Other|Bus,Car,Other|Bus,,Tram|,Car,Walk|Bus,,", {}, [(3, 4), (2, 4)]),
         ("Bus,Car,Bike|*,*,|*,,|,*,|,,*", {"yes": ("*",)}, [(2, 4), (2, 4)]),
         ("Name,Bus,Car|Ann,x,|Bob,x,x|Cy,,x|Di,x,|Total,3,2", {}, [(3, 4), (2, 4)]),
+        ("Travel survey|Bus,Car|Bus,|Bus,Car|,Car|Bus,Car", {}, [(3, 4), (3, 4)]),
         ("Bus,Car|1,|  |,1|1,1", {}, [(2, 3), (2, 3)]),
         (
             "Bus,Car|1,|,1|1,1|,|,|Source: a survey",

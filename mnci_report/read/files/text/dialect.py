@@ -107,7 +107,9 @@ def _is_one_column(rows: list[list[str]]) -> bool:
         return False
     table = rows[split[0] : split[-1] + 1]
     ragged = len({len(cells) for cells in table}) > 1
-    return ragged or len(split) < 3 or rows[split[0]] in table[1:]
+    # A list has no empty places, as the unticked boxes under a title do.
+    has_gaps = any("" in cells[:-1] for cells in table)
+    return ragged or len(split) < 3 or (rows[split[0]] in table[1:] and not has_gaps)
 
 
 def _lacks_first_name(rows: list[list[str]]) -> bool:
