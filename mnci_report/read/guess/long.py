@@ -167,8 +167,7 @@ def _stack_among(
     for j in candidates:
         if chosen and label_key(chosen[0]) in (label_key(text_of(c)) for c in source.sample(j)):
             return [j]
-        sizes = _sizes(source, j, by, count)
-        if all(len(set(own)) == 1 for own in sizes) and any(len(own) > 1 for own in sizes):
+        if _has_equal_sizes(source, j, by, count):
             return [j]
     return []
 
@@ -176,9 +175,7 @@ def _stack_among(
 def _refuse_summed_questions(source: Source, j: int, by: Sequence[int], count: int) -> None:
     """To sum over a column of questions would count each person once for each."""
     name = source.columns[j].name
-    sizes = _sizes(source, j, by, count)
-    alike = all(len(set(own)) == 1 for own in sizes) and any(len(own) > 1 for own in sizes)
-    if alike and is_named(name, _MAY_NAME_QUESTIONS):
+    if is_named(name, _MAY_NAME_QUESTIONS) and _has_equal_sizes(source, j, by, count):
         raise InputError(
             f"{name!r} has as many people under each of its values, so it may list questions; "
             "choose one with ",
@@ -186,6 +183,12 @@ def _refuse_summed_questions(source: Source, j: int, by: Sequence[int], count: i
             ", or compare them with ",
             Option("by", name),
         )
+
+
+def _has_equal_sizes(source: Source, j: int, by: Sequence[int], count: int) -> bool:
+    """Whether each group has as many people under every value of a column."""
+    sizes = _sizes(source, j, by, count)
+    return all(len(set(own)) == 1 for own in sizes) and any(len(own) > 1 for own in sizes)
 
 
 def _sizes(source: Source, j: int, by: Sequence[int], count: int) -> list[list[int]]:

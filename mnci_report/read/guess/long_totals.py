@@ -139,8 +139,9 @@ class _Search:
         """Named totals that only some cells have, as where one region's districts have theirs."""
         own, found = self.columns[j], []
         named = own.named()[:_MOST_LOCAL_TOTALS]
-        others = [k for k in self.columns if k != j]
-        cells = self._cells(others, np.ones_like(rows))[0] if named else self.counts
+        if not named:
+            return []
+        cells, _ = self._cells([k for k in self.columns if k != j], np.ones_like(rows))
         for label in named:
             beside = rows & np.isin(cells, cells[rows & own.rows_with(label)])
             has_parts = len(np.unique(own.codes[beside])) > 2

@@ -9,7 +9,7 @@ import numpy as np
 
 from mnci_report.base.errors import InputError, quoted
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import is_total, means_no_answer
+from mnci_report.model.labels import is_total, label_key, means_no_answer
 from mnci_report.model.observed import Floats, Integers
 from mnci_report.model.total_names import Name, name_of
 from mnci_report.model.totals import Margins, find_totals, repeated_splits
@@ -64,6 +64,9 @@ class Section:
             bare = replace(grid.without_percents(), bases=grid.bases * np.nan)
             self.evidence = Evidence(bare, stated * np.nan)
         self.kept = [*findings.options.keep, *self._answers_called_total()]
+
+    def _keeps(self, label: str) -> bool:
+        return label_key(label) in map(label_key, self.kept)
 
     def _answers_called_total(self) -> list[str]:
         """A row called "Total" is an answer if it is printed with its share of all the rows."""
@@ -124,11 +127,7 @@ class Section:
 
     def _split(self, evidence: Evidence) -> list[Question] | None:
         """Several questions, where a total in the first or last row may be what states the base."""
-
-        def keeps(label: str) -> bool:
-            return label in self.kept or self.findings.keeps(label)
-
-        size = len(self.labels)
+        keeps, size = self._keeps, len(self.labels)
         totals = [i for i, label in enumerate(self.labels) if is_total(label) and not keeps(label)]
         largest = self.grid.counts.max(axis=0)
         stated = np.where(np.isfinite(evidence.stated), evidence.stated, largest)

@@ -77,10 +77,12 @@ def refuse_workings(draft: Draft) -> None:
     else:
         numbered = roles.is_identifier(frame.columns[0], texts[:people], first=True)
         goes_on = not numbered or any(map(str.isdigit, "".join(texts[people:])))
+    if goes_on:
+        return
     empty, omitted = empty_in_sample(frame), {own.row for own in draft.plan.omissions}
     below = (i for i in range(people, len(texts)) if not empty[i] and empty[people:i].any())
     others = [row for i in below if (row := origin.header_end + 1 + i) not in omitted]
-    if others and not goes_on:
+    if others:
         raise InputError(
             f"{frame.columns[0].name!r} ends at row {origin.header_end + people}, so row "
             f"{others[0]} may not be a person; to read only the rows above give ",
