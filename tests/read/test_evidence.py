@@ -150,6 +150,11 @@ def test_overlapping_bands_do_not_hide_their_total(write):
     assert counts(load(path, where=("age!=0-17",))) == [[120, 330, 500]]
 
 
+def test_leaving_out_every_row_is_named_as_the_cause(write):
+    path = write(rows("group,answer,n|A,Yes,3|A,No,4"))
+    assert "leaves nothing" in str(stop(path, leave_out=("A",)))
+
+
 def test_a_filter_may_choose_the_total(write):
     path = write(rows(f"{REGIONS}|Total,Yes,87|Total,No,156"))
     assert counts(load(path, by="region", where=("region!=North|South|East",))) == [[87, 156]]

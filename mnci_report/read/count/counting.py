@@ -66,6 +66,8 @@ def _counted(plan: Plan, table: Source, log: ReadLog, marker: Marker | None) -> 
     for piece in table.pieces(list(dict.fromkeys([*counter.positions, *rule.positions]))):
         counter.add(piece, rule.mask(piece))
     rule.report(log)
+    if not len(counter.slots) and log.left_out["asked"]:
+        raise InputError(Option("leave_out"), " leaves nothing")
     if not len(counter.slots):
         raise InputError("there is a header but no rows of data")
     columns = counter.banner.columns()
