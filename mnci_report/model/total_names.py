@@ -40,9 +40,7 @@ _PATTERNS = {name: re.compile(pattern, re.IGNORECASE) for name, pattern in _NAME
 _MUST_BE_A_SUM = re.compile(
     rf"NET\b.*|(?i:net ?[:(–-].*|.*\(net\)|.*sub-? ?total.*|.*, (?:{TOTAL_WORDS})|of which\b.*)"
 )
-_EVERYBODY = re.compile(
-    r"all (?:ages|races|causes|persons|respondents|patients|participants)|both sexes", re.IGNORECASE
-)
+_EVERYBODY = re.compile(r"all (?:ages|races|causes|persons)", re.IGNORECASE)
 _EMPHASIS = re.compile(r"^(?:\*\*|__|<b>)|(?:\*\*|__|</b>)$")
 _QUANTITIES = {"none", "some", "most", "few", "afew", "half", "many"}
 _ALWAYS_A_SUM = {"all", "overall", "sum", "subtotal", "sub-total"}

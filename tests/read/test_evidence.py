@@ -30,6 +30,8 @@ def counts(dataset):
         ("Ligament,A,B|ACL,40,32|PCL,10,8|LCL,5,9", [[40, 10, 5], [32, 8, 9]]),
         ("group,answer,n|A,+,40|A,±,11|A,-,5", [[40, 11, 5]]),
         ('"Response, No. (%)",A,B|Yes,60,45|No,40,55', [[60, 40], [45, 55]]),
+        ("q,n|No patients,120|Some patients,190|All patients,260", [[120, 190, 260]]),
+        ("q,n|Only men,120|Only women,190|Both sexes,260|Neither,30", [[120, 190, 260, 30]]),
         ("Doses,n|One,14|Two,28|All three,142", [[14, 28, 142]]),
         ("Home,A,B|Both parents,212,195|Mother,48,54|Father,9,6", [[212, 48, 9], [195, 54, 6]]),
         ("Means,A,B|Bed net,212,195|Spray,48,54|Coil,9,6", [[212, 48, 9], [195, 54, 6]]),
@@ -155,6 +157,12 @@ def test_leaving_out_every_row_is_named_as_the_cause(write):
     assert "leaves nothing" in str(stop(path, leave_out=("A",)))
 
 
+@pytest.mark.parametrize("people", [75, 80])
+def test_a_filter_makes_no_total_of_an_answer(people, write):
+    path = write(rows(f"q,n|Morning,40|Evening,35|All shifts,{people}|Never,190"))
+    assert counts(load(path, where=("q!=Never",))) == [[40, 35, people]]
+
+
 def test_a_filter_may_choose_the_total(write):
     path = write(rows(f"{REGIONS}|Total,Yes,87|Total,No,156"))
     assert counts(load(path, by="region", where=("region!=North|South|East",))) == [[87, 156]]
@@ -226,6 +234,23 @@ def test_workings_below_the_people_stop_the_reading(write):
     path = write(lines("Timestamp,q,r", *people, ",,", ",Yes,4", ",No,3"))
     assert named_by(stop(path, items="q"), {"cells": "1:8"})
     assert counts(load(path, items="q", cells="1:8")) == [[3, 4]]
+
+
+@pytest.mark.parametrize(
+    "closing", ["Mean score,3.5,4", "SD,1.64,1.2|Mean,3.5,4.0", "Median,4,4", "Mean,3.5,4.0"]
+)
+def test_a_statistic_among_numbered_people_is_nobody(closing, write):
+    path = write(rows(f"id,q,r|1,1,NA|2,2,2|3,4,4|4,4,4|5,5,5|6,5,5|{closing}"))
+    assert table(load(path, items="q")) == {"All": {"1": 1, "2": 1, "4": 2, "5": 2}}
+
+
+def test_summaries_among_named_people_go_on_evidence_and_otherwise_stop(write):
+    people = ["name,q,r", "Al,1,NA", "Bo,2,2", "Cy,4,4", "Di,4,4", "Ed,5,5", "Flo,5,5"]
+    for closing in ("Mean,3.5,4.0", "N,6,6"):
+        found = load(write(lines(*people, closing)), items="q", shape="respondents")
+        assert counts(found) == [[1, 1, 2, 2]]
+    path = write(lines(*people, "Median,4,4"))
+    assert named_by(stop(path, items="q", shape="respondents"), {"cells": "1:7"})
 
 
 def test_a_subtotal_among_the_people_stops(write):

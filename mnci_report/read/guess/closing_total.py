@@ -15,7 +15,7 @@ from mnci_report.model.total_names import Name, is_plainly_total, name_of
 from mnci_report.model.totals import FEW_PEOPLE
 from mnci_report.read.apply.filters import Filter
 from mnci_report.read.guess.draft import Draft
-from mnci_report.read.guess.not_people import may_name_statistic
+from mnci_report.read.guess.not_people import may_name_statistic, names_statistic
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import (
     any_number_in,
@@ -106,15 +106,15 @@ def _summarises(draft: Draft, row: Row, later: Sequence[Row]) -> bool:
     figures = [j for j, text in enumerate(texts) if any_number_in(text) is not None]
     figures, answers = figures[:_MOST_COLUMNS_SUMMED], _answers(row, others)
     if may_name_statistic(label):
-        is_mean = label_key(label) in ("mean", "average")
-        return is_mean and not answers and _holds_means(others, figures, texts)
+        return not answers and _is_a_statistic(draft, row, others, figures)
     if answers and name_of(label) < Name.TOTAL:
         return False
     # Only a number larger than any above it can be their sum.
     large = [j for j in figures if _exceeds(texts[j], others, j)]
     sums = _summed_columns(others, large, texts, or_counted=is_named)
     beyond_chance = any(_is_beyond_chance(texts[j], others.sample(j)) for j in sums)
-    beyond_chance = beyond_chance or (is_plainly_total(label) and len(sums) > 1 and not answers)
+    if len(sums) > 1 and is_named and not answers:
+        beyond_chance = beyond_chance or is_plainly_total(label) or _identifies(others, place)
     if name_of(label) < Name.TOTAL or (later and not beyond_chance):
         return beyond_chance and sums == large and (is_named or sums == figures)
     if beyond_chance or (not answers and _identifies(others, place)):
@@ -125,8 +125,25 @@ def _summarises(draft: Draft, row: Row, later: Sequence[Row]) -> bool:
         return False
     if sums and any(map(is_blank, row[1])):
         return True
-    raise InputError(
-        f"row {number}, {label!r}, could be a total or a person; to leave it out give ",
+    raise _summary_or_person(draft, number, label, "a total")
+
+
+def _is_a_statistic(draft: Draft, row: Row, others: Source, figures: Sequence[int]) -> bool:
+    """Max is also a name and Average an answer, but neither is a number among identifiers."""
+    (place, label), texts = _label(row), list(map(text_of, row[1]))
+    if label_key(label) in ("mean", "average") and _holds_means(others, figures, texts):
+        return True
+    cells = others.sample(place)
+    if roles.is_numeric(cells) and roles.is_identifier(others.columns[place], cells, first=True):
+        return True
+    if figures and names_statistic(label) and _identifies(others, place):
+        raise _summary_or_person(draft, row[0], label, "a statistic")
+    return False
+
+
+def _summary_or_person(draft: Draft, number: int, label: str, what: str) -> InputError:
+    return InputError(
+        f"row {number}, {label!r}, could be {what} or a person; to leave it out give ",
         _rest(draft, number),
         ", and to count it give ",
         Option("keep", label),
@@ -189,6 +206,7 @@ class _Sum:
     totals: dict[str, float]
     rows: int = 0
     answers: int = 0
+    numbers: int = 0
 
 
 def _sums(table: Source, positions: Sequence[int]) -> dict[int, _Sum]:
@@ -198,11 +216,14 @@ def _sums(table: Source, positions: Sequence[int]) -> dict[int, _Sum]:
             coded = piece.columns[j]
             own.rows += len(piece.rows)
             own.answers += int(coded.filled().sum())
+            is_number = np.zeros(len(piece.rows), dtype=np.bool_)
             for mark in own.totals:
                 numbers = coded.floats(mark)
                 if numbers is None:
                     numbers = numbers_in(coded.values, mark)[coded.codes]
                 own.totals[mark] += float(np.nansum(numbers))
+                is_number |= np.isfinite(numbers)
+            own.numbers += int(is_number.sum())
     return sums
 
 
@@ -233,4 +254,4 @@ def _holds_means(table: Source, positions: Sequence[int], texts: Sequence[str]) 
     if all(texts[j].isdigit() for j in positions):
         return False
     sums = _sums(table, positions).items()
-    return all(own.answers and _prints(texts[j], own, own.answers) for j, own in sums)
+    return all(own.numbers and _prints(texts[j], own, own.numbers) for j, own in sums)

@@ -64,9 +64,12 @@ def without_totals(draft: Draft, summed: Sequence[int]) -> Draft:
         if not _is_settled(error, found, draft):
             raise
         return _without(found, draft)
-    # What the filter excludes may have hidden a total, as overlapping bands do.
-    rest = replace(draft, options=replace(draft.options, leave_out=()))
-    return _without(_Search(rest, draft.plan, summed).found(), draft)
+    # Overlapping bands may have hidden a total. Any other sum of the rest is the filter's doing.
+    with suppress(InputError):
+        rest = replace(draft, options=replace(draft.options, leave_out=()))
+        hidden = _Search(rest, draft.plan, summed).found().omissions
+        return _without(_Found(tuple(own for own in hidden if is_plainly_total(own.label))), draft)
+    return draft
 
 
 def _without(found: _Found, draft: Draft) -> Draft:
