@@ -16,8 +16,8 @@ import mnci_report as mnci
 from benchmarks.measure import print_header, print_row
 from mnci_report.model.columns import Heading
 from mnci_report.model.design import Design, Stage
-from mnci_report.model.joint import Joint
 from mnci_report.model.observed import Tally, Ticks
+from mnci_report.model.response_patterns import ResponsePatterns
 from mnci_report.stats.analyses.survey_items import item_tests
 from mnci_report.stats.kernel import critical
 
@@ -140,7 +140,7 @@ def draw(setting, population, samples, generator):
         squares = sums**2 * (WEIGHT_SHAPE + 1) / (WEIGHT_SHAPE * counts + 1)
     inside = np.transpose([np.isin(kind, own) for own in population.columns])
     members = (sample[:, None] == np.arange(samples))[:, :, None] & inside[:, None, :]
-    return Joint(
+    return ResponsePatterns(
         yes=population.yes[:, pattern],
         members=np.asfortranarray(members.reshape(len(counts), -1)),
         waves=np.tile(population.waves, samples),

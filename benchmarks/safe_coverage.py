@@ -16,8 +16,8 @@ from scipy import special
 import mnci_report as mnci
 from benchmarks.measure import print_header, print_row
 from mnci_report.base.progress import progress
-from mnci_report.model.joint import Joint
 from mnci_report.model.observed import Tally, Ticks, Weights
+from mnci_report.model.response_patterns import ResponsePatterns
 from mnci_report.stats.analyses.items import at_critical_value
 from mnci_report.stats.assessment.populations import Population
 from mnci_report.stats.assessment.simulated import contrast_experiment
@@ -85,7 +85,7 @@ class Setting:
             return ticks
         n, groups = self.sizes.sum(), len(self.sizes)
         w = self.weights(rng, n)
-        people = Joint(
+        people = ResponsePatterns(
             yes=np.vstack(answers)[None],
             members=np.repeat(np.eye(groups, dtype=bool), self.sizes, axis=0),
             waves=np.zeros(groups, dtype=int),

@@ -2,10 +2,10 @@
 
 from mnci_report import compat as compat
 from mnci_report.base.errors import InputError as InputError
+from mnci_report.model.crosscheck import Comparison as Comparison
+from mnci_report.model.crosscheck import CrossCheck as CrossCheck
 from mnci_report.model.observed import Tally as Tally
 from mnci_report.model.observed import Ticks as Ticks
-from mnci_report.model.verdicts import Comparison as Comparison
-from mnci_report.model.verdicts import CrossCheck as CrossCheck
 from mnci_report.rbridge.check import crosscheck as crosscheck
 from mnci_report.stats.analyses.coverage import coverage as coverage
 from mnci_report.stats.analyses.groups import compare_groups as compare_groups

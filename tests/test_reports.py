@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import mnci_report as mnci
-from mnci_report.model.verdicts import CrossCheck
+from mnci_report.model.crosscheck import CrossCheck
 from mnci_report.study.outputs import save
 from mnci_report.study.run import run
 from tests.conftest import ROOT, program

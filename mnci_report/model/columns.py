@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from mnci_report.base.errors import InputError
 from mnci_report.model.design import Design
-from mnci_report.model.joint import Joint
+from mnci_report.model.response_patterns import ResponsePatterns
 
 ONLY_GROUP = "All"
 TOTAL = "Total"
@@ -58,7 +58,7 @@ class Columns:
 
     groups: Sequence[str]
     headings: tuple[Heading, ...]
-    joint: Joint | None
+    joint: ResponsePatterns | None
 
     @property
     def columns(self) -> tuple[Heading, ...]:

@@ -12,8 +12,8 @@ from mnci_report.model.account import Account
 from mnci_report.model.arrays import Flags, Floats, Integers
 from mnci_report.model.columns import ONLY_GROUP, Columns, Heading, names_of
 from mnci_report.model.design import Design
-from mnci_report.model.joint import Joint, any_of, marks
 from mnci_report.model.plan import Plan
+from mnci_report.model.response_patterns import ResponsePatterns, any_of, marks
 from mnci_report.words.message import Message
 
 __all__ = ["ONLY_GROUP", "Dataset", "Flags", "Floats", "Integers", "Tally", "Ticks", "Weights"]
@@ -68,7 +68,7 @@ class Tally(Columns):
         the answers, `categories` holds the groups, and `across` is the grouping variable's title.
     headings : tuple of Heading
         What each column is, where they are more than the groups of one variable.
-    joint : Joint or None
+    joint : ResponsePatterns or None
         Who is in which cells together. It is None for disjoint groups with no design or nets.
 
     Examples
@@ -91,7 +91,7 @@ class Tally(Columns):
     percent_of: Literal["column", "row"] = "column"
     across: str = ""
     headings: tuple[Heading, ...] = ()
-    joint: Joint | None = None
+    joint: ResponsePatterns | None = None
 
     @property
     def title(self) -> str:
@@ -151,14 +151,14 @@ class Tally(Columns):
         unions, changes, pairs = self.rests()
         return self.recounted(self.as_joint().with_columns(unions), missing=None, **changes), pairs
 
-    def as_joint(self) -> Joint:
+    def as_joint(self) -> ResponsePatterns:
         """Return the records, which for disjoint groups with no design are just the cells."""
         if self.joint or not self.weights:
-            return self.joint or Joint.of_cells(self.counts)
-        joint = Joint.of_cells(self.counts, self.weights.sums, self.weights.squares)
+            return self.joint or ResponsePatterns.of_cells(self.counts)
+        joint = ResponsePatterns.of_cells(self.counts, self.weights.sums, self.weights.squares)
         return replace(joint, respondents=self.weights.respondents)
 
-    def recounted(self, joint: Joint, **changes: Any) -> Tally:
+    def recounted(self, joint: ResponsePatterns, **changes: Any) -> Tally:
         """Return a tally of other records. Its groups follow from any new `headings`."""
         counts = np.rint(joint.cells(joint.counts)[0]).astype(np.int64)
         weights = None
@@ -206,7 +206,7 @@ class Ticks(Columns):
         Respondents who are in the Total but in no group.
     headings : tuple of Heading
         What each column is, where they are more than the groups of one variable.
-    joint : Joint or None
+    joint : ResponsePatterns or None
         Who is in which cells together, where there are weights, a design or overlapping columns.
 
     Examples
@@ -229,7 +229,7 @@ class Ticks(Columns):
     events: bool = False
     ungrouped: int = 0
     headings: tuple[Heading, ...] = ()
-    joint: Joint | None = None
+    joint: ResponsePatterns | None = None
 
     @property
     def counts(self) -> Integers:
@@ -248,7 +248,7 @@ class Ticks(Columns):
         """Whether the proportions rest on weights, and so not on whole counts."""
         return bool(self.joint and self.joint.weighted)
 
-    def as_joint(self) -> Joint:
+    def as_joint(self) -> ResponsePatterns:
         """Return the records, which for disjoint groups with no weights are the respondents."""
         if self.joint:
             return self.joint
@@ -259,7 +259,7 @@ class Ticks(Columns):
         # A stored result keeps no order of respondents, so a seeded result must depend on none.
         patterns = np.packbits(yes if asked is None else np.hstack([yes, asked]), axis=1)
         order = np.lexsort([*patterns.T, places])
-        return Joint(
+        return ResponsePatterns(
             yes=yes[order][None],
             asked=None if asked is None else asked[order],
             members=marks(places, g),
@@ -285,7 +285,7 @@ class Ticks(Columns):
         unions, changes, pairs = self.rests()
         return self.recounted(self.as_joint().with_columns(unions), blanks=(), **changes), pairs
 
-    def recounted(self, joint: Joint, **changes: Any) -> Ticks:
+    def recounted(self, joint: ResponsePatterns, **changes: Any) -> Ticks:
         """Return the items of other records. The groups follow from any new `headings`."""
 
         def by_group(flags: Flags) -> tuple[Flags, ...]:

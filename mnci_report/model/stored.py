@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from mnci_report.model.columns import Heading
 from mnci_report.model.design import Design
-from mnci_report.model.joint import Joint
 from mnci_report.model.observed import Dataset, Flags, Tally, Ticks, Weights
+from mnci_report.model.response_patterns import ResponsePatterns
 
 T = TypeVar("T")
 Plain = dict[str, Any]
@@ -126,7 +126,11 @@ def _added(data: Tally | Ticks, keys: tuple[str, ...]) -> Plain:
 
 
 def _restored_additions(data: Plain, design: Design | None) -> Plain:
-    joint = replace(_unpacked(data["joint"], Joint), design=design) if "joint" in data else None
+    joint = (
+        replace(_unpacked(data["joint"], ResponsePatterns), design=design)
+        if "joint" in data
+        else None
+    )
     headings = msgspec.convert(data.get("headings", ()), tuple[Heading, ...])
     return {"ungrouped": data.get("ungrouped", 0), "headings": headings, "joint": joint}
 

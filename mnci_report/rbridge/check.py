@@ -9,7 +9,7 @@ from typing import Any, cast, get_args
 
 from mnci_report.base.errors import InputError, choose
 from mnci_report.base.phrases import Option
-from mnci_report.model.verdicts import Comparison, CrossCheck
+from mnci_report.model.crosscheck import Comparison, CrossCheck
 from mnci_report.rbridge.checks.counts import FileCounts
 from mnci_report.rbridge.checks.plan import Results, checks_of
 from mnci_report.rbridge.checks.references import REFERENCE_FILES, Check, Reference

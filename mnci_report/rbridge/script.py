@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from mnci_report import __version__
 from mnci_report.base.resources import packaged
-from mnci_report.model.verdicts import FILE_COUNTS
+from mnci_report.model.crosscheck import FILE_COUNTS
 from mnci_report.rbridge.checks.counts import FileCounts
 from mnci_report.rbridge.checks.plan import Results, checks_of
 from mnci_report.rbridge.checks.references import REFERENCE_FILES, Check, Data

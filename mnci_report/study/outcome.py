@@ -13,8 +13,8 @@ import scipy
 from mnci_report import __version__
 from mnci_report.base.options import declarations
 from mnci_report.document.model import Block, Document, Prose, Span, Text, plain, text
+from mnci_report.model.crosscheck import CrossCheck
 from mnci_report.model.observed import Dataset
-from mnci_report.model.verdicts import CrossCheck
 from mnci_report.stats.results import Result
 from mnci_report.study.contents import style_of
 from mnci_report.study.keys.spec import CHANGE_NO_NUMBER, Study

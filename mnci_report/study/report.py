@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from mnci_report.base.errors import InputError, errors_in, quoted
 from mnci_report.document.model import plain
-from mnci_report.model.verdicts import CrossCheck
+from mnci_report.model.crosscheck import CrossCheck
 from mnci_report.render.outputs import to_html_fragment, to_text
 from mnci_report.stats.results import Result
 from mnci_report.study.outcome import Outcome

@@ -12,9 +12,9 @@ import numpy
 from mnci_report.base.errors import InputError, errors_in
 from mnci_report.base.options import declarations
 from mnci_report.base.phrases import Option
+from mnci_report.model.crosscheck import CrossCheck
 from mnci_report.model.observed import Dataset
 from mnci_report.model.robjects import argument_from_r
-from mnci_report.model.verdicts import CrossCheck
 from mnci_report.read.dataset import read
 from mnci_report.read.files.formats import r_fallback
 from mnci_report.read.options import ReadOptions

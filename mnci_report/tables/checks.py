@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from mnci_report.document.model import Cell, Prose, Section, Span, Table, Text, text
 from mnci_report.document.style import DASH, Style
-from mnci_report.model.verdicts import FILE_COUNTS, Comparison, CrossCheck, Part
+from mnci_report.model.crosscheck import FILE_COUNTS, Comparison, CrossCheck, Part
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import Message, message
 from mnci_report.words.wording import Wording

@@ -8,7 +8,7 @@ import pyreadstat
 import xlsxwriter
 
 import mnci_report as mnci
-from mnci_report.model.verdicts import FILE_COUNTS
+from mnci_report.model.crosscheck import FILE_COUNTS
 from mnci_report.rbridge.checks import counts
 from tests.conftest import ROOT, program
 from tests.rbridge.examples import hide_r_packages, need, rscript

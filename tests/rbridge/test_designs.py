@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mnci_report as mnci
-from mnci_report.model.verdicts import Part
+from mnci_report.model.crosscheck import Part
 from mnci_report.stats.analyses.homogeneity import testable_parts as parts_to_test
 from mnci_report.stats.analyses.survey_items import item_proportions, item_tests
 from mnci_report.stats.variance import factors

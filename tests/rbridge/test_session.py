@@ -13,7 +13,7 @@ from dataclasses import replace
 import pytest
 
 import mnci_report as mnci
-from mnci_report.model.verdicts import Comparison, CrossCheck
+from mnci_report.model.crosscheck import Comparison, CrossCheck
 from mnci_report.rbridge import check
 from mnci_report.rbridge.process import session, wire
 from mnci_report.rbridge.process.session import ask

@@ -6,7 +6,7 @@ import pytest
 
 from mnci_report.document.model import plain
 from mnci_report.document.style import Style
-from mnci_report.model.verdicts import FILE_COUNTS, Comparison, CrossCheck
+from mnci_report.model.crosscheck import FILE_COUNTS, Comparison, CrossCheck
 from mnci_report.tables.checks import check_block, check_message, check_statement
 from mnci_report.words.wording import Wording
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import mnci_report as mnci
 from mnci_report.document.model import Prose, Table, plain
 from mnci_report.document.style import Style
-from mnci_report.model.verdicts import Comparison, CrossCheck
+from mnci_report.model.crosscheck import Comparison, CrossCheck
 from mnci_report.tables.checks import check_block, check_statement
 from tests.examples import FLORIDA_STUDY, GROUPS, REFERENCE, TRIAL_CSV, florida, tables
 from tests.tables.reading import blocks_of, cells, notes

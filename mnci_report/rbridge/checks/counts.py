@@ -9,9 +9,9 @@ import numpy as np
 
 from mnci_report.model.account import REASONS, Account
 from mnci_report.model.columns import Heading, names_of
+from mnci_report.model.crosscheck import FILE_COUNTS
 from mnci_report.model.observed import Dataset, Floats, Tally, Ticks
 from mnci_report.model.plan import Plan
-from mnci_report.model.verdicts import FILE_COUNTS
 from mnci_report.rbridge.checks.reading import (
     READERS,
     as_long_counts,

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from mnci_report.model.design import Design
-from mnci_report.model.joint import Joint
 from mnci_report.model.observed import Tally, Ticks
+from mnci_report.model.response_patterns import ResponsePatterns
 from mnci_report.rbridge.checks.references import Data, matrix, numbers
 from mnci_report.rbridge.process.wire import Matrix, Value
 
@@ -71,7 +71,7 @@ def _design(design: Design) -> dict[str, Value]:
     return {"stages": stages, "lonely": design.lonely, "df": design.df}
 
 
-def _replicates(joint: Joint) -> dict[str, Value]:
+def _replicates(joint: ResponsePatterns) -> dict[str, Value]:
     """Records that are in the same bases share one span, of no more rows than replicates."""
     if joint.replicates is None or joint.span_numbers is None:
         return {}

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from mnci_report.model.crosscheck import Part as Part
 from mnci_report.model.observed import Tally, Ticks
-from mnci_report.model.verdicts import Part as Part
 from mnci_report.rbridge.process.wire import Matrix, Value, encode
 from mnci_report.stats.variance.estimates import SizeRule
 

@@ -9,9 +9,9 @@ from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.arrays import Flags, Floats, Integers
 from mnci_report.model.columns import TOTAL, Heading
-from mnci_report.model.joint import marks
 from mnci_report.model.labels import FEW_ROWS
 from mnci_report.model.plan import Plan
+from mnci_report.model.response_patterns import marks
 from mnci_report.read.apply.codebook import MISSING
 from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.count.groups import Grouping

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mnci_report.model.arrays import Floats, Integers
-from mnci_report.model.joint import LEAST_EIGENVALUE, significant
+from mnci_report.model.response_patterns import LEAST_EIGENVALUE, significant
 
 
 class Span:

@@ -10,8 +10,8 @@ from mnci_report.base.phrases import Option
 from mnci_report.model.arrays import Flags, Floats, Integers
 from mnci_report.model.columns import Heading, names_of
 from mnci_report.model.derived import paired_name
-from mnci_report.model.joint import Joint, marks
 from mnci_report.model.observed import Tally, Ticks, Weights
+from mnci_report.model.response_patterns import ResponsePatterns, marks
 from mnci_report.read.apply.codebook import MISSING
 from mnci_report.read.count.banner import TableColumns
 from mnci_report.read.count.counter import CellCounter, ItemSums, QuestionSums
@@ -139,10 +139,10 @@ def _finished(sums: WeightSums, counter: CellCounter) -> _Records:
 
 def _joint(
     records: _Records, yes: Flags, members: Flags, spans: Integers, counter: CellCounter
-) -> Joint:
+) -> ResponsePatterns:
     sample, (counts, sums, squares) = counter.sample, records.sums.layers
     weighted = bool(sample.weight or sample.drawn.design)
-    return Joint(
+    return ResponsePatterns(
         yes=yes,
         members=members,
         waves=np.arange(members.shape[1]) % len(yes),
@@ -163,7 +163,7 @@ def _if_needed(headings: Sequence[Heading]) -> tuple[Heading, ...]:
     return () if all(own == Heading(own.group) for own in headings) else tuple(headings)
 
 
-def _compact(joint: Joint) -> Joint:
+def _compact(joint: ResponsePatterns) -> ResponsePatterns:
     """Keep each span once, and only if a record with respondents has it."""
     if joint.span_numbers is None:
         return joint

@@ -14,7 +14,7 @@ import numpy as np
 from mnci_report.base.errors import InputError
 from mnci_report.model.arrays import Flags, Floats, Integers
 from mnci_report.model.design import Design, Replication, Stage
-from mnci_report.model.joint import Joint
+from mnci_report.model.response_patterns import ResponsePatterns
 from mnci_report.stats.variance.covariance import shortened
 
 _ENTRIES_AT_ONCE = 2**20
@@ -22,7 +22,9 @@ _ROWS_KEPT = 1000
 _MOST_ENTRIES = 10**8
 
 
-def factor(joint: Joint, p: Floats, totals: Floats, *, own_strata: bool = False) -> Floats:
+def factor(
+    joint: ResponsePatterns, p: Floats, totals: Floats, *, own_strata: bool = False
+) -> Floats:
     """Return Z, given each cell's proportion and the sum of the weights in its base.
 
     With `own_strata`, the rule "average" counts only the strata that hold members of a column.
@@ -43,7 +45,7 @@ def factor(joint: Joint, p: Floats, totals: Floats, *, own_strata: bool = False)
     return _stacked(blocks, p.shape) * inverse
 
 
-def degrees_of_freedom(joint: Joint, base: Flags) -> float:
+def degrees_of_freedom(joint: ResponsePatterns, base: Flags) -> float:
     """Return the degrees of freedom of the records in a base."""
     design, members = joint.design, base & (joint.counts > 0)
     assert design
@@ -57,7 +59,7 @@ def degrees_of_freedom(joint: Joint, base: Flags) -> float:
     return float(sampled - np.count_nonzero(np.bincount(first.strata[units])))
 
 
-def replicate_proportions(joint: Joint) -> Floats:
+def replicate_proportions(joint: ResponsePatterns) -> Floats:
     """Return every cell's proportion in each replicate; NaN where the replicate empties it."""
     assert joint.replicates is not None
     found = np.full((joint.replicates.shape[1], *joint.shape), np.nan)
@@ -71,7 +73,7 @@ def replicate_proportions(joint: Joint) -> Floats:
     return found
 
 
-def _refuse_large(joint: Joint, cells: int) -> None:
+def _refuse_large(joint: ResponsePatterns, cells: int) -> None:
     stages = joint.design.stages if joint.design else ()
     rows = [len(stage.strata) for stage in stages]
     if not stages or stages[-1].of_respondents:
@@ -83,7 +85,7 @@ def _refuse_large(joint: Joint, cells: int) -> None:
         )
 
 
-def _replicated(joint: Joint, replication: Replication, p: Floats) -> Floats:
+def _replicated(joint: ResponsePatterns, replication: Replication, p: Floats) -> Floats:
     estimates = replicate_proportions(joint)
     if replication.centre == "mean":
         counted = estimates[replication.scales > 0]
@@ -93,7 +95,7 @@ def _replicated(joint: Joint, replication: Replication, p: Floats) -> Floats:
 
 
 def _stage_blocks(
-    joint: Joint, design: Design, number: int, p: Floats, own_strata: bool
+    joint: ResponsePatterns, design: Design, number: int, p: Floats, own_strata: bool
 ) -> Iterator[Floats]:
     """√c_h (z − z̄_h) for each unit of one stage, with z its total of w(a − p·b)."""
     stage, units = design.stages[number], design.units_at(number, joint.units)
@@ -130,7 +132,7 @@ def _stratum_scales(stage: Stage, design: Design, counted: Integers) -> Floats:
 
 
 def _respondent_blocks(
-    joint: Joint, p: Floats, strata: Integers, means: Floats, roots: Floats
+    joint: ResponsePatterns, p: Floats, strata: Integers, means: Floats, roots: Floats
 ) -> Iterator[Floats]:
     """Split a record's sum of squares into the spread of its weights and its mean's deviation."""
     mean_weights = joint.sums / np.maximum(joint.counts, 1)
@@ -143,7 +145,7 @@ def _respondent_blocks(
         yield (u * _down(mean_weights[part]) - means[strata[part]]) * _down(sizes[part])
 
 
-def _unit_totals(joint: Joint, p: Floats, units: Integers, n_units: int) -> Floats:
+def _unit_totals(joint: ResponsePatterns, p: Floats, units: Integers, n_units: int) -> Floats:
     """Sum w(a − p·b) over each unit."""
     totals = np.empty((n_units, *p.shape))
     for j, members in enumerate(joint.members.T):
@@ -160,7 +162,7 @@ def _sums_by_unit(units: Integers, weights: Floats, n_units: int, flags: Flags) 
     return np.asarray(sums, dtype=np.float64).reshape(-1, k)
 
 
-def _residuals(joint: Joint, p: Floats) -> Iterator[tuple[slice, Floats]]:
+def _residuals(joint: ResponsePatterns, p: Floats) -> Iterator[tuple[slice, Floats]]:
     """Yield a − p·b for the records, a few at a time."""
     step = max(1, _ENTRIES_AT_ONCE // p.size)
     for start in range(0, len(joint.sums), step):

@@ -20,7 +20,7 @@ _MOST_MARKS = 500_000_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Joint:
+class ResponsePatterns:
     """The respondents to one question, gathered into records.
 
     A record holds those who are alike in sampling unit, answer and columns. Those in no base
@@ -55,7 +55,7 @@ class Joint:
     @classmethod
     def of_cells(
         cls, counts: Integers, sums: Floats | None = None, squares: Floats | None = None
-    ) -> Joint:
+    ) -> ResponsePatterns:
         """Make a record of each occupied cell of a table whose groups are disjoint."""
         rows, columns = np.nonzero(counts)
         return cls(
@@ -100,19 +100,19 @@ class Joint:
         spans = [self.spans[i] for i in np.unique(self.span_numbers[chosen & (self.counts > 0)])]
         return rank_of(np.vstack(spans)) if spans else 0
 
-    def with_rows(self, unions: Unions) -> Joint:
+    def with_rows(self, unions: Unions) -> ResponsePatterns:
         """Merge, order or add rows. The base of a union is those who are in all of its bases."""
         if self.asked is None:
             return replace(self, yes=any_of(self.yes, unions))
         asked = ~any_of(~self.asked, unions)
         return replace(self, yes=any_of(self.yes, unions) & asked, asked=asked)
 
-    def with_columns(self, unions: Unions) -> Joint:
+    def with_columns(self, unions: Unions) -> ResponsePatterns:
         """Merge, order, choose or add columns."""
         waves = self.waves[[union[0] for union in unions]]
         return replace(self, members=any_of(self.members, unions), waves=waves)
 
-    def of_records(self, chosen: Flags) -> Joint:
+    def of_records(self, chosen: Flags) -> ResponsePatterns:
         """Keep only these records."""
         names = ("asked", "members", "units", "counts", "sums", "squares")
         arrays = {name: getattr(self, name) for name in (*names, "replicates", "span_numbers")}
