@@ -10,7 +10,7 @@ from numbers import Integral, Real
 
 import numpy as np
 
-Cell = str | int | float | None
+RawCell = str | int | float | None
 
 NO_ANSWER = "No answer"
 REMEMBERED = 4096
@@ -44,7 +44,7 @@ _BELOW = re.compile(r"(?:<=?|≤|under|below|less than|fewer than|up to) ?(?=\D?
 _ABOVE = re.compile(r"(?:>=?|≥|over|above|more than|at least) ?(?=\D?\d)")
 
 
-def cell_of(value: object) -> Cell:
+def cell_of(value: object) -> RawCell:
     """Whatever a library hands over, as text, a number or None."""
     if isinstance(value, bool | np.bool_):
         return "TRUE" if value else "FALSE"
@@ -57,7 +57,7 @@ def cell_of(value: object) -> Cell:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
-def text_of(cell: Cell) -> str:
+def text_of(cell: RawCell) -> str:
     """A cell as a label: trimmed, on one line, and 5.0 as 5."""
     if cell is None:
         return ""
@@ -68,12 +68,12 @@ def text_of(cell: Cell) -> str:
     return str(int(cell)) if float(cell).is_integer() else f"{cell:.15g}"
 
 
-def plain_text(cell: Cell) -> str:
+def plain_text(cell: RawCell) -> str:
     text = text_of(cell)
     return text if text.isascii() else text.translate(_PLAIN_FORMS)
 
 
-def is_blank(cell: Cell) -> bool:
+def is_blank(cell: RawCell) -> bool:
     return cell is None or (isinstance(cell, str) and not text_of(cell))
 
 

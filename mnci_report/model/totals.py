@@ -74,7 +74,7 @@ def find_totals(
     """
     if _are_serial(labels):
         return Margins(tuple(map(Node, range(len(labels)))))
-    search = _Search(counts, labels, across, names_of(labels, keep, groups), depths)
+    search = _TotalSearch(counts, labels, across, names_of(labels, keep, groups), depths)
     if margins := search.confirmed(confirms):
         search.refuse_double_counting(margins.parts)
     return margins or search.unconfirmed()
@@ -94,7 +94,7 @@ def _sums_of(counts: Integers, across: Sequence[str]) -> Sums:
     return Sums(counts, [j for j in range(min(counts.shape[1], 100)) if j not in totals] or [0])
 
 
-class _Search:
+class _TotalSearch:
     def __init__(
         self,
         counts: Integers,

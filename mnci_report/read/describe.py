@@ -16,7 +16,7 @@ from mnci_report.read.guess.planning import first_draft
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.steps import dataset_of
 from mnci_report.read.table import roles
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.source import TableSource
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def describe(data: object, options: ReadOptions = DEFAULTS) -> list[ColumnSummar
     return [ColumnSummary(t.name, t.label, "question", tuple(t.categories)) for t in tallies]
 
 
-def _summary(source: Source, plan: ColumnPlan, dataset: Dataset | None) -> ColumnSummary:
+def _summary(source: TableSource, plan: ColumnPlan, dataset: Dataset | None) -> ColumnSummary:
     column, cells = source.columns[plan.position], source.sample(plan.position)
     tallies = dataset.tallies if dataset and plan.role == "question" else ()
     for tally in (tally for tally in tallies if tally.name == plan.name):

@@ -10,7 +10,7 @@ from mnci_report.read.files.opening import opened, opened_population, options_of
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.guess.planning import completed, first_draft
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.sheet import Opened
+from mnci_report.read.table.sheet import OpenedTable
 
 
 def read_table(data: object, options: ReadOptions) -> Dataset:
@@ -18,7 +18,7 @@ def read_table(data: object, options: ReadOptions) -> Dataset:
         return dataset_of(first_draft(table, options), table)
 
 
-def dataset_of(draft: Draft, table: Opened) -> Dataset:
+def dataset_of(draft: Draft, table: OpenedTable) -> Dataset:
     """Finish a plan whose table has been found, and count by it."""
     with opened_population(table, draft.options) as population:
         dataset = count(completed(draft, population), table, population)

@@ -12,7 +12,7 @@ from mnci_report.render.layout.prepare import printable
 
 
 @dataclass(frozen=True)
-class Format:
+class OutputFormat:
     suffixes: tuple[str, ...]
     module: str
     """In `render.formats`. It has `write(document, target)`, which returns the files."""
@@ -22,14 +22,14 @@ class Format:
 
 
 FORMATS = (
-    Format((".html", ".htm"), "html", layouts=("document", "tables")),
-    Format((".tex",), "latex", layouts=("document", "tables", "bare")),
-    Format((".typ",), "typst", layouts=("document", "tables", "bare")),
-    Format((".pdf",), "pdf", engines=("pdflatex", "xelatex", "lualatex", "typst")),
-    Format((".docx",), "word"),
-    Format((".xlsx",), "excel"),
-    Format((".md",), "markdown"),
-    Format((".txt",), "text"),
+    OutputFormat((".html", ".htm"), "html", layouts=("document", "tables")),
+    OutputFormat((".tex",), "latex", layouts=("document", "tables", "bare")),
+    OutputFormat((".typ",), "typst", layouts=("document", "tables", "bare")),
+    OutputFormat((".pdf",), "pdf", engines=("pdflatex", "xelatex", "lualatex", "typst")),
+    OutputFormat((".docx",), "word"),
+    OutputFormat((".xlsx",), "excel"),
+    OutputFormat((".md",), "markdown"),
+    OutputFormat((".txt",), "text"),
 )
 _BY_SUFFIX = {suffix: entry for entry in FORMATS for suffix in entry.suffixes}
 

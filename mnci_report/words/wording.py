@@ -35,7 +35,7 @@ CATALOGUE = Path(__file__).with_name("catalogue")
 _MOST_QUOTED = 6
 _ITALICS, _TIE, _ESCAPED = (re.compile(p) for p in (r"(?<!\\)\*", r"(?<!\\)~", r"\\([*~])"))
 
-Run = tuple[str, bool]
+TextRun = tuple[str, bool]
 """Some text, and whether it is in italics."""
 
 
@@ -75,7 +75,7 @@ class Wording:
     decimal_comma: bool = False
     spelling: Spelling = as_keyword
 
-    def runs(self, said: Message) -> list[Run]:
+    def runs(self, said: Message) -> list[TextRun]:
         """What a report prints, which is nothing for a message that is only advice."""
         runs = self._filled(self.own.get(said.id, entry(said.id).get("text", "")), said)
         alike = groupby(filter(itemgetter(0), runs), itemgetter(1))
@@ -102,7 +102,7 @@ class Wording:
         advice = "".join(words for words, _ in runs)
         return " ".join(filter(None, (self.text(said), advice)))
 
-    def _filled(self, template: str, said: Message) -> Iterator[Run]:
+    def _filled(self, template: str, said: Message) -> Iterator[TextRun]:
         # Only the template is searched for markup, so a user's label is never read as any.
         values = dict(said.parameters)
         for words, name, form, italic in parsed(template):
@@ -116,7 +116,7 @@ class Wording:
             else:
                 yield from ((w, own or italic) for w, own in self._value(values[name], form))
 
-    def _value(self, value: Any, form: str) -> list[Run]:
+    def _value(self, value: Any, form: str) -> list[TextRun]:
         if "|" in form:
             count = len(value) if isinstance(value, tuple) else value
             word = form.removeprefix("?").split("|")[int(count != 1)]
@@ -133,7 +133,7 @@ class Wording:
             return self.runs(message("grammar.quoted", label=str(value)))
         return [(value if isinstance(value, str) else self._number(value, form), False)]
 
-    def _listed(self, values: tuple[Any, ...], form: str) -> list[Run]:
+    def _listed(self, values: tuple[Any, ...], form: str) -> list[TextRun]:
         shown = values[:_MOST_QUOTED] if form == "quoted" else values
         parts = [part for value in shown if (part := self._value(value, form.rstrip("; ")))]
         if len(shown) < len(values):
@@ -141,12 +141,12 @@ class Wording:
         between = last = "; " if form.endswith(";") else " "
         if not form.endswith((";", " ")):
             between, last = self.text(message("grammar.comma")), self.text(message("grammar.and"))
-        runs: list[Run] = []
+        runs: list[TextRun] = []
         for i, part in enumerate(parts):
             runs += [(last if i == len(parts) - 1 else between, False), *part] if i else part
         return runs
 
-    def _range(self, values: tuple[float, ...], form: str) -> list[Run]:
+    def _range(self, values: tuple[float, ...], form: str) -> list[TextRun]:
         ordered = sorted(value for value in values if not math.isnan(value)) or [math.nan]
         shown = tuple(dict.fromkeys(self._number(value, form) for value in ordered))
         if len(shown) > 2:

@@ -7,7 +7,7 @@ from mnci_report.rbridge.checks import counts
 from mnci_report.read.apply import filters, printed
 from mnci_report.read.apply.filters import Filter
 from mnci_report.read.count import counting
-from mnci_report.read.table.source import Column
+from mnci_report.read.table.source import FileColumn
 from mnci_report.study.recount import file_counts
 from mnci_report.study.run import open_source
 from tests.rbridge.recounts import STUDIES, check_of, failures, judged, people
@@ -49,7 +49,7 @@ def test_errors_in_our_reader_are_found(csv, events, monkeypatch):
         "a lost row of ticks": (Filter, "mask", lose_a_row, csv, {"ticks": "has_a"}),
         "a lost event": (Filter, "mask", lose_a_row, path, of_events),
         "a missing code": (
-            Column,
+            FileColumn,
             "is_missing",
             ignore_codes,
             csv,

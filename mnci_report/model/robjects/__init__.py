@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 import numpy as np
 
 from mnci_report.base.errors import InputError
-from mnci_report.model.labels import Cell, cell_of, natural_key, text_of
+from mnci_report.model.labels import RawCell, cell_of, natural_key, text_of
 from mnci_report.model.observed import Tally
 
 if TYPE_CHECKING:
@@ -188,7 +188,7 @@ def _vector(value: "RValue") -> Any:
     span: list[Any] = value.listed("na_range")
     codes = value.listed("na_values")
 
-    def label(cell: Cell) -> str | None:
+    def label(cell: RawCell) -> str | None:
         missing = cell is None or cell in codes or (span and span[0] <= cell <= span[1])
         return None if missing else labels.get(cell) or text_of(cell)
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObject, RObjectType, parse_data
 
-from mnci_report.model.labels import Cell, cell_of, natural_key, text_of
+from mnci_report.model.labels import RawCell, cell_of, natural_key, text_of
 
 _ATOMIC = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -65,7 +65,7 @@ class RValue:
         attributes = self.raw.attributes
         return dict(self._wrap(attributes).pairs()).get(name) if attributes else None
 
-    def listed(self, attribute: str) -> list[Cell]:
+    def listed(self, attribute: str) -> list[RawCell]:
         found = self.attribute(attribute)
         return found.cells() if found else []
 
@@ -83,7 +83,7 @@ class RValue:
             return None
         return np.asarray(np.ma.filled(self.raw.value.astype(np.float64), np.nan))
 
-    def cells(self, rows: slice = slice(None)) -> list[Cell]:
+    def cells(self, rows: slice = slice(None)) -> list[RawCell]:
         if not self.is_atomic:
             return []
         values = self.raw.value[rows]
@@ -98,7 +98,7 @@ class RValue:
             return [levels[code - 1] if isinstance(code, int) else None for code in cells]
         return self._moments(cells) if {"Date", "POSIXct"}.intersection(classes) else cells
 
-    def labels(self) -> dict[Cell, str]:
+    def labels(self) -> dict[RawCell, str]:
         """A factor's levels, or the codes that haven or foreign labelled, in their order."""
         declared = {level: text_of(level) for level in self.listed("levels")}
         if not declared and (labels := self.attribute("labels") or self.attribute("value.labels")):
@@ -108,7 +108,7 @@ class RValue:
         declared.pop(None, None)
         return declared
 
-    def _as_own_type(self, code: Cell) -> Cell:
+    def _as_own_type(self, code: RawCell) -> RawCell:
         """Some packages give the codes of a numeric variable as text, or the other way round."""
         if self.raw.info.type is RObjectType.STR:
             return code if code is None or isinstance(code, str) else text_of(code)
@@ -117,19 +117,19 @@ class RValue:
         except ValueError:
             return code
 
-    def sides(self) -> tuple[list[str], list[list[Cell]]]:
+    def sides(self) -> tuple[list[str], list[list[RawCell]]]:
         """The title of each dimension of an array, and its labels. An absent one is empty."""
         sizes, dimnames = self.listed("dim"), self.attribute("dimnames")
         titles = list(map(text_of, dimnames.listed("names"))) if dimnames else []
         labels = [side.cells() for side in dimnames.elements()] if dimnames else []
         return titles or [""] * len(sizes), labels or [[] for _ in sizes]
 
-    def _moments(self, cells: list[Cell]) -> list[Cell]:
+    def _moments(self, cells: list[RawCell]) -> list[RawCell]:
         """As R prints them: in the column's time zone, and with no time if all are at midnight."""
         is_date = "Date" in self.listed("class")
         name = text_of(next(iter(self.listed("tzone")), None))
         zone = UTC if is_date or name in ("UTC", "GMT") else _zone(name) if name else None
-        texts: dict[Cell, str] = {}
+        texts: dict[RawCell, str] = {}
         for cell in set(map(cell_of, np.unique(self.raw.value).tolist())):
             seconds = cell * (_DAY if is_date else 1) if isinstance(cell, int | float) else np.inf
             if abs(seconds) < _LATEST_SECOND:

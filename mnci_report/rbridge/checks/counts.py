@@ -29,7 +29,7 @@ MOST_BYTES = 50_000_000
 _LAYERS = ("count", "weight", "squares")
 
 
-class Recoding(Protocol):
+class RecodingRules(Protocol):
     @property
     def merge(self) -> Mapping[str, Sequence[str]]: ...
     @property
@@ -44,8 +44,8 @@ class FileCounts:
     """As read, with its plan."""
     counted: Dataset
     """After the recodings. This is what R's counts are compared with."""
-    groups: Sequence[Recoding] = ()
-    categories: Mapping[str, Sequence[Recoding]] = field(default_factory=dict)
+    groups: Sequence[RecodingRules] = ()
+    categories: Mapping[str, Sequence[RecodingRules]] = field(default_factory=dict)
     """The recodings of each question, in order."""
     item_labels: Mapping[str, str] = field(default_factory=dict)
     obstacle: str = ""
@@ -150,7 +150,7 @@ def _ticks(ticks: Ticks, plan: Plan, labels: Mapping[str, str]) -> dict[str, Any
     }
 
 
-def _steps(recodings: Sequence[Recoding]) -> list[Value]:
+def _steps(recodings: Sequence[RecodingRules]) -> list[Value]:
     changes: list[Mapping[str, str]] = []
     for step in recodings:
         changes += [{old: new for new, parts in step.merge.items() for old in parts}, step.labels]

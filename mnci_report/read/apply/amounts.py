@@ -8,14 +8,14 @@ from mnci_report.model.arrays import Flags, Floats
 from mnci_report.model.limits import MOST_PEOPLE
 from mnci_report.model.plan import Plan
 from mnci_report.read.table.numerals import fault_in, numbers_in, without_percentage
-from mnci_report.read.table.source import Piece, Source
+from mnci_report.read.table.source import Piece, TableSource
 
 
 class Amounts:
     """Only a `signed` amount may be negative. `what` names one in an error."""
 
     def __init__(
-        self, plan: Plan, source: Source, position: int, what: str, *, signed: bool = False
+        self, plan: Plan, source: TableSource, position: int, what: str, *, signed: bool = False
     ) -> None:
         self.position, self.what, self.column = position, what, source.columns[position]
         self.decimal = plan.columns[position].decimal or "."

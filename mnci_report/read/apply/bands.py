@@ -6,19 +6,19 @@ from dataclasses import replace
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import Cell, text_of
+from mnci_report.model.labels import RawCell, text_of
 from mnci_report.model.plan import Band
 from mnci_report.read.table.numerals import number_in
-from mnci_report.read.table.source import Column
+from mnci_report.read.table.source import FileColumn
 
 NUMBER = r"(-?\d+(?:\.\d+)?)"
 _TOP_CODE = re.compile(rf"(?:>=?|≥) ?{NUMBER}|{NUMBER} ?(?:\+|(?:or|and) (?:older|more|over|up))")
 
 
-def banded(column: Column, bands: Sequence[Band], decimal: str) -> Column:
+def banded(column: FileColumn, bands: Sequence[Band], decimal: str) -> FileColumn:
     """The cells stay as they are, for filters; they are cut when they are numbered."""
 
-    def band_of(cell: Cell) -> Cell:
+    def band_of(cell: RawCell) -> RawCell:
         if column.is_missing(cell):
             return None
         number, text = number_in(cell, decimal), text_of(cell)
@@ -37,5 +37,5 @@ def banded(column: Column, bands: Sequence[Band], decimal: str) -> Column:
         )
 
     # An open band is shown only if somebody is in it.
-    closed: dict[Cell, str] = {b.label: b.label for b in bands if None not in (b.low, b.high)}
+    closed: dict[RawCell, str] = {b.label: b.label for b in bands if None not in (b.low, b.high)}
     return replace(column, declared=closed, recode=band_of)

@@ -8,10 +8,10 @@ import numpy as np
 
 from mnci_report.base.phrases import Option
 from mnci_report.model.arrays import Floats, Integers
-from mnci_report.model.labels import Cell, label_key, natural_key, text_of
+from mnci_report.model.labels import RawCell, label_key, natural_key, text_of
 from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.table.missing import looks_missing, without_point_zero
-from mnci_report.read.table.source import Column
+from mnci_report.read.table.source import FileColumn
 from mnci_report.words.message import message
 
 MISSING = -1
@@ -27,13 +27,13 @@ class Answers:
 class Codebook:
     """Numbers the values of one column as they are met, piece after piece."""
 
-    def __init__(self, column: Column, log: ReadLog, *, only_met: bool = False) -> None:
+    def __init__(self, column: FileColumn, log: ReadLog, *, only_met: bool = False) -> None:
         """A declared value is a category even if nobody has it, unless `only_met`."""
         self.column, self.log = column, log
         self.declared = {code: i for i, code in enumerate(column.declared)}
-        self.numbers: dict[Cell, int] = {} if only_met else dict(self.declared)
+        self.numbers: dict[RawCell, int] = {} if only_met else dict(self.declared)
 
-    def encode(self, cells: Sequence[Cell]) -> Integers:
+    def encode(self, cells: Sequence[RawCell]) -> Integers:
         """The number of each of these values."""
         values = cells
         if self.column.recode:
@@ -93,7 +93,7 @@ class Codebook:
             if (bare := label.rstrip(".,;:!")) != label and bare in known:
                 self.log.say(message("reading.near-twins", labels=(bare, label)))
 
-    def _report_merge(self, values: list[Cell], label: str, spellings: list[str]) -> None:
+    def _report_merge(self, values: list[RawCell], label: str, spellings: list[str]) -> None:
         if self.column.position >= 0:
             self.log.merged += [(self.column.position, s, label) for s in spellings if s != label]
         name, written = self.column.name, tuple(dict.fromkeys(map(text_of, values)))

@@ -9,14 +9,14 @@ import numpy as np
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import Cell
+from mnci_report.model.labels import RawCell
 from mnci_report.model.plan import ColumnPlan, Plan
 from mnci_report.read.apply.bands import banded
 from mnci_report.read.table.missing import MissingCode
-from mnci_report.read.table.source import Coded, Column, Piece, Source
+from mnci_report.read.table.source import Coded, FileColumn, Piece, TableSource
 
 
-def with_planned_columns(plan: Plan, source: Source) -> Source:
+def with_planned_columns(plan: Plan, source: TableSource) -> TableSource:
     spread = [column for column in plan.columns if column.members]
     if spread:
         source = _with_spread_answers(source, spread)
@@ -36,16 +36,16 @@ def missing_codes_of(plan: Plan | ColumnPlan) -> tuple[MissingCode, ...]:
     return (*map(MissingCode, plan.missing_codes), *ranges)
 
 
-def _filled_down(source: Source, filled: Sequence[int]) -> Source:
+def _filled_down(source: TableSource, filled: Sequence[int]) -> TableSource:
     """As in a pivot table, a label may be written only on the first of its rows."""
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
-        above: dict[int, Cell] = dict.fromkeys(filled)
+        above: dict[int, RawCell] = dict.fromkeys(filled)
         for piece in source.pieces(list(dict.fromkeys([*positions, *filled]))):
             yield piece.with_columns({**piece.columns, **_repeated(piece.columns, above)})
 
     @cache
-    def sample(j: int) -> Sequence[Cell]:
+    def sample(j: int) -> Sequence[RawCell]:
         if j not in filled or not source.sample(j):
             return source.sample(j)
         columns = {k: Coded.of(source.sample(k)) for k in filled}
@@ -54,7 +54,7 @@ def _filled_down(source: Source, filled: Sequence[int]) -> Source:
     return replace(source, pieces=pieces, sample=sample)
 
 
-def _repeated(columns: Mapping[int, Coded], above: dict[int, Cell]) -> dict[int, Coded]:
+def _repeated(columns: Mapping[int, Coded], above: dict[int, RawCell]) -> dict[int, Coded]:
     """`above` has the last label of each column, from left to right, and is kept up to date."""
     found: dict[int, Coded] = {}
     starts = np.zeros(len(columns[next(iter(above))].codes), dtype=np.bool_)
@@ -69,10 +69,10 @@ def _repeated(columns: Mapping[int, Coded], above: dict[int, Cell]) -> dict[int,
     return found
 
 
-def _with_spread_answers(source: Source, spread: Sequence[ColumnPlan]) -> Source:
+def _with_spread_answers(source: TableSource, spread: Sequence[ColumnPlan]) -> TableSource:
     """Add a column for each question whose options have a column each."""
     added = [
-        Column(
+        FileColumn(
             own.name,
             declared={option: option for _, option in own.members},
             position=own.position,
@@ -89,7 +89,7 @@ def _with_spread_answers(source: Source, spread: Sequence[ColumnPlan]) -> Source
             yield piece.with_columns({**piece.columns, **gathered})
 
     @cache
-    def sample(j: int) -> Sequence[Cell]:
+    def sample(j: int) -> Sequence[RawCell]:
         if j not in plans:
             return source.sample(j)
         first = {k: Coded.of(source.sample(k)) for k in columns[j].members}

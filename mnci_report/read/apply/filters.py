@@ -10,11 +10,11 @@ import numpy as np
 from mnci_report.base.errors import InputError, suggestion
 from mnci_report.base.phrases import Option
 from mnci_report.model.arrays import Flags
-from mnci_report.model.labels import Cell, text_of
+from mnci_report.model.labels import RawCell, text_of
 from mnci_report.model.plan import Condition, Plan
 from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.table.numerals import any_number_in, number_in
-from mnci_report.read.table.source import Column, Piece, Source
+from mnci_report.read.table.source import FileColumn, Piece, TableSource
 from mnci_report.words.message import message
 
 ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -26,7 +26,7 @@ _MOST_REMEMBERED = 10_000
 class Filter:
     """Conditions are applied in turn, so each is credited with the rows that it alone excludes."""
 
-    def __init__(self, plan: Plan, source: Source) -> None:
+    def __init__(self, plan: Plan, source: TableSource) -> None:
         self.tests = [
             _Test(own, source.columns[own.position], plan.columns[own.position].decimal)
             for own in plan.conditions
@@ -42,7 +42,7 @@ class Filter:
             self.remaining[step] += int(kept.sum())
         return kept
 
-    def excludes(self, position: int, cell: Cell) -> bool:
+    def excludes(self, position: int, cell: RawCell) -> bool:
         """Whether no row with this cell passes."""
         own = (test for test in self.tests if test.condition.position == position)
         return any(test.passes(cell) is False for test in own)
@@ -59,7 +59,7 @@ class Filter:
             test.report(rows, rows - left, log)
 
 
-def filtered(plan: Plan, source: Source, positions: Sequence[int]) -> Iterator[Piece]:
+def filtered(plan: Plan, source: TableSource, positions: Sequence[int]) -> Iterator[Piece]:
     """The rows that pass the conditions, for a look at them before they are counted."""
     rule = Filter(plan, source)
     for piece in source.pieces(list(dict.fromkeys([*positions, *rule.positions]))):
@@ -69,11 +69,11 @@ def filtered(plan: Plan, source: Source, positions: Sequence[int]) -> Iterator[P
 
 
 class _Test:
-    def __init__(self, condition: Condition, column: Column, decimal: str) -> None:
+    def __init__(self, condition: Condition, column: FileColumn, decimal: str) -> None:
         self.condition, self.column, self.decimal = condition, column, decimal
         ordered = condition.operator in ORDERINGS
         self.limit = any_number_in(condition.values[0]) if ordered else None
-        self.verdicts: dict[Cell, bool] = {}
+        self.verdicts: dict[RawCell, bool] = {}
         self.matched: set[str] = set()
 
     def mask(self, piece: Piece, among: Flags) -> Flags:
@@ -95,7 +95,7 @@ class _Test:
             passes[code] = verdict
         return passes[coded.codes]
 
-    def passes(self, cell: Cell) -> bool | None:
+    def passes(self, cell: RawCell) -> bool | None:
         missing = self.column.is_missing(cell)
         compare = ORDERINGS.get(self.condition.operator)
         if compare is None:
@@ -110,7 +110,7 @@ class _Test:
             sides = number_in(cell, self.decimal), self.limit
         return None if sides[0] is None else bool(compare(*sides))
 
-    def _is(self, cell: Cell, value: str) -> bool:
+    def _is(self, cell: RawCell, value: str) -> bool:
         key, number = self.column.key, any_number_in(value)
         labels = text_of(cell), text_of(self.column.declared.get(cell))
         return key(value) in map(key, labels) or (

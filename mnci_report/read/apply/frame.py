@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import cache
 
 from mnci_report.base.errors import InputError
-from mnci_report.model.labels import Cell
+from mnci_report.model.labels import RawCell
 from mnci_report.model.plan import Origin, Plan
 from mnci_report.read.table.ranges import cell_range
-from mnci_report.read.table.sheet import Extent, Opened, Sheet
-from mnci_report.read.table.source import SAMPLE_ROWS, Piece, Source
+from mnci_report.read.table.sheet import Extent, OpenedTable, RawSheet
+from mnci_report.read.table.source import SAMPLE_ROWS, Piece, TableSource
 
 
-def framed(plan: Plan, opened: Opened) -> Source:
+def framed(plan: Plan, opened: OpenedTable) -> TableSource:
     """Every row below the header, in order. The first is row `header_end` + 1."""
     planned = [column for column in plan.columns if not column.members]
     source = unnamed_table(plan.origin, len(planned), opened)
@@ -30,8 +30,8 @@ def framed(plan: Plan, opened: Opened) -> Source:
     return replace(source, columns=columns, title=plan.title, origin=plan.origin)
 
 
-def unnamed_table(origin: Origin, width: int, opened: Opened) -> Source:
-    if isinstance(opened, Source):
+def unnamed_table(origin: Origin, width: int, opened: OpenedTable) -> TableSource:
+    if isinstance(opened, TableSource):
         return _part_of(opened, origin, width)
     extent = Extent(
         header_end=origin.header_end,
@@ -43,7 +43,7 @@ def unnamed_table(origin: Origin, width: int, opened: Opened) -> Source:
     return _of_sheet(opened, extent)
 
 
-def _of_sheet(sheet: Sheet, extent: Extent) -> Source:
+def _of_sheet(sheet: RawSheet, extent: Extent) -> TableSource:
     source = sheet.table(extent)
     return replace(
         source,
@@ -52,7 +52,7 @@ def _of_sheet(sheet: Sheet, extent: Extent) -> Source:
     )
 
 
-def _part_of(whole: Source, origin: Origin, width: int) -> Source:
+def _part_of(whole: TableSource, origin: Origin, width: int) -> TableSource:
     if origin.left + width > len(whole.columns):
         raise InputError(f"the plan is for {origin.left + width} columns, and there are fewer")
     source = replace(whole, is_sampled=len(whole.sample(0)) >= SAMPLE_ROWS)
@@ -64,7 +64,7 @@ def _part_of(whole: Source, origin: Origin, width: int) -> Source:
     return _rows_between(source, origin.header_end, origin.last_row)
 
 
-def _rows_between(source: Source, above: int, last: int) -> Source:
+def _rows_between(source: TableSource, above: int, last: int) -> TableSource:
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
         for piece in source.pieces(positions):
             inside = (piece.rows > above) & (piece.rows <= (last or piece.rows[-1]))
@@ -83,7 +83,7 @@ def _rows_between(source: Source, above: int, last: int) -> Source:
         return found
 
     @cache
-    def sample(j: int) -> list[Cell]:
+    def sample(j: int) -> list[RawCell]:
         return [cell for piece in first_pieces() for cell in piece.columns[j].cells()]
 
     columns = []

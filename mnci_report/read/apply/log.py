@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from mnci_report.model.labels import Cell
+from mnci_report.model.labels import RawCell
 from mnci_report.read.table.missing import MissingCode
-from mnci_report.read.table.source import Column
+from mnci_report.read.table.source import FileColumn
 from mnci_report.words.message import Message
 
 
@@ -32,7 +32,7 @@ class ReadLog:
         if said not in self.messages:
             self.messages.append(said)
 
-    def note_missing(self, column: Column, cells: Iterable[Cell]) -> None:
+    def note_missing(self, column: FileColumn, cells: Iterable[RawCell]) -> None:
         """Record which of the user's missing codes these cells have."""
         if column.named_missing:
             for cell in cells:

@@ -11,14 +11,14 @@ import numpy as np
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.arrays import Flags
-from mnci_report.model.labels import Cell, is_blank, label_key, text_of
+from mnci_report.model.labels import RawCell, is_blank, label_key, text_of
 from mnci_report.model.limits import MOST_TICKS
 from mnci_report.model.plan import BlankRule, ColumnPlan, ItemsPlan, Plan
 from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.apply.splitting import options_in
 from mnci_report.read.table.missing import without_point_zero
 from mnci_report.read.table.numerals import any_number_in
-from mnci_report.read.table.source import Column, Piece, Source
+from mnci_report.read.table.source import FileColumn, Piece, TableSource
 
 
 class Meaning(IntEnum):
@@ -29,7 +29,7 @@ class Meaning(IntEnum):
     """A missing code: the item was not asked, or not answered."""
 
 
-class Marks(NamedTuple):
+class ItemMarks(NamedTuple):
     """Rows down and items across. A row that was asked nothing is outside every base."""
 
     yes: Flags
@@ -43,7 +43,7 @@ class Marker:
     """The items of a question, and how each piece of the table gives their marks."""
 
     positions: Sequence[int]
-    marks: Callable[[Piece], Marks]
+    marks: Callable[[Piece], ItemMarks]
     name: str
     items: tuple[str, ...]
     blank: BlankRule
@@ -52,7 +52,7 @@ class Marker:
     events: bool = False
 
 
-def marker_of(plan: Plan, source: Source, log: ReadLog) -> Marker:
+def marker_of(plan: Plan, source: TableSource, log: ReadLog) -> Marker:
     items = plan.items
     assert items
     columns = [(plan.columns[j], source.columns[j]) for j in items.columns]
@@ -67,12 +67,12 @@ def marker_of(plan: Plan, source: Source, log: ReadLog) -> Marker:
 
 
 def _marks_of_columns(
-    items: ItemsPlan, columns: Sequence[tuple[ColumnPlan, Column]], log: ReadLog
-) -> Callable[[Piece], Marks]:
+    items: ItemsPlan, columns: Sequence[tuple[ColumnPlan, FileColumn]], log: ReadLog
+) -> Callable[[Piece], ItemMarks]:
     boxes = np.array([own.empty_is_no for own, _ in columns])
     write_ins = np.array([own.write_in for own, _ in columns])
 
-    def marks(piece: Piece) -> Marks:
+    def marks(piece: Piece) -> ItemMarks:
         meanings = np.empty((len(piece.rows), len(columns)), dtype=np.int8)
         for k, (own, column) in enumerate(columns):
             coded = piece.columns[own.position]
@@ -90,12 +90,12 @@ def _marks_of_columns(
         blank = np.asarray((empty & asked if items.blank == "no" else ~asked).any(axis=1))
         if items.blank == "skip":
             asked[blank] = False
-        return Marks((meanings == Meaning.YES) & asked, asked, blank)
+        return ItemMarks((meanings == Meaning.YES) & asked, asked, blank)
 
     return marks
 
 
-def _meaning(cell: Cell, own: ColumnPlan, column: Column, log: ReadLog) -> Meaning | None:
+def _meaning(cell: RawCell, own: ColumnPlan, column: FileColumn, log: ReadLog) -> Meaning | None:
     text = text_of(cell)
     if text in own.yes:
         return Meaning.YES
@@ -112,15 +112,15 @@ def _meaning(cell: Cell, own: ColumnPlan, column: Column, log: ReadLog) -> Meani
 
 
 def _marks_of_lists(
-    items: ItemsPlan, columns: Sequence[tuple[ColumnPlan, Column]], log: ReadLog
-) -> Callable[[Piece], Marks]:
+    items: ItemsPlan, columns: Sequence[tuple[ColumnPlan, FileColumn]], log: ReadLog
+) -> Callable[[Piece], ItemMarks]:
     size, first = len(items.items), columns[0][1]
     places = {first.key(item): i for i, item in enumerate(items.items)}
     # Two further places mark the rows that say "none", and those with a missing code.
     declines, unanswered = size, size + 1
 
     @cache
-    def places_in(k: int, cell: Cell) -> list[int]:
+    def places_in(k: int, cell: RawCell) -> list[int]:
         own, column = columns[k]
         found = [declines] if is_among(cell, column, own.no) else []
         if column.is_missing(cell):
@@ -139,7 +139,7 @@ def _marks_of_lists(
                 raise InputError(f"column {column.name!r}: the plan has no option {part!r}")
         return found
 
-    def marks(piece: Piece) -> Marks:
+    def marks(piece: Piece) -> ItemMarks:
         found = np.zeros((len(piece.rows), size + 2), dtype=np.bool_)
         for k, (own, _) in enumerate(columns):
             coded = piece.columns[own.position]
@@ -150,22 +150,24 @@ def _marks_of_lists(
         silent: Flags = ~np.asarray(found[:, :unanswered].any(axis=1))
         missing = silent & found[:, unanswered] if items.blank == "no" else silent
         asked = np.repeat(~missing[:, None], size, axis=1)
-        return Marks(found[:, :size], asked, silent & ~missing if items.blank == "no" else missing)
+        return ItemMarks(
+            found[:, :size], asked, silent & ~missing if items.blank == "no" else missing
+        )
 
     return marks
 
 
-def written(cell: Cell, column: Column) -> str:
+def written(cell: RawCell, column: FileColumn) -> str:
     """A cell's value label, or else its text with any line breaks."""
     return column.declared.get(cell) or (cell if isinstance(cell, str) else text_of(cell))
 
 
-def is_empty(cell: Cell, column: Column) -> bool:
+def is_empty(cell: RawCell, column: FileColumn) -> bool:
     """Whether a cell holds nothing, which R writes as NA. A missing code is not empty."""
     return is_blank(cell) or (cell == "NA" and cell in column.missing_codes)
 
 
-def is_among(cell: Cell, column: Column, values: Sequence[str]) -> bool:
+def is_among(cell: RawCell, column: FileColumn, values: Sequence[str]) -> bool:
     """Whether one of the values that a user named is this cell's text, number or label."""
     keys = {label_key(text_of(cell)), label_key(written(cell, column))}
     number = any_number_in(cell) if values else None
@@ -175,7 +177,7 @@ def is_among(cell: Cell, column: Column, values: Sequence[str]) -> bool:
     )
 
 
-def neither_yes_nor_no(cell: Cell, column: Column, row: int) -> InputError:
+def neither_yes_nor_no(cell: RawCell, column: FileColumn, row: int) -> InputError:
     return InputError(
         f"row {row}, column {column.name!r}: {text_of(written(cell, column))!r} is neither yes "
         "nor no; say what it means with ",

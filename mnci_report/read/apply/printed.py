@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from mnci_report.base.errors import InputError
-from mnci_report.model.labels import Cell, is_blank, text_of
+from mnci_report.model.labels import RawCell, is_blank, text_of
 from mnci_report.model.plan import ColumnPlan, Plan, PrintedCategory, PrintedQuestion
 from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.table.numerals import fault_in, number_in, printed_in
-from mnci_report.read.table.source import Column, Source, source_of_lists
+from mnci_report.read.table.source import FileColumn, TableSource, source_of_lists
 
 DASHES = frozenset({"-", "–", "—"})
 YES_OR_NO = ("Yes", "No")
@@ -19,7 +19,7 @@ _Counts = dict[tuple[int, int], int]
 """By row and column."""
 
 
-def rows_with_a_count(plan: Plan, table: Source, log: ReadLog) -> tuple[Plan, Source]:
+def rows_with_a_count(plan: Plan, table: TableSource, log: ReadLog) -> tuple[Plan, TableSource]:
     """A row for each question, category and group, and the plan that counts those rows."""
     counts = _counts_in(plan, table, log)
     rows = [
@@ -53,7 +53,7 @@ def rows_with_a_count(plan: Plan, table: Source, log: ReadLog) -> tuple[Plan, So
         missing_codes=tuple(code for column in labels for code in column.missing_codes),
         missing_ranges=tuple(limits for column in labels for limits in column.missing_ranges),
     )
-    source = source_of_lists(list(map(Column, names)), list(zip(*rows, strict=True)))
+    source = source_of_lists(list(map(FileColumn, names)), list(zip(*rows, strict=True)))
     return replace(roles, columns=tuple(planned)), source
 
 
@@ -69,7 +69,7 @@ def _printed_categories(plan: Plan) -> Iterator[PrintedCategory]:
     return (own for question in plan.printed for own in (*question.categories, *question.outside))
 
 
-def _counts_in(plan: Plan, table: Source, log: ReadLog) -> _Counts:
+def _counts_in(plan: Plan, table: TableSource, log: ReadLog) -> _Counts:
     wanted = {
         place
         for category in _printed_categories(plan)
@@ -88,7 +88,7 @@ def _counts_in(plan: Plan, table: Source, log: ReadLog) -> _Counts:
     return counts
 
 
-def _count_in(cell: Cell, row: int, column: ColumnPlan, decimal: str) -> int:
+def _count_in(cell: RawCell, row: int, column: ColumnPlan, decimal: str) -> int:
     count = printed_in(cell).count
     if is_blank(count) or text_of(count) in DASHES:
         return 0

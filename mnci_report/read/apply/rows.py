@@ -10,16 +10,16 @@ import numpy as np
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.arrays import Flags, Integers
-from mnci_report.model.labels import Cell, is_blank, text_of
+from mnci_report.model.labels import RawCell, is_blank, text_of
 from mnci_report.model.plan import Omission, Plan
 from mnci_report.read.apply.columns import with_planned_columns
 from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.table.ranges import rows_option
-from mnci_report.read.table.source import Coded, Column, Piece, Source
+from mnci_report.read.table.source import Coded, FileColumn, Piece, TableSource
 from mnci_report.words.message import message
 
 
-def rows_of(plan: Plan, frame: Source, log: ReadLog | None = None) -> Source:
+def rows_of(plan: Plan, frame: TableSource, log: ReadLog | None = None) -> TableSource:
     """The table before any filter. Give `log` only for a table that is passed over once."""
     log = log or ReadLog()
     source = with_planned_columns(plan, _rows_of_data(plan, frame, log))
@@ -27,11 +27,11 @@ def rows_of(plan: Plan, frame: Source, log: ReadLog | None = None) -> Source:
     return _without_labels(source, labels, plan.stack, log) if labels else source
 
 
-def empty_in_sample(source: Source) -> Flags:
+def empty_in_sample(source: TableSource) -> Flags:
     return _matching_rows(source, lambda _, cell: is_blank(cell))
 
 
-def _matching_rows(source: Source, test: Callable[[int, Cell], bool]) -> Flags:
+def _matching_rows(source: TableSource, test: Callable[[int, RawCell], bool]) -> Flags:
     """The rows of the sample in which every cell passes a test."""
     rows = list(range(len(source.sample(0))))
     for j in range(len(source.columns)):
@@ -43,7 +43,7 @@ def _matching_rows(source: Source, test: Callable[[int, Cell], bool]) -> Flags:
     return np.isin(np.arange(len(source.sample(0))), rows)
 
 
-def _rows_of_data(plan: Plan, frame: Source, log: ReadLog) -> Source:
+def _rows_of_data(plan: Plan, frame: TableSource, log: ReadLog) -> TableSource:
     """Without notes, totals, repeats of the header and the empty rows that are nobody."""
     reasons = {omission.row: omission.reason for omission in plan.omissions if omission.row}
     omitted = np.array(list(reasons), dtype=np.int64)
@@ -76,7 +76,7 @@ def _rows_of_data(plan: Plan, frame: Source, log: ReadLog) -> Source:
         return (~gone).tolist() if gone.any() else []
 
     @cache
-    def sample(j: int) -> Sequence[Cell]:
+    def sample(j: int) -> Sequence[RawCell]:
         return list(compress(frame.sample(j), sampled())) if sampled() else frame.sample(j)
 
     labels = {omission.label for omission in plan.omissions if omission.row}
@@ -84,7 +84,7 @@ def _rows_of_data(plan: Plan, frame: Source, log: ReadLog) -> Source:
     return replace(frame, columns=[*columns, *frame.columns[1:]], pieces=pieces, sample=sample)
 
 
-def _header_repeats(header: Sequence[str], frame: Source) -> Callable[[Piece], Flags]:
+def _header_repeats(header: Sequence[str], frame: TableSource) -> Callable[[Piece], Flags]:
     """Every column is read only once a row has the header's cells in those that are counted."""
 
     def matching(piece: Piece) -> Flags:
@@ -164,8 +164,8 @@ def _without_empty_rows(
 
 
 def _without_labels(
-    source: Source, omissions: Sequence[Omission], stack: int | None, log: ReadLog
-) -> Source:
+    source: TableSource, omissions: Sequence[Omission], stack: int | None, log: ReadLog
+) -> TableSource:
     """Without the rows of long counts that have certain labels."""
     needed = [omission.in_column for omission in omissions if omission.in_column is not None]
     needed += [] if stack is None else [stack]
@@ -208,7 +208,7 @@ def _without_labels(
     return replace(source, columns=columns, pieces=pieces, sample=sample)
 
 
-def _without_levels(column: Column, is_gone: Callable[[str], bool]) -> Column:
+def _without_levels(column: FileColumn, is_gone: Callable[[str], bool]) -> FileColumn:
     """A factor's level that labels only what is left out must not become an empty category."""
     declared = {code: text for code, text in column.declared.items() if not is_gone(text)}
     return column if len(declared) == len(column.declared) else replace(column, declared=declared)

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from mnci_report.base.errors import InputError
 from mnci_report.model.arrays import Flags, Floats, Integers
 from mnci_report.model.derived import common_categories
-from mnci_report.model.labels import NO_ANSWER, Cell
+from mnci_report.model.labels import NO_ANSWER, RawCell
 from mnci_report.model.limits import MOST_CATEGORIES, MOST_PEOPLE
 from mnci_report.model.plan import Plan
 from mnci_report.read.apply.codebook import MISSING, Answers, Codebook
 from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.count.numbering import Combinations
-from mnci_report.read.table.source import Coded, Column
+from mnci_report.read.table.source import Coded, FileColumn
 
 _FEW_VALUES = 20
 
@@ -25,7 +25,7 @@ Encoded = tuple[Integers, Integers]
 class Waves:
     """One question, asked once or twice."""
 
-    def __init__(self, columns: Mapping[int, Column], plan: Plan, log: ReadLog) -> None:
+    def __init__(self, columns: Mapping[int, FileColumn], plan: Plan, log: ReadLog) -> None:
         self.plan, self.columns = plan, list(columns.values())
         # The levels of a stacked column belong to all the questions, not to each.
         self.books = {
@@ -33,7 +33,7 @@ class Waves:
             for j, column in columns.items()
         }
         self.pairs = Combinations(2) if len(columns) > 1 else None
-        self.filtered_out: dict[Cell, None] = {}
+        self.filtered_out: dict[RawCell, None] = {}
         """A few of the answers in rows that a filter excludes."""
 
     @property
@@ -100,7 +100,7 @@ def _with_no_answer(answers: Answers) -> Answers:
     return Answers(labels, np.where(answers.places == MISSING, place, answers.places))
 
 
-class Patterns:
+class PatternNumbering:
     """Numbers the distinct rows of a matrix of flags."""
 
     def __init__(self) -> None:

@@ -16,7 +16,7 @@ from mnci_report.read.apply.codebook import MISSING
 from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.count.groups import Grouping
 from mnci_report.read.count.numbering import Combinations
-from mnci_report.read.table.source import Coded, Source
+from mnci_report.read.table.source import Coded, TableSource
 
 _NEARLY_ALL = 0.9
 
@@ -43,7 +43,7 @@ class TableColumns:
 class Banner:
     """Numbers the places as they are met."""
 
-    def __init__(self, plan: Plan, source: Source, log: ReadLog) -> None:
+    def __init__(self, plan: Plan, source: TableSource, log: ReadLog) -> None:
         self.plan, self.source = plan, source
         self.variables = [plan.by] if plan.by or not plan.banner else []
         self.variables += [(j,) for j in plan.banner]

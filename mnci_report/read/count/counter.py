@@ -13,13 +13,13 @@ from mnci_report.model.limits import MOST_GUESSED_VALUES
 from mnci_report.model.plan import Plan
 from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.apply.marks import Marker
-from mnci_report.read.count.answers import Encoded, Patterns, Waves
+from mnci_report.read.count.answers import Encoded, PatternNumbering, Waves
 from mnci_report.read.count.banner import Banner
 from mnci_report.read.count.cells import Cells
-from mnci_report.read.count.numbering import Pairs, added
+from mnci_report.read.count.numbering import PairNumbering, added
 from mnci_report.read.count.sample import Sample, SampledRows
 from mnci_report.read.count.weight_sums import WeightSums
-from mnci_report.read.table.source import Coded, Column, Piece, Source
+from mnci_report.read.table.source import Coded, FileColumn, Piece, TableSource
 
 
 @dataclass(eq=False)
@@ -34,17 +34,17 @@ class QuestionSums:
 class ItemSums:
     marker: Marker
     sums: WeightSums = field(default_factory=WeightSums)
-    patterns: Patterns = field(default_factory=Patterns)
+    patterns: PatternNumbering = field(default_factory=PatternNumbering)
     """Who said yes, who was asked and who had a blank, side by side."""
-    bases: Patterns = field(default_factory=Patterns)
-    spans: Pairs = field(default_factory=Pairs)
+    bases: PatternNumbering = field(default_factory=PatternNumbering)
+    spans: PairNumbering = field(default_factory=PairNumbering)
     """Only a base needs degrees of freedom, so all patterns in one slot and base share a span."""
     rows: list[tuple[Integers, Floats | None]] = field(default_factory=list)
     """The record of each row and its count, so that the respondents keep the file's order."""
 
 
 @dataclass(frozen=True)
-class _Rows:
+class _GatheredRows:
     """Some rows, gathered into classes that are alike in their groups and sampling unit."""
 
     columns: Mapping[int, Coded]
@@ -53,17 +53,19 @@ class _Rows:
     """The slot of each class."""
     layers: Sequence[Floats | None]
 
-    def where(self, chosen: Flags, positions: Sequence[int]) -> "_Rows":
+    def where(self, chosen: Flags, positions: Sequence[int]) -> "_GatheredRows":
         columns = {j: self.columns[j].where(chosen) for j in positions}
         layers = [None if layer is None else layer[chosen] for layer in self.layers]
-        return _Rows(columns, self.classes[chosen], self.slots, layers)
+        return _GatheredRows(columns, self.classes[chosen], self.slots, layers)
 
 
 class CellCounter:
-    def __init__(self, plan: Plan, source: Source, log: ReadLog, marker: Marker | None) -> None:
+    def __init__(
+        self, plan: Plan, source: TableSource, log: ReadLog, marker: Marker | None
+    ) -> None:
         self.plan, self.source, self.log = plan, source, log
         self.sample, self.banner = Sample(plan, source, log), Banner(plan, source, log)
-        self.slots = Pairs()
+        self.slots = PairNumbering()
         """Places and sampling units."""
         self.rows_by_place: Floats = np.zeros(0)
         """The rows that pass the filter, other than those whose weight is zero."""
@@ -109,7 +111,7 @@ class CellCounter:
                     members = np.where(counted[part], spans[part], -1)
                     sums.extend_spans(members, block, self.sample.replicates.whole)
 
-    def _classified(self, piece: Piece, sampled: SampledRows) -> _Rows:
+    def _classified(self, piece: Piece, sampled: SampledRows) -> _GatheredRows:
         columns = [piece.columns[j] for j in self.banner.positions]
         codes = [(coded.codes, len(coded.values)) for coded in columns]
         if sampled.units is not None:
@@ -127,9 +129,13 @@ class CellCounter:
         self.log.left_out["zero-weight"] += len(classes) - int(rows.sum())
         self.rows_by_place = added(self.rows_by_place, places, rows, len(self.banner.places))
         units = np.zeros_like(places) if sampled.units is None else members[-1]
-        return _Rows(piece.columns, classes, self.slots.number(places, units), sampled.layers)
+        return _GatheredRows(
+            piece.columns, classes, self.slots.number(places, units), sampled.layers
+        )
 
-    def _questions_in(self, piece: Piece, rows: _Rows) -> Iterator[tuple[QuestionSums, _Rows]]:
+    def _questions_in(
+        self, piece: Piece, rows: _GatheredRows
+    ) -> Iterator[tuple[QuestionSums, _GatheredRows]]:
         """Each question, with its own rows."""
         stack = self.plan.stack
         if stack is None:
@@ -161,17 +167,17 @@ class CellCounter:
                     del self.questions[j,]
                     self.abandoned.append(j)
 
-    def _titled(self, column: Column) -> Column:
+    def _titled(self, column: FileColumn) -> FileColumn:
         if column.name or self.plan.count is None:
             return column
         return replace(column, name=self.plan.title or UNNAMED_QUESTION)
 
-    def _stacked(self, position: int, name: str) -> Column:
+    def _stacked(self, position: int, name: str) -> FileColumn:
         column = self.source.columns[position]
         return column if self.plan.paired else replace(column, name=name, label="")
 
     def _add_items(
-        self, items: ItemSums, piece: Piece, rows: _Rows
+        self, items: ItemSums, piece: Piece, rows: _GatheredRows
     ) -> list[tuple[WeightSums, Integers, Integers]]:
         """Also return each row's record and span, where there are replicate weights."""
         marks = items.marker.marks(piece)
@@ -184,7 +190,7 @@ class CellCounter:
         return [(items.sums, numbers, items.spans.number(rows.slots[rows.classes], bases[codes]))]
 
 
-def _add(sums: WeightSums, answers: Encoded, rows: _Rows) -> tuple[Cells, Integers]:
+def _add(sums: WeightSums, answers: Encoded, rows: _GatheredRows) -> tuple[Cells, Integers]:
     """Add rows to the sums. Return their cells, and the record of each of those."""
     codes, numbers = answers
     cells = Cells(rows.classes, codes, len(numbers))

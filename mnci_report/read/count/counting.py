@@ -18,12 +18,12 @@ from mnci_report.read.count.banner import TableColumns
 from mnci_report.read.count.counter import CellCounter
 from mnci_report.read.count.events import marker_of_events, one_row_each
 from mnci_report.read.count.tallies import people_by_place, tally_of, ticks_of
-from mnci_report.read.table.sheet import Opened
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.sheet import OpenedTable
+from mnci_report.read.table.source import TableSource
 from mnci_report.words.message import message
 
 
-def count(plan: Plan, opened: Opened, population: Opened | None = None) -> Dataset:
+def count(plan: Plan, opened: OpenedTable, population: OpenedTable | None = None) -> Dataset:
     """`population` is the file of people at risk, where events have one."""
     log = ReadLog()
     frame = framed(plan, opened)
@@ -39,7 +39,7 @@ def count(plan: Plan, opened: Opened, population: Opened | None = None) -> Datas
     return replace(dataset, plan=plan, messages=tuple(messages))
 
 
-def _of_crosstab(plan: Plan, table: Source, log: ReadLog) -> Dataset:
+def _of_crosstab(plan: Plan, table: TableSource, log: ReadLog) -> Dataset:
     of_rows, rows = rows_with_a_count(plan, table, log)
     account = statements.account_of(log, len(rows_used(plan)))
     log.start_another_table()
@@ -49,7 +49,7 @@ def _of_crosstab(plan: Plan, table: Source, log: ReadLog) -> Dataset:
     return replace(dataset, tallies=tuple(tallies), account=account)
 
 
-def _of_events(plan: Plan, frame: Source, people: Source, log: ReadLog) -> Dataset:
+def _of_events(plan: Plan, frame: TableSource, people: TableSource, log: ReadLog) -> Dataset:
     at_risk = plan.population
     assert at_risk
     assert at_risk.subject is not None
@@ -61,7 +61,7 @@ def _of_events(plan: Plan, frame: Source, people: Source, log: ReadLog) -> Datas
     return replace(dataset, account=replace(account, population=dataset.account))
 
 
-def _counted(plan: Plan, table: Source, log: ReadLog, marker: Marker | None) -> Dataset:
+def _counted(plan: Plan, table: TableSource, log: ReadLog, marker: Marker | None) -> Dataset:
     counter, rule = CellCounter(plan, table, log, marker), Filter(plan, table)
     for piece in table.pieces(list(dict.fromkeys([*counter.positions, *rule.positions]))):
         counter.add(piece, rule.mask(piece))

@@ -14,9 +14,9 @@ from mnci_report.model.plan import Plan
 from mnci_report.read.apply.codebook import MISSING, Codebook
 from mnci_report.read.apply.filters import Filter
 from mnci_report.read.apply.log import ReadLog
-from mnci_report.read.apply.marks import Marker, Marks, marker_of, refuse_too_many
+from mnci_report.read.apply.marks import ItemMarks, Marker, marker_of, refuse_too_many
 from mnci_report.read.apply.rows import rows_of
-from mnci_report.read.table.source import Piece, Source
+from mnci_report.read.table.source import Piece, TableSource
 from mnci_report.words.message import message
 
 ANY_EVENT = "Any event"
@@ -42,7 +42,9 @@ class _Events:
         return replace(self, rows=self.rows[chosen], people=people, terms=terms, sections=sections)
 
 
-def marker_of_events(plan: Plan, frame: Source, people: Source, log: ReadLog) -> tuple[Marker, int]:
+def marker_of_events(
+    plan: Plan, frame: TableSource, people: TableSource, log: ReadLog
+) -> tuple[Marker, int]:
     """What gives each person at risk their events, and how many rows of events were used."""
     at_risk = plan.population
     assert at_risk
@@ -64,7 +66,7 @@ def in_small_pieces(piece: Piece, kept: Flags) -> Iterator[Piece]:
     return (piece.where(kept & (parts == part)) for part in np.unique(parts[kept]))
 
 
-def subjects_in(piece: Piece, subject: int, source: Source) -> list[str]:
+def subjects_in(piece: Piece, subject: int, source: TableSource) -> list[str]:
     """The identifier that each of the piece's codes stands for."""
     names = list(map(text_of, piece.columns[subject].values))
     if "" in names:
@@ -76,7 +78,7 @@ def subjects_in(piece: Piece, subject: int, source: Source) -> list[str]:
     return names
 
 
-def one_row_each(source: Source, subject: int, log: ReadLog) -> Source:
+def one_row_each(source: TableSource, subject: int, log: ReadLog) -> TableSource:
     """Each subject's first row. Any later one must agree with it in the columns that are read."""
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
@@ -104,7 +106,7 @@ def one_row_each(source: Source, subject: int, log: ReadLog) -> Source:
     return replace(source, pieces=pieces)
 
 
-def _events(plan: Plan, table: Source, rows: Marker, log: ReadLog) -> _Events:
+def _events(plan: Plan, table: TableSource, rows: Marker, log: ReadLog) -> _Events:
     subject, section, rule = plan.subject, plan.section, Filter(plan, table)
     assert subject is not None
     book = None if section is None else Codebook(table.columns[section], log)
@@ -133,7 +135,7 @@ def _events(plan: Plan, table: Source, rows: Marker, log: ReadLog) -> _Events:
     return _Events(numbers, people, terms, places[codes], subjects, (*sections.labels, NO_SECTION))
 
 
-def _at_risk(plan: Plan, population: Source, events: _Events) -> Flags:
+def _at_risk(plan: Plan, population: TableSource, events: _Events) -> Flags:
     """Which of the subjects with events pass the population's filters. All must be listed."""
     subject, rule = plan.subject, Filter(plan, population)
     assert subject is not None
@@ -151,7 +153,7 @@ def _at_risk(plan: Plan, population: Source, events: _Events) -> Flags:
     return np.array([passes[name] for name in events.subjects], dtype=np.bool_)
 
 
-def _marker(rows: Marker, events: _Events, population: Source, subject: int) -> Marker:
+def _marker(rows: Marker, events: _Events, population: TableSource, subject: int) -> Marker:
     """Any event comes first; then each section's own row, and its terms."""
     if not len(events.people):
         raise InputError("nobody in the population has an event")
@@ -178,11 +180,11 @@ def _marker(rows: Marker, events: _Events, population: Source, subject: int) -> 
     for section, place in section_places.items():
         had[events.people[events.sections == section], place] = True
 
-    def marks(piece: Piece) -> Marks:
+    def marks(piece: Piece) -> ItemMarks:
         names = subjects_in(piece, subject, population)
         numbers = np.array([events.subjects.get(name, -1) for name in names])
         yes = had[numbers[piece.columns[subject].codes]]
-        return Marks(yes, np.ones_like(yes), np.zeros(len(yes), dtype=np.bool_))
+        return ItemMarks(yes, np.ones_like(yes), np.zeros(len(yes), dtype=np.bool_))
 
     return Marker(
         positions=[subject],

@@ -12,13 +12,13 @@ from mnci_report.model.observed import ONLY_GROUP
 from mnci_report.read.apply.codebook import MISSING, Answers, Codebook
 from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.count.numbering import Combinations, added
-from mnci_report.read.table.source import Coded, Source
+from mnci_report.read.table.source import Coded, TableSource
 
 
 class Grouping:
     """Numbers the combinations of the group columns as they are met."""
 
-    def __init__(self, source: Source, positions: Sequence[int], log: ReadLog) -> None:
+    def __init__(self, source: TableSource, positions: Sequence[int], log: ReadLog) -> None:
         self.books = {j: Codebook(source.columns[j], log) for j in positions}
         self.combinations = Combinations(len(positions))
         self.people: Floats = np.zeros(0)

@@ -12,7 +12,7 @@ from mnci_report.read.count.cells import Cells
 _BITS = 31
 
 
-class Pairs:
+class PairNumbering:
     """Numbers pairs of small whole numbers from 0."""
 
     def __init__(self) -> None:
@@ -53,7 +53,7 @@ class Combinations:
     """Numbers the combinations of several columns of small whole numbers."""
 
     def __init__(self, width: int) -> None:
-        self._steps = [Pairs() for _ in range(width)]
+        self._steps = [PairNumbering() for _ in range(width)]
 
     def __len__(self) -> int:
         return len(self._steps[-1])

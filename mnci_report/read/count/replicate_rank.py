@@ -6,7 +6,7 @@ from mnci_report.model.arrays import Floats, Integers
 from mnci_report.model.response_patterns import LEAST_EIGENVALUE, significant
 
 
-class Span:
+class RowSpace:
     """A few rows that span the same space as all the rows that were added."""
 
     def __init__(self) -> None:
@@ -14,7 +14,7 @@ class Span:
         self.rank = 0
         """Their rank. In a part of the sample it lags behind while the rows are few."""
 
-    def extend(self, block: Floats, chosen: Integers, whole: "Span | None" = None) -> None:
+    def extend(self, block: Floats, chosen: Integers, whole: "RowSpace | None" = None) -> None:
         """Add some rows of a block. They lie in `whole`, so a span of that rank needs no more."""
         width = block.shape[1]
         most = whole.rank if whole and whole.rank else width

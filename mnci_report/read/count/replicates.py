@@ -10,8 +10,8 @@ from mnci_report.model.arrays import Flags, Floats
 from mnci_report.model.design import Replication
 from mnci_report.model.plan import DesignPlan, Plan
 from mnci_report.read.apply.amounts import Amounts
-from mnci_report.read.count.replicate_rank import Span
-from mnci_report.read.table.source import Piece, Source
+from mnci_report.read.count.replicate_rank import RowSpace
+from mnci_report.read.table.source import Piece, TableSource
 
 _BLOCK_NUMBERS = 2_000_000
 
@@ -19,7 +19,7 @@ _BLOCK_NUMBERS = 2_000_000
 class ReplicateReader:
     """Reads the replicate weights of each piece, in blocks of a few megabytes."""
 
-    def __init__(self, plan: Plan, design: DesignPlan, source: Source) -> None:
+    def __init__(self, plan: Plan, design: DesignPlan, source: TableSource) -> None:
         self.design = design
         self.amounts = [
             Amounts(plan, source, j, "replicate weight", signed=True) for j in design.replicates
@@ -31,7 +31,7 @@ class ReplicateReader:
             design.rho,
             design.own_scales,
         )
-        self.whole = Span()
+        self.whole = RowSpace()
         """The span of the replicate weights of everybody who has been tallied."""
         # Σw, Σw², then for the replicates read as weights and as multipliers: Σ and squared misfit.
         self._sizes = np.zeros((3, 2))

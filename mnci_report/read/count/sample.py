@@ -14,7 +14,7 @@ from mnci_report.read.apply.amounts import Amounts
 from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.count.replicates import ReplicateReader
 from mnci_report.read.count.stages import StageReader
-from mnci_report.read.table.source import Piece, Source
+from mnci_report.read.table.source import Piece, TableSource
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Drawn:
 class Sample:
     """Reads the design from every row: under a design, a filter makes a domain."""
 
-    def __init__(self, plan: Plan, source: Source, log: ReadLog) -> None:
+    def __init__(self, plan: Plan, source: TableSource, log: ReadLog) -> None:
         self.plan, self.source, design = plan, source, plan.design
         self.respondents = 0
         self.count = None if plan.count is None else Amounts(plan, source, plan.count, "count")

@@ -9,23 +9,23 @@ from mnci_report.base.errors import InputError, quoted
 from mnci_report.base.phrases import Option
 from mnci_report.model.arrays import Flags, Floats, Integers
 from mnci_report.model.design import Stage
-from mnci_report.model.labels import Cell, text_of
+from mnci_report.model.labels import RawCell, text_of
 from mnci_report.model.plan import DesignPlan, Plan
 from mnci_report.read.apply.amounts import Amounts
 from mnci_report.read.apply.log import ReadLog
-from mnci_report.read.count.numbering import Pairs, added, grown
+from mnci_report.read.count.numbering import PairNumbering, added, grown
 from mnci_report.read.table.numerals import any_number_in
-from mnci_report.read.table.source import Piece, Source
+from mnci_report.read.table.source import Piece, TableSource
 from mnci_report.words.message import message
 
 
-class _Labels:
+class _LabelNumbering:
     """Numbers the labels of a column of strata or clusters, none of which may be missing."""
 
-    def __init__(self, source: Source, position: int, what: str) -> None:
+    def __init__(self, source: TableSource, position: int, what: str) -> None:
         self.position, self.column, self.what = position, source.columns[position], what
         self.numbers: dict[str, int] = {}
-        self._met: dict[Cell, int] = {}
+        self._met: dict[RawCell, int] = {}
         self._numeric = any(any_number_in(cell) is not None for cell in source.sample(position))
 
     def lacking(self, piece: Piece) -> Flags:
@@ -47,7 +47,7 @@ class _Labels:
                 self._met[value] = self.numbers.setdefault(label, len(self.numbers))
         return np.array([self._met[value] for value in coded.values], dtype=np.int64)[coded.codes]
 
-    def _is_lacking(self, value: Cell) -> bool:
+    def _is_lacking(self, value: RawCell) -> bool:
         label = text_of(value)
         stands_for_none = self._numeric and label.casefold() in ("na", "nan", "null", ".")
         return not label or stands_for_none or self.column.declares_missing(value)
@@ -89,14 +89,14 @@ class _StageCounter:
 
     def __init__(
         self,
-        strata: Sequence[_Labels],
-        clusters: _Labels | None,
+        strata: Sequence[_LabelNumbering],
+        clusters: _LabelNumbering | None,
         population: _Constant | None,
         sampled: _Constant | None,
     ) -> None:
-        self.strata, self.clusters = [(labels, Pairs()) for labels in strata], clusters
+        self.strata, self.clusters = [(labels, PairNumbering()) for labels in strata], clusters
         self.population, self.sampled = population, sampled
-        self.units = Pairs()
+        self.units = PairNumbering()
         self.people: Floats = np.zeros(0)
         """Respondents in each unit."""
 
@@ -147,15 +147,15 @@ class _StageCounter:
 class StageReader:
     """Gives each row its unit in the last stage, and in the end the stages themselves."""
 
-    def __init__(self, plan: Plan, design: DesignPlan, source: Source, log: ReadLog) -> None:
+    def __init__(self, plan: Plan, design: DesignPlan, source: TableSource, log: ReadLog) -> None:
         self.lonely, self.say = design.lonely, log.say
 
         def constant(positions: Sequence[int], what: str) -> _Constant | None:
             return _Constant(Amounts(plan, source, positions[0], what)) if positions else None
 
-        clusters = [_Labels(source, j, "cluster") for j in design.clusters]
-        strata = [[_Labels(source, j, "stratum") for j in design.strata]]
-        strata += [[_Labels(source, j, "stratum")] for j in design.later_strata]
+        clusters = [_LabelNumbering(source, j, "cluster") for j in design.clusters]
+        strata = [[_LabelNumbering(source, j, "stratum") for j in design.strata]]
+        strata += [[_LabelNumbering(source, j, "stratum")] for j in design.later_strata]
         self.first_stage = [*strata[0], *clusters[:1]]
         # A later stage adds to the variance only if the earlier ones have population sizes.
         sizes = design.population_sizes

@@ -15,7 +15,7 @@ from mnci_report.model.response_patterns import ResponsePatterns, marks
 from mnci_report.read.apply.codebook import MISSING
 from mnci_report.read.count.banner import TableColumns
 from mnci_report.read.count.counter import CellCounter, ItemSums, QuestionSums
-from mnci_report.read.count.numbering import Pairs
+from mnci_report.read.count.numbering import PairNumbering
 from mnci_report.read.count.weight_sums import WeightSums
 from mnci_report.words.message import message
 
@@ -132,7 +132,7 @@ def _finished(sums: WeightSums, counter: CellCounter) -> _Records:
         answers, (counts, weights, squares) = sums.answers, sums.layers
         if drawn.weights is not None:
             weights, squares = weights * drawn.weights[units], squares * drawn.weights[units] ** 2
-        sums, slots = WeightSums(), Pairs()
+        sums, slots = WeightSums(), PairNumbering()
         sums.add(slots.number(places, drawn.units[units]), answers, (counts, weights, squares))
     return _Records(sums, slots.firsts[sums.slots], slots.seconds[sums.slots])
 

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from mnci_report.model.arrays import Floats, Integers
-from mnci_report.read.count.numbering import Pairs, added, grown
-from mnci_report.read.count.replicate_rank import Span
+from mnci_report.read.count.numbering import PairNumbering, added, grown
+from mnci_report.read.count.replicate_rank import RowSpace
 
 
 class WeightSums:
     """A record for each answer in each slot, which is a sampling unit and a set of groups."""
 
     def __init__(self) -> None:
-        self.records = Pairs()
+        self.records = PairNumbering()
         self.layers: list[Floats] = [np.zeros(0)] * 3
         """Respondents, Σw and Σw²."""
         self.replicates: Floats | None = None
-        self.spans: list[Span] = []
+        self.spans: list[RowSpace] = []
 
     @property
     def slots(self) -> Integers:
@@ -43,9 +43,9 @@ class WeightSums:
         owners = csc_array((np.ones(rows), records, np.arange(rows + 1)), shape=(size, rows))
         self.replicates = grown(before, size) + owners @ block
 
-    def extend_spans(self, numbers: Integers, block: Floats, whole: Span) -> None:
+    def extend_spans(self, numbers: Integers, block: Floats, whole: RowSpace) -> None:
         """Add each row of a block to the span of its number. A number of −1 is no span's."""
-        self.spans += [Span() for _ in range(len(self.spans), int(numbers.max(initial=-1)) + 1)]
+        self.spans += [RowSpace() for _ in range(len(self.spans), int(numbers.max(initial=-1)) + 1)]
         unfinished = [span.rank < (whole.rank or block.shape[1]) for span in self.spans]
         if not any(unfinished):
             return

@@ -11,10 +11,10 @@ import numpy as np
 import pyarrow as pa
 
 from mnci_report.base.progress import progress
-from mnci_report.model.labels import Cell, cell_of, text_of
+from mnci_report.model.labels import RawCell, cell_of, text_of
 from mnci_report.model.observed import Flags, Floats
 from mnci_report.read.files.deferred import Deferred, cells_of_numbers
-from mnci_report.read.table.source import SAMPLE_ROWS, Coded, Column, Piece, Source
+from mnci_report.read.table.source import SAMPLE_ROWS, Coded, FileColumn, Piece, TableSource
 
 PIECE_ROWS = 100_000
 _PIECE_CELLS = 2_000_000
@@ -64,7 +64,7 @@ def _plain(array: Any) -> Any:
     return array.cast(pa.large_string()) if pa.types.is_string_view(array.type) else array
 
 
-def _cells(array: Any) -> list[Cell]:
+def _cells(array: Any) -> list[RawCell]:
     values: list[Any] = array.to_pylist()
     if array.type == pa.string():
         return values
@@ -74,7 +74,7 @@ def _cells(array: Any) -> list[Cell]:
     return [";".join(map(str, v)) if isinstance(v, list) else cell_of(v) for v in values]
 
 
-def _pandas_type(field: Any) -> Callable[[Any], Cell] | None:
+def _pandas_type(field: Any) -> Callable[[Any], RawCell] | None:
     """What writes a value of a period or an interval, which pandas stores as bare numbers."""
     kind, tags = field.type, field.metadata or {}
     name = getattr(kind, "extension_name", tags.get(b"ARROW:extension:name", b"").decode())
@@ -114,7 +114,7 @@ def pandas_notes(schema: Any) -> dict[str, Any]:
 
 def source_of_batches(
     schema: Any, batches: Batches, rows: int | None, last: Callable[[str], Any] | None = None
-) -> Source:
+) -> TableSource:
     """`last` gives the end of a named column, where that can be had without reading it all."""
     index = pandas_notes(schema).get("index_columns", [])
     fields = sorted(filter(_is_readable, schema), key=lambda field: field.name not in index)
@@ -125,16 +125,16 @@ def source_of_batches(
         if sum(len(earlier[names[0]]) for earlier in first) >= SAMPLE_ROWS:
             break
 
-    def sample(j: int) -> list[Cell]:
+    def sample(j: int) -> list[RawCell]:
         parts = (coders[j](_plain(batch[names[j]])).cells() for batch in first)
         return list(islice(chain.from_iterable(parts), SAMPLE_ROWS))
 
-    def column(field: Any) -> Column:
+    def column(field: Any) -> FileColumn:
         # A pandas categorical or an R factor keeps its levels, in order, as the dictionary.
         factor = first and pa.types.is_dictionary(field.type)
         levels = _cells(_plain(first[0][field.name].dictionary)) if factor else []
         shown = "" if field.name.startswith("__index_level_") else field.name
-        return Column(shown, declared={level: text_of(level) for level in levels})
+        return FileColumn(shown, declared={level: text_of(level) for level in levels})
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
         wanted, start = list(dict.fromkeys(names[j] for j in positions)), 1
@@ -146,8 +146,8 @@ def source_of_batches(
                 start += size
                 advance(size)
 
-    def ending(j: int) -> list[Cell]:
+    def ending(j: int) -> list[RawCell]:
         assert last
         return coders[j](_plain(last(names[j]))).cells()
 
-    return Source(list(map(column, fields)), pieces, sample, ending if last else None)
+    return TableSource(list(map(column, fields)), pieces, sample, ending if last else None)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mnci_report.model.labels import Cell, cell_of
+from mnci_report.model.labels import RawCell, cell_of
 from mnci_report.model.observed import Flags, Floats, Integers
 from mnci_report.read.table.source import Coded
 
@@ -27,7 +27,7 @@ class Deferred(Coded):
         return self._coded.codes
 
     @property
-    def values(self) -> Sequence[Cell]:
+    def values(self) -> Sequence[RawCell]:
         return self._coded.values
 
 
@@ -50,7 +50,7 @@ class Numbers(Deferred):
         return np.asarray(self.array, dtype=np.float64)
 
 
-def cells_of_numbers(array: NDArray[Any]) -> list[Cell]:
+def cells_of_numbers(array: NDArray[Any]) -> list[RawCell]:
     """A single-precision 0.1 is 0.1, which widening it would turn into 0.10000000149."""
     if array.dtype.kind == "f" and array.itemsize < 8:
         array = array.astype(str).astype(np.float64)

@@ -25,7 +25,7 @@ class File:
 
 
 @dataclass(frozen=True)
-class Format:
+class InputFormat:
     description: str
     module: str
     """The module whose `open_file` reads it. Each loads a large library, so only on demand."""
@@ -46,16 +46,20 @@ _XPORT = b"HEADER RECORD*******LIB"
 _R = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0\0")
 
 FORMATS = {
-    "text": Format("a text file", "text.delimited", ("encoding", "separator"), by_library=False),
-    "workbook": Format("a workbook", "workbook", ("sheet",), (), (ZIP, b"\xd0\xcf\x11\xe0")),
-    "sav": Format("an SPSS file", "statfiles", ("encoding",), (".sav", ".zsav"), _SPSS),
-    "por": Format("an SPSS portable file", "statfiles", (), (".por",)),
-    "dta": Format("a Stata file", "statfiles", ("encoding",), (".dta",), (b"<stata_dta>",)),
-    "sas7bdat": Format("a SAS file", "statfiles", ("encoding",), (".sas7bdat",), (_SAS,)),
-    "xport": Format("a SAS transport file", "statfiles", ("encoding",), (".xpt",), (_XPORT,)),
-    "parquet": Format("a Parquet file", "parquet", (), (".parquet",), (b"PAR1\x15",)),
-    "arrow": Format("an Arrow file", "streams", (), (".arrow", ".feather"), (b"ARROW1\0\0",)),
-    "r": Format("an R data file", "rfiles", ("encoding", "sheet"), (".rds", ".rdata", ".rda"), _R),
+    "text": InputFormat(
+        "a text file", "text.delimited", ("encoding", "separator"), by_library=False
+    ),
+    "workbook": InputFormat("a workbook", "workbook", ("sheet",), (), (ZIP, b"\xd0\xcf\x11\xe0")),
+    "sav": InputFormat("an SPSS file", "statfiles", ("encoding",), (".sav", ".zsav"), _SPSS),
+    "por": InputFormat("an SPSS portable file", "statfiles", (), (".por",)),
+    "dta": InputFormat("a Stata file", "statfiles", ("encoding",), (".dta",), (b"<stata_dta>",)),
+    "sas7bdat": InputFormat("a SAS file", "statfiles", ("encoding",), (".sas7bdat",), (_SAS,)),
+    "xport": InputFormat("a SAS transport file", "statfiles", ("encoding",), (".xpt",), (_XPORT,)),
+    "parquet": InputFormat("a Parquet file", "parquet", (), (".parquet",), (b"PAR1\x15",)),
+    "arrow": InputFormat("an Arrow file", "streams", (), (".arrow", ".feather"), (b"ARROW1\0\0",)),
+    "r": InputFormat(
+        "an R data file", "rfiles", ("encoding", "sheet"), (".rds", ".rdata", ".rda"), _R
+    ),
 }
 
 

@@ -15,8 +15,8 @@ from mnci_report.read.table import roles
 from mnci_report.read.table.source import (
     SAMPLE_ROWS,
     Coded,
-    Column,
-    Source,
+    FileColumn,
+    TableSource,
     crosstab_of_lists,
     source_of_columns,
     source_of_lists,
@@ -38,7 +38,7 @@ def is_stream(data: Any) -> bool:
     )
 
 
-def open_object(data: Any, options: ReadOptions) -> Source:
+def open_object(data: Any, options: ReadOptions) -> TableSource:
     if is_r_object(data):
         from mnci_report.model.robjects.values import RValue
         from mnci_report.read.files.rfiles import open_value
@@ -60,7 +60,7 @@ def open_object(data: Any, options: ReadOptions) -> Source:
         names = list(dict.fromkeys(name for row in rows for name in row))
         return _mapping({name: [row.get(name) for row in rows] for name in names}, options)
     if not any(map(_is_sequence, rows)):
-        return source_of_vector(Column(""), None, rows, options)
+        return source_of_vector(FileColumn(""), None, rows, options)
     if not all(map(_is_sequence, rows)) or len(set(map(len, rows))) > 1:
         raise InputError("the rows of the table are not all of one length")
     lists = list(zip(*rows, strict=True))
@@ -68,8 +68,11 @@ def open_object(data: Any, options: ReadOptions) -> Source:
 
 
 def source_of_vector(
-    column: Column, labels: Sequence[object] | None, values: Sequence[object], options: ReadOptions
-) -> Source:
+    column: FileColumn,
+    labels: Sequence[object] | None,
+    values: Sequence[object],
+    options: ReadOptions,
+) -> TableSource:
     """Numbers are counts, and anything else is each respondent's answer."""
     cells = list(map(cell_of, values))
     answers = bool(column.declared) or not roles.is_numeric(cells)
@@ -90,10 +93,10 @@ def source_of_matrix(
     across: Iterable[object],
     lists: Sequence[Sequence[object]],
     options: ReadOptions,
-) -> Source:
+) -> TableSource:
     names = list(map(_name, across))
     if options.shape == "respondents" or options.ticks:
-        return source_of_lists(list(map(Column, names)), lists)
+        return source_of_lists(list(map(FileColumn, names)), lists)
     return crosstab_of_lists(corner, down, names, lists)
 
 
@@ -106,7 +109,7 @@ def _name(label: object) -> str:
     return ", ".join(filter(None, (text_of(cell_of(part)) for part in parts)))
 
 
-def _mapping(data: Mapping[Any, Any], options: ReadOptions) -> Source:
+def _mapping(data: Mapping[Any, Any], options: ReadOptions) -> TableSource:
     values = list(data.values())
     if not any(map(_is_sequence, values)):
         down = [_name(key) if isinstance(key, tuple) else key for key in data]
@@ -124,14 +127,14 @@ def _mapping(data: Mapping[Any, Any], options: ReadOptions) -> Source:
     return _frame(frame, options)
 
 
-def _series(series: Any, options: ReadOptions) -> Source:
+def _series(series: Any, options: ReadOptions) -> TableSource:
     counted = series.dtype.kind in "iuf" and options.shape != "respondents"
     if counted and series.index.nlevels > 1:
         return _frame(series.rename("count").to_frame(), options)
     cells = _coded(series).cells()
     if counted and not _is_plain(series.index):
         name = _name(series.index.name) or _name(series.name)
-        column = Column("" if name == "count" else name)
+        column = FileColumn("" if name == "count" else name)
         return source_of_vector(column, _coded(series.index).cells(), cells, options)
     return source_of_vector(_column(series.name, series), None, cells, options)
 
@@ -141,7 +144,7 @@ def _is_plain(index: Any) -> bool:
     return index.nlevels == 1 and index.name is None and index.dtype.kind in "iu"
 
 
-def _frame(frame: Any, options: ReadOptions) -> Source:
+def _frame(frame: Any, options: ReadOptions) -> TableSource:
     series = [frame.iloc[:, j] for j in range(frame.shape[1])]
     columns = [_column(name, values) for name, values in zip(frame.columns, series, strict=True)]
     numeric = all(values.dtype.kind in "iuf" for values in series)
@@ -163,17 +166,17 @@ def _frame(frame: Any, options: ReadOptions) -> Source:
     return source
 
 
-def _lacks_labels(columns: Sequence[Column], first: Any) -> bool:
+def _lacks_labels(columns: Sequence[FileColumn], first: Any) -> bool:
     """Whether a frame of numbers has nothing but its index to name the rows."""
     if any(map(roles.has_count_name, columns)) and len(columns) > 1:
         return False
     return not roles.labels_rows(columns[0], _coded(first).cells())
 
 
-def _column(name: object, values: Any) -> Column:
+def _column(name: object, values: Any) -> FileColumn:
     levels = _coded(values.dtype.categories).values if values.dtype.name == "category" else []
     heading = tuple(map(_name, name)) if isinstance(name, tuple) else ()
-    return Column(_name(name), declared={v: text_of(v) for v in levels}, heading=heading)
+    return FileColumn(_name(name), declared={v: text_of(v) for v in levels}, heading=heading)
 
 
 def _coded(values: Any) -> Coded:

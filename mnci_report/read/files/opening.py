@@ -22,15 +22,15 @@ from typing import IO, Any
 from mnci_report.base.errors import InputError, quoted, suggestion
 from mnci_report.base.phrases import Option, Phrase
 from mnci_report.base.progress import progress
-from mnci_report.model.labels import Cell
+from mnci_report.model.labels import RawCell
 from mnci_report.model.plan import Origin, Request
 from mnci_report.read.files.formats import FORMATS, ZIP, File, format_of
 from mnci_report.read.files.objects import is_stream, open_object
 from mnci_report.read.files.options import NO_SEPARATOR
 from mnci_report.read.files.text.decoding import blocks_of
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.sheet import Opened, Sheet
-from mnci_report.read.table.source import Piece, Source, last_cells
+from mnci_report.read.table.sheet import OpenedTable, RawSheet
+from mnci_report.read.table.source import Piece, TableSource, last_cells
 
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ": lzma}
 _COMPRESSIONS |= {b"BZh%d1AY&SY" % level: bz2 for level in range(1, 10)}
@@ -44,7 +44,7 @@ _NEEDED |= {"population": "subject", "section": "subject", "population_sheet": "
 
 
 @contextmanager
-def opened(data: object, options: ReadOptions) -> Iterator[Opened]:
+def opened(data: object, options: ReadOptions) -> Iterator[OpenedTable]:
     """Open a source. Every InputError raised meanwhile gets the file's name in front."""
     _refuse_tick_options(options)
     if not isinstance(data, str | os.PathLike):
@@ -69,7 +69,7 @@ def opened(data: object, options: ReadOptions) -> Iterator[Opened]:
 
 
 @contextmanager
-def opened_population(events: Opened, options: ReadOptions) -> Iterator[Opened | None]:
+def opened_population(events: OpenedTable, options: ReadOptions) -> Iterator[OpenedTable | None]:
     """Everybody at risk of an event, where they have a file of their own."""
     given = options.population
     if given is None or _is_same_file(given, events, options):
@@ -88,7 +88,7 @@ def population_options(options: ReadOptions) -> ReadOptions:
     return replace(options, sheet=options.population_sheet, cells=None, skip=None, header_rows=None)
 
 
-def _is_same_file(population: object, events: Opened, options: ReadOptions) -> bool:
+def _is_same_file(population: object, events: OpenedTable, options: ReadOptions) -> bool:
     if not isinstance(population, str | os.PathLike) or options.population_sheet:
         return False
     paths = [Path(path).expanduser() for path in (population, events.origin.path)]
@@ -96,7 +96,7 @@ def _is_same_file(population: object, events: Opened, options: ReadOptions) -> b
 
 
 @contextmanager
-def _opened_object(data: Any, options: ReadOptions) -> Iterator[Source]:
+def _opened_object(data: Any, options: ReadOptions) -> Iterator[TableSource]:
     if not is_stream(data):
         yield open_object(data, options)
         return
@@ -113,10 +113,10 @@ def options_of(origin: Origin) -> ReadOptions:
     return ReadOptions(**asdict(origin.request), **known, cells=origin.cells or None)
 
 
-def _ready(source: Opened, options: ReadOptions) -> Opened:
+def _ready(source: OpenedTable, options: ReadOptions) -> OpenedTable:
     request = Request(**{own.name: getattr(options, own.name) for own in fields(Request)})
     origin = replace(source.origin, request=request, cells=options.cells or "")
-    if isinstance(source, Sheet):
+    if isinstance(source, RawSheet):
         return replace(source, origin=origin)
     if not source.columns:
         raise InputError("there is nothing in it")
@@ -151,7 +151,7 @@ def _refuse_other_options(usable: Sequence[str], description: str, options: Read
         raise InputError(unknown, " is unknown; try utf-8 or cp1252") from None
 
 
-def _open_file(given: str, options: ReadOptions, scratch: Path) -> Opened:
+def _open_file(given: str, options: ReadOptions, scratch: Path) -> OpenedTable:
     file = _recognised(given, scratch)
     entry = FORMATS[file.format]
     _refuse_other_options(entry.options, entry.description, options)
@@ -159,21 +159,21 @@ def _open_file(given: str, options: ReadOptions, scratch: Path) -> Opened:
     # Text is read by our own code, in which an unforeseen error is not the file's fault.
     guard = partial(_library_errors, entry.description) if entry.by_library else nullcontext
     with guard():
-        source: Opened = module.open_file(file, options)
+        source: OpenedTable = module.open_file(file, options)
     origin = replace(source.origin, format=file.format, path=given)
     origin = replace(origin, encoding=origin.encoding or options.encoding or "")
-    if isinstance(source, Sheet):
+    if isinstance(source, RawSheet):
         return replace(source, origin=origin)
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
         with guard():
             yield from source.pieces(positions)
 
-    def sample(position: int) -> Sequence[Cell]:
+    def sample(position: int) -> Sequence[RawCell]:
         with guard():
             return source.sample(position)
 
-    def ending(position: int) -> Sequence[Cell]:
+    def ending(position: int) -> Sequence[RawCell]:
         with guard():
             return last_cells(source, position)
 

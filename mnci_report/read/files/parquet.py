@@ -16,7 +16,7 @@ from mnci_report.model.labels import natural_key
 from mnci_report.read.files.arrow import pandas_notes, source_of_batches
 from mnci_report.read.files.formats import FORMATS, File
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.source import LAST_ROWS, Source
+from mnci_report.read.table.source import LAST_ROWS, TableSource
 from mnci_report.words.message import Message, message
 
 _BUFFER_BYTES = 1 << 16
@@ -24,7 +24,7 @@ _NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 _TABLE_LOGS = ("_delta_log", ".hoodie", "metadata/*.metadata.json")
 
 
-def open_file(file: File, options: ReadOptions) -> Source:
+def open_file(file: File, options: ReadOptions) -> TableSource:
     paths, messages = _files_in(file.path) if file.path.is_dir() else ([file.path], [])
     schema = parquet.read_schema(paths[0])
     partitions = {path: _partition(path, file.path, schema.names) for path in paths}

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mnci_report.base.errors import InputError
 from mnci_report.model.arrays import Floats
-from mnci_report.model.labels import Cell, text_of
+from mnci_report.model.labels import RawCell, text_of
 
 DESIGN_CLASSES = frozenset({"survey.design", "svyrep.design"})
 
@@ -18,21 +18,21 @@ _TYPES |= {name: name.lower() for name in ("BRR", "Fay", "JK1", "JK2", "JKn")}
 _TYPES |= {name: name for name in ("bootstrap", "successive-difference")}
 
 
-class RValue(Protocol):
+class ParsedRObject(Protocol):
     """An R object as the reader of R's files gives it."""
 
     @property
     def raw(self) -> Any: ...
-    def listed(self, attribute: str) -> list[Cell]: ...
-    def elements(self) -> Sequence["RValue"]: ...
-    def cells(self) -> list[Cell]: ...
+    def listed(self, attribute: str) -> list[RawCell]: ...
+    def elements(self) -> Sequence["ParsedRObject"]: ...
+    def cells(self) -> list[RawCell]: ...
 
 
 @dataclass
 class Unpacked:
     """A design's data frame, the columns to add to it, and the options that name them."""
 
-    variables: RValue
+    variables: ParsedRObject
     columns: dict[str, NDArray[Any]] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
 
@@ -41,7 +41,7 @@ class Unpacked:
         self.options[key] = (*self.options.get(key, ()), name)
 
 
-def unpacked_design(design: RValue) -> Unpacked:
+def unpacked_design(design: ParsedRObject) -> Unpacked:
     parts, classes = _parts(design), design.listed("class")
     if {"twophase", "twophase2", "multiphase"}.intersection(classes):
         raise InputError("a design in several phases cannot be used; give its replicate weights")
@@ -55,7 +55,7 @@ def unpacked_design(design: RValue) -> Unpacked:
     return found
 
 
-def _add_stages(found: Unpacked, parts: dict[str, RValue], classes: list[Cell]) -> None:
+def _add_stages(found: Unpacked, parts: dict[str, ParsedRObject], classes: list[RawCell]) -> None:
     if "postStrata" in parts and parts["postStrata"].elements():
         raise InputError(
             "the design is calibrated or post-stratified, which only replicate weights can carry; "
@@ -87,7 +87,7 @@ def _add_stages(found: Unpacked, parts: dict[str, RValue], classes: list[Cell]) 
             found.declare("fpc", f"(fraction {s + 1})", sampled[s] / populations[s])
 
 
-def _add_replicates(found: Unpacked, parts: dict[str, RValue]) -> None:
+def _add_replicates(found: Unpacked, parts: dict[str, ParsedRObject]) -> None:
     weights = found.columns["(weight)"] = next(_columns(parts["pweights"]))
     replicates = _columns(parts["repweights"])
     if "repweights_compressed" in parts["repweights"].listed("class"):
@@ -110,17 +110,17 @@ def _add_replicates(found: Unpacked, parts: dict[str, RValue]) -> None:
         found.options["df"] = float(_numbers(parts["degf"])[0])
 
 
-def _parts(value: RValue) -> dict[str, RValue]:
+def _parts(value: ParsedRObject) -> dict[str, ParsedRObject]:
     """The elements of a list that are not NULL."""
     named = zip(map(text_of, value.listed("names")), value.elements(), strict=False)
     return {name: part for name, part in named if part.raw.value is not None}
 
 
-def _numbers(value: RValue) -> Floats:
+def _numbers(value: ParsedRObject) -> Floats:
     return np.ma.filled(np.ma.asarray(value.raw.value, dtype=np.float64), np.nan)
 
 
-def _columns(value: RValue) -> Iterator[Floats]:
+def _columns(value: ParsedRObject) -> Iterator[Floats]:
     """The columns of a data frame or a matrix, or a vector."""
     if value.elements():
         return map(_numbers, value.elements())

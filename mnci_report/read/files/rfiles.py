@@ -17,11 +17,17 @@ from mnci_report.read.files.formats import File, r_fallback
 from mnci_report.read.files.objects import source_of_matrix, source_of_vector
 from mnci_report.read.files.rdesigns import DESIGN_CLASSES, unpacked_design
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.source import Coded, Column, Source, source_of_columns, source_of_lists
+from mnci_report.read.table.source import (
+    Coded,
+    FileColumn,
+    TableSource,
+    source_of_columns,
+    source_of_lists,
+)
 from mnci_report.words.message import Message, message
 
 
-def open_file(file: File, options: ReadOptions) -> Source:
+def open_file(file: File, options: ReadOptions) -> TableSource:
     value, messages = _parsed(file, options.encoding)
     source = open_value(value, options)
     return replace(source, messages=[*messages, *source.messages])
@@ -47,7 +53,7 @@ def _parsed(file: File, encoding: str | None) -> tuple[RValue, list[Message]]:
     return RValue.parsed(copy.read_bytes(), encoding), [message("files.through-r")]
 
 
-def open_value(value: RValue, options: ReadOptions) -> Source:
+def open_value(value: RValue, options: ReadOptions) -> TableSource:
     objects = dict(value.pairs())
     if "xdesign" in value.listed("class"):
         raise InputError("a crossed design (xdesign) cannot be used; give one of its designs")
@@ -79,7 +85,7 @@ def _chosen(objects: dict[str, RValue], wanted: str | None) -> str:
     return names[0]
 
 
-def _source(value: RValue, name: str, options: ReadOptions) -> Source:
+def _source(value: RValue, name: str, options: ReadOptions) -> TableSource:
     if _is_design(value):
         design = unpacked_design(value)
         source = _frame(cast(RValue, design.variables), design.columns)
@@ -95,9 +101,9 @@ def _source(value: RValue, name: str, options: ReadOptions) -> Source:
     return source_of_vector(column, value.listed("names") or None, value.cells(), options)
 
 
-def _column(name: str, value: RValue) -> Column:
+def _column(name: str, value: RValue) -> FileColumn:
     span: list[Any] = value.listed("na_range")
-    return Column(
+    return FileColumn(
         name,
         text_of(next(iter(value.listed("label")), None)),
         value.labels(),
@@ -106,7 +112,7 @@ def _column(name: str, value: RValue) -> Column:
     )
 
 
-def _frame(frame: RValue, extra: Mapping[str, NDArray[Any]]) -> Source:
+def _frame(frame: RValue, extra: Mapping[str, NDArray[Any]]) -> TableSource:
     named = frame.named_elements()
     plain = [(name, v) for name, v in named if v.is_atomic and len(v.listed("dim")) < 2]
     row_names = frame.attribute("row.names")
@@ -118,7 +124,7 @@ def _frame(frame: RValue, extra: Mapping[str, NDArray[Any]]) -> Source:
         columns = [replace(c, label=c.label or known.get(c.name, "")) for c in columns]
     size = len(plain[0][1].raw.value) if plain else 0
     values: list[RValue | NDArray[Any]] = [*(value for _, value in plain), *extra.values()]
-    columns += map(Column, extra)
+    columns += map(FileColumn, extra)
     return source_of_columns(columns, size, lambda j, rows: _coded(values[j], rows))
 
 
@@ -129,13 +135,13 @@ def _coded(value: RValue | NDArray[Any], rows: slice) -> Coded:
     return Coded.of(value.cells(rows)) if numbers is None else Numbers(numbers[rows])
 
 
-def _array(value: RValue, name: str, options: ReadOptions) -> Source:
+def _array(value: RValue, name: str, options: ReadOptions) -> TableSource:
     sizes = [int(size or 0) for size in value.listed("dim")]
     titles, given = value.sides()
     sides = [side or list(range(1, size + 1)) for side, size in zip(given, sizes, strict=True)]
     cells = value.cells()
     if len(sizes) == 1:
-        return source_of_vector(Column(titles[0] or name), sides[0], cells, options)
+        return source_of_vector(FileColumn(titles[0] or name), sides[0], cells, options)
     if len(sizes) == 2 and not (options.by and all(titles)) and None not in sides[1]:
         lists = [cells[j * sizes[0] : (j + 1) * sizes[0]] for j in range(sizes[1])]
         return source_of_matrix(titles[0] or name, sides[0], sides[1], lists, options)
@@ -144,5 +150,5 @@ def _array(value: RValue, name: str, options: ReadOptions) -> Source:
     titles = [title or f"Var{k + 1}" for k, title in enumerate(titles)]
     if len(sizes) == 2 and not options.by:
         titles[1] = "group"
-    columns = [Column(title) for title in (*titles, "Freq")]
+    columns = [FileColumn(title) for title in (*titles, "Freq")]
     return replace(source_of_lists(columns, [*labels, cells]), shape="long")

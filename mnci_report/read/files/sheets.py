@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 from mnci_report.read.table.ranges import column_number
 
-Cell = tuple[int, int]
+CellPosition = tuple[int, int]
 """A row and a column, from 0."""
 
 _BLOCK = 1 << 20
@@ -21,8 +21,8 @@ _VALUE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext
 
 @dataclass(frozen=True)
 class Unreported:
-    errors: dict[Cell, str] = field(default_factory=dict)
-    merged: list[tuple[Cell, Cell]] = field(default_factory=list)
+    errors: dict[CellPosition, str] = field(default_factory=dict)
+    merged: list[tuple[CellPosition, CellPosition]] = field(default_factory=list)
 
 
 def unreported(path: Path, sheet: str) -> Unreported:

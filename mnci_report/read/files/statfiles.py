@@ -12,7 +12,7 @@ import numpy as np
 import pyreadstat
 
 from mnci_report.base.progress import progress
-from mnci_report.model.labels import Cell, cell_of, natural_key, text_of
+from mnci_report.model.labels import RawCell, cell_of, natural_key, text_of
 from mnci_report.model.plan import Origin
 from mnci_report.read.files.deferred import Numbers
 from mnci_report.read.files.dictionaries import catalogue_labels, portable_missing_ranges
@@ -22,10 +22,10 @@ from mnci_report.read.table.source import (
     LAST_ROWS,
     SAMPLE_ROWS,
     Coded,
-    Column,
+    FileColumn,
     Piece,
     ResponseSet,
-    Source,
+    TableSource,
 )
 from mnci_report.words.message import Message
 
@@ -51,7 +51,7 @@ _CALENDARS = {"sav": _SPSS, "por": _SPSS, "sas7bdat": _SAS, "xport": _SAS}
 _CALENDARS["dta"] = (datetime(1960, 1, 1), _STATA_MOMENTS)
 
 
-def open_file(file: File, options: ReadOptions) -> Source:
+def open_file(file: File, options: ReadOptions) -> TableSource:
     # The library would turn values into dates, but not the labels' keys, so that is done here.
     reader = getattr(pyreadstat, f"read_{file.format}")
     read = partial(reader, str(file.path), output_format="dict", disable_datetime_conversion=True)
@@ -86,11 +86,11 @@ def open_file(file: File, options: ReadOptions) -> Source:
                     yield Piece(np.arange(offset + 1, offset + 1 + size), columns)
                 advance(size)
 
-    def ending(j: int) -> list[Cell]:
+    def ending(j: int) -> list[RawCell]:
         data, _ = read(usecols=[names[j]], row_offset=max(meta.number_rows - LAST_ROWS, 0))
         return variables[j][1](data[names[j]]).cells()
 
-    return Source(
+    return TableSource(
         [column for column, _ in variables],
         pieces,
         lambda j: variables[j][1](first_rows[names[j]]).cells(),
@@ -108,15 +108,15 @@ def _iconv_name(encoding: str) -> str:
 
 def _variable(
     name: str, meta: Any, labels: Mapping[Any, str], family: str
-) -> tuple[Column, Callable[[Sequence[Any]], Coded]]:
+) -> tuple[FileColumn, Callable[[Sequence[Any]], Coded]]:
     """A column, and what codes its values."""
     storage = meta.readstat_variable_types.get(name)
-    declared: dict[Cell, str] = {cell_of(code): label for code, label in labels.items()}
+    declared: dict[RawCell, str] = {cell_of(code): label for code, label in labels.items()}
     # The labels of SAS's . and .A to .Z, and of Stata's .a to .z, belong to missing values.
     kinds = str if storage == "string" else int | float
     codes = [code for code in declared if isinstance(code, kinds)]
     ranges = [(span["lo"], span["hi"]) for span in meta.missing_ranges.get(name, [])]
-    column = Column(
+    column = FileColumn(
         name,
         text_of(meta.column_names_to_labels.get(name)),
         {code: declared[code] for code in sorted(codes, key=lambda c: natural_key(text_of(c)))},
@@ -143,9 +143,9 @@ def _moment(epoch: datetime, seconds: float, part: slice, value: Any) -> str:
 
 
 def _of_moments(
-    column: Column, write: Callable[[Any], str]
-) -> tuple[Column, Callable[[Sequence[Any]], Coded]]:
-    def cell(value: Cell) -> Cell:
+    column: FileColumn, write: Callable[[Any], str]
+) -> tuple[FileColumn, Callable[[Sequence[Any]], Coded]]:
+    def cell(value: RawCell) -> RawCell:
         return None if value is None or column.declares_missing(value) else write(value)
 
     def code(values: Sequence[Any]) -> Coded:

@@ -13,12 +13,12 @@ from mnci_report.model.labels import cell_of
 from mnci_report.read.files.arrow import PIECE_ROWS, source_of_batches
 from mnci_report.read.files.formats import File
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.source import TableSource
 
 _FETCHED_ROWS = 10_000
 
 
-def open_file(file: File, options: ReadOptions) -> Source:
+def open_file(file: File, options: ReadOptions) -> TableSource:
     def batches() -> Iterator[Any]:
         with pa.OSFile(str(file.path)) as stream:
             reader = pa.ipc.open_file(stream)
@@ -28,7 +28,7 @@ def open_file(file: File, options: ReadOptions) -> Source:
         return _source(pa.ipc.open_file(stream).schema, batches, None)
 
 
-def open_stream(data: Any, scratch: Path) -> Source:
+def open_stream(data: Any, scratch: Path) -> TableSource:
     """A table in memory is read where it lies. Anything else may be readable only once."""
     reader = _reader(data)
     if hasattr(data, "to_pandas"):
@@ -51,7 +51,7 @@ def open_stream(data: Any, scratch: Path) -> Source:
     return _source(reader.schema, batches, rows)
 
 
-def _source(schema: Any, every: Callable[[], Iterable[Any]], rows: int | None) -> Source:
+def _source(schema: Any, every: Callable[[], Iterable[Any]], rows: int | None) -> TableSource:
     if twice := [name for name in schema.names if schema.names.count(name) > 1]:
         raise InputError(f"more than one column is called {twice[0]!r}; rename one")
 

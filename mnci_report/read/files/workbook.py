@@ -9,20 +9,20 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from mnci_report.base.errors import InputError, choose
 from mnci_report.model import limits
-from mnci_report.model.labels import Cell, cell_of, is_blank, name_key, text_of
+from mnci_report.model.labels import RawCell, cell_of, is_blank, name_key, text_of
 from mnci_report.read.files.formats import SPREADSHEET_ERRORS, File
 from mnci_report.read.files.sheets import Unreported, blocks_in, unreported
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table import roles
 from mnci_report.read.table.ranges import column_letters, column_number
-from mnci_report.read.table.sheet import Sheet, sheet_of_rows
+from mnci_report.read.table.sheet import RawSheet, sheet_of_rows
 from mnci_report.words.message import message
 
 _HEADER_ROWS = 20
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 
-def open_file(file: File, options: ReadOptions) -> Sheet:
+def open_file(file: File, options: ReadOptions) -> RawSheet:
     if zipfile.is_zipfile(file.path):
         _refuse_oversized(file.path)
     with file.path.open("rb") as stream:
@@ -53,7 +53,7 @@ def _first_with_a_table(book: CalamineWorkbook, names: list[str]) -> CalamineShe
     return table or max(map(book.get_sheet_by_name, names), key=lambda sheet: sheet.height)
 
 
-def _sheet(sheet: CalamineSheet, extra: Unreported, options: ReadOptions) -> Sheet:
+def _sheet(sheet: CalamineSheet, extra: Unreported, options: ReadOptions) -> RawSheet:
     bottom, right = sheet.end or (0, 0)
     _refuse_area(bottom + 1, right + 1)
     rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
@@ -90,12 +90,12 @@ def _sheet(sheet: CalamineSheet, extra: Unreported, options: ReadOptions) -> She
     return replace(source, missing_codes=SPREADSHEET_ERRORS, messages=[said])
 
 
-def _cell(value: object) -> Cell:
+def _cell(value: object) -> RawCell:
     # Older versions of the library leave Excel's escape for a carriage return in the text.
     return value.replace("_x000D_", "\r") if isinstance(value, str) else cell_of(value)
 
 
-def _is_label(rows: list[list[Cell]], top: int, left: int, options: ReadOptions) -> bool:
+def _is_label(rows: list[list[RawCell]], top: int, left: int, options: ReadOptions) -> bool:
     """A merged number may be a count, which must not be repeated, unless it heads its rows."""
     row = rows[top]
     if isinstance(row[left], str) or all(map(is_blank, row[:left])):

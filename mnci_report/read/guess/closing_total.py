@@ -9,7 +9,7 @@ import numpy as np
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import FEW_ROWS, Cell, is_blank, is_total, label_key, text_of
+from mnci_report.model.labels import FEW_ROWS, RawCell, is_blank, is_total, label_key, text_of
 from mnci_report.model.plan import Omission
 from mnci_report.model.total_names import Name, is_plainly_total, name_of
 from mnci_report.model.totals import FEW_PEOPLE
@@ -25,7 +25,7 @@ from mnci_report.read.table.numerals import (
     percent_readings,
 )
 from mnci_report.read.table.ranges import rows_option
-from mnci_report.read.table.source import Row, Source
+from mnci_report.read.table.source import NumberedRow, TableSource
 from mnci_report.words.message import message
 
 _MOST_COLUMNS_SUMMED = 30
@@ -50,7 +50,7 @@ def without_total_rows(draft: Draft) -> Draft:
     return draft
 
 
-def _label(row: Row) -> tuple[int, str]:
+def _label(row: NumberedRow) -> tuple[int, str]:
     """A row's first cell, if that has words, and its place."""
     place, text = next((j, text) for j, text in enumerate(map(text_of, row[1])) if text)
     return place, "" if is_figure(text) else text
@@ -61,7 +61,7 @@ def _names_a_summary(label: str) -> bool:
     return bool(label) and (named or name_of(label) >= Name.WHOLE)
 
 
-def _without_summaries(draft: Draft, rows: Sequence[Row]) -> Draft:
+def _without_summaries(draft: Draft, rows: Sequence[NumberedRow]) -> Draft:
     """Leave out a row that summarises the people, and any that follow it."""
     for row in rows[1:]:
         if not _names_a_summary(_label(row)[1]) or _answers(row, _others(draft, rows)):
@@ -77,11 +77,11 @@ def _without_summaries(draft: Draft, rows: Sequence[Row]) -> Draft:
     )
 
 
-def _others(draft: Draft, rows: Sequence[Row]) -> Source:
+def _others(draft: Draft, rows: Sequence[NumberedRow]) -> TableSource:
     return draft.without(Omission(reason="total", row=number) for number, _ in rows).table
 
 
-def _answers(row: Row, others: Source) -> bool:
+def _answers(row: NumberedRow, others: TableSource) -> bool:
     """Whether a row has words that other people gave too."""
     words = ((j, text) for j, text in enumerate(map(text_of, row[1])) if text)
     return any(text in roles.answered(others.sample(j)) for j, text in words if not is_figure(text))
@@ -92,7 +92,7 @@ def _is_settled(draft: Draft, place: int, label: str) -> bool:
     return kept or bool(label and Filter(draft.plan, draft.table).excludes(place, label))
 
 
-def _summarises(draft: Draft, row: Row, later: Sequence[Row]) -> bool:
+def _summarises(draft: Draft, row: NumberedRow, later: Sequence[NumberedRow]) -> bool:
     """Whether a row holds the sums, the numbers or the means of the rows above it."""
     number, texts = row[0], list(map(text_of, row[1]))
     place, label = _label(row)
@@ -128,7 +128,9 @@ def _summarises(draft: Draft, row: Row, later: Sequence[Row]) -> bool:
     raise _summary_or_person(draft, number, label, "a total")
 
 
-def _is_a_statistic(draft: Draft, row: Row, others: Source, figures: Sequence[int]) -> bool:
+def _is_a_statistic(
+    draft: Draft, row: NumberedRow, others: TableSource, figures: Sequence[int]
+) -> bool:
     """Max is also a name and Average an answer, but neither is a number among identifiers."""
     (place, label), texts = _label(row), list(map(text_of, row[1]))
     if label_key(label) in ("mean", "average") and _holds_means(others, figures, texts):
@@ -150,7 +152,7 @@ def _summary_or_person(draft: Draft, number: int, label: str, what: str) -> Inpu
     )
 
 
-def _is_beyond_chance(text: str, cells: Sequence[Cell]) -> bool:
+def _is_beyond_chance(text: str, cells: Sequence[RawCell]) -> bool:
     """Whether a number that equals its column's sum is too large or exact to be an answer."""
     largest = max((any_number_in(cell) or 1 for cell in set(cells)), default=1)
     return (any_number_in(text) or 0) > min(FEW_PEOPLE, _FAR_BEYOND * largest) or not text.isdigit()
@@ -180,7 +182,7 @@ def _rest(draft: Draft, row: int) -> Option:
     return rows_option(origin.cells, origin.header_start, row - 1)
 
 
-def _identifies(table: Source, position: int) -> bool:
+def _identifies(table: TableSource, position: int) -> bool:
     """Whether a column holds numbers or names, among which "Total" is nobody's."""
     cells = table.sample(position)
     texts = roles.answered(cells)
@@ -190,7 +192,7 @@ def _identifies(table: Source, position: int) -> bool:
     return all_different or (roles.is_numeric(cells) and all(map(is_figure, texts)))
 
 
-def _exceeds(text: str, table: Source, position: int) -> bool:
+def _exceeds(text: str, table: TableSource, position: int) -> bool:
     """Whether a number is larger than any above it, and is not just the next identifier."""
     cells = table.sample(position)
     numbers = [number for cell in set(cells) if (number := any_number_in(cell)) is not None]
@@ -209,7 +211,7 @@ class _Sum:
     numbers: int = 0
 
 
-def _sums(table: Source, positions: Sequence[int]) -> dict[int, _Sum]:
+def _sums(table: TableSource, positions: Sequence[int]) -> dict[int, _Sum]:
     sums = {j: _Sum(dict.fromkeys(".,", 0.0)) for j in positions}
     for piece in table.pieces(positions) if positions else ():
         for j, own in sums.items():
@@ -238,7 +240,7 @@ def _prints(text: str, own: _Sum, divisor: int = 1) -> bool:
 
 
 def _summed_columns(
-    table: Source, positions: list[int], texts: Sequence[str], *, or_counted: bool
+    table: TableSource, positions: list[int], texts: Sequence[str], *, or_counted: bool
 ) -> list[int]:
     """The columns whose sum is what the row prints, or else their number of rows or of answers."""
     return [
@@ -249,7 +251,7 @@ def _summed_columns(
     ]
 
 
-def _holds_means(table: Source, positions: Sequence[int], texts: Sequence[str]) -> bool:
+def _holds_means(table: TableSource, positions: Sequence[int], texts: Sequence[str]) -> bool:
     """Whether each number of a row is its column's mean, and one has too many places for chance."""
     if all(texts[j].isdigit() for j in positions):
         return False

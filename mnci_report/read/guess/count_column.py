@@ -13,7 +13,7 @@ from mnci_report.read.guess.draft import Draft
 from mnci_report.read.options import AS_CROSSTAB, AS_RESPONDENTS, ReadOptions
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import any_number_in
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.source import TableSource
 from mnci_report.words.message import message
 
 _FEW_LABEL_COLUMNS = 4
@@ -22,7 +22,7 @@ _LARGEST_STAGE = 3
 _LIKE_ITS_NEIGHBOURS = 20
 
 
-def label_columns(source: Source, count: int) -> list[int]:
+def label_columns(source: TableSource, count: int) -> list[int]:
     """The columns that could say what is counted: not percentages, row numbers or empty."""
     return [
         j
@@ -34,7 +34,7 @@ def label_columns(source: Source, count: int) -> list[int]:
     ]
 
 
-def count_column(source: Source, options: ReadOptions) -> int:
+def count_column(source: TableSource, options: ReadOptions) -> int:
     if options.count:
         return source.position(options.count, "count")
     candidates = named_counts(source, options) or [
@@ -47,7 +47,7 @@ def count_column(source: Source, options: ReadOptions) -> int:
     return candidates[0]
 
 
-def named_counts(source: Source, options: ReadOptions) -> list[int]:
+def named_counts(source: TableSource, options: ReadOptions) -> list[int]:
     asked = set(map(source.find, options.named_columns))
     return [
         j
@@ -56,18 +56,18 @@ def named_counts(source: Source, options: ReadOptions) -> list[int]:
     ]
 
 
-def could_be_counts(source: Source, j: int) -> bool:
+def could_be_counts(source: TableSource, j: int) -> bool:
     return not source.columns[j].declared and roles.is_numeric(source.sample(j))
 
 
-def has_identifier(source: Source) -> bool:
+def has_identifier(source: TableSource) -> bool:
     return any(
         roles.is_identifier(column, source.sample(j), first=not j) and not _is_idaho(source, j)
         for j, column in enumerate(source.columns)
     )
 
 
-def _is_idaho(source: Source, j: int) -> bool:
+def _is_idaho(source: TableSource, j: int) -> bool:
     """Whether "ID" heads counts that are like those beside it, in a table with labelled rows."""
     first, others = source.sample(0), [k for k in range(1, len(source.columns)) if k != j]
     if source.columns[j].name != "ID" or not j or roles.is_numeric(first) or roles.repeats(first):
@@ -82,7 +82,7 @@ def _is_idaho(source: Source, j: int) -> bool:
     return not serial and max(numbers) <= _LIKE_ITS_NEIGHBOURS * largest
 
 
-def is_row_total(source: Source, count: int) -> bool:
+def is_row_total(source: TableSource, count: int) -> bool:
     """A crosstab's last column may be called N."""
     parts = [j for j in label_columns(source, count)[1:] if could_be_counts(source, j)]
     rows = zip(*map(source.sample, [count, *parts]), strict=True)
@@ -92,7 +92,7 @@ def is_row_total(source: Source, count: int) -> bool:
     )
 
 
-def refuse_empty_counts(source: Source) -> None:
+def refuse_empty_counts(source: TableSource) -> None:
     """Formulas that were never calculated leave long counts looking like a few respondents."""
     for j, column in enumerate(source.columns):
         if roles.has_count_name(column) and not roles.has_answers(source.sample(j)):
@@ -109,7 +109,7 @@ def refuse_empty_counts(source: Source) -> None:
                 raise InputError(cause, AS_RESPONDENTS)
 
 
-def beside_count_name(source: Source, count: int, draft: Draft) -> str | None:
+def beside_count_name(source: TableSource, count: int, draft: Draft) -> str | None:
     """The shape of a table that has a column called "n" or "frequency", which may be a question.
 
     None means that the column is no different from its neighbours.
@@ -137,7 +137,7 @@ def beside_count_name(source: Source, count: int, draft: Draft) -> str | None:
 
 
 def _is_one_of_several_counts(
-    source: Source, count: int, positions: Sequence[int], options: ReadOptions
+    source: TableSource, count: int, positions: Sequence[int], options: ReadOptions
 ) -> bool:
     """Whether "N" heads one of several columns of counts, beside labels that name each row."""
     words = [j for j in positions if not could_be_counts(source, j)]
@@ -174,7 +174,7 @@ def _is_one_of_several_counts(
     return True
 
 
-def _lists_names(source: Source, count: int, positions: Sequence[int]) -> bool:
+def _lists_names(source: TableSource, count: int, positions: Sequence[int]) -> bool:
     """Whether each row has a name of its own, other answers, and only a small number."""
     names = source.sample(0)
     if not is_named(source.columns[0].name, {"name"}) or len(set(names)) < len(names):
@@ -183,7 +183,7 @@ def _lists_names(source: Source, count: int, positions: Sequence[int]) -> bool:
     return len(positions) > 1 and largest <= _LARGEST_CODE
 
 
-def _may_be_an_answer(source: Source, count: int, positions: Sequence[int]) -> bool:
+def _may_be_an_answer(source: TableSource, count: int, positions: Sequence[int]) -> bool:
     """Whether "N" has small codes beside what people have: identifiers, ages, or stages T and M."""
     largest = max(any_number_in(cell) or 0 for cell in source.sample(count))
     letters = [j for j in positions if len(source.columns[j].name) == 1]
@@ -202,7 +202,7 @@ def _may_be_an_answer(source: Source, count: int, positions: Sequence[int]) -> b
     return largest <= _LARGEST_CODE and len(positions) > 1 and (identified or measured)
 
 
-def last_after_crossed_labels(source: Source) -> int | None:
+def last_after_crossed_labels(source: TableSource) -> int | None:
     """A last column of numbers, after others that list nearly every combination just once."""
     *positions, last = label_columns(source, -1) or [0]
     if len(positions) < 2 or not could_be_counts(source, last):
@@ -213,7 +213,7 @@ def last_after_crossed_labels(source: Source) -> int | None:
     return last if crossed and max(levels) < rows else None
 
 
-def _count_or_person(name: str, source: Source) -> InputError:
+def _count_or_person(name: str, source: TableSource) -> InputError:
     doubt = f"each row could be one person, or as many as {name!r} says; give "
     remedy = Phrase(Option("count", name), " or ", AS_RESPONDENTS)
     if all(could_be_counts(source, j) for j in range(1, len(source.columns))):
@@ -221,7 +221,7 @@ def _count_or_person(name: str, source: Source) -> InputError:
     return InputError(doubt, remedy)
 
 
-def beside_one_number(source: Source, position: int, options: ReadOptions) -> str:
+def beside_one_number(source: TableSource, position: int, options: ReadOptions) -> str:
     """Several columns of labels that never repeat, and one of numbers with an unfamiliar name."""
     name = source.columns[position].name
     used = (*options.items, *options.by, options.weight or "")

@@ -11,8 +11,8 @@ from mnci_report.base.phrases import Option
 from mnci_report.model.plan import DesignPlan
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.options import AS_RESPONDENTS, ReadOptions
-from mnci_report.read.table.sheet import Opened
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.sheet import OpenedTable
+from mnci_report.read.table.source import TableSource
 from mnci_report.words.message import message
 
 SCALES: dict[str, Callable[[int, float], float]] = {
@@ -36,9 +36,9 @@ _OF_REPLICATES = (
 )
 
 
-def declared_options(options: ReadOptions, source: Opened) -> ReadOptions:
+def declared_options(options: ReadOptions, source: OpenedTable) -> ReadOptions:
     """Add the design that a source brings with it, as a design object of R does."""
-    if not isinstance(source, Source) or not source.declared:
+    if not isinstance(source, TableSource) or not source.declared:
         return options
     own = ("weight", "count", "replicates", *_OF_STAGES, *_OF_REPLICATES)
     if given := _first_given(options, tuple(key for key in own if key != "lonely_psu")):
@@ -113,7 +113,7 @@ def _with_replicates(draft: Draft) -> Draft:
     return draft.with_columns(positions, role="replicate", decimal=decimal).revised(design=design)
 
 
-def _numbered_columns(source: Source, prefix: str, weight: int) -> list[int]:
+def _numbered_columns(source: TableSource, prefix: str, weight: int) -> list[int]:
     """The columns named by the prefix and a number, in order."""
     stems: dict[str, list[tuple[int, int]]] = {}
     for j, column in enumerate(source.columns):

@@ -11,25 +11,25 @@ from mnci_report.model.plan import Omission, Plan
 from mnci_report.read.apply.rows import rows_of
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.numerals import decimal_mark, measurement_mark, without_percentage
-from mnci_report.read.table.source import Row, Source
+from mnci_report.read.table.source import NumberedRow, TableSource
 from mnci_report.words.message import Message
 
 
 @dataclass(frozen=True)
 class Draft:
     plan: Plan
-    frame: Source
+    frame: TableSource
     """Every row below the header."""
     options: ReadOptions
     notes: list[Message] = field(default_factory=list)
     """What to tell the user about the guesses. All drafts of one plan share the list."""
     around: tuple[str, ...] = ()
     """The titles above the table and the notes below it."""
-    last_rows: Sequence[Row] = ()
+    last_rows: Sequence[NumberedRow] = ()
     """The last few rows that are no notes, unless they are plainly like the others."""
 
     @cached_property
-    def table(self) -> Source:
+    def table(self) -> TableSource:
         return rows_of(self.plan, self.frame)
 
     def say(self, said: Message) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import Cell, is_blank, text_of
+from mnci_report.model.labels import RawCell, is_blank, text_of
 from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.apply.marks import marker_of
 from mnci_report.read.count.events import in_small_pieces
@@ -15,7 +15,7 @@ from mnci_report.read.guess.draft import Draft
 from mnci_report.read.guess.flags import condition_of, with_conditions
 from mnci_report.read.guess.respondents import as_respondents
 from mnci_report.read.guess.ticks.items import tick_columns, with_items
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.source import TableSource
 
 
 def as_events(first: Draft, population: Draft | None) -> Draft:
@@ -64,8 +64,8 @@ def _at_risk(draft: Draft, of_events: list[str], *, own: bool) -> Draft:
 def _require_people_with_none(draft: Draft, subject: int) -> None:
     """With no population, a subject with no event must show that everybody is listed."""
     marker = marker_of(draft.plan, draft.table, ReadLog())
-    subjects: set[Cell] = set()
-    affected: set[Cell] = set()
+    subjects: set[RawCell] = set()
+    affected: set[RawCell] = set()
     for whole in draft.table.pieces([subject, *marker.positions]):
         for piece in in_small_pieces(whole, np.ones(len(whole.rows), dtype=np.bool_)):
             subjects.update(piece.columns[subject].values)
@@ -79,7 +79,7 @@ def _require_people_with_none(draft: Draft, subject: int) -> None:
         )
 
 
-def _describes_people(source: Source, subject: int, position: int) -> bool:
+def _describes_people(source: TableSource, subject: int, position: int) -> bool:
     """Whether a column gives each person one value, as their sex does and a severity does not."""
     values: dict[str, str] = {}
     for piece in source.pieces(list(dict.fromkeys([subject, position]))):

@@ -5,7 +5,7 @@ from mnci_report.base.phrases import Option, Phrase
 from mnci_report.model.labels import name_key
 from mnci_report.read.design_options import DESIGN_KEYS
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.source import TableSource
 
 _NAMES = {"respondents": "one row a respondent", "long": "long counts", "crosstab": "a crosstab"}
 _ROWS, _COUNTS = ("respondents", "long"), ("crosstab", "long")
@@ -26,7 +26,7 @@ _SHAPES_FOR = {
 _TURNED = Option("groups_in", "rows")
 
 
-def refuse_unusable(shape: str, source: Source, options: ReadOptions) -> None:
+def refuse_unusable(shape: str, source: TableSource, options: ReadOptions) -> None:
     for key, shapes in _SHAPES_FOR.items():
         given = getattr(options, key) not in (None, (), "columns" if key == "groups_in" else None)
         if given and shape not in shapes and not (key == "by" and names_spanner(source, options)):
@@ -42,7 +42,7 @@ def refuse_unusable(shape: str, source: Source, options: ReadOptions) -> None:
             raise InputError(cause, "; if that is wrong, give ", Option("shape", shapes[0]))
 
 
-def names_spanner(source: Source, options: ReadOptions) -> bool:
+def names_spanner(source: TableSource, options: ReadOptions) -> bool:
     """Whether the groups asked for are those under one heading of a crosstab."""
     spanners = {name_key(part) for column in source.columns for part in column.heading[:-1]}
     return any(name_key(name) in spanners and source.find(name) is None for name in options.by)

@@ -11,7 +11,7 @@ from mnci_report.model.plan import Condition, Operator, Range
 from mnci_report.read.apply.filters import DATE, ORDERINGS
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.table.numerals import any_number_in
-from mnci_report.read.table.source import Column, Source
+from mnci_report.read.table.source import FileColumn, TableSource
 
 _OPERATOR = re.compile(r"[!<>=]=|<>|[<>=≠≤≥]")
 _SPELLINGS = {"==": "=", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">="}
@@ -35,7 +35,7 @@ def with_conditions(draft: Draft, given: Sequence[str] | None = None) -> Draft:
     return draft.revised(conditions=tuple(conditions)) if conditions else draft
 
 
-def _by_labels_or_dates(condition: Condition, column: Column) -> Condition:
+def _by_labels_or_dates(condition: Condition, column: FileColumn) -> Condition:
     (value,), compare = condition.values, ORDERINGS[condition.operator]
     labels = [column.key(label) for label in column.declared.values()]
     if column.key(value) in labels:
@@ -55,7 +55,7 @@ def _by_labels_or_dates(condition: Condition, column: Column) -> Condition:
     return condition
 
 
-def condition_of(given: str, source: Source) -> Condition:
+def condition_of(given: str, source: TableSource) -> Condition:
     """The operator is the first that follows a column's name, which may itself hold one."""
     splits = [found for found in _OPERATOR.finditer(given) if given[: found.start()].strip()]
     if not splits:
@@ -103,7 +103,7 @@ def with_missing_codes(draft: Draft) -> Draft:
     return draft
 
 
-def _codes_in(given: str, source: Source) -> list[str]:
+def _codes_in(given: str, source: TableSource) -> list[str]:
     """A label, a code, a range such as -9..-1, or a list of codes."""
     pieces = [piece.strip() for piece in given.split(",")]
     listed = all(re.fullmatch(_NUMBER, piece) or _limits(piece) for piece in pieces)

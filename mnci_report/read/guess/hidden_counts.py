@@ -7,13 +7,13 @@ import numpy as np
 
 from mnci_report.base.errors import InputError, quoted
 from mnci_report.base.phrases import Option, Phrase
-from mnci_report.model.labels import FEW_ROWS, Cell, is_named, is_total
+from mnci_report.model.labels import FEW_ROWS, RawCell, is_named, is_total
 from mnci_report.model.totals import FEW_PEOPLE
 from mnci_report.read.guess.repeated_ids import identifies_people
 from mnci_report.read.options import AS_CROSSTAB, AS_RESPONDENTS
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import any_number_in, printed_in, without_percentage
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.source import TableSource
 
 _MOST_COLUMNS = 40
 _MUCH_THE_SAME = 0.9
@@ -21,7 +21,7 @@ _SEVERAL = Phrase("; if these are a crosstab's columns, read one table with ", O
 _AMOUNTS = {"value", "obsvalue", "observation", "number", "total", "population", "persons"}
 
 
-def refuse_unknown_table(source: Source, questions: Sequence[int], *, named: bool) -> None:
+def refuse_unknown_table(source: TableSource, questions: Sequence[int], *, named: bool) -> None:
     """Stop if columns of large whole numbers come with a sign that only a table has.
 
     `questions` would be counted if these were people, and the user may have `named` them.
@@ -49,7 +49,7 @@ def refuse_unknown_table(source: Source, questions: Sequence[int], *, named: boo
         )
 
 
-def _holds_amounts(source: Source, j: int) -> bool:
+def _holds_amounts(source: TableSource, j: int) -> bool:
     column, cells = source.columns[j], source.sample(j)
     if column.declared or column.recode or roles.has_measurement_name(column):
         return False
@@ -61,7 +61,7 @@ def _holds_amounts(source: Source, j: int) -> bool:
 
 
 def _sign_of_a_table(
-    source: Source, amounts: list[int], questions: Sequence[int], *, named: bool
+    source: TableSource, amounts: list[int], questions: Sequence[int], *, named: bool
 ) -> str:
     counts = np.array(
         [[any_number_in(without_percentage(c)) or 0 for c in source.sample(j)] for j in amounts]
@@ -83,7 +83,7 @@ def _sign_of_a_table(
     return "a row is called a total" if totalled and len(amounts) > 1 and not named else ""
 
 
-def refuse_hidden_counts(source: Source, weight: Collection[int]) -> None:
+def refuse_hidden_counts(source: TableSource, weight: Collection[int]) -> None:
     """Stop if labels that never occur together twice stand beside a column of large numbers."""
     rows, width = len(source.sample(0)), len(source.columns)
     if not 3 <= width <= _MOST_COLUMNS or rows < 4:
@@ -117,7 +117,7 @@ def refuse_hidden_counts(source: Source, weight: Collection[int]) -> None:
         )
 
 
-def _crossed(labels: dict[int, Sequence[Cell]], rows: int) -> list[int]:
+def _crossed(labels: dict[int, Sequence[RawCell]], rows: int) -> list[int]:
     """The columns, if their combinations are listed in a way that people's answers would not be."""
 
     def combinations(positions: Sequence[int]) -> int:

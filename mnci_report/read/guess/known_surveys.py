@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from mnci_report.base.phrases import Option
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.source import Column
+from mnci_report.read.table.source import FileColumn
 from mnci_report.words.message import Message, message
 
 
@@ -46,7 +46,7 @@ _SURVEYS = (
 )
 
 
-def known_design(columns: Sequence[Column], given: ReadOptions) -> Message | None:
+def known_design(columns: Sequence[FileColumn], given: ReadOptions) -> Message | None:
     """Say which survey's design the columns suggest, unless one is declared in full."""
     if given.replicates or (given.weight and given.strata and given.cluster):
         return None

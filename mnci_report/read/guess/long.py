@@ -8,7 +8,7 @@ from math import prod
 
 from mnci_report.base.errors import InputError, quoted, suggestion
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import Cell, is_blank, is_named, is_total, label_key, text_of
+from mnci_report.model.labels import RawCell, is_blank, is_named, is_total, label_key, text_of
 from mnci_report.model.plan import Omission
 from mnci_report.read.apply.filters import filtered
 from mnci_report.read.guess.count_column import count_column, label_columns
@@ -24,7 +24,7 @@ from mnci_report.read.guess.ticks.items import tick_columns, with_items
 from mnci_report.read.options import AS_CROSSTAB
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import any_number_in
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.source import TableSource
 from mnci_report.words.message import message
 
 _MAY_NAME_QUESTIONS = {"q", "topic", "statement", "measure", "indicator", "name", "key"}
@@ -147,7 +147,7 @@ def _roles(draft: Draft, labels: Sequence[int], *, has_items: bool) -> _Roles:
     return _Roles(by, answers, stack, free, chosen)
 
 
-def _unclear(source: Source, positions: Sequence[int]) -> InputError:
+def _unclear(source: TableSource, positions: Sequence[int]) -> InputError:
     names = quoted(source.columns[j].name or j + 1 for j in positions)
     return InputError(
         f"these are counts, but the roles of {names} are unclear; name the categories with ",
@@ -161,7 +161,7 @@ def _unclear(source: Source, positions: Sequence[int]) -> InputError:
 
 
 def _stack_among(
-    source: Source, candidates: list[int], by: list[int], count: int, chosen: Sequence[str]
+    source: TableSource, candidates: list[int], by: list[int], count: int, chosen: Sequence[str]
 ) -> list[int]:
     """The column of questions holds those asked for, or has the same people under each value."""
     for j in candidates:
@@ -172,7 +172,7 @@ def _stack_among(
     return []
 
 
-def _refuse_summed_questions(source: Source, j: int, by: Sequence[int], count: int) -> None:
+def _refuse_summed_questions(source: TableSource, j: int, by: Sequence[int], count: int) -> None:
     """To sum over a column of questions would count each person once for each."""
     name = source.columns[j].name
     if is_named(name, _MAY_NAME_QUESTIONS) and _has_equal_sizes(source, j, by, count):
@@ -185,13 +185,13 @@ def _refuse_summed_questions(source: Source, j: int, by: Sequence[int], count: i
         )
 
 
-def _has_equal_sizes(source: Source, j: int, by: Sequence[int], count: int) -> bool:
+def _has_equal_sizes(source: TableSource, j: int, by: Sequence[int], count: int) -> bool:
     """Whether each group has as many people under every value of a column."""
     sizes = _sizes(source, j, by, count)
     return all(len(set(own)) == 1 for own in sizes) and any(len(own) > 1 for own in sizes)
 
 
-def _sizes(source: Source, j: int, by: Sequence[int], count: int) -> list[list[int]]:
+def _sizes(source: TableSource, j: int, by: Sequence[int], count: int) -> list[list[int]]:
     """For each group, its people under each value of a column."""
     groups: dict[tuple[str, ...], Counter[str]] = {}
     for value, amount, *group in zip(*map(source.sample, [j, count, *by]), strict=True):
@@ -200,7 +200,7 @@ def _sizes(source: Source, j: int, by: Sequence[int], count: int) -> list[list[i
     return [list(own.values()) for own in groups.values()]
 
 
-def _are_crossed(source: Source, positions: list[int], by: list[int], count: int) -> bool:
+def _are_crossed(source: TableSource, positions: list[int], by: list[int], count: int) -> bool:
     """Whether columns are all answers of the same people, and none could list the questions."""
     for j in positions:
         sizes = [own for own in _sizes(source, j, by, count) if len(own) > 1]
@@ -212,7 +212,7 @@ def _are_crossed(source: Source, positions: list[int], by: list[int], count: int
     return met >= 0.75 * prod(len(set(cells)) for cells in samples)
 
 
-def _has_repeats(source: Source, positions: Sequence[int]) -> bool:
+def _has_repeats(source: TableSource, positions: Sequence[int]) -> bool:
     every = zip(*(map(text_of, source.sample(j)) for j in positions), strict=True)
     rows = [row for row in every if all(row)]
     return len(set(rows)) < len(rows)
@@ -233,12 +233,12 @@ def _with_labels_filled(draft: Draft, labels: Sequence[int], stack: Sequence[int
     return draft.with_columns(filled, filled_down=True)
 
 
-def _is_written_once(cells: Sequence[Cell]) -> bool:
+def _is_written_once(cells: Sequence[RawCell]) -> bool:
     starts = [i for i, text in enumerate(map(text_of, cells)) if text and not is_total(text)]
     return len(starts) > 1 and starts[0] == 0 and all(b - a > 1 for a, b in pairwise(starts))
 
 
-def _are_nested(table: Source, labels: Sequence[int], outer: Sequence[int]) -> bool:
+def _are_nested(table: TableSource, labels: Sequence[int], outer: Sequence[int]) -> bool:
     filled = {
         j: list(accumulate(table.sample(j), _or_above) if j in outer else table.sample(j))
         for j in labels
@@ -252,7 +252,7 @@ def _are_nested(table: Source, labels: Sequence[int], outer: Sequence[int]) -> b
     return len(set(rows)) == len(rows)
 
 
-def _or_above(above: Cell, cell: Cell) -> Cell:
+def _or_above(above: RawCell, cell: RawCell) -> RawCell:
     return above if is_blank(cell) else cell
 
 

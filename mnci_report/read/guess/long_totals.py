@@ -19,7 +19,7 @@ from mnci_report.model.totals import FEW_PEOPLE, Margins, find_totals, remedies
 from mnci_report.read.apply.amounts import Amounts
 from mnci_report.read.apply.filters import Filter, filtered
 from mnci_report.read.guess.draft import Draft
-from mnci_report.read.table.source import Column
+from mnci_report.read.table.source import FileColumn
 from mnci_report.words.message import Message, message
 
 _MOST_CELLS = 251
@@ -29,8 +29,8 @@ _TOTAL_WORD = re.compile(rf"\W*\b(?:sub-? ?)?(?:{TOTAL_WORDS})\b\W*", re.IGNOREC
 
 
 @dataclass(frozen=True)
-class _Labels:
-    column: Column
+class _LabelColumn:
+    column: FileColumn
     labels: list[str]
     codes: Integers
     """The label of each row."""
@@ -45,7 +45,7 @@ class _Labels:
 
 
 @dataclass(frozen=True)
-class _Found:
+class _FoundTotals:
     omissions: tuple[Omission, ...] = ()
     remarks: tuple[Message, ...] = ()
 
@@ -56,28 +56,30 @@ def without_totals(draft: Draft, summed: Sequence[int]) -> Draft:
     # A total sums the rows that a filter excludes too, unless the filter names those to keep.
     wide = replace(plan, conditions=tuple(c for c in plan.conditions if c.operator == "="))
     if wide.conditions == plan.conditions:
-        return _without(_Search(draft, plan, summed).found(), draft)
+        return _without(_LongTotalSearch(draft, plan, summed).found(), draft)
     try:
-        draft = _without(_Search(draft, wide, summed).found(), draft)
+        draft = _without(_LongTotalSearch(draft, wide, summed).found(), draft)
     except InputError as error:
-        found = _Search(draft, plan, summed).found()
+        found = _LongTotalSearch(draft, plan, summed).found()
         if not _is_settled(error, found, draft):
             raise
         return _without(found, draft)
     # Overlapping bands may have hidden a total. Any other sum of the rest is the filter's doing.
     with suppress(InputError):
         rest = replace(draft, options=replace(draft.options, leave_out=()))
-        hidden = _Search(rest, draft.plan, summed).found().omissions
-        return _without(_Found(tuple(own for own in hidden if is_plainly_total(own.label))), draft)
+        hidden = _LongTotalSearch(rest, draft.plan, summed).found().omissions
+        return _without(
+            _FoundTotals(tuple(own for own in hidden if is_plainly_total(own.label))), draft
+        )
     return draft
 
 
-def _without(found: _Found, draft: Draft) -> Draft:
+def _without(found: _FoundTotals, draft: Draft) -> Draft:
     draft.notes.extend(remark for remark in found.remarks if remark not in draft.notes)
     return draft.without(own for own in found.omissions if not _is_all_that_is_left(own, draft))
 
 
-def _is_settled(stop: InputError, found: _Found, draft: Draft) -> bool:
+def _is_settled(stop: InputError, found: _FoundTotals, draft: Draft) -> bool:
     """Whether the label that a stop asks about is excluded by a filter, or has been left out."""
     rule, gone = Filter(draft.plan, draft.table), {own.label for own in found.omissions}
     options = (part for part in stop.phrase.parts if isinstance(part, Option))
@@ -97,7 +99,7 @@ def _is_all_that_is_left(total: Omission, draft: Draft) -> bool:
     return passing == {column.key(total.label)}
 
 
-class _Search:
+class _LongTotalSearch:
     def __init__(self, draft: Draft, plan: Plan, summed: Sequence[int]) -> None:
         self.options, self.plan = draft.options, plan
         self.answers = [*plan.questions, *plan.paired]
@@ -109,7 +111,7 @@ class _Search:
         """The rows that have not been found to be totals."""
         self.waiting = [j for j in self.columns if j not in stack]
 
-    def found(self) -> _Found:
+    def found(self) -> _FoundTotals:
         omissions: list[Omission] = []
         remarks: list[Message] = []
         while self.waiting and len(self.counts):
@@ -127,7 +129,7 @@ class _Search:
                     message("reading.coincidence", label=o.value, leave_out=o) for o in leave_out
                 ]
         omissions += self._margins_of_margins()
-        return _Found((*omissions, *self._asked(omissions)), tuple(remarks))
+        return _FoundTotals((*omissions, *self._asked(omissions)), tuple(remarks))
 
     def _parts(self, j: int) -> Iterator[tuple[str, Flags]]:
         """Each stacked question has categories, and so totals, of its own."""
@@ -186,7 +188,9 @@ class _Search:
             _, first, cells = np.unique(codes, return_index=True, return_inverse=True)
         return cells, first
 
-    def _table(self, own: _Labels, others: list[int], rows: Flags) -> tuple[Integers, list[str]]:
+    def _table(
+        self, own: _LabelColumn, others: list[int], rows: Flags
+    ) -> tuple[Integers, list[str]]:
         """The counts of each label in each cell of the other columns, and the cells' names."""
         cells, first = self._cells(others, rows)
         width = min(len(first), _MOST_CELLS)
@@ -273,10 +277,10 @@ class _Search:
             known = {(total.in_column, total.label) for total in totals if not total.question}
             yield from (own for own in found if (own.in_column, own.label) not in known)
 
-    def _is_asked(self, column: Column, label: str) -> bool:
+    def _is_asked(self, column: FileColumn, label: str) -> bool:
         return column.key(label) in map(column.key, self.options.leave_out)
 
-    def _is_kept(self, column: Column, label: str) -> bool:
+    def _is_kept(self, column: FileColumn, label: str) -> bool:
         return column.key(label) in map(column.key, self.options.keep)
 
 
@@ -286,7 +290,7 @@ def _omission(reason: str, label: str, position: int, question: str = "") -> Omi
 
 def _tabulated(
     draft: Draft, plan: Plan, positions: Sequence[int]
-) -> tuple[Floats, dict[int, _Labels]]:
+) -> tuple[Floats, dict[int, _LabelColumn]]:
     """Every row's count and labels. A column with very many labels has no totals to find."""
     table = draft.table
     assert plan.count is not None
@@ -318,6 +322,6 @@ def _tabulated(
     if every.sum() > 100 * MOST_PEOPLE:
         raise InputError(f"the counts add up to more than {MOST_PEOPLE:,}, which is the limit")
     return every, {
-        j: _Labels(table.columns[j], labels[j], np.concatenate(own), frozenset(missing[j]))
+        j: _LabelColumn(table.columns[j], labels[j], np.concatenate(own), frozenset(missing[j]))
         for j, own in codes.items()
     }

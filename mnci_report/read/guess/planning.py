@@ -20,10 +20,10 @@ from mnci_report.read.guess.long import as_long
 from mnci_report.read.guess.respondents import as_respondents
 from mnci_report.read.guess.shape import Shape, shape_of
 from mnci_report.read.options import AS_RESPONDENTS, ReadOptions
-from mnci_report.read.table.sheet import Opened
+from mnci_report.read.table.sheet import OpenedTable
 
 
-def first_draft(opened: Opened, options: ReadOptions) -> Draft:
+def first_draft(opened: OpenedTable, options: ReadOptions) -> Draft:
     """Find the table, and what its cells mean. Its shape is still open."""
     options = declared_options(options, opened)
     top = top_of(opened, options)
@@ -33,7 +33,7 @@ def first_draft(opened: Opened, options: ReadOptions) -> Draft:
     return with_bands(with_missing_codes(draft))
 
 
-def completed(draft: Draft, population: Opened | None) -> Plan:
+def completed(draft: Draft, population: OpenedTable | None) -> Plan:
     options = draft.options
     check_declaration(options)
     shape = shape_of(draft)

@@ -9,12 +9,12 @@ import numpy as np
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import Cell, is_named, text_of
+from mnci_report.model.labels import RawCell, is_named, text_of
 from mnci_report.read.apply.filters import Filter
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.options import AS_RESPONDENTS
 from mnci_report.read.table import roles
-from mnci_report.read.table.source import Piece, Source
+from mnci_report.read.table.source import Piece, TableSource
 from mnci_report.words.message import message
 
 ROWS_SEARCHED = 50_000
@@ -66,7 +66,7 @@ def refuse_repeated_people(
             _judge(name, people, draft)
 
 
-def identifies_people(source: Source, position: int) -> bool:
+def identifies_people(source: TableSource, position: int) -> bool:
     column = source.columns[position]
     named = bool(_PERSON.fullmatch(column.name)) or (
         not position and is_named(column.name, {"studyid"})
@@ -82,7 +82,7 @@ def identifies_people(source: Source, position: int) -> bool:
 
 
 def _repeated(
-    source: Source,
+    source: TableSource,
     j: int,
     draft: Draft,
     within: Sequence[int] = (),
@@ -99,7 +99,7 @@ def _repeated(
         every = np.concatenate(numbers)
         if len(np.unique(every, equal_nan=False)) == len(every):
             return None
-    keys: Counter[tuple[Cell, ...]] = Counter()
+    keys: Counter[tuple[RawCell, ...]] = Counter()
     for piece in pieces:
         keys.update(zip(*(piece.columns[k].cells() for k in (j, *within)), strict=True))
     twice = {key for key, times in keys.items() if times > 1 and _is_somebody(key[0], source, j)}
@@ -108,7 +108,7 @@ def _repeated(
     return Counter({text_of(key[0]): n for key, n in keys.items() if n == 1 or key in twice})
 
 
-def _first_rows(source: Source, positions: Sequence[int], draft: Draft) -> list[Piece]:
+def _first_rows(source: TableSource, positions: Sequence[int], draft: Draft) -> list[Piece]:
     rule, found, room = Filter(draft.plan, source), [], ROWS_SEARCHED
     for piece in source.pieces(list(dict.fromkeys([*positions, *rule.positions]))):
         first = piece.where(np.arange(len(piece.rows)) < room) if len(piece.rows) > room else piece
@@ -118,7 +118,7 @@ def _first_rows(source: Source, positions: Sequence[int], draft: Draft) -> list[
     return found
 
 
-def _is_somebody(cell: Cell, source: Source, position: int) -> bool:
+def _is_somebody(cell: RawCell, source: TableSource, position: int) -> bool:
     """Blanks and stand-ins such as "anonymous" or -9 repeat without harm."""
     text = text_of(cell)
     stand_in = re.fullmatch(
@@ -127,7 +127,7 @@ def _is_somebody(cell: Cell, source: Source, position: int) -> bool:
     return not stand_in and not source.columns[position].declares_missing(cell)
 
 
-def _places(source: Source, j: int) -> list[int]:
+def _places(source: TableSource, j: int) -> list[int]:
     """Columns within whose values the people may be numbered: named so, or like a household's."""
     found = [k for k, column in enumerate(source.columns) if k != j and _PLACE.search(column.name)]
     members = len(set(source.sample(j)))

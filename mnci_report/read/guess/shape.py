@@ -27,7 +27,7 @@ from mnci_report.read.guess.fitting import names_spanner, refuse_unusable
 from mnci_report.read.options import AS_CROSSTAB, AS_RESPONDENTS, ReadOptions
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import Printed, any_number_in, is_figure, printed_in
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.source import TableSource
 
 _MOST_CROSSED_COLUMNS = 12
 _MOST_NUMBERED_CATEGORIES = 20
@@ -36,7 +36,7 @@ _MOST_NUMBERED_CATEGORIES = 20
 @dataclass(frozen=True)
 class Shape:
     name: str
-    table: Source
+    table: TableSource
     """For counts, the table with its labels first, and without the columns that accompany it."""
     companions: Mapping[int, str] = field(default_factory=dict)
     """The position of each of those columns, and what it holds."""
@@ -65,7 +65,7 @@ def shape_of(draft: Draft) -> Shape:
     return Shape(name, source) if name == "respondents" else Shape(name, table, companions, panels)
 
 
-def _are_plainly_respondents(source: Source, options: ReadOptions) -> bool:
+def _are_plainly_respondents(source: TableSource, options: ReadOptions) -> bool:
     """Settled without a look at every column, which a wide survey would make slow."""
     if options.subject or options.shape or source.shape:
         return bool(options.subject) or (options.shape or source.shape) == "respondents"
@@ -79,7 +79,7 @@ def _are_plainly_respondents(source: Source, options: ReadOptions) -> bool:
     )
 
 
-def _recognise(source: Source, draft: Draft) -> str:
+def _recognise(source: TableSource, draft: Draft) -> str:
     options = draft.options
     if options.count:
         return "long"
@@ -112,7 +112,7 @@ def _recognise(source: Source, draft: Draft) -> str:
     return _crosstab_or_respondents(source, options)
 
 
-def _may_label_counts(source: Source, options: ReadOptions) -> bool:
+def _may_label_counts(source: TableSource, options: ReadOptions) -> bool:
     """Whether a first column called "ID" holds a few words, beside nothing but large numbers."""
     first, others = roles.answered(source.sample(0)), range(1, len(source.columns))
     if options.named_columns or options.weight or not others or len(first) > FEW_ROWS:
@@ -123,7 +123,7 @@ def _may_label_counts(source: Source, options: ReadOptions) -> bool:
     return all(map(roles.are_whole, samples)) and not roles.look_like_codes(samples)
 
 
-def _is_published(source: Source, counts: list[int], options: ReadOptions) -> bool:
+def _is_published(source: TableSource, counts: list[int], options: ReadOptions) -> bool:
     """Whether a table has what only a crosstab has: counts with percentages, or indented labels."""
     if source.is_sampled or options.ticks or len(source.columns) < 2:
         return False
@@ -143,7 +143,7 @@ def _is_published(source: Source, counts: list[int], options: ReadOptions) -> bo
     )
 
 
-def _is_frequency_table(source: Source, count: int, options: ReadOptions) -> bool:
+def _is_frequency_table(source: TableSource, count: int, options: ReadOptions) -> bool:
     """One column of counts, with percentages or indentation that long counts would overlook."""
     first, columns = source.sample(0), enumerate(source.columns)
     shown = any(roles.holds_percentages(column, source.sample(j)) for j, column in columns)
@@ -160,7 +160,7 @@ def _share_a_base(cells: Sequence[Printed]) -> bool:
     return largest > 0 and all(count <= base >= largest / 2 for count, base in pairs)
 
 
-def _crosstab_or_respondents(source: Source, options: ReadOptions) -> str:
+def _crosstab_or_respondents(source: TableSource, options: ReadOptions) -> str:
     stubs = stub_width(source)
     figures = [j for j in range(stubs, len(source.columns)) if roles.has_answers(source.sample(j))]
     numeric = [j for j in figures if could_be_counts(source, j)]
@@ -197,7 +197,7 @@ def _crosstab_or_respondents(source: Source, options: ReadOptions) -> str:
     return _labelled(source, figures, options)
 
 
-def _has_totals(source: Source, stubs: int) -> bool:
+def _has_totals(source: TableSource, stubs: int) -> bool:
     sides = [text_of(cell) for j in range(stubs) for cell in source.sample(j)]
     labels = roles.answered(source.sample(stubs - 1))
     column = (
@@ -208,7 +208,7 @@ def _has_totals(source: Source, stubs: int) -> bool:
     return not coded and (column or any(map(is_total, sides)))
 
 
-def _distinct_fraction(source: Source, stubs: int, figures: Sequence[int]) -> float:
+def _distinct_fraction(source: TableSource, stubs: int, figures: Sequence[int]) -> float:
     """How many of the rows of figures have a label of their own, within their section."""
     keys: list[tuple[object, ...]] = []
     section, outer = 0, [""] * (stubs - 1)
@@ -227,13 +227,13 @@ def _distinct_fraction(source: Source, stubs: int, figures: Sequence[int]) -> fl
     return len(set(keys)) / len(keys) if labelled else 0
 
 
-def _people(source: Source, numeric: list[int], *, doubtful: bool) -> str:
+def _people(source: TableSource, numeric: list[int], *, doubtful: bool) -> str:
     if doubtful and not roles.look_like_codes([source.sample(j) for j in numeric]):
         raise _table_or_people(source)
     return "respondents"
 
 
-def _labelled(source: Source, figures: list[int], options: ReadOptions) -> str:
+def _labelled(source: TableSource, figures: list[int], options: ReadOptions) -> str:
     """Every row has its own label, which may be a category or may be a person's name."""
     first = source.sample(0)
     numbered, many = roles.is_numeric(first), len(first) > MOST_GUESSED_ANSWERS
@@ -262,7 +262,7 @@ def _labelled(source: Source, figures: list[int], options: ReadOptions) -> str:
     return "crosstab"
 
 
-def _asks_for_answers(source: Source, options: ReadOptions) -> bool:
+def _asks_for_answers(source: TableSource, options: ReadOptions) -> bool:
     """Whether a column is named as a question or group, and its values recur."""
     asked = map(source.find, (*options.by, *options.items, *options.banner, *options.paired))
     return any(
@@ -271,7 +271,7 @@ def _asks_for_answers(source: Source, options: ReadOptions) -> bool:
     )
 
 
-def _table_or_people(source: Source) -> InputError:
+def _table_or_people(source: TableSource) -> InputError:
     names = quoted((column.name for column in source.columns if column.name), 4)
     doubt = f"the numbers under {names} could be counts or people's answers"
     return InputError(f"{doubt}; give ", AS_CROSSTAB, " for counts, or ", AS_RESPONDENTS)

@@ -10,7 +10,7 @@ import numpy as np
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option, Phrase
-from mnci_report.model.labels import REMEMBERED, Cell, is_blank, plain_text, text_of
+from mnci_report.model.labels import REMEMBERED, RawCell, is_blank, plain_text, text_of
 from mnci_report.model.limits import MOST_PEOPLE
 from mnci_report.model.observed import Floats
 from mnci_report.words.message import Message, message
@@ -58,12 +58,12 @@ _SPREAD = re.compile(
 class Printed:
     """The parts of a cell such as "20/200 (10.0%)"."""
 
-    count: Cell
+    count: RawCell
     base: str = ""
     percent: str = ""
 
 
-def printed_in(cell: Cell) -> Printed:
+def printed_in(cell: RawCell) -> Printed:
     if not isinstance(cell, str) or cell.isdigit():
         return Printed(cell)
     text = _FOOTNOTE_MARK.sub("", plain_text(cell))
@@ -77,7 +77,7 @@ def printed_in(cell: Cell) -> Printed:
     return Printed(found["count"], found["base"]) if found else Printed(text)
 
 
-def number_in(cell: Cell, decimal: str) -> float | None:
+def number_in(cell: RawCell, decimal: str) -> float | None:
     if not isinstance(cell, str):
         return None if cell is None or not math.isfinite(cell) else float(cell)
     text = plain_text(cell).replace("−", "-")
@@ -87,20 +87,20 @@ def number_in(cell: Cell, decimal: str) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def any_number_in(cell: Cell) -> float | None:
+def any_number_in(cell: RawCell) -> float | None:
     """A cell's value under either convention, for telling numbers from words."""
     number = number_in(cell, ".")
     return number_in(cell, ",") if number is None else number
 
 
-def without_percentage(cell: Cell) -> Cell:
+def without_percentage(cell: RawCell) -> RawCell:
     """The count in "120 (45%)" or "45% (120)"; any other cell as it is."""
     printed = printed_in(cell)
     # A bare fraction is a count only in a crosstab; elsewhere it may be a date or a code.
     return cell if printed.base and not printed.percent else printed.count
 
 
-def is_whole(cell: Cell, decimal: str = "") -> bool:
+def is_whole(cell: RawCell, decimal: str = "") -> bool:
     """Whether a cell holds a count, with or without its percentage.
 
     `decimal` is the likelier decimal mark, if there is one.
@@ -113,11 +113,11 @@ def is_whole(cell: Cell, decimal: str = "") -> bool:
     return any(n is not None and n >= 0 and n.is_integer() for n in numbers)
 
 
-def is_suppressed(cell: Cell) -> bool:
+def is_suppressed(cell: RawCell) -> bool:
     return isinstance(cell, str) and bool(_SUPPRESSED.fullmatch(text_of(cell).partition(" (")[0]))
 
 
-def percent_readings(cell: Cell) -> list[tuple[float, float]]:
+def percent_readings(cell: RawCell) -> list[tuple[float, float]]:
     """What a printed percentage may stand for, each with the place to which it is rounded."""
     text = plain_text(cell).strip("()[] ")
     found = re.fullmatch(r"([<>]?) ?(\d*)(?:[.,·](\d+))? ?(%?)", text)
@@ -132,24 +132,24 @@ def percent_readings(cell: Cell) -> list[tuple[float, float]]:
     return [(value, step), *scaled]
 
 
-def is_spread(cell: Cell) -> bool:
+def is_spread(cell: RawCell) -> bool:
     """Whether a cell summarises a measurement, as "47 (38, 57)" and "170.2 ± 8.1" do."""
     parts = re.split(r"(?<=[)\]]) ?[;,/] ", text_of(cell).replace("−", "-"))
     return isinstance(cell, str) and all(map(_SPREAD.fullmatch, parts))
 
 
-def is_percentage(cell: Cell) -> bool:
+def is_percentage(cell: RawCell) -> bool:
     return isinstance(cell, str) and bool(re.fullmatch(f"{_PERCENT}%", text_of(cell)))
 
 
 @lru_cache(maxsize=REMEMBERED)
-def is_figure(cell: Cell) -> bool:
+def is_figure(cell: RawCell) -> bool:
     """Whether a cell holds a number, a percentage or both."""
     return any_number_in(without_percentage(cell)) is not None or is_percentage(cell)
 
 
 def decimal_mark(
-    cells: Iterable[Cell], separator: str, say: Callable[[Message], None], *, whole: bool
+    cells: Iterable[RawCell], separator: str, say: Callable[[Message], None], *, whole: bool
 ) -> str:
     """Tell the decimal mark from the numbers themselves. `whole` is for counts."""
     doubtful: list[str] = []
@@ -180,14 +180,16 @@ def decimal_mark(
     raise InputError(f"{first!r} could be {readings}; set the decimal mark with ", _DECIMAL)
 
 
-def measurement_mark(cells: Iterable[Cell], separator: str, say: Callable[[Message], None]) -> str:
+def measurement_mark(
+    cells: Iterable[RawCell], separator: str, say: Callable[[Message], None]
+) -> str:
     """Incomes such as "52,000" are whole, where doses such as "1.250" are not."""
     texts = [cell for cell in cells if isinstance(cell, str)]
     grouped = separator == "," and any("," in text for text in texts)
     return decimal_mark(texts, separator, say, whole=grouped)
 
 
-def numbers_in(cells: Sequence[Cell], decimal: str) -> Floats:
+def numbers_in(cells: Sequence[RawCell], decimal: str) -> Floats:
     """Many cells at once, with NaN for those that hold no number."""
     if decimal == ".":
         try:
@@ -197,7 +199,7 @@ def numbers_in(cells: Sequence[Cell], decimal: str) -> Floats:
     return np.array([number_in(cell, decimal) for cell in cells], dtype=np.float64)
 
 
-def fault_in(cell: Cell, decimal: str, what: str) -> Phrase | str | None:
+def fault_in(cell: RawCell, decimal: str, what: str) -> Phrase | str | None:
     """Why a cell cannot be a "count" or a "weight", if it cannot."""
     number, text = number_in(cell, decimal), text_of(cell)
     if is_blank(cell):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from mnci_report.model.labels import (
     FEW_ROWS,
-    Cell,
+    RawCell,
     is_blank,
     is_named,
     label_key,
@@ -22,7 +22,7 @@ from mnci_report.read.table.numerals import (
     is_whole,
     printed_in,
 )
-from mnci_report.read.table.source import SAMPLE_ROWS, Column
+from mnci_report.read.table.source import SAMPLE_ROWS, FileColumn
 
 A_WEIGHT = "a weight"
 _MOST_GUESSED_NUMBERS = 20
@@ -69,7 +69,7 @@ _SURVEY_BOOKKEEPING = {"status", "progress", "finished", "duration(inseconds)", 
 _SURVEY_BOOKKEEPING |= {"distributionchannel"}
 
 
-def answered(cells: Sequence[Cell]) -> Counter[str]:
+def answered(cells: Sequence[RawCell]) -> Counter[str]:
     """How often each answer occurs. Only distinct values are cleaned, since columns are long."""
     texts: Counter[str] = Counter()
     for cell, times in Counter(cells).items():
@@ -78,20 +78,20 @@ def answered(cells: Sequence[Cell]) -> Counter[str]:
     return texts
 
 
-def has_answers(cells: Sequence[Cell]) -> bool:
+def has_answers(cells: Sequence[RawCell]) -> bool:
     return not all(map(is_blank, cells))
 
 
-def repeats(cells: Sequence[Cell]) -> bool:
+def repeats(cells: Sequence[RawCell]) -> bool:
     texts = answered(cells)
     return len(texts) <= 0.75 * texts.total()
 
 
-def is_numeric(cells: Sequence[Cell]) -> bool:
+def is_numeric(cells: Sequence[RawCell]) -> bool:
     return _mostly_figures(answered(cells))
 
 
-def holds_figures(cells: Sequence[Cell]) -> bool:
+def holds_figures(cells: Sequence[RawCell]) -> bool:
     """As `is_numeric`, for a published table, which also has means, ranges and fractions."""
     texts: Counter[str] = Counter()
     for text, times in answered(cells).items():
@@ -110,7 +110,7 @@ def _is_neutral(text: str) -> bool:
     return not any(map(str.isalnum, text)) or (is_suppressed(text) and not text.isalpha())
 
 
-def look_like_codes(samples: Sequence[Sequence[Cell]], fewest: int = 0) -> bool:
+def look_like_codes(samples: Sequence[Sequence[RawCell]], fewest: int = 0) -> bool:
     """Whether columns of numbers repeat a few small values, as answers do and counts seldom do."""
     coded = 0
     for texts in map(answered, samples):
@@ -124,7 +124,7 @@ def look_like_codes(samples: Sequence[Sequence[Cell]], fewest: int = 0) -> bool:
     return len(samples[0]) >= fewest and 2 * coded >= len(samples)
 
 
-def labels_rows(column: Column, cells: Sequence[Cell]) -> bool:
+def labels_rows(column: FileColumn, cells: Sequence[RawCell]) -> bool:
     """Whether a first column of numbers names the rows, rather than being one more of counts."""
     if not column.name or is_named(column.name, CATEGORY_NAMES):
         return True
@@ -132,11 +132,11 @@ def labels_rows(column: Column, cells: Sequence[Cell]) -> bool:
     return any(numbers == list(range(start, start + len(cells))) for start in (0, 1))
 
 
-def has_count_name(column: Column) -> bool:
+def has_count_name(column: FileColumn) -> bool:
     return is_named(column.name, COUNT_NAMES)
 
 
-def is_identifier(column: Column, cells: Sequence[Cell], *, first: bool) -> bool:
+def is_identifier(column: FileColumn, cells: Sequence[RawCell], *, first: bool) -> bool:
     named = _IDENTIFIER.fullmatch(column.name) or (
         first
         and _FIRST_COLUMN_IDENTIFIER.fullmatch(column.name)
@@ -156,7 +156,7 @@ def names_statistic(name: str) -> bool:
     return is_named(name, COUNT_NAMES) or has_percent_name(name)
 
 
-def holds_percentages(column: Column, cells: Sequence[Cell]) -> bool:
+def holds_percentages(column: FileColumn, cells: Sequence[RawCell]) -> bool:
     texts = answered(cells)
     # SurveyMonkey's summaries have these two labels among their percentages.
     del texts["Answered"], texts["Skipped"]
@@ -169,28 +169,28 @@ def holds_percentages(column: Column, cells: Sequence[Cell]) -> bool:
     return named and _mostly_figures(texts) and not any("(" in text for text in texts)
 
 
-def may_be_shares(column: Column, cells: Sequence[Cell]) -> bool:
+def may_be_shares(column: FileColumn, cells: Sequence[RawCell]) -> bool:
     """Whether only its name suggests that a column of whole numbers holds percentages."""
     name = column.heading[-1] if column.heading else column.name
     return is_named(name, _ALSO_A_LABEL) and not column.unit and are_whole(cells)
 
 
-def are_whole(cells: Sequence[Cell]) -> bool:
+def are_whole(cells: Sequence[RawCell]) -> bool:
     """Whether there are numbers, and all could be counts."""
     figures = [text for text in answered(cells) if is_figure(text) or is_spread(text)]
     return bool(figures) and all(map(is_whole, figures))
 
 
-def has_measurement_name(column: Column) -> bool:
+def has_measurement_name(column: FileColumn) -> bool:
     return bool(_MEASUREMENT.search(column.name))
 
 
-def is_called_a_measurement(column: Column) -> bool:
+def is_called_a_measurement(column: FileColumn) -> bool:
     """As "Income" and "Age (years)" are, and the groups "Low income" and "Full time" are not."""
     return bool(_MEASUREMENT.fullmatch(column.name.partition("(")[0].strip()))
 
 
-def numbers_rows(column: Column, cells: Sequence[Cell], *, first: bool) -> bool:
+def numbers_rows(column: FileColumn, cells: Sequence[RawCell], *, first: bool) -> bool:
     """An identifier, or the unnamed first column that R and pandas write."""
     if column.name.casefold() not in ("", "unnamed: 0", "...1"):
         return is_identifier(column, cells, first=first)
@@ -198,13 +198,15 @@ def numbers_rows(column: Column, cells: Sequence[Cell], *, first: bool) -> bool:
     return len(texts) == len(cells) and all(map(str.isdigit, texts))
 
 
-def looks_like_weight(column: Column, cells: Sequence[Cell]) -> bool:
+def looks_like_weight(column: FileColumn, cells: Sequence[RawCell]) -> bool:
     if column.declared or not (_WEIGHT.search(column.name) or is_named(column.name, {"w"})):
         return False
     return is_numeric(cells)
 
 
-def why_not_a_question(column: Column, cells: Sequence[Cell], names: Sequence[str]) -> str | None:
+def why_not_a_question(
+    column: FileColumn, cells: Sequence[RawCell], names: Sequence[str]
+) -> str | None:
     """What a column seems to be instead, or None. `names` are those of all the columns."""
     if column.recode or column.members:
         return None

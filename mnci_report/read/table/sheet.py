@@ -8,16 +8,16 @@ from operator import itemgetter
 
 import numpy as np
 
-from mnci_report.model.labels import Cell, is_blank
+from mnci_report.model.labels import RawCell, is_blank
 from mnci_report.model.plan import Origin
 from mnci_report.read.table.source import (
     LAST_ROWS,
     SAMPLE_ROWS,
     Coded,
-    Column,
+    FileColumn,
+    NumberedRow,
     Piece,
-    Row,
-    Source,
+    TableSource,
 )
 from mnci_report.words.message import Message
 
@@ -36,15 +36,15 @@ class Extent:
     is_closed: bool
     """Whether the user set its right edge, so that whatever lies beyond is no part of any row."""
 
-    def holds(self, rows: Iterable[Row]) -> Iterator[Row]:
+    def holds(self, rows: Iterable[NumberedRow]) -> Iterator[NumberedRow]:
         upto = takewhile(lambda row: not self.last_row or row[0] <= self.last_row, rows)
         return (row for row in upto if row[0] > self.header_end)
 
-    def cropped(self, cells: Sequence[Cell]) -> list[Cell]:
+    def cropped(self, cells: Sequence[RawCell]) -> list[RawCell]:
         own = list(cells[self.left : self.left + self.width])
         return own + [None] * (self.width - len(own))
 
-    def length(self, cells: Sequence[Cell]) -> int:
+    def length(self, cells: Sequence[RawCell]) -> int:
         """How many cells a row has, without any blank ones beyond the table."""
         edge, length = self.left + self.width, len(cells)
         if self.is_closed:
@@ -53,44 +53,44 @@ class Extent:
             length -= 1
         return length
 
-    def is_empty(self, cells: Sequence[Cell]) -> bool:
+    def is_empty(self, cells: Sequence[RawCell]) -> bool:
         return all(map(is_blank, cells[self.left : self.left + self.width]))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sheet:
-    rows: Callable[[], Iterator[Row]]
+class RawSheet:
+    rows: Callable[[], Iterator[NumberedRow]]
     """Every row from the top, as it is written."""
-    table: Callable[[Extent], Source]
+    table: Callable[[Extent], TableSource]
     """The rows in an extent, empty ones included, as columns that have no names yet."""
     origin: Origin = field(default_factory=Origin)
-    missing_codes: frozenset[Cell] = frozenset()
+    missing_codes: frozenset[RawCell] = frozenset()
     place: str = ""
     messages: Sequence[Message] = ()
 
 
-Opened = Sheet | Source
+OpenedTable = RawSheet | TableSource
 """What opening a file gives: cells, or columns that the format itself names."""
 
 
-def sheet_of_rows(rows: Sequence[Row]) -> Sheet:
+def sheet_of_rows(rows: Sequence[NumberedRow]) -> RawSheet:
     """For a file that is held whole."""
 
     @cache
-    def table(extent: Extent) -> Source:
+    def table(extent: Extent) -> TableSource:
         body = list(extent.holds(rows))
         first = [extent.cropped(cells) for _, cells in body[:SAMPLE_ROWS]]
-        return Source(
-            [Column("")] * extent.width,
+        return TableSource(
+            [FileColumn("")] * extent.width,
             lambda positions: pieces_of_rows(body, positions, extent),
             sample=cache(lambda j: list(map(itemgetter(j), first))),
             ending=ending_of([cells for _, cells in body], extent),
         )
 
-    return Sheet(rows=lambda: iter(rows), table=table)
+    return RawSheet(rows=lambda: iter(rows), table=table)
 
 
-def ending_of(lines: Sequence[Sequence[Cell]], extent: Extent) -> Callable[[int], list[Cell]]:
+def ending_of(lines: Sequence[Sequence[RawCell]], extent: Extent) -> Callable[[int], list[RawCell]]:
     """The cells of the last lines, without the empty lines that close a file."""
     end = len(lines)
     while end and extent.is_empty(lines[end - 1]):
@@ -100,7 +100,7 @@ def ending_of(lines: Sequence[Sequence[Cell]], extent: Extent) -> Callable[[int]
 
 
 def pieces_of_rows(
-    rows: Iterable[Row], positions: Sequence[int], extent: Extent
+    rows: Iterable[NumberedRow], positions: Sequence[int], extent: Extent
 ) -> Iterator[Piece]:
     """Gather rows, as they are written, into pieces."""
     remaining, edge = iter(rows), extent.left + extent.width

@@ -12,7 +12,7 @@ import numpy as np
 
 from mnci_report.base.errors import InputError, suggestion
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import Cell, cell_of, is_blank, label_key, name_key, text_of
+from mnci_report.model.labels import RawCell, cell_of, is_blank, label_key, name_key, text_of
 from mnci_report.model.observed import Flags, Floats, Integers
 from mnci_report.model.plan import Origin
 from mnci_report.read.table.missing import MissingCode
@@ -22,17 +22,17 @@ SAMPLE_ROWS = 2_000
 LAST_ROWS = 200
 _ROWS_WORTH_THREADS = 100_000
 
-Row = tuple[int, Sequence[Cell]]
+NumberedRow = tuple[int, Sequence[RawCell]]
 """A row's number, as a spreadsheet would show it, and its cells."""
 
 
 @dataclass(frozen=True)
-class Column:
+class FileColumn:
     name: str
     label: str = ""
-    declared: Mapping[Cell, str] = field(default_factory=dict)
+    declared: Mapping[RawCell, str] = field(default_factory=dict)
     """The codes that the file declares, in their order, with their labels."""
-    missing_codes: frozenset[Cell] = frozenset()
+    missing_codes: frozenset[RawCell] = frozenset()
     missing_ranges: tuple[tuple[float, float], ...] = ()
     heading: tuple[str, ...] = ()
     """The header cells from the top down, where there are several rows of them."""
@@ -42,7 +42,7 @@ class Column:
     """Its place in the table as it was opened."""
     members: tuple[int, ...] = ()
     """For one answer that an export spreads over several columns, their positions."""
-    recode: Callable[[Cell], Cell] | None = None
+    recode: Callable[[RawCell], RawCell] | None = None
     """What turns a value into its category, where that is not the value itself."""
     named_missing: tuple[MissingCode, ...] = ()
     """The user's codes for no answer."""
@@ -52,19 +52,19 @@ class Column:
         """What the spellings of one label have in common."""
         return label_key(label, keep_case=self.keep_case)
 
-    def label_of(self, cell: Cell) -> str:
+    def label_of(self, cell: RawCell) -> str:
         return text_of(self.declared.get(cell)) or text_of(cell)
 
-    def codes_matching(self, cell: Cell) -> list[MissingCode]:
+    def codes_matching(self, cell: RawCell) -> list[MissingCode]:
         text, label = text_of(cell), text_of(self.declared.get(cell))
         return [code for code in self.named_missing if code.matches(text, label, self.keep_case)]
 
-    def is_missing(self, cell: Cell) -> bool:
+    def is_missing(self, cell: RawCell) -> bool:
         if not self.label_of(cell) or self.declares_missing(cell):
             return True
         return bool(self.named_missing and self.codes_matching(cell))
 
-    def declares_missing(self, code: Cell) -> bool:
+    def declares_missing(self, code: RawCell) -> bool:
         if isinstance(code, str) or code is None or code in self.missing_codes:
             return code in self.missing_codes
         return any(low <= code <= high for low, high in self.missing_ranges)
@@ -75,10 +75,10 @@ class Coded:
     """A column's distinct values in order of appearance, and which of them each row holds."""
 
     codes: Integers
-    values: Sequence[Cell]
+    values: Sequence[RawCell]
 
     @classmethod
-    def of(cls, cells: Iterable[Cell]) -> "Coded":
+    def of(cls, cells: Iterable[RawCell]) -> "Coded":
         every = list(cells)
         numbers = {cell: code for code, cell in enumerate(dict.fromkeys(every))}
         return cls(
@@ -102,7 +102,7 @@ class Coded:
         """The rows that are not blank."""
         return np.array([not is_blank(cell) for cell in self.values], dtype=np.bool_)[self.codes]
 
-    def cells(self) -> list[Cell]:
+    def cells(self) -> list[RawCell]:
         return list(map(self.values.__getitem__, self.codes.tolist()))
 
 
@@ -140,17 +140,17 @@ class ResponseSet:
 
     label: str
     columns: tuple[str, ...]
-    counted: Cell
+    counted: RawCell
     """The value that means yes, or None where each column names an option."""
 
 
 @dataclass(frozen=True)
-class Source:
-    columns: Sequence[Column]
+class TableSource:
+    columns: Sequence[FileColumn]
     pieces: Callable[[Sequence[int]], Iterator[Piece]]
-    sample: Callable[[int], Sequence[Cell]]
+    sample: Callable[[int], Sequence[RawCell]]
     """A column's first SAMPLE_ROWS cells, from which shapes and roles are recognised."""
-    ending: Callable[[int], Sequence[Cell]] | None = None
+    ending: Callable[[int], Sequence[RawCell]] | None = None
     """A column's last few cells, where they can be had without reading it all."""
     shape: str | None = None
     """The shape, where the source's type settles it."""
@@ -232,7 +232,7 @@ class Source:
             positions += found
         return list(dict.fromkeys(positions))
 
-    def rearranged(self, order: Sequence[int]) -> "Source":
+    def rearranged(self, order: Sequence[int]) -> "TableSource":
         """Only these columns, in this order."""
 
         def pieces(positions: Sequence[int]) -> Iterator[Piece]:
@@ -251,7 +251,7 @@ class Source:
         return tuple(self.columns[j].name for j in positions)
 
 
-def last_cells(source: Source, position: int) -> Sequence[Cell]:
+def last_cells(source: TableSource, position: int) -> Sequence[RawCell]:
     """A column's last few cells. In a text file, they are only a first look."""
     if source.ending:
         return source.ending(position)
@@ -260,8 +260,8 @@ def last_cells(source: Source, position: int) -> Sequence[Cell]:
 
 
 def source_of_columns(
-    columns: Sequence[Column], size: int, coded: Callable[[int, slice], Coded]
-) -> Source:
+    columns: Sequence[FileColumn], size: int, coded: Callable[[int, slice], Coded]
+) -> TableSource:
     """For data held in memory. `coded` gives some rows of the column at a position."""
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
@@ -274,7 +274,7 @@ def source_of_columns(
         if size:
             yield Piece(np.arange(1, size + 1), dict(zip(positions, found, strict=True)))
 
-    return Source(
+    return TableSource(
         columns,
         pieces,
         sample=lambda j: coded(j, slice(SAMPLE_ROWS)).cells(),
@@ -282,14 +282,16 @@ def source_of_columns(
     )
 
 
-def source_of_lists(columns: Sequence[Column], lists: Sequence[Sequence[object]]) -> Source:
+def source_of_lists(
+    columns: Sequence[FileColumn], lists: Sequence[Sequence[object]]
+) -> TableSource:
     size = len(lists[0]) if lists else 0
     return source_of_columns(columns, size, lambda j, rows: Coded.of(map(cell_of, lists[j][rows])))
 
 
 def crosstab_of_lists(
     corner: str, down: Sequence[object], groups: Sequence[str], counts: Sequence[Sequence[object]]
-) -> Source:
+) -> TableSource:
     """`counts` has a list for each group."""
-    source = source_of_lists([Column(name) for name in (corner, *groups)], [down, *counts])
+    source = source_of_lists([FileColumn(name) for name in (corner, *groups)], [down, *counts])
     return replace(source, shape="crosstab", stubs=1)

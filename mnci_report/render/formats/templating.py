@@ -29,7 +29,7 @@ from mnci_report.render.layout.fit import fit
 from mnci_report.render.layout.measure import REMEMBERED
 from mnci_report.render.layout.page import Page
 from mnci_report.render.layout.prepare import Numbered, one_by_one, words
-from mnci_report.render.layout.slots import Slot, kept_rows, placed_rows, slots
+from mnci_report.render.layout.slots import CellSlot, kept_rows, placed_rows, slots
 
 # Braces belong to the typesetter, so its templates use angle brackets.
 _ANGLE_BRACKETS: dict[str, Any] = {
@@ -183,7 +183,7 @@ _packaged_environment = lru_cache(maxsize=8)(_environment)
 
 
 def cell_rows(
-    section: Section, macro: Callable[..., str], columns: Sequence[Slot], between: str = ""
+    section: Section, macro: Callable[..., str], columns: Sequence[CellSlot], between: str = ""
 ) -> Iterator[Markup]:
     """Each row, as `macro(cell, slot)` for each cell. Cells that look alike are written once."""
     for row in placed_rows(section, columns):
@@ -193,7 +193,7 @@ def cell_rows(
 
 @lru_cache(maxsize=REMEMBERED)
 def _written(
-    macro: Callable[..., str], spans: Text, mark: str, underscored: bool, slot: Slot
+    macro: Callable[..., str], spans: Text, mark: str, underscored: bool, slot: CellSlot
 ) -> str:
     # Only words wrap, so the same number need not be written again for a wider column.
     if slot.width and align.holds_numbers(spans) and slot.reach == 1:

@@ -9,13 +9,13 @@ from itertools import accumulate, pairwise, zip_longest
 from mnci_report.document.model import Cell, Document, Prose, Span, Table, Text, plain
 from mnci_report.render.files import Files, Target
 from mnci_report.render.layout.align import holds_numbers, split_trailing_blank
-from mnci_report.render.layout.fit import Part, fit
+from mnci_report.render.layout.fit import TablePart, fit
 from mnci_report.render.layout.grid import bars, has_column_headers, spanner_rows, with_texts
 from mnci_report.render.layout.measure import REMEMBERED, string_width, wrap
 from mnci_report.render.layout.needs import TERMINAL_INDENT
 from mnci_report.render.layout.page import Page, Setting
 from mnci_report.render.layout.prepare import one_by_one, words
-from mnci_report.render.layout.slots import Slot, placed_rows, slots
+from mnci_report.render.layout.slots import CellSlot, placed_rows, slots
 
 _WIDTH = 100
 _NARROWEST_PARAGRAPH = 72
@@ -73,7 +73,7 @@ def _wrapped(string: str, room: int = _WIDTH) -> list[str]:
     return wrap(string, room, "terminal")
 
 
-def _part(part: Part, title: str) -> list[str]:
+def _part(part: TablePart, title: str) -> list[str]:
     edges = [math.floor(edge + 0.499) for edge in accumulate(part.widths, initial=0.0)]
     widths = tuple(float(right - left) for left, right in pairwise(edges))
     part = replace(part, widths=widths)
@@ -91,7 +91,7 @@ def _part(part: Part, title: str) -> list[str]:
     return [*lines, rule, *(s for note in table.notes for s in _wrapped(flat(note), paragraph))]
 
 
-def _header(part: Part) -> Iterator[str]:
+def _header(part: TablePart) -> Iterator[str]:
     for headings in spanner_rows(part.table):
         rooms = [int(part.room(heading.start, heading.stop)) for heading in headings]
         pairs = list(zip(headings, rooms, strict=True))
@@ -108,11 +108,13 @@ def _header(part: Part) -> Iterator[str]:
         yield from _side_by_side(boxes, _rooms(part), part, from_bottom=True)
 
 
-def _rooms(part: Part) -> list[int]:
+def _rooms(part: TablePart) -> list[int]:
     return [int(width - part.gap) for width in part.widths]
 
 
-def _row(part: Part, row: Sequence[Cell], placed: list[tuple[Cell, Slot]]) -> Iterator[str]:
+def _row(
+    part: TablePart, row: Sequence[Cell], placed: list[tuple[Cell, CellSlot]]
+) -> Iterator[str]:
     rooms = [int(slot.width - slot.gap) for _, slot in placed]
     boxes = [_cell(cell.text, cell.mark, slot) for cell, slot in placed]
     lines = list(_side_by_side(boxes, rooms, part))
@@ -127,7 +129,7 @@ def _row(part: Part, row: Sequence[Cell], placed: list[tuple[Cell, Slot]]) -> It
 
 
 @lru_cache(maxsize=REMEMBERED)
-def _cell(content: Text, own_mark: str, slot: Slot) -> list[str]:
+def _cell(content: Text, own_mark: str, slot: CellSlot) -> list[str]:
     align, room, indent = slot.align, int(slot.width - slot.gap), slot.indent * TERMINAL_INDENT
     spans, trailing = split_trailing_blank(content)
     string = flat(spans) + (f" {own_mark}" if own_mark else "")
@@ -152,7 +154,7 @@ def _filled(line: str, room: int) -> str:
 
 
 def _side_by_side(
-    boxes: list[list[str]], rooms: list[int], part: Part, *, from_bottom: bool = False
+    boxes: list[list[str]], rooms: list[int], part: TablePart, *, from_bottom: bool = False
 ) -> Iterator[str]:
     if from_bottom:
         height = max(map(len, boxes))

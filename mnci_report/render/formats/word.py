@@ -23,7 +23,7 @@ from mnci_report.document.themes import Theme
 from mnci_report.render.files import Files, Target
 from mnci_report.render.formats.word_table import table_xml
 from mnci_report.render.formats.word_xml import element, runs, twips
-from mnci_report.render.layout.fit import Part, fit
+from mnci_report.render.layout.fit import TablePart, fit
 from mnci_report.render.layout.measure import Font
 from mnci_report.render.layout.page import LANDSCAPE_POINTS, TEXT_POINTS, paper
 from mnci_report.render.layout.prepare import Numbered, emphasised, is_a4, one_by_one, words
@@ -186,7 +186,7 @@ def _notes(notes: tuple[Text, ...], indent: str = "", points: float = 0) -> Iter
 
 
 def _table(
-    parts: list[Part], item: Numbered, document: Document, *, styled: bool = True
+    parts: list[TablePart], item: Numbered, document: Document, *, styled: bool = True
 ) -> Iterator[str]:
     theme = document.theme
     for part in parts:

@@ -9,12 +9,12 @@ from mnci_report.document.model import Text, marked, plain
 from mnci_report.document.themes import Emphasis, Theme
 from mnci_report.render.formats.word_xml import element, runs, twips
 from mnci_report.render.layout.align import holds_numbers
-from mnci_report.render.layout.fit import Part
+from mnci_report.render.layout.fit import TablePart
 from mnci_report.render.layout.grid import ends_in_bar, has_column_headers, spanner_rows
 from mnci_report.render.layout.measure import REMEMBERED, Font, mark_width, string_width
 from mnci_report.render.layout.needs import INDENT, padded_width
 from mnci_report.render.layout.prepare import emphasised
-from mnci_report.render.layout.slots import Slot, placed_rows, slots
+from mnci_report.render.layout.slots import CellSlot, placed_rows, slots
 
 # Rules are measured in eighths of a point.
 _THIN, _THICK, _BAR = 4, 8, 14
@@ -45,7 +45,7 @@ class _Look(NamedTuple):
     """A row that is only a bar is half as tall."""
 
 
-def table_xml(part: Part, font: Font, theme: Theme) -> Iterator[str]:
+def table_xml(part: TablePart, font: Font, theme: Theme) -> Iterator[str]:
     grid = (element("gridCol", w=twips(width * part.size)) for width in part.widths)
     yield f"<w:tbl>{_table_properties(part, theme)}{element('tblGrid', *grid)}"
     yield from _header_rows(part, "bold" if theme.bold_headers else "plain")
@@ -53,7 +53,7 @@ def table_xml(part: Part, font: Font, theme: Theme) -> Iterator[str]:
     yield "</w:tbl>"
 
 
-def _table_properties(part: Part, theme: Theme) -> str:
+def _table_properties(part: TablePart, theme: Theme) -> str:
     weight, margin = _THIN if theme.thin_rules else _THICK, twips(part.gap / 2 * part.size)
     return element(
         "tblPr",
@@ -74,7 +74,7 @@ def _alignment(align: str) -> str:
     return "left" if align in ("left", "prose") else "center"
 
 
-def _header_rows(part: Part, emphasis: Emphasis) -> Iterator[str]:
+def _header_rows(part: TablePart, emphasis: Emphasis) -> Iterator[str]:
     # The inset keeps the rules under neighbouring spanners apart.
     inset = max(0.35 - part.gap / 2, 0)
     rows = [
@@ -103,7 +103,7 @@ def _header_rows(part: Part, emphasis: Emphasis) -> Iterator[str]:
         yield _row([_boxed(emphasised(s, emphasis), box, look, part.size) for s, box in row], look)
 
 
-def _body_rows(part: Part, font: Font, theme: Theme) -> Iterator[str]:
+def _body_rows(part: TablePart, font: Font, theme: Theme) -> Iterator[str]:
     table, columns, is_barred = part.table, slots(part), ends_in_bar(part.table)
     closing = _Look(held=bool(table.notes), after=3)
     for number, (section, holds) in enumerate(zip(table.sections, part.paging.holds, strict=True)):
@@ -139,7 +139,7 @@ def _row(cells: list[str], look: _Look) -> str:
 
 @lru_cache(maxsize=REMEMBERED)
 def _cell(
-    spans: Text, mark: str, underscored: bool, slot: Slot, look: _Look, size: float, font: Font
+    spans: Text, mark: str, underscored: bool, slot: CellSlot, look: _Look, size: float, font: Font
 ) -> str:
     """Numbers are set flush left, at the indent that centres their column and aligns them."""
     align, left, right = _alignment(slot.align), slot.indent * INDENT, 0.0

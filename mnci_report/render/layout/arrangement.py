@@ -11,7 +11,7 @@ from math import fsum
 
 from mnci_report.document.model import Table
 from mnci_report.render.layout.align import aligned, stacked
-from mnci_report.render.layout.needs import Need, column_needs, least_widths
+from mnci_report.render.layout.needs import ColumnWidths, column_needs, least_widths
 from mnci_report.render.layout.page import Page, Setting
 
 _FEWEST_LABEL_LETTERS = 14
@@ -22,7 +22,7 @@ _GAP_BETWEEN_INTERVALS = 0.5
 @dataclass(frozen=True)
 class Arrangement:
     table: Table
-    needs: list[Need]
+    needs: list[ColumnWidths]
     setting: Setting
 
 
@@ -62,7 +62,9 @@ def _ways(table: Table, page: Page, decimal_mark: str) -> Iterator[Arrangement]:
             yield Arrangement(tall_table, column_needs(tall_table, narrow), settings[-1])
 
 
-def _split(table: Table, needs: Sequence[Need], page: Page, setting: Setting) -> list[list[int]]:
+def _split(
+    table: Table, needs: Sequence[ColumnWidths], page: Page, setting: Setting
+) -> list[list[int]]:
     widths = least_widths(table, needs, page, setting.gap)
     stub = list(range(table.stub))
     room = setting.room - fsum(widths[: table.stub])

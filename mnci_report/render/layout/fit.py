@@ -13,7 +13,7 @@ from mnci_report.render.layout.grid import (
 from mnci_report.render.layout.measure import (
     width,
 )
-from mnci_report.render.layout.needs import Need, header_width, least_widths
+from mnci_report.render.layout.needs import ColumnWidths, header_width, least_widths
 from mnci_report.render.layout.page import Page, Setting
 from mnci_report.render.layout.paging import Paging, paging
 
@@ -22,7 +22,7 @@ _NEARLY_FULL = 0.85
 
 
 @dataclass(frozen=True)
-class Part:
+class TablePart:
     """The stub and as many other columns as fit across a page. The last part has the notes."""
 
     table: Table
@@ -45,7 +45,7 @@ class Part:
         return fsum(self.widths[start:stop]) - self.gap
 
 
-def fit(table: Table, page: Page, document: Document) -> list[Part]:
+def fit(table: Table, page: Page, document: Document) -> list[TablePart]:
     """Align a table, and lay it out as one part, or as several where it is too wide for one."""
     page = replace(page, bold_headers=document.theme.bold_headers)
     way, groups = arranged(table, page, document.decimal_mark)
@@ -64,7 +64,7 @@ def fit(table: Table, page: Page, document: Document) -> list[Part]:
         marks = tuple(need.mark for need in own)
         breaks = paging(piece, widths, setting.gap, page.font, wrapping)
         parts.append(
-            Part(
+            TablePart(
                 piece,
                 tuple(widths),
                 setting.gap,
@@ -78,7 +78,9 @@ def fit(table: Table, page: Page, document: Document) -> list[Part]:
     return parts
 
 
-def _widths(table: Table, needs: Sequence[Need], page: Page, setting: Setting) -> list[float]:
+def _widths(
+    table: Table, needs: Sequence[ColumnWidths], page: Page, setting: Setting
+) -> list[float]:
     """Spend the spare width on unwrapping cells, then headers, then on air between columns."""
     gap, room = setting.gap, setting.room * page.spread
     widths = least_widths(table, needs, page, gap)

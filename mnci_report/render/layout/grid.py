@@ -9,7 +9,7 @@ from mnci_report.document.model import Cell, Section, Spanner, Table, Text
 
 
 @dataclass(frozen=True)
-class Heading(Spanner):
+class HeaderCell(Spanner):
     """A header cell, which may be empty."""
 
     ruled: bool = False
@@ -32,7 +32,7 @@ def indentation(row: Sequence[Cell], section: Section) -> int:
     return bool(section.heading) + (row[0].indent if row else 0)
 
 
-def spanner_rows(table: Table) -> list[list[Heading]]:
+def spanner_rows(table: Table) -> list[list[HeaderCell]]:
     """Each row of spanners, with an empty heading over each column that has none."""
     rows = []
     for level, spanners in enumerate(table.spanners):
@@ -40,10 +40,10 @@ def spanner_rows(table: Table) -> list[list[Heading]]:
         repeated = {(spanner.start, spanner.stop) for spanner in below if spanner.text}
         covered = {place for s in spanners for place in range(s.start, s.stop)}
         row = [
-            Heading(s.text, s.start, s.stop, bool(s.text) and (s.start, s.stop) not in repeated)
+            HeaderCell(s.text, s.start, s.stop, bool(s.text) and (s.start, s.stop) not in repeated)
             for s in spanners
         ]
-        row += [Heading((), i, i + 1) for i in range(len(table.columns)) if i not in covered]
+        row += [HeaderCell((), i, i + 1) for i in range(len(table.columns)) if i not in covered]
         rows.append(sorted(row, key=lambda heading: heading.start))
     return rows
 

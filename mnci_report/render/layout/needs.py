@@ -32,7 +32,7 @@ _GRID_CHARACTERS = 4
 
 
 @dataclass(frozen=True)
-class Need:
+class ColumnWidths:
     least: float
     """The width below which a column would overflow, or wrap into too many lines."""
     body: float
@@ -49,7 +49,7 @@ def padded_width(spans: Text, font: Font) -> float:
     return max(width(line, font) + string_width(blanks(line), font) for line in lines(spans))
 
 
-def column_needs(table: Table, page: Page) -> list[Need]:
+def column_needs(table: Table, page: Page) -> list[ColumnWidths]:
     rows = body_rows(table)
     columns: list[Sequence[Cell]] = [*zip(*rows, strict=True)] or [() for _ in table.columns]
     levels = max((indentation(row, s) for s in table.sections for row in s.rows), default=0)
@@ -61,7 +61,7 @@ def column_needs(table: Table, page: Page) -> list[Need]:
     return _evened(table, needs, page)
 
 
-def _need(column: Column, cells: Sequence[Cell], indent: float, page: Page) -> Need:
+def _need(column: Column, cells: Sequence[Cell], indent: float, page: Page) -> ColumnWidths:
     font = page.font
     mark = max(sorted({c.mark for c in cells}), key=lambda m: mark_width(m, font), default="")
     extra = mark_width(mark, font) + indent
@@ -79,7 +79,7 @@ def _need(column: Column, cells: Sequence[Cell], indent: float, page: Page) -> N
         )
     least = max(least + extra, _wrapped_header(column.header, page))
     whole = max(least, body + extra, header_width(column.header, page))
-    return Need(
+    return ColumnWidths(
         least,
         max(least, body + extra),
         whole,
@@ -88,13 +88,13 @@ def _need(column: Column, cells: Sequence[Cell], indent: float, page: Page) -> N
     )
 
 
-def _evened(table: Table, needs: list[Need], page: Page) -> list[Need]:
+def _evened(table: Table, needs: list[ColumnWidths], page: Page) -> list[ColumnWidths]:
     """Give the narrow centred columns of a grid one width, whatever marks each happens to hold."""
     narrow = string_width("n" * _GRID_CHARACTERS, page.font)
     pairs = enumerate(zip(table.columns, needs, strict=True))
     grid = {i for i, (column, need) in pairs if column.align == "center" and need.whole <= narrow}
     even = max((needs[place].whole for place in grid), default=0)
-    return [Need(even, even, even, n.mark) if i in grid else n for i, n in enumerate(needs)]
+    return [ColumnWidths(even, even, even, n.mark) if i in grid else n for i, n in enumerate(needs)]
 
 
 def header_width(header: Text, page: Page) -> float:
@@ -107,6 +107,8 @@ def _wrapped_header(header: Text, page: Page) -> float:
     return max(longest_word(header, page.font, bold=page.bold_headers), min(line, comfortable))
 
 
-def least_widths(table: Table, needs: Sequence[Need], page: Page, gap: float) -> list[float]:
+def least_widths(
+    table: Table, needs: Sequence[ColumnWidths], page: Page, gap: float
+) -> list[float]:
     widths = [need.least + gap for need in needs]
     return under_spanners(table, widths, lambda t: _wrapped_header(t, page) + max(gap, 1))

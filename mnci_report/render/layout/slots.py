@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mnci_report.document.model import Cell, Section
-from mnci_report.render.layout.fit import Part
+from mnci_report.render.layout.fit import TablePart
 from mnci_report.render.layout.grid import reach
 
 
-class Slot(NamedTuple):
+class CellSlot(NamedTuple):
     """Equal cells in equal slots are written alike, so a format may remember them."""
 
     align: str
@@ -24,16 +24,18 @@ class Slot(NamedTuple):
     under_heading: bool = False
 
 
-def slots(part: Part) -> list[Slot]:
+def slots(part: TablePart) -> list[CellSlot]:
     """A slot for each column."""
     columns = zip(part.table.columns, part.marks, part.widths, strict=True)
     return [
-        Slot(column.align, mark, place < part.table.stub, width, part.gap)
+        CellSlot(column.align, mark, place < part.table.stub, width, part.gap)
         for place, (column, mark, width) in enumerate(columns)
     ]
 
 
-def placed_rows(section: Section, columns: Sequence[Slot]) -> Iterator[Iterator[tuple[Cell, Slot]]]:
+def placed_rows(
+    section: Section, columns: Sequence[CellSlot]
+) -> Iterator[Iterator[tuple[Cell, CellSlot]]]:
     """Each row's cells with their slots, less the empty cells that a heading covers."""
     first, headed = columns[0], bool(section.heading)
     indents = first.align in ("left", "prose")
@@ -51,7 +53,7 @@ def placed_rows(section: Section, columns: Sequence[Slot]) -> Iterator[Iterator[
         yield zip((row[0], *row[covered:]), (own, *columns[covered:]), strict=True)
 
 
-def kept_rows(part: Part) -> list[int]:
+def kept_rows(part: TablePart) -> list[int]:
     """For each row, how many share a page with it if it is the first of them, and otherwise 0.
 
     The rows are each section's space above, heading and cells, then a last space and the notes.

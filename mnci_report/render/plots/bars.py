@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from mnci_report.document.model import Bars, Panel
-from mnci_report.render.plots.pages import POINTS, Band
+from mnci_report.render.plots.pages import POINTS, PanelRow
 from mnci_report.words.numbers import written
 
 # Brewer's brown and green can be told apart with any common form of colour blindness.
@@ -18,7 +18,7 @@ _DARK = 0.7
 _INCHES_A_DIGIT = 0.075
 
 
-def draw(axes: Axes, panel: Panel, band: Band, bars: Bars, decimal_mark: str) -> None:
+def draw(axes: Axes, panel: Panel, band: PanelRow, bars: Bars, decimal_mark: str) -> None:
     low, high = axes.get_xlim()
     for series, shade in zip(panel.series, bars.shades, strict=True):
         rows = [row for row in band.rows if not math.isnan(series.estimate[row])]

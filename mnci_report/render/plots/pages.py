@@ -30,7 +30,7 @@ _TIGHTEST = 0.87
 
 
 @dataclass(frozen=True)
-class Band:
+class PanelRow:
     """Panels side by side, showing the same run of rows."""
 
     panels: tuple[Panel, ...]
@@ -49,8 +49,8 @@ class Band:
 
 
 @dataclass(frozen=True)
-class Sheet:
-    bands: tuple[Band, ...]
+class FigurePage:
+    bands: tuple[PanelRow, ...]
     left: float
     """Where the panels start, to the right of the row labels."""
     legend: tuple[str, ...]
@@ -68,7 +68,7 @@ def series_names(figure: Figure) -> list[str]:
     return list(dict.fromkeys(series.name for panel in figure.panels for series in panel.series))
 
 
-def sheets(figure: Figure, height: float = math.inf) -> list[Sheet]:
+def sheets(figure: Figure, height: float = math.inf) -> list[FigurePage]:
     """Fill sheets no taller than `height`, breaking a panel only if no sheet could hold it."""
     labels = [label for panel in figure.panels for label in _row_labels(panel.rows)]
     left = 0.14 + max(map(_inches, labels), default=0)
@@ -76,9 +76,9 @@ def sheets(figure: Figure, height: float = math.inf) -> list[Sheet]:
     legend = _row_labels(tuple(names)) if len(names) > 1 else ()
     columns, legend_height = _legend_shape(legend)
     axis_label = _wrapped(figure.axis_label, WIDTH - left - RIGHT_MARGIN)
-    empty = Sheet((), left, legend, columns, legend_height, axis_label)
+    empty = FigurePage((), left, legend, columns, legend_height, axis_label)
     room = max(height - empty.height, height / 3)
-    pages: list[list[Band]] = [[]]
+    pages: list[list[PanelRow]] = [[]]
     for band in _bands(figure, WIDTH - left - RIGHT_MARGIN, room):
         # A heading is repeated only at the top of a page.
         last = pages[-1][-1].panels[0].heading if pages[-1] else ""
@@ -98,7 +98,7 @@ def _legend_shape(names: tuple[str, ...]) -> tuple[int, float]:
     return math.ceil(len(names) / rows), 0.08 + rows * (0.04 + LINE * max(map(_line_count, names)))
 
 
-def _bands(figure: Figure, width: float, room: float) -> list[Band]:
+def _bands(figure: Figure, width: float, room: float) -> list[PanelRow]:
     most = 1 if figure.bars else max(int((width + GUTTER) / (_NARROWEST_PANEL + GUTTER)), 1)
     bands = []
     for _, run in groupby(figure.panels, key=lambda panel: (panel.heading, panel.rows)):
@@ -113,7 +113,7 @@ def _bands(figure: Figure, width: float, room: float) -> list[Band]:
     return bands
 
 
-def _cut(panels: tuple[Panel, ...], width: float, room: float, *, bars: bool) -> list[Band]:
+def _cut(panels: tuple[Panel, ...], width: float, room: float, *, bars: bool) -> list[PanelRow]:
     """One band, or several of equal height where the rows are too many for a page."""
     titles = tuple(_wrapped(panel.title, width / _BOLD) for panel in panels)
     labels = _row_labels(panels[0].rows) or ("",)
@@ -122,13 +122,15 @@ def _cut(panels: tuple[Panel, ...], width: float, room: float, *, bars: bool) ->
     tallest = max(map(_line_count, labels))
     least = _BAR_STEP if bars else max(_SERIES_STEP * (series + 0.8), 0.8 / len(labels))
     pitch = max(LINE * tallest + 0.025, least)
-    for_rows = max(room - Band(panels, titles, range(0), (), pitch, width, heading).height, LINE)
+    for_rows = max(
+        room - PanelRow(panels, titles, range(0), (), pitch, width, heading).height, LINE
+    )
     fitting = max(int(min(for_rows / (pitch * _TIGHTEST), len(labels))), 1)
     each = math.ceil(len(labels) / math.ceil(len(labels) / fitting))
     pitch = min(pitch, for_rows / each)
     runs = (range(len(labels))[start : start + each] for start in range(0, len(labels), each))
     return [
-        Band(panels, titles, run, labels[run.start : run.stop], pitch, width, heading)
+        PanelRow(panels, titles, run, labels[run.start : run.stop], pitch, width, heading)
         for run in runs
     ]
 

@@ -16,13 +16,20 @@ import pyarrow as pa
 from pyarrow import csv
 
 from mnci_report.base.progress import progress
-from mnci_report.model.labels import Cell, is_blank
+from mnci_report.model.labels import RawCell, is_blank
 from mnci_report.model.observed import Flags, Integers
 from mnci_report.read.files.arrow import ArrowColumn, coded, of_dictionary
 from mnci_report.read.files.text.dialect import Dialect
 from mnci_report.read.files.text.scans import THREADS
 from mnci_report.read.table.sheet import Extent, ending_of, pieces_of_rows
-from mnci_report.read.table.source import SAMPLE_ROWS, Coded, Column, Piece, Row, Source
+from mnci_report.read.table.source import (
+    SAMPLE_ROWS,
+    Coded,
+    FileColumn,
+    NumberedRow,
+    Piece,
+    TableSource,
+)
 
 BLOCK_BYTES = 1 << 21
 HELD_BYTES = 1 << 24
@@ -52,10 +59,10 @@ class _Block:
     lengths: Integers | None = None
 
 
-def large_table(path: Path, dialect: Dialect, extent: Extent) -> Source:
+def large_table(path: Path, dialect: Dialect, extent: Extent) -> TableSource:
     text = _LargeText(path, dialect, extent)
     ending = None if extent.last_row else text.ending
-    return Source([Column("")] * extent.width, text.pieces, cache(text.sample), ending)
+    return TableSource([FileColumn("")] * extent.width, text.pieces, cache(text.sample), ending)
 
 
 @dataclass(frozen=True)
@@ -64,7 +71,7 @@ class _LargeText:
     dialect: Dialect
     extent: Extent
 
-    def ending(self, position: int) -> Sequence[Cell]:
+    def ending(self, position: int) -> Sequence[RawCell]:
         return ending_of(self._last_lines, self.extent)(position)
 
     @cached_property
@@ -83,7 +90,7 @@ class _LargeText:
         return [cells for line in last for cells in self.dialect.split([line])]
 
     @cached_property
-    def _first_rows(self) -> list[Sequence[Cell]]:
+    def _first_rows(self) -> list[Sequence[RawCell]]:
         rows = islice(self.extent.holds(self._rows(_Place())), _FIRST_ROWS)
         return [cells for _, cells in rows]
 
@@ -99,8 +106,8 @@ class _LargeText:
         columns = zip(*map(self.extent.cropped, self._first_rows), strict=True)
         return {j for j, cells in enumerate(columns) if len(set(cells)) > _MANY_VALUES}
 
-    def sample(self, position: int) -> list[Cell]:
-        cells: list[Cell] = []
+    def sample(self, position: int) -> list[RawCell]:
+        cells: list[RawCell] = []
         for piece in self._first_pieces:
             column = piece.columns[position]
             cells += Coded(column.codes[: SAMPLE_ROWS - len(cells)], column.values).cells()
@@ -153,7 +160,7 @@ class _LargeText:
             rows = self._irregular_rows(place, place.offset + patience)
             yield from pieces_of_rows(rows, list(types), self.extent)
 
-    def _rows(self, place: _Place) -> Generator[Row]:
+    def _rows(self, place: _Place) -> Generator[NumberedRow]:
         def lines() -> Iterator[str]:
             for line in text:
                 first = not place.offset
@@ -167,7 +174,7 @@ class _LargeText:
                 place.row = row[0]
                 yield row
 
-    def _irregular_rows(self, place: _Place, least: int) -> Iterator[Row]:
+    def _irregular_rows(self, place: _Place, least: int) -> Iterator[NumberedRow]:
         """Python reads as far as `least`."""
         for row in self._rows(place):
             yield row

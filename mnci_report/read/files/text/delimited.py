@@ -16,15 +16,15 @@ from mnci_report.read.files.text.dialect import dialect_of
 from mnci_report.read.files.text.scans import has_only_bare_na
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.ranges import cell_range
-from mnci_report.read.table.sheet import Sheet, sheet_of_rows
-from mnci_report.read.table.source import Row
+from mnci_report.read.table.sheet import RawSheet, sheet_of_rows
+from mnci_report.read.table.source import NumberedRow
 from mnci_report.words.message import message
 
 LARGE_BYTES = 1 << 20
 _SNIFFED_CHARACTERS = 1 << 17
 
 
-def open_file(given: File, options: ReadOptions) -> Sheet:
+def open_file(given: File, options: ReadOptions) -> RawSheet:
     encoding, messages = encoding_of(given.path, options.encoding)
     path = given.path if encoding.startswith("utf-8") else _as_utf8(given, encoding)
     part = cell_range(options.cells)
@@ -33,7 +33,7 @@ def open_file(given: File, options: ReadOptions) -> Sheet:
     lines = "".join(islice(start.splitlines(keepends=True), part.above, part.last_row or None))
     dialect = dialect_of(start, options.separator, lines if options.cells else "")
 
-    def rows() -> Iterator[Row]:
+    def rows() -> Iterator[NumberedRow]:
         with _text(path) as file:
             # Whatever follows the last row that is wanted need not even be well formed.
             yield from islice(
@@ -43,7 +43,7 @@ def open_file(given: File, options: ReadOptions) -> Sheet:
     if given.path.stat().st_size > LARGE_BYTES:
         from mnci_report.read.files.text.blocks import large_table
 
-        sheet = Sheet(rows=rows, table=cache(partial(large_table, path, dialect)))
+        sheet = RawSheet(rows=rows, table=cache(partial(large_table, path, dialect)))
     else:
         sheet = sheet_of_rows(list(rows()))
     bare_na = _has_bare_na(path, start, dialect.separator)

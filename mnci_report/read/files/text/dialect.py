@@ -11,7 +11,7 @@ from itertools import islice
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.read.table.numerals import is_figure
-from mnci_report.read.table.source import Row
+from mnci_report.read.table.source import NumberedRow
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 _NO_SEPARATOR = "\x1f"
@@ -28,7 +28,7 @@ class Dialect:
     row_names: bool = False
     """Whether the header lacks a cell for the row names, as R's write.table leaves it."""
 
-    def rows(self, lines: Iterable[str], number: int = 1) -> Iterator[Row]:
+    def rows(self, lines: Iterable[str], number: int = 1) -> Iterator[NumberedRow]:
         """`number` is that of the first row."""
         taken: list[str] = []
 

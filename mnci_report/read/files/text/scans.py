@@ -15,7 +15,7 @@ _BLOCKS_OF_A_TASK = 16
 _OVERLAP = 3
 """Enough for the rest of a UTF-8 character, or of a quoted NA."""
 
-_Found = TypeVar("_Found")
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,10 @@ def has_only_bare_na(path: Path, separator: str) -> bool:
     return any(bare for bare, _ in found) and not any(quoted for _, quoted in found)
 
 
-def _scanned(path: Path, look: Callable[[bytes], _Found]) -> list[_Found]:
+def _scanned(path: Path, look: Callable[[bytes], _Result]) -> list[_Result]:
     """What `look` finds in each block, which it is given with the first bytes of the next."""
 
-    def task(offsets: range) -> list[_Found]:
+    def task(offsets: range) -> list[_Result]:
         found = []
         with path.open("rb") as file:
             for offset in offsets:

@@ -9,12 +9,12 @@ from mnci_report.base.phrases import Option
 from mnci_report.model.labels import is_named, is_total
 from mnci_report.model.observed import ONLY_GROUP
 from mnci_report.model.total_names import is_beside_its_letters, may_be_total
-from mnci_report.read.guess.crosstabs.findings import Findings
-from mnci_report.read.guess.crosstabs.grid import Heading, Line
+from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.grid import GridHeading, Line
 from mnci_report.read.guess.not_people import not_a_count
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import any_number_in
-from mnci_report.read.table.source import Column, Source
+from mnci_report.read.table.source import FileColumn, TableSource
 
 _BASES = {"n", "total", "base", "denominator", "totaln", "patients", "atrisk", "outof", "tested"}
 _OF_LABELS = {"code", "fips", "rank"}
@@ -28,12 +28,12 @@ _OF_PERCENTAGES |= {"cases", "in", "n", "prozent", "anteil", "pourcentage", "por
 @dataclass
 class CountColumn:
     position: int
-    heading: Heading = field(default_factory=lambda: Heading(ONLY_GROUP))
+    heading: GridHeading = field(default_factory=lambda: GridHeading(ONLY_GROUP))
     percents: list[int] = field(default_factory=list)
     base: int | None = None
 
 
-def stub_width(source: Source) -> int:
+def stub_width(source: TableSource) -> int:
     """How many columns of labels come before the counts."""
     if source.stubs is not None:
         return source.stubs
@@ -53,7 +53,7 @@ def stub_width(source: Source) -> int:
     return width
 
 
-def count_columns(source: Source, stubs: int, findings: Findings) -> list[CountColumn]:
+def count_columns(source: TableSource, stubs: int, findings: CrosstabFindings) -> list[CountColumn]:
     columns = source.columns
     # A total is empty where its formula has never been calculated.
     used = [
@@ -83,7 +83,9 @@ def count_columns(source: Source, stubs: int, findings: Findings) -> list[CountC
     return found
 
 
-def _refuse_labels(source: Source, positions: Sequence[int], findings: Findings) -> None:
+def _refuse_labels(
+    source: TableSource, positions: Sequence[int], findings: CrosstabFindings
+) -> None:
     """Codes, ranks and years are whole numbers too."""
     for j in positions if len(positions) > 1 and not source.shape else ():
         name, cells = source.columns[j].name, source.sample(j)
@@ -95,15 +97,17 @@ def _refuse_labels(source: Source, positions: Sequence[int], findings: Findings)
             raise not_a_count(name, "a label")
 
 
-def line_of(column: Column) -> Line:
+def line_of(column: FileColumn) -> Line:
     return Line(column.name, column=column.position)
 
 
-def header_cells(column: Column) -> list[str]:
+def header_cells(column: FileColumn) -> list[str]:
     return [part for part in column.heading or (column.name,) if part] or [""]
 
 
-def _with_bases(source: Source, positions: list[int], findings: Findings) -> list[CountColumn]:
+def _with_bases(
+    source: TableSource, positions: list[int], findings: CrosstabFindings
+) -> list[CountColumn]:
     """In pairs such as "Events, Total" and "n, N", the second is the first one's denominator."""
     under: dict[tuple[str, ...], list[int]] = {}
     for j in positions:
@@ -123,7 +127,11 @@ def _with_bases(source: Source, positions: list[int], findings: Findings) -> lis
 
 
 def _names_a_base(
-    first: str, second: str, spanner: tuple[str, ...], source: Source, findings: Findings
+    first: str,
+    second: str,
+    spanner: tuple[str, ...],
+    source: TableSource,
+    findings: CrosstabFindings,
 ) -> bool:
     """Whether the second column, which is never the smaller, is the denominator of the first."""
     if not is_named(second, _BASES) or second == "n" or findings.keeps(second):
@@ -145,7 +153,7 @@ def _names_a_base(
     return False
 
 
-def _attach_percents(source: Source, found: list[CountColumn], percents: list[int]) -> None:
+def _attach_percents(source: TableSource, found: list[CountColumn], percents: list[int]) -> None:
     # SPSS prints a percentage of everybody, and a valid one of those who answered.
     valid = [j for j in percents if "valid" in _words(source.columns[j])]
     for k, j in enumerate(valid or percents):
@@ -155,23 +163,23 @@ def _attach_percents(source: Source, found: list[CountColumn], percents: list[in
             owner.percents.append(j)
 
 
-def is_plain_percentage(column: Column, counts: Column) -> bool:
+def is_plain_percentage(column: FileColumn, counts: FileColumn) -> bool:
     """Only such a percentage is evidence: not a cumulative one, or one such as "% change"."""
     words = _words(column)
     return words <= _words(counts) | _OF_PERCENTAGES or "within" in words
 
 
-def _words(column: Column) -> set[str]:
+def _words(column: FileColumn) -> set[str]:
     text = re.sub(r"\.\d+$", "", " ".join(header_cells(column)).casefold())
     return set(re.findall(r"[^\W_]+", text))
 
 
-def _without_statistics(column: Column) -> list[str]:
+def _without_statistics(column: FileColumn) -> list[str]:
     stack, words = header_cells(column), roles.COUNT_NAMES | _EVENTS
     return [part for part in stack if part != column.unit and not is_named(part, words)] or stack
 
 
-def _headings(columns: Sequence[Column]) -> list[Heading]:
+def _headings(columns: Sequence[FileColumn]) -> list[GridHeading]:
     """Name each column by the header cells above it, less those that all have in common."""
     stacks = [_without_statistics(column) for column in columns]
     parts = [stack for stack in stacks if not may_be_total(stack[0])]
@@ -180,7 +188,7 @@ def _headings(columns: Sequence[Column]) -> list[Heading]:
     if len(stacks) == 1 and (not stacks[0][0] or is_named(stacks[0][0], roles.COUNT_NAMES)):
         stacks = [[ONLY_GROUP]]
     return [
-        Heading(
+        GridHeading(
             stack[-1],
             ", ".join(dict.fromkeys(stack[:-1])),
             unit=column.unit,

@@ -8,8 +8,8 @@ from mnci_report.base.phrases import Option
 from mnci_report.model.total_names import Name, is_beside_its_letters, may_be_total, name_of
 from mnci_report.model.totals import FEW_PEOPLE
 from mnci_report.read.guess.crosstabs.bases import CUT_OFF, USUALLY_ANSWER
-from mnci_report.read.guess.crosstabs.findings import Findings
-from mnci_report.read.guess.crosstabs.grid import BASE, PEOPLE, Grid
+from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.grid import BASE, PEOPLE, CountGrid
 from mnci_report.read.guess.not_people import weighted_counts
 from mnci_report.words.message import message
 
@@ -22,7 +22,7 @@ _WEIGHTED = re.compile(
 _CODE = re.compile(r"[A-Z]{1,4}\d?")
 
 
-def base_rows(grid: Grid, findings: Findings) -> list[int]:
+def base_rows(grid: CountGrid, findings: CrosstabFindings) -> list[int]:
     """Rows such as "N" and "Number of patients", which no other row exceeds."""
     labels = [row.text or row.block for row in grid.rows]
     named = [
@@ -41,14 +41,14 @@ def base_rows(grid: Grid, findings: Findings) -> list[int]:
     return found
 
 
-def is_all(grid: Grid, row: int) -> bool:
+def is_all(grid: CountGrid, row: int) -> bool:
     """Whether a row is printed as 100%, or has no percentage where all the others have one."""
     if not grid.printed[row].any():
         return bool(np.delete(grid.printed, row, axis=0).any(axis=1).all() and grid.printed.any())
     return not grid.disagreements([row], grid.counts[row], 0.5).any()
 
 
-def _is_base(grid: Grid, i: int, named: list[int], findings: Findings) -> bool:
+def _is_base(grid: CountGrid, i: int, named: list[int], findings: CrosstabFindings) -> bool:
     """For a row that is called only "N" or "Base", which is also no, north or a stage.
 
     Where this holds though the counts do not add up to it, the reading will stop and ask.
@@ -79,7 +79,7 @@ def _is_base(grid: Grid, i: int, named: list[int], findings: Findings) -> bool:
     return False
 
 
-def without_weighted_bases(grid: Grid, findings: Findings) -> Grid:
+def without_weighted_bases(grid: CountGrid, findings: CrosstabFindings) -> CountGrid:
     """Stop unless the counts are those of the people who were asked."""
     labels = [row.text or row.block for row in grid.rows]
     rows = [i for i, label in enumerate(labels) if not findings.keeps(label)]
@@ -106,7 +106,7 @@ def without_weighted_bases(grid: Grid, findings: Findings) -> Grid:
     return grid.without(lines)
 
 
-def _refuse_weighted(grid: Grid, asked: int, weighted: list[int], bases: list[int]) -> None:
+def _refuse_weighted(grid: CountGrid, asked: int, weighted: list[int], bases: list[int]) -> None:
     people = grid.counts[asked]
     for block in grid.blocks().values():
         rows = [i for i in block if i not in bases and not may_be_total(grid.rows[i].text)]

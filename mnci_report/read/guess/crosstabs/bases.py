@@ -10,7 +10,7 @@ from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import means_no_answer
 from mnci_report.model.observed import Floats, Integers
-from mnci_report.read.guess.crosstabs.grid import Grid
+from mnci_report.read.guess.crosstabs.grid import CountGrid
 
 ROUNDED, CUT_OFF = 0.5, 1.0
 """How many steps a percentage may be out: when it is rounded, and when it is cut short."""
@@ -22,7 +22,7 @@ class ContradictionError(InputError):
 
 
 @dataclass(frozen=True)
-class Run:
+class QuestionRows:
     """The rows of one question."""
 
     rows: Sequence[int]
@@ -34,7 +34,7 @@ class Run:
 
 @dataclass(frozen=True)
 class Evidence:
-    grid: Grid
+    grid: CountGrid
     stated: Floats
     """The printed size of each group, or NaN."""
     slack: float = ROUNDED
@@ -56,36 +56,38 @@ class Evidence:
         total: Integers = self.grid.counts[list(rows)].sum(axis=0)
         return total
 
-    def question(self, rows: Sequence[int]) -> Run | None:
+    def question(self, rows: Sequence[int]) -> QuestionRows | None:
         """These rows as the categories of one question, if the print bears that out."""
         shown = [i for i in rows if self.grid.printed[i].any()] if self.has_percents else []
         if shown:
             # A row with no percentage, such as "Unknown", may be outside the base.
             for inside in (list(rows), shown):
                 if len(inside) > 1 and self._agree(inside, self.total(inside)):
-                    return Run(inside, [i for i in rows if i not in inside])
+                    return QuestionRows(inside, [i for i in rows if i not in inside])
             return None
         known = [i for i in rows if not means_no_answer(self.grid.rows[i].text)]
         own = self.grid.bases[rows[0]]
         base = own if np.isfinite(own).all() else self.stated
         for inside in (list(rows), known):
             if len(inside) > 1 and _equal_where_stated(self.total(inside), base):
-                return Run(inside, [i for i in rows if i not in inside])
+                return QuestionRows(inside, [i for i in rows if i not in inside])
         return None
 
-    def questions(self, rows: Sequence[int], *, forced: bool) -> tuple[list[Run], list[int]]:
+    def questions(
+        self, rows: Sequence[int], *, forced: bool
+    ) -> tuple[list[QuestionRows], list[int]]:
         """Split rows into questions and lone yes/no rows; also give the rows left unexplained.
 
         `forced` takes a row to be out of the stated base, whatever its percentage shows.
         """
-        runs: list[Run] = []
+        runs: list[QuestionRows] = []
         rest = list(rows)
         while rest and (run := self._longest(rest) or self._yes_or_no(rest, runs, forced)):
             runs.append(run)
             rest = rest[len(run.rows) + len(run.outside) :]
         return runs, rest
 
-    def _longest(self, rows: list[int]) -> Run | None:
+    def _longest(self, rows: list[int]) -> QuestionRows | None:
         """The first rows that close a question, with any empty or unanswered rows after them."""
         depth, found = self.grid.rows[rows[0]].depth, None
         for end in range(2, min(len(rows), 60) + 1):
@@ -96,7 +98,9 @@ class Evidence:
             found = self.question(rows[:end]) or found
         return found
 
-    def _yes_or_no(self, rows: list[int], earlier: Sequence[Run], forced: bool) -> Run | None:
+    def _yes_or_no(
+        self, rows: list[int], earlier: Sequence[QuestionRows], forced: bool
+    ) -> QuestionRows | None:
         row, grid = rows[0], self.grid
         unknown = [
             i for i in rows[1:2] if means_no_answer(grid.rows[i].text) and not grid.printed[i].any()
@@ -113,7 +117,7 @@ class Evidence:
             bases = [own]
         for base in bases:
             if (grid.counts[row] <= base).all():
-                return Run([row], unknown, np.asarray(base, dtype=np.float64))
+                return QuestionRows([row], unknown, np.asarray(base, dtype=np.float64))
         return None
 
     def _agree(self, rows: Sequence[int], base: Floats | Integers) -> bool:

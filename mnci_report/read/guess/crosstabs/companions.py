@@ -7,14 +7,14 @@ from itertools import pairwise
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import Cell, is_blank, is_named, label_key, text_of
+from mnci_report.model.labels import RawCell, is_blank, is_named, label_key, text_of
 from mnci_report.model.limits import MOST_GUESSED_ANSWERS
 from mnci_report.model.total_names import may_be_total
-from mnci_report.read.guess.crosstabs.grid import Heading
+from mnci_report.read.guess.crosstabs.grid import GridHeading
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import any_number_in, printed_in
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.source import TableSource
 
 COMPANIONS = {
     "numbers": "row numbers",
@@ -73,7 +73,7 @@ _NUMBERED_LABELS = {
 }
 
 
-def as_table(source: Source, options: ReadOptions) -> tuple[Source, dict[int, str]]:
+def as_table(source: TableSource, options: ReadOptions) -> tuple[TableSource, dict[int, str]]:
     """The table with its labels first, and what each column that was taken out holds."""
     named = (*options.named_columns, options.count, options.weight)
     asked = {source.find(name) for name in named if name}
@@ -102,14 +102,14 @@ def as_table(source: Source, options: ReadOptions) -> tuple[Source, dict[int, st
     return (source if order == list(range(width)) else source.rearranged(order)), others
 
 
-def _holds_words(source: Source, j: int) -> bool:
+def _holds_words(source: TableSource, j: int) -> bool:
     cells = source.sample(j)
     return roles.has_answers(cells) and (
         bool(source.columns[j].declared) or not roles.holds_figures(cells)
     )
 
 
-def _accompanies(source: Source, j: int) -> str | None:
+def _accompanies(source: TableSource, j: int) -> str | None:
     column, cells = source.columns[j], source.sample(j)
     name = column.heading[-1] if column.heading else column.name
     if _TEST.fullmatch(name) and _holds_results(cells):
@@ -139,7 +139,7 @@ def _accompanies(source: Source, j: int) -> str | None:
     return None
 
 
-def _is_running_total(source: Source, j: int) -> bool:
+def _is_running_total(source: TableSource, j: int) -> bool:
     """Whether a column adds up one to its left, to within the rounding of percentages."""
     own = [number for cell in source.sample(j) if (number := any_number_in(cell)) is not None]
     steps = [b - a for a, b in pairwise([0.0, *own])]
@@ -153,11 +153,11 @@ def _is_running_total(source: Source, j: int) -> bool:
     )
 
 
-def _is_serial(cells: Sequence[Cell]) -> bool:
+def _is_serial(cells: Sequence[RawCell]) -> bool:
     return len(cells) > 2 and all(text_of(cell) == str(i) for i, cell in enumerate(cells, 1))
 
 
-def _holds_results(cells: Sequence[Cell]) -> bool:
+def _holds_results(cells: Sequence[RawCell]) -> bool:
     """Neither words nor whole numbers in most rows are: CI is also Côte d'Ivoire."""
     texts = roles.answered(cells)
     worded = sum(times for text, times in texts.items() if _WORDS.fullmatch(text))
@@ -166,7 +166,7 @@ def _holds_results(cells: Sequence[Cell]) -> bool:
     return not roles.are_whole(cells) or 2 * texts.total() <= len(cells)
 
 
-def _tells_rows_apart(source: Source, j: int) -> bool:
+def _tells_rows_apart(source: TableSource, j: int) -> bool:
     """Whether a column is needed as a label, whatever it is called."""
     if any(map(is_blank, source.sample(j))) or not _holds_words(source, j):
         return False
@@ -177,7 +177,7 @@ def _tells_rows_apart(source: Source, j: int) -> bool:
     return len(set(rows)) < len(set(zip(rows, source.sample(j), strict=True)))
 
 
-def _is_once_for_each_question(source: Source, j: int) -> bool:
+def _is_once_for_each_question(source: TableSource, j: int) -> bool:
     """Whether a column is empty beside counts that have percentages, as in a "Table 1"."""
     neighbours = [k for k in range(max(1, j - 3), min(j + 3, len(source.columns))) if k != j]
     rows = zip(source.sample(j), *map(source.sample, neighbours), strict=True)
@@ -186,7 +186,7 @@ def _is_once_for_each_question(source: Source, j: int) -> bool:
     )
 
 
-def _numbers_the_rows(source: Source, rest: list[int]) -> bool:
+def _numbers_the_rows(source: TableSource, rest: list[int]) -> bool:
     """As R's write.csv and pandas do, before a column that has the real labels."""
     column, texts = source.columns[0], list(map(text_of, source.sample(0)))
     if len(rest) < 2 or source.stubs is not None or not is_named(column.name, _NUMBERINGS):
@@ -204,7 +204,7 @@ def _numbers_the_rows(source: Source, rest: list[int]) -> bool:
     )
 
 
-def _second_labels(source: Source, order: Sequence[int]) -> list[int]:
+def _second_labels(source: TableSource, order: Sequence[int]) -> list[int]:
     """Codes and constants among a crosstab's labels, where one column of words names the rows."""
     words = [k for k, j in enumerate(order) if _holds_words(source, j)]
     size = len(source.sample(0))
@@ -227,14 +227,16 @@ def _second_labels(source: Source, order: Sequence[int]) -> list[int]:
     )
 
 
-def _holds_codes(source: Source, j: int) -> bool:
+def _holds_codes(source: TableSource, j: int) -> bool:
     column, cells = source.columns[j], source.sample(j)
     if roles.is_identifier(column, cells, first=not j):
         return False
     return bool(_CODE_NAME.fullmatch(column.name)) or all(map(_CODE.fullmatch, map(text_of, cells)))
 
 
-def _with_shares(source: Source, candidates: Sequence[int], options: ReadOptions) -> Source:
+def _with_shares(
+    source: TableSource, candidates: Sequence[int], options: ReadOptions
+) -> TableSource:
     """Mark whole numbers under a name like "Share" as percentages if they follow from counts."""
     columns = list(source.columns)
     for j in candidates:
@@ -265,12 +267,12 @@ def _with_shares(source: Source, candidates: Sequence[int], options: ReadOptions
     return replace(source, columns=columns)
 
 
-def _follow_from(shares: Sequence[float | None], source: Source, k: int) -> bool:
+def _follow_from(shares: Sequence[float | None], source: TableSource, k: int) -> bool:
     """Whether they are the counts of a column out of its stated base, or of some sum of counts."""
     column, counts = source.columns[k], [any_number_in(cell) or 0 for cell in source.sample(k)]
     sides = [list(map(text_of, source.sample(i))) for i in range(k) if _holds_words(source, i)]
     plain = [not any(own[i] and may_be_total(own[i]) for own in sides) for i in range(len(counts))]
-    stated = Heading(" ".join(column.heading or [column.name]), unit=column.unit).base
+    stated = GridHeading(" ".join(column.heading or [column.name]), unit=column.unit).base
     candidates = [[stated] * len(counts)]
     for keys in ([""] * len(counts), *sides):
         sums = dict.fromkeys(keys, 0.0)

@@ -7,13 +7,13 @@ import numpy as np
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option, Phrase
-from mnci_report.model.labels import Cell, is_blank, is_total, text_of
+from mnci_report.model.labels import RawCell, is_blank, is_total, text_of
 from mnci_report.model.limits import MOST_CATEGORIES
 from mnci_report.model.observed import ONLY_GROUP
 from mnci_report.read.apply.printed import DASHES
 from mnci_report.read.guess.crosstabs.across import CountColumn
-from mnci_report.read.guess.crosstabs.findings import Findings
-from mnci_report.read.guess.crosstabs.grid import Grid, Heading
+from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.grid import CountGrid, GridHeading
 from mnci_report.read.guess.crosstabs.row_kinds import RowSorter, SortedRow, WrittenRow
 from mnci_report.read.table.numerals import (
     decimal_mark,
@@ -26,7 +26,7 @@ from mnci_report.read.table.numerals import (
     printed_in,
 )
 from mnci_report.read.table.ranges import rows_option
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.source import TableSource
 from mnci_report.words.message import message
 
 _MOST_ROWS = 5 * MOST_CATEGORIES
@@ -35,21 +35,21 @@ _OF_WHICH = re.compile(r"of wh(?:ich|om)\b|darunter\b|davon\b|dont\b", re.IGNORE
 
 
 def grid_of(
-    source: Source,
+    source: TableSource,
     stubs: int,
     columns: Sequence[CountColumn],
-    findings: Findings,
+    findings: CrosstabFindings,
     *,
     positions: Sequence[Sequence[int]] | None,
     trimmed: bool,
-) -> tuple[Grid, str]:
+) -> tuple[CountGrid, str]:
     """Read the cells, and return them with their decimal mark.
 
     Stacked panels give the `positions` of each row's cells. If `trimmed`, the rows and columns
     that the user leaves out are passed over.
     """
 
-    def stays(heading: Heading) -> bool:
+    def stays(heading: GridHeading) -> bool:
         if trimmed and findings.is_asked_away(heading.text, heading.name):
             findings.leave_out([heading.line], "asked")
             return False
@@ -79,7 +79,7 @@ def grid_of(
 
 
 def _rows(
-    source: Source,
+    source: TableSource,
     stubs: int,
     columns: Sequence[CountColumn],
     origins: Sequence[Sequence[int]] | None,
@@ -105,7 +105,7 @@ def _rows(
             size += 1
 
 
-def indentation(label: Cell) -> int:
+def indentation(label: RawCell) -> int:
     """Numbers are often aligned by spaces, and one space is often a slip."""
     if not isinstance(label, str) or is_figure(label) or is_blank(label):
         return 0
@@ -114,8 +114,8 @@ def indentation(label: Cell) -> int:
 
 
 def _parsed(
-    lines: list[SortedRow], columns: list[CountColumn], separator: str, findings: Findings
-) -> tuple[Grid, str]:
+    lines: list[SortedRow], columns: list[CountColumn], separator: str, findings: CrosstabFindings
+) -> tuple[CountGrid, str]:
     parts = [[printed_in(line.cells[column.position]) for column in columns] for line in lines]
     decimal = findings.options.decimal or decimal_mark(
         (part.count for row in parts for part in row), separator, findings.say, whole=True
@@ -151,10 +151,12 @@ def _parsed(
     places = np.array(
         [[(line.number, line.positions[c.position]) for c in columns] for line in lines]
     )
-    return Grid(*headings, counts, bases, found[..., 0], found[..., 1], places), decimal
+    return CountGrid(*headings, counts, bases, found[..., 0], found[..., 1], places), decimal
 
 
-def _fault(line: SortedRow, column: Heading, fault: Phrase | str, suppressed: bool) -> InputError:
+def _fault(
+    line: SortedRow, column: GridHeading, fault: Phrase | str, suppressed: bool
+) -> InputError:
     label = line.heading.text
     across = f", column {column.name!r}" if column.name != ONLY_GROUP else ""
     advice = Phrase("; obtain it, or omit the category with ", Option("leave_out", label))

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import label_key
 from mnci_report.model.totals import Margins
-from mnci_report.read.guess.crosstabs.grid import Heading, Line
+from mnci_report.read.guess.crosstabs.grid import GridHeading, Line
 from mnci_report.read.options import ReadOptions
 from mnci_report.words.message import Message, message
 
 
 @dataclass
-class Findings:
+class CrosstabFindings:
     options: ReadOptions
     notes: list[Message] = field(default_factory=list)
     left_out: dict[Line, str] = field(default_factory=dict)
@@ -26,7 +26,7 @@ class Findings:
     def leave_out(self, lines: Iterable[Line], reason: str) -> None:
         self.left_out |= dict.fromkeys(lines, reason)
 
-    def leave_out_totals(self, margins: Margins, headings: Sequence[Heading]) -> None:
+    def leave_out_totals(self, margins: Margins, headings: Sequence[GridHeading]) -> None:
         self.leave_out((headings[i].line for i in margins.rows), "total")
         if margins.confirmed:
             summed = (i for top in margins.tops if top.parts for i in top.leaves())

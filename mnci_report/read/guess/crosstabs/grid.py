@@ -33,7 +33,7 @@ _NOWHERE = Line("")
 
 
 @dataclass(frozen=True)
-class Heading:
+class GridHeading:
     """What labels a row or a column."""
 
     text: str
@@ -57,9 +57,9 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Grid:
-    rows: Sequence[Heading]
-    columns: Sequence[Heading]
+class CountGrid:
+    rows: Sequence[GridHeading]
+    columns: Sequence[GridHeading]
     counts: Integers
     bases: Floats
     """The denominator that a cell has to itself, as in "20/200", or NaN."""
@@ -70,25 +70,29 @@ class Grid:
     places: Integers
     """Rows by columns by two: the row and the column of each cell in the table as it was opened."""
 
-    def taking(self, rows: Sequence[int]) -> "Grid":
+    def taking(self, rows: Sequence[int]) -> "CountGrid":
         chosen = list(rows)
         counts, bases = self.counts[chosen], self.bases[chosen]
         headings = [self.rows[i] for i in chosen]
         percents, steps = self.percents[chosen], self.steps[chosen]
-        return Grid(headings, self.columns, counts, bases, percents, steps, self.places[chosen])
+        return CountGrid(
+            headings, self.columns, counts, bases, percents, steps, self.places[chosen]
+        )
 
-    def without(self, lines: Collection[Line]) -> "Grid":
+    def without(self, lines: Collection[Line]) -> "CountGrid":
         """Without some rows and columns."""
         rows = self.taking([i for i, row in enumerate(self.rows) if row.line not in lines])
         kept = [j for j, column in enumerate(self.columns) if column.line not in lines]
         return rows.turned().taking(kept).turned()
 
-    def turned(self) -> "Grid":
+    def turned(self) -> "CountGrid":
         percents, steps = self.percents.swapaxes(0, 1), self.steps.swapaxes(0, 1)
         places = self.places.swapaxes(0, 1)
-        return Grid(self.columns, self.rows, self.counts.T, self.bases.T, percents, steps, places)
+        return CountGrid(
+            self.columns, self.rows, self.counts.T, self.bases.T, percents, steps, places
+        )
 
-    def without_percents(self) -> "Grid":
+    def without_percents(self) -> "CountGrid":
         return replace(self, percents=self.percents[..., :0], steps=self.steps[..., :0])
 
     def blocks(self) -> dict[str, list[int]]:

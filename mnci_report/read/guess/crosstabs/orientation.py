@@ -13,9 +13,13 @@ from mnci_report.model.total_names import Name, may_be_total, name_of
 from mnci_report.model.totals import find_totals, repeated_splits
 from mnci_report.read.guess.crosstabs.base_rows import base_rows, is_all
 from mnci_report.read.guess.crosstabs.bases import CUT_OFF, ContradictionError, Evidence
-from mnci_report.read.guess.crosstabs.findings import Findings
-from mnci_report.read.guess.crosstabs.grid import Grid
-from mnci_report.read.guess.crosstabs.sections import Question, Section, blocks_error
+from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.grid import CountGrid
+from mnci_report.read.guess.crosstabs.sections import (
+    CrosstabQuestion,
+    CrosstabSection,
+    blocks_error,
+)
 from mnci_report.read.options import ReadOptions
 from mnci_report.words.message import message
 
@@ -25,8 +29,8 @@ class Attempt:
     """One way to read a grid."""
 
     groups_in: str
-    questions: Sequence[Question]
-    findings: Findings
+    questions: Sequence[CrosstabQuestion]
+    findings: CrosstabFindings
 
     @property
     def has_one_set_of_groups(self) -> bool:
@@ -34,7 +38,9 @@ class Attempt:
         return len(every) == 1
 
 
-def either_way(grid: Grid, groups_in: str | None, corner: str, options: ReadOptions) -> Attempt:
+def either_way(
+    grid: CountGrid, groups_in: str | None, corner: str, options: ReadOptions
+) -> Attempt:
     """Groups are columns unless the user, or the printed percentages, say that they are rows."""
     first = groups_in or "columns"
     try:
@@ -62,15 +68,15 @@ def either_way(grid: Grid, groups_in: str | None, corner: str, options: ReadOpti
     return _attempt(grid.without_percents(), first, corner, options)
 
 
-def _attempt(grid: Grid, groups_in: str, corner: str, options: ReadOptions) -> Attempt:
-    findings = Findings(options)
+def _attempt(grid: CountGrid, groups_in: str, corner: str, options: ReadOptions) -> Attempt:
+    findings = CrosstabFindings(options)
     return Attempt(groups_in, _questions(grid, groups_in, corner, findings), findings)
 
 
-def _run_across(grid: Grid, options: ReadOptions, *, whole: bool = False) -> bool:
+def _run_across(grid: CountGrid, options: ReadOptions, *, whole: bool = False) -> bool:
     """Whether the percentages are of each row's total or, with `whole` only, of the grand total."""
     with suppress(InputError):
-        grid = _groups_only(grid, Findings(options))
+        grid = _groups_only(grid, CrosstabFindings(options))
         rows = [i for i, row in enumerate(grid.rows) if not may_be_total(row.text or "?")]
         if not grid.printed[rows].any():
             return False
@@ -88,16 +94,18 @@ def _run_across(grid: Grid, options: ReadOptions, *, whole: bool = False) -> boo
     return False
 
 
-def _questions(grid: Grid, groups_in: str, corner: str, findings: Findings) -> list[Question]:
+def _questions(
+    grid: CountGrid, groups_in: str, corner: str, findings: CrosstabFindings
+) -> list[CrosstabQuestion]:
     wanted = {label_key(name) for name in findings.options.items}
     blocks = grid.blocks()
     chosen = [block for block in blocks if label_key(block) in wanted]
     if chosen and len(chosen) == len(wanted):
-        stated = [i for i in base_rows(grid, Findings(findings.options)) if i == 0]
+        stated = [i for i in base_rows(grid, CrosstabFindings(findings.options)) if i == 0]
         grid = grid.taking(sorted({*stated, *(i for block in chosen for i in blocks[block])}))
     if groups_in == "columns":
         return _of_columns(_groups_only(grid, findings), corner, findings)
-    found: list[Question] = []
+    found: list[CrosstabQuestion] = []
     for block, rows in grid.blocks().items():
         part = grid.taking(rows)
         turned = replace(part, rows=[replace(row, block="") for row in part.rows]).turned()
@@ -108,7 +116,7 @@ def _questions(grid: Grid, groups_in: str, corner: str, findings: Findings) -> l
     return found
 
 
-def _groups_only(grid: Grid, findings: Findings) -> Grid:
+def _groups_only(grid: CountGrid, findings: CrosstabFindings) -> CountGrid:
     """Without the columns that are totals, and with one way of splitting the people."""
     options, groups = findings.options, grid.turned()
     across, blocks = [row.text for row in grid.rows], groups.blocks()
@@ -142,7 +150,7 @@ def _groups_only(grid: Grid, findings: Findings) -> Grid:
     return groups.taking(margins.parts).turned()
 
 
-def _without_total_blocks(grid: Grid, findings: Findings) -> Grid:
+def _without_total_blocks(grid: CountGrid, findings: CrosstabFindings) -> CountGrid:
     """Where every heading has the same rows under it, one heading may be the sum of the others."""
     blocks = {name: rows for name, rows in grid.blocks().items() if name}
     inner = {tuple(grid.rows[i].text for i in rows) for rows in blocks.values()}
@@ -160,7 +168,7 @@ def _without_total_blocks(grid: Grid, findings: Findings) -> Grid:
     return grid.without(totals)
 
 
-def _joined(grid: Grid, findings: Findings) -> Grid:
+def _joined(grid: CountGrid, findings: CrosstabFindings) -> CountGrid:
     """Categories under several headings are one question if a total or a base spans them all."""
     named = [block for block in grid.blocks() if block]
     choice = findings.options.blocks
@@ -190,10 +198,10 @@ def _joined(grid: Grid, findings: Findings) -> Grid:
     return grid
 
 
-def _of_columns(grid: Grid, corner: str, findings: Findings) -> list[Question]:
+def _of_columns(grid: CountGrid, corner: str, findings: CrosstabFindings) -> list[CrosstabQuestion]:
     """A row of bases holds for its own section or, if it comes first, for all that follow."""
     stated = np.array([column.base for column in grid.columns])
-    found: list[Question] = []
+    found: list[CrosstabQuestion] = []
     otherwise = Phrase()
     for name, rows in _sections(grid):
         part, own = grid.taking(rows), stated
@@ -213,13 +221,13 @@ def _of_columns(grid: Grid, corner: str, findings: Findings) -> list[Question]:
             continue
         if part.rows:
             with _in_section(name, otherwise):
-                found += Section(name, part, own, corner, findings).questions()
+                found += CrosstabSection(name, part, own, corner, findings).questions()
     if not found:
         raise InputError("there are no rows of counts; name any that are with ", Option("keep"))
     return found
 
 
-def _is_lone_total(grid: Grid, i: int, findings: Findings) -> bool:
+def _is_lone_total(grid: CountGrid, i: int, findings: CrosstabFindings) -> bool:
     """Whether a row that stands between sections is named like a total, and is as large as one."""
     label = grid.rows[i].text or grid.rows[i].block
     largest = (grid.counts[i] >= grid.counts.max(axis=0)).all()
@@ -237,7 +245,7 @@ def _in_section(name: str, otherwise: Phrase) -> Iterator[None]:
         raise type(error)(f"under {name!r}, " if name else "", error.phrase, otherwise) from None
 
 
-def _sections(grid: Grid) -> Iterator[tuple[str, list[int]]]:
+def _sections(grid: CountGrid) -> Iterator[tuple[str, list[int]]]:
     """Rows under no heading are a section for as long as they are consecutive."""
     sections: dict[tuple[str, int], list[int]] = {}
     start = 0

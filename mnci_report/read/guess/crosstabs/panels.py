@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mnci_report.model.labels import Cell, is_blank
+from mnci_report.model.labels import RawCell, is_blank
 from mnci_report.read.guess.crosstabs.across import header_cells
 from mnci_report.read.table import roles
-from mnci_report.read.table.source import Coded, Column, Piece, Source
+from mnci_report.read.table.source import Coded, FileColumn, Piece, TableSource
 
 
 @dataclass(frozen=True)
 class Panels:
-    table: Source
+    table: TableSource
     """The tables one under another, after a column that names each."""
     positions: Sequence[Sequence[int]]
     """For each of its rows, the column from which each cell came."""
 
 
-def stacked_panels(source: Source) -> Panels | None:
+def stacked_panels(source: TableSource) -> Panels | None:
     names = [re.sub(r"\.\d$", "", header_cells(column)[-1]) for column in source.columns]
     if len(set(filter(None, names))) == len(list(filter(None, names))):
         return None
@@ -40,8 +40,8 @@ def stacked_panels(source: Source) -> Panels | None:
         return None
     rows = list(_panel_rows(source, panels))
     columns = [
-        Column(""),
-        Column(""),
+        FileColumn(""),
+        FileColumn(""),
         *(replace(source.columns[j], name=names[j], heading=()) for j in panels[0][1:]),
     ]
 
@@ -49,7 +49,7 @@ def stacked_panels(source: Source) -> Panels | None:
         numbers = np.array([number for number, _, _ in rows], dtype=np.int64)
         yield Piece(numbers, {j: Coded.of(sample(j)) for j in positions})
 
-    def sample(j: int) -> list[Cell]:
+    def sample(j: int) -> list[RawCell]:
         return [cells[j] for _, _, cells in rows]
 
     table = replace(source, columns=columns, pieces=pieces, sample=sample, stubs=2)
@@ -58,13 +58,13 @@ def stacked_panels(source: Source) -> Panels | None:
 
 
 def _panel_rows(
-    source: Source, panels: list[list[int]]
-) -> Iterator[tuple[int, list[int], list[Cell]]]:
+    source: TableSource, panels: list[list[int]]
+) -> Iterator[tuple[int, list[int], list[RawCell]]]:
     for k, panel in enumerate(panels, 1):
         stacks = (header_cells(source.columns[j]) for j in panel[:2])
         question = next(stacks)[0] or "".join(next(stacks)[-2:-1]) or f"Table {k}"
         for piece in source.pieces(panel):
-            cells: list[list[Cell]] = [piece.columns[j].cells() for j in panel]
+            cells: list[list[RawCell]] = [piece.columns[j].cells() for j in panel]
             for number, *row in zip(piece.rows.tolist(), *cells, strict=True):
                 if not all(map(is_blank, row)):
                     yield number, panel, [question, *row]

@@ -14,16 +14,16 @@ from mnci_report.read.apply.printed import columns_used, rows_used
 from mnci_report.read.guess.crosstabs.across import count_columns, stub_width
 from mnci_report.read.guess.crosstabs.base_rows import without_weighted_bases
 from mnci_report.read.guess.crosstabs.down import grid_of
-from mnci_report.read.guess.crosstabs.findings import Findings
-from mnci_report.read.guess.crosstabs.grid import Grid, Line
+from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.grid import CountGrid, Line
 from mnci_report.read.guess.crosstabs.orientation import Attempt, either_way
-from mnci_report.read.guess.crosstabs.sections import Question
+from mnci_report.read.guess.crosstabs.sections import CrosstabQuestion
 from mnci_report.read.guess.crosstabs.statistics import without_statistics
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.guess.not_people import AFTER_ALL, refuse_other_units
 from mnci_report.read.guess.shape import Shape
 from mnci_report.read.table import roles
-from mnci_report.read.table.source import Coded, Column, Source
+from mnci_report.read.table.source import Coded, FileColumn, TableSource
 from mnci_report.words.message import message
 
 _STATISTICS = re.compile(r"[,:–— -]* ?\(?(?:(?:n|no\.?) ?(?:/ ?N )?\(%\)|\(%\))\)?$", re.IGNORECASE)
@@ -43,7 +43,7 @@ def as_crosstab(draft: Draft, shape: Shape) -> Draft:
 
 
 def _planned(draft: Draft, shape: Shape, *, trimmed: bool) -> Draft:
-    options, findings = draft.options, Findings(draft.options)
+    options, findings = draft.options, CrosstabFindings(draft.options)
     table = shape.panels.table if shape.panels else shape.table
     stubs = stub_width(table)
     columns = count_columns(table, stubs, findings)
@@ -55,10 +55,10 @@ def _planned(draft: Draft, shape: Shape, *, trimmed: bool) -> Draft:
         grid = without_weighted_bases(
             without_weighted_bases(grid, findings).turned(), findings
         ).turned()
-    corner = table.columns[stubs - 1] if stubs else Column("")
+    corner = table.columns[stubs - 1] if stubs else FileColumn("")
     groups_in = "rows" if stubs == 0 and len(grid.columns) > 1 else options.groups_in
 
-    def attempt(own: Grid) -> Attempt:
+    def attempt(own: CountGrid) -> Attempt:
         return either_way(own, groups_in, corner.name, options)
 
     found = attempt(grid) if table.shape else without_statistics(grid, attempt, findings)
@@ -85,7 +85,9 @@ def _planned(draft: Draft, shape: Shape, *, trimmed: bool) -> Draft:
     return draft.revised(total=options.total and len(groups) > 1 and not options.paired)
 
 
-def _named(found: Attempt, corner: Column, title: str) -> list[tuple[Column, Question]]:
+def _named(
+    found: Attempt, corner: FileColumn, title: str
+) -> list[tuple[FileColumn, CrosstabQuestion]]:
     """Give each question a name of its own, and any label."""
     named, uses = [], Counter[str]()
     for question in found.questions:
@@ -98,14 +100,14 @@ def _named(found: Attempt, corner: Column, title: str) -> list[tuple[Column, Que
         if (times := uses[label_key(name)]) > 1:
             name += f" ({times})"
         named.append(
-            (Column(name, label if label != question.name and times == 1 else ""), question)
+            (FileColumn(name, label if label != question.name and times == 1 else ""), question)
         )
     return named
 
 
 def _chosen(
-    questions: Sequence[tuple[Column, Question]], names: Sequence[str]
-) -> Sequence[tuple[Column, Question]]:
+    questions: Sequence[tuple[FileColumn, CrosstabQuestion]], names: Sequence[str]
+) -> Sequence[tuple[FileColumn, CrosstabQuestion]]:
     known = {
         label_key(name): k
         for k, (column, _) in enumerate(questions)
@@ -123,8 +125,8 @@ def _chosen(
 
 
 def _without_asked(
-    questions: Sequence[tuple[Column, Question]], findings: Findings
-) -> list[tuple[Column, Question]]:
+    questions: Sequence[tuple[FileColumn, CrosstabQuestion]], findings: CrosstabFindings
+) -> list[tuple[FileColumn, CrosstabQuestion]]:
     """Without the questions, categories and groups that the user asked to leave out."""
     kept = []
     for column, question in questions:
@@ -160,7 +162,9 @@ def _without_asked(
 
 
 def _printed(
-    questions: Sequence[tuple[Column, Question]], groups_in: str, findings: Findings
+    questions: Sequence[tuple[FileColumn, CrosstabQuestion]],
+    groups_in: str,
+    findings: CrosstabFindings,
 ) -> tuple[tuple[str, ...], tuple[PrintedQuestion, ...]]:
     every = {tuple(column.name for column in own.inside.columns) for _, own in questions}
     if len(every) > 1:
@@ -199,13 +203,15 @@ def _printed(
     return groups, tuple(printed)
 
 
-def _adds_up_to_100(question: Question) -> bool:
+def _adds_up_to_100(question: CrosstabQuestion) -> bool:
     sizes = question.inside.counts.sum(axis=0)
     return question.out_of is None and not question.by_percents and (abs(sizes - 100) <= 1).all()
 
 
 def _refuse_shares(
-    questions: Sequence[tuple[Column, Question]], titles: Sequence[str], findings: Findings
+    questions: Sequence[tuple[FileColumn, CrosstabQuestion]],
+    titles: Sequence[str],
+    findings: CrosstabFindings,
 ) -> None:
     says = [title for title in titles if _IN_PERCENT.search(title) and not _COUNTED.search(title)]
     if says and findings.options.base != "sum" and all(_adds_up_to_100(q) for _, q in questions):
@@ -225,14 +231,14 @@ def _refuse_twins(labels: Sequence[str], kind: str) -> None:
         )
 
 
-def _categories(grid: Grid) -> tuple[PrintedCategory, ...]:
+def _categories(grid: CountGrid) -> tuple[PrintedCategory, ...]:
     return tuple(
         PrintedCategory(row.text, tuple(places[:, 0].tolist()), tuple(places[:, 1].tolist()))
         for row, places in zip(grid.rows, grid.places, strict=True)
     )
 
 
-def _omissions(draft: Draft, shape: Shape, findings: Findings) -> Iterator[Omission]:
+def _omissions(draft: Draft, shape: Shape, findings: CrosstabFindings) -> Iterator[Omission]:
     """Every row and column that gives no count, whether or not a guess gave a reason."""
     rows, columns = rows_used(draft.plan), columns_used(draft.plan)
     for line, reason in findings.left_out.items():
@@ -258,14 +264,14 @@ def _omissions(draft: Draft, shape: Shape, findings: Findings) -> Iterator[Omiss
             yield Omission(reason="unused", label=column.name, column=column.position)
 
 
-def _label(table: Source, columns: Mapping[int, Coded], stubs: int, i: int) -> str:
+def _label(table: TableSource, columns: Mapping[int, Coded], stubs: int, i: int) -> str:
     labels = (
         table.columns[j].label_of(columns[j].values[columns[j].codes[i]]) for j in range(stubs)
     )
     return ", ".join(filter(None, labels))
 
 
-def _paired(draft: Draft, findings: Findings) -> Draft:
+def _paired(draft: Draft, findings: CrosstabFindings) -> Draft:
     """The categories are the earlier answers, unless they bear the name of the later ones."""
     plan = draft.plan
     if len(plan.printed) > 1:

@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from mnci_report.model.labels import Cell, is_named, is_total, means_no_answer, text_of
+from mnci_report.model.labels import RawCell, is_named, is_total, means_no_answer, text_of
 from mnci_report.model.observed import ONLY_GROUP
 from mnci_report.read.apply.printed import DASHES
 from mnci_report.read.guess.crosstabs.across import CountColumn
-from mnci_report.read.guess.crosstabs.findings import Findings
-from mnci_report.read.guess.crosstabs.grid import BASE, Heading, Line
+from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.grid import BASE, GridHeading, Line
 from mnci_report.read.guess.not_people import may_name_statistic, names_statistic
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import (
@@ -20,7 +20,7 @@ from mnci_report.read.table.numerals import (
     is_whole,
     printed_in,
 )
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.source import TableSource
 
 # SPSS and SAS give each category a row for its count, and others for its percentages.
 _STATISTIC = re.compile(
@@ -31,9 +31,9 @@ _STATISTIC = re.compile(
 @dataclass
 class SortedRow:
     number: int
-    heading: Heading
-    cells: dict[int, Cell]
-    below: list[dict[int, Cell]] = field(default_factory=list)
+    heading: GridHeading
+    cells: dict[int, RawCell]
+    below: list[dict[int, RawCell]] = field(default_factory=list)
     """Its rows of percentages."""
     positions: Mapping[int, int] = field(default_factory=dict)
     """The column of the opened table from which each cell came."""
@@ -46,7 +46,7 @@ class WrittenRow:
     number: int
     side: list[str]
     depth: int
-    cells: dict[int, Cell]
+    cells: dict[int, RawCell]
     positions: Mapping[int, int]
 
 
@@ -54,7 +54,11 @@ class RowSorter:
     """Sorts the rows. A label to their left, or alone on a row above, names their question."""
 
     def __init__(
-        self, source: Source, stubs: int, columns: Sequence[CountColumn], findings: Findings
+        self,
+        source: TableSource,
+        stubs: int,
+        columns: Sequence[CountColumn],
+        findings: CrosstabFindings,
     ) -> None:
         self.source, self.findings = source, findings
         self.positions = [column.position for column in columns]
@@ -87,7 +91,7 @@ class RowSorter:
         label = self._label(side)
         outdented = self.heading_depth is not None and row.depth <= self.heading_depth
         place = Line(label or statistic or "".join(side[-2:-1]), row=row.number)
-        heading = Heading(
+        heading = GridHeading(
             label,
             self.question,
             row.depth,
@@ -170,7 +174,7 @@ class RowSorter:
         self.unused.discard(self.question)
         self.measured = line.heading.text or self.question
 
-    def _introduces(self, above: Heading) -> bool:
+    def _introduces(self, above: GridHeading) -> bool:
         """Whether a row of whole numbers above a summary is part of it, as a median may be."""
         same = above.block == self.question and not self.findings.keeps(above.text)
         return same and names_statistic(above.text)

@@ -14,9 +14,9 @@ from mnci_report.model.observed import Floats, Integers
 from mnci_report.model.total_names import Name, name_of
 from mnci_report.model.totals import Margins, find_totals, repeated_splits
 from mnci_report.read.guess.crosstabs.base_rows import is_all
-from mnci_report.read.guess.crosstabs.bases import Evidence, Run
-from mnci_report.read.guess.crosstabs.findings import Findings
-from mnci_report.read.guess.crosstabs.grid import Grid
+from mnci_report.read.guess.crosstabs.bases import Evidence, QuestionRows
+from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.grid import CountGrid
 from mnci_report.words.message import message
 
 _OVERLAPPING = re.compile(
@@ -28,11 +28,11 @@ _MOST_MIXED_ROWS = 30
 
 
 @dataclass(frozen=True)
-class Question:
+class CrosstabQuestion:
     name: str
-    inside: Grid
+    inside: CountGrid
     """Its categories."""
-    outside: Grid
+    outside: CountGrid
     """The rows that are outside its base."""
     out_of: Integers | None
     """For a lone row that says how many answered yes, its base in each group."""
@@ -51,9 +51,9 @@ def blocks_error(names: Sequence[str]) -> InputError:
     )
 
 
-class Section:
+class CrosstabSection:
     def __init__(
-        self, name: str, grid: Grid, stated: Floats, corner: str, findings: Findings
+        self, name: str, grid: CountGrid, stated: Floats, corner: str, findings: CrosstabFindings
     ) -> None:
         """`name` is empty for rows under no heading; `corner` then says what they are."""
         self.name, self.grid, self.corner, self.findings = name, grid, corner, findings
@@ -77,7 +77,7 @@ class Section:
         is_half = (2 * grid.counts[named[0]] == grid.counts.sum(axis=0)).all()
         return [self.labels[named[0]]] if self.evidence.question(rows) and not is_half else []
 
-    def questions(self) -> list[Question]:
+    def questions(self) -> list[CrosstabQuestion]:
         evidence = self.evidence
         try:
             margins = self._margins(range(len(self.labels)))
@@ -95,7 +95,7 @@ class Section:
                 return found
         return self._tolerated(margins)
 
-    def _confirm(self, runs: Sequence[Run]) -> None:
+    def _confirm(self, runs: Sequence[QuestionRows]) -> None:
         self.findings.confirmed.update(self.grid.rows[i].line for run in runs for i in run.rows)
 
     def _margins(self, rows: range) -> Margins:
@@ -125,7 +125,7 @@ class Section:
                         return [rows[i] for i in margins.rows]
         return []
 
-    def _split(self, evidence: Evidence) -> list[Question] | None:
+    def _split(self, evidence: Evidence) -> list[CrosstabQuestion] | None:
         """Several questions, where a total in the first or last row may be what states the base."""
         keeps, size = self._keeps, len(self.labels)
         totals = [i for i, label in enumerate(self.labels) if is_total(label) and not keeps(label)]
@@ -153,7 +153,7 @@ class Section:
             self.findings.say(message("reading.split-rows"))
         return [self._question(run, runs, evidence) for run in runs]
 
-    def _tolerated(self, margins: Margins) -> list[Question]:
+    def _tolerated(self, margins: Margins) -> list[CrosstabQuestion]:
         """Where print and counts differ a little, the counts stand and the report says so."""
         evidence, parts = self.evidence, margins.parts
         if len(parts) < 2 and not evidence.has_percents and not np.isfinite(evidence.stated).any():
@@ -168,7 +168,7 @@ class Section:
         elif _OVERLAPPING.search(self.name or self.corner) or not evidence.lacks_only_a_few(parts):
             raise evidence.contradiction(parts)
         return self._reported(
-            margins, [Run(parts)], replace(evidence, grid=self.grid.without_percents())
+            margins, [QuestionRows(parts)], replace(evidence, grid=self.grid.without_percents())
         )
 
     def _blocks_of(self, margins: Margins) -> list[list[int]]:
@@ -178,7 +178,7 @@ class Section:
             else []
         )
 
-    def _unconfirmed(self, margins: Margins) -> list[Question]:
+    def _unconfirmed(self, margins: Margins) -> list[CrosstabQuestion]:
         """With nothing printed but counts, only their sums can show several questions."""
         counts, choice, parts = self.grid.counts, self.findings.options.blocks, margins.parts
         if self.findings.options.base == "stated" and not margins.confirmed:
@@ -206,14 +206,16 @@ class Section:
             raise blocks_error([" / ".join(self.labels[i] for i in rows) for rows in blocks])
         if blocks and choice == "separate":
             self.findings.say(message("reading.split-rows"))
-            return self._reported(margins, list(map(Run, blocks)), self.evidence)
+            return self._reported(margins, list(map(QuestionRows, blocks)), self.evidence)
         # A total that leaves out a row such as "Missing" shows that it is outside the base.
         outside = [i for i in tops if margins.confirmed and means_no_answer(self.labels[i])]
         return self._reported(
-            margins, [Run([i for i in parts if i not in outside], outside)], self.evidence
+            margins, [QuestionRows([i for i in parts if i not in outside], outside)], self.evidence
         )
 
-    def _reported(self, margins: Margins, runs: list[Run], evidence: Evidence) -> list[Question]:
+    def _reported(
+        self, margins: Margins, runs: list[QuestionRows], evidence: Evidence
+    ) -> list[CrosstabQuestion]:
         self.findings.leave_out_totals(margins, self.grid.rows)
         questions = [self._question(run, runs, evidence) for run in runs]
         for k, top in enumerate(margins.tops if len(runs) == len(margins.tops) > 1 else ()):
@@ -221,7 +223,9 @@ class Section:
                 questions[k] = replace(questions[k], name=self.labels[top.row])
         return questions
 
-    def _question(self, run: Run, runs: Sequence[Run], evidence: Evidence) -> Question:
+    def _question(
+        self, run: QuestionRows, runs: Sequence[QuestionRows], evidence: Evidence
+    ) -> CrosstabQuestion:
         labels = [self.labels[i] for i in run.rows]
         out_of = None
         if run.outside:
@@ -242,4 +246,4 @@ class Section:
         if unlisted.any():
             self.findings.say(message("reading.base-differs", question=name or self.corner))
         inside, outside = self.grid.taking(run.rows), self.grid.taking(run.outside)
-        return Question(name, inside, outside, out_of, unlisted, evidence.has_percents)
+        return CrosstabQuestion(name, inside, outside, out_of, unlisted, evidence.has_percents)

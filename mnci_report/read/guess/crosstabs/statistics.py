@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.read.guess.crosstabs.findings import Findings
-from mnci_report.read.guess.crosstabs.grid import Grid, Heading, Line
+from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.grid import CountGrid, GridHeading, Line
 from mnci_report.read.guess.crosstabs.orientation import Attempt
 from mnci_report.read.guess.not_people import (
     is_likely_statistic,
@@ -18,7 +18,7 @@ from mnci_report.words.message import message
 
 
 def without_statistics(
-    grid: Grid, attempt: Callable[[Grid], Attempt], findings: Findings
+    grid: CountGrid, attempt: Callable[[CountGrid], Attempt], findings: CrosstabFindings
 ) -> Attempt:
     """Read a grid. A suspect goes only if the printed totals, bases or percentages hold without it
     and not with it. Otherwise it is counted, or stops the reading if that is the likelier error."""
@@ -53,12 +53,12 @@ def without_statistics(
     return found
 
 
-def _name(heading: Heading) -> str:
+def _name(heading: GridHeading) -> str:
     return heading.text or heading.block
 
 
 def _is_borne_out(
-    found: Attempt, grid: Grid, suspects: Sequence[Heading], gone: Sequence[Line]
+    found: Attempt, grid: CountGrid, suspects: Sequence[GridHeading], gone: Sequence[Line]
 ) -> bool:
     """Whether the print confirms the counts that stand beside each suspect."""
     confirmed = found.findings.confirmed

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mnci_report.model.labels import Cell, is_blank, is_total, label_key, text_of
+from mnci_report.model.labels import RawCell, is_blank, is_total, label_key, text_of
 from mnci_report.model.plan import Omission
 from mnci_report.model.total_names import may_be_total
 from mnci_report.read.guess.draft import Draft
@@ -15,7 +15,7 @@ from mnci_report.read.guess.layout.first_rows import is_unlike
 from mnci_report.read.guess.layout.nobody import has_filled_column
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import is_figure, printed_in
-from mnci_report.read.table.source import LAST_ROWS, Piece, Row, Source, last_cells
+from mnci_report.read.table.source import LAST_ROWS, NumberedRow, Piece, TableSource, last_cells
 
 _SOURCE_LINE = re.compile(
     r"(?:(?:data )?sources?|notes?|quelle|fuente|fonte|bron|anmerkung|hinweis|nota) ?[:.]",
@@ -52,7 +52,7 @@ def without_notes(draft: Draft) -> Draft:
     return replace(draft, around=around, last_rows=rows[:first][-_MOST_CLOSING_ROWS:])
 
 
-def _may_end_oddly(frame: Source) -> bool:
+def _may_end_oddly(frame: TableSource) -> bool:
     """A first look at a large table, since the numbers of its last rows cost a whole pass."""
     for j in range(min(_COLUMNS_LOOKED_AT, len(frame.columns))):
         last, above = text_of(next(reversed(last_cells(frame, j)), None)), set(frame.sample(j))
@@ -67,7 +67,7 @@ def _may_end_oddly(frame: Source) -> bool:
     return False
 
 
-def _last_rows(frame: Source) -> list[Row]:
+def _last_rows(frame: TableSource) -> list[NumberedRow]:
     """The last rows that are not empty."""
     width = range(len(frame.columns))
     if not frame.is_sampled:
@@ -77,7 +77,7 @@ def _last_rows(frame: Source) -> list[Row]:
             end -= 1
         start = max(end - LAST_ROWS, 0)
         lines = zip(*(frame.sample(j)[start:end] for j in width), strict=True)
-        rows: list[Row] = list(enumerate(lines, first + start))
+        rows: list[NumberedRow] = list(enumerate(lines, first + start))
     else:
         filled = (p if p.empty is None else p.where(~p.empty) for p in frame.pieces(width))
         last = deque((piece for piece in filled if len(piece.rows)), maxlen=2)
@@ -85,13 +85,13 @@ def _last_rows(frame: Source) -> list[Row]:
     return [row for row in rows if not all(map(is_blank, row[1]))]
 
 
-def _ending_of(piece: Piece) -> list[Row]:
+def _ending_of(piece: Piece) -> list[NumberedRow]:
     piece = piece.where(np.arange(len(piece.rows))[::-1] < LAST_ROWS)
     lines = zip(*(coded.cells() for coded in piece.columns.values()), strict=True)
     return list(zip(piece.rows.tolist(), lines, strict=True))
 
 
-def _first_note(rows: Sequence[Row], draft: Draft) -> int:
+def _first_note(rows: Sequence[NumberedRow], draft: Draft) -> int:
     """The place among `rows` at which the notes start, or else their end."""
     start = len(rows)
     while start and _is_sparse(rows[start - 1][1]):
@@ -116,7 +116,7 @@ def _first_note(rows: Sequence[Row], draft: Draft) -> int:
     return first
 
 
-def _is_sparse(cells: Sequence[Cell]) -> bool:
+def _is_sparse(cells: Sequence[RawCell]) -> bool:
     """Whether a row has one cell, or several only because a note holds the separator."""
     first, *rest = filter(None, map(text_of, cells))
     if not rest:
@@ -126,14 +126,14 @@ def _is_sparse(cells: Sequence[Cell]) -> bool:
     return bool(marked) and not fills_the_row and first == text_of(cells[0])
 
 
-def _above(draft: Draft, j: int, rows: Sequence[Row]) -> Counter[str]:
+def _above(draft: Draft, j: int, rows: Sequence[NumberedRow]) -> Counter[str]:
     """The texts that a column has as far as the last of `rows`, which may lie beyond the sample."""
     reach = rows[-1][0] - draft.plan.origin.header_end
     cells = draft.frame.sample(j)
     return roles.answered([*cells[:reach], *(row[j] for _, row in rows if reach > len(cells))])
 
 
-def _is_answer(cells: Sequence[Cell], earlier: Sequence[Row], draft: Draft) -> bool:
+def _is_answer(cells: Sequence[RawCell], earlier: Sequence[NumberedRow], draft: Draft) -> bool:
     """Whether a row has an answer that somebody above gave too, or a lone number among numbers."""
     filled = {j: text for j, text in enumerate(map(text_of, cells)) if text}
     for j, text in filled.items():
@@ -147,7 +147,7 @@ def _is_answer(cells: Sequence[Cell], earlier: Sequence[Row], draft: Draft) -> b
 
 
 def _reads_as_note(
-    text: str, j: int, body: Sequence[Row], draft: Draft, *, after_gap: bool
+    text: str, j: int, body: Sequence[NumberedRow], draft: Draft, *, after_gap: bool
 ) -> bool:
     """Whether the words in column `j` are a note. `after_gap` is for those below an empty row."""
     if _SOURCE_LINE.match(text):
@@ -167,7 +167,7 @@ def _reads_as_note(
     return is_sentence and (text.endswith(".") or has_no_such_answers)
 
 
-def _labels_rows(draft: Draft, j: int, body: Sequence[Row]) -> bool:
+def _labels_rows(draft: Draft, j: int, body: Sequence[NumberedRow]) -> bool:
     """Whether a column names its rows, or stands beside counts, so that it holds no answers."""
     above, columns = _above(draft, j, body), draft.frame.columns
     if len(above) == above.total() and 2 * len(above) > len(body):

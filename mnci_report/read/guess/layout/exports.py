@@ -10,7 +10,7 @@ import numpy as np
 from mnci_report.model.labels import is_blank, label_key
 from mnci_report.model.plan import ColumnPlan
 from mnci_report.read.guess.draft import Draft
-from mnci_report.read.table.source import Coded, Column, Source
+from mnci_report.read.table.source import Coded, FileColumn, TableSource
 from mnci_report.words.message import Message, message
 
 Texts = Sequence[Sequence[str]]
@@ -22,7 +22,7 @@ _WRITE_IN = re.compile(r"other\b|.*\bspecify", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Header:
-    columns: list[Column]
+    columns: list[FileColumn]
     start: int
     stop: int
     messages: tuple[Message, ...] = ()
@@ -40,7 +40,7 @@ def qualtrics_header(rows: Texts, start: int) -> Header | None:
     dated = "ResponseId" in names and names[0] == "StartDate" and questions[0][:1].isalpha()
     if not (third or dated or spelled.intersection(zip(names, questions, strict=True))):
         return None
-    columns = [Column(name, label) for name, label in zip(names, questions, strict=True)]
+    columns = [FileColumn(name, label) for name, label in zip(names, questions, strict=True)]
     return Header(columns, start, start + 2 + third, (message("reading.qualtrics"),))
 
 
@@ -53,8 +53,8 @@ def options_header(rows: Texts, start: int) -> Header | None:
             for name, option in zip(rows[top], rows[top + 1], strict=True):
                 question = name or question
                 plain = not option or option in _FILLERS
-                own = Column(f"{question} [{option}]", heading=(question, option))
-                columns.append(Column(name) if plain else own)
+                own = FileColumn(f"{question} [{option}]", heading=(question, option))
+                columns.append(FileColumn(name) if plain else own)
             return Header(columns, top, top + 2, (message("reading.surveymonkey"),))
     return None
 
@@ -87,7 +87,7 @@ def with_spread_answers(draft: Draft) -> Draft:
     return draft.revised(columns=tuple(columns))
 
 
-def _are_alternatives(source: Source, run: Sequence[Column]) -> bool:
+def _are_alternatives(source: TableSource, run: Sequence[FileColumn]) -> bool:
     if any(column.name != "{} [{}]".format(*column.heading[-2:]) for column in run):
         return False
     chosen = np.zeros(len(source.sample(0)), dtype=np.int64)

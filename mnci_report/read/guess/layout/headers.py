@@ -14,7 +14,7 @@ from mnci_report.read.options import AS_CROSSTAB
 from mnci_report.read.table import roles
 from mnci_report.read.table.missing import looks_missing
 from mnci_report.read.table.numerals import is_figure, is_percentage
-from mnci_report.read.table.source import Column
+from mnci_report.read.table.source import FileColumn
 from mnci_report.words.message import message
 
 _MOST_HEADER_ROWS = 4
@@ -79,13 +79,15 @@ def header_of(rows: Texts, start: int, *, numbers_are_names: bool, has_names: bo
 
 def with_questions(rows: Texts, start: int) -> Header:
     """A row of names, and under it the text of each question."""
-    columns = [Column(name, text) for name, text in zip(rows[start], rows[start + 1], strict=True)]
+    columns = [
+        FileColumn(name, text) for name, text in zip(rows[start], rows[start + 1], strict=True)
+    ]
     return Header(columns, start, start + 2, (message("reading.question-row"),))
 
 
 def numbered(rows: Texts, start: int) -> Header:
     """For a table with no header."""
-    return Header([Column(str(j + 1)) for j in range(len(rows[start]))], start, start)
+    return Header([FileColumn(str(j + 1)) for j in range(len(rows[start]))], start, start)
 
 
 def header_between(rows: Texts, start: int, stop: int) -> Header:
@@ -97,12 +99,12 @@ def header_between(rows: Texts, start: int, stop: int) -> Header:
         # Where "no." and "%" alternate, the name above them stands over both.
         if units != rows[i] or any(map(roles.has_percent_name, units)):
             named.append(rows[i])
-    columns = [Column(name) for name in named[0]]
+    columns = [FileColumn(name) for name in named[0]]
     if len(named) > 1:
         stacks = _stacks(named)
         lowest = [stack[-1] if stack else "" for stack in stacks]
         columns = [
-            Column(name if lowest.count(name) == 1 else ", ".join(stack), heading=stack)
+            FileColumn(name if lowest.count(name) == 1 else ", ".join(stack), heading=stack)
             for name, stack in zip(lowest, stacks, strict=True)
         ]
     said = (message("reading.header-rows", rows=stop - start),) if stop - start > 1 else ()
@@ -140,13 +142,13 @@ def _headerless(rows: Texts, start: int) -> Header | None:
     if not first[0] or not all(map(is_figure, first[1:] or first)):
         return None
     if len(rows) == start + 1 and is_figure(first[0]):
-        columns = [Column(str(j + 1)) for j in range(len(first))]
+        columns = [FileColumn(str(j + 1)) for j in range(len(first))]
     elif _are_years_or_codes(first[1:]) and not is_figure(first[0]):
         return None
     elif len(first) == 1 or (
         len(first) == 2 and not is_named(first[0], roles.CATEGORY_NAMES) and not _is_year(first[1])
     ):
-        columns = [Column(""), Column("count")][-len(first) :]
+        columns = [FileColumn(""), FileColumn("count")][-len(first) :]
     else:
         raise InputError(
             "the first row holds numbers where the names of the columns should be; if there is no "

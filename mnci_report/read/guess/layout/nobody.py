@@ -12,7 +12,7 @@ from mnci_report.read.guess.layout.first_rows import has_its_opposite, is_moment
 from mnci_report.read.options import AS_RESPONDENTS
 from mnci_report.read.table import roles
 from mnci_report.read.table.ranges import rows_option
-from mnci_report.read.table.source import Source
+from mnci_report.read.table.source import TableSource
 
 _COLUMNS_LOOKED_AT = 20
 _FEWEST_PEOPLE = 5
@@ -54,7 +54,7 @@ def with_repeated_header(draft: Draft) -> Draft:
     return draft
 
 
-def has_filled_column(table: Source, other_than: int = -1) -> bool:
+def has_filled_column(table: TableSource, other_than: int = -1) -> bool:
     """Whether every person has something in some column, so that an empty row is nobody."""
     for j in range(len(table.columns)):
         cells = set(table.sample(j))

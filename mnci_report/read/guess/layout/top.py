@@ -23,8 +23,8 @@ from mnci_report.read.guess.layout.headers import (
 )
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.ranges import CellRange, cell_range
-from mnci_report.read.table.sheet import Opened, Sheet
-from mnci_report.read.table.source import Column, Row, Source
+from mnci_report.read.table.sheet import OpenedTable, RawSheet
+from mnci_report.read.table.source import FileColumn, NumberedRow, TableSource
 from mnci_report.words.message import Message, message
 
 _LOOKED_AT, _LOOKED_AT_IN_A_FRAME = 200, 40
@@ -40,14 +40,14 @@ class Top:
     notes: tuple[Message, ...] = ()
 
 
-def top_of(opened: Opened, options: ReadOptions) -> Top:
+def top_of(opened: OpenedTable, options: ReadOptions) -> Top:
     part = cell_range(options.cells)
-    if isinstance(opened, Sheet):
+    if isinstance(opened, RawSheet):
         return _of_sheet(opened, part, options)
     return _of_columns(opened, part, options)
 
 
-def _of_sheet(sheet: Sheet, part: CellRange, options: ReadOptions) -> Top:
+def _of_sheet(sheet: RawSheet, part: CellRange, options: ReadOptions) -> Top:
     above = max(part.above, options.skip or 0)
     below = ((number, cells[part.columns]) for number, cells in sheet.rows() if number > above)
     rows = [row for row in islice(below, _LOOKED_AT) if row[0] <= (part.last_row or row[0])]
@@ -62,7 +62,7 @@ def _of_sheet(sheet: Sheet, part: CellRange, options: ReadOptions) -> Top:
     return replace(top, plan=replace(top.plan, origin=origin))
 
 
-def _of_columns(whole: Source, part: CellRange, options: ReadOptions) -> Top:
+def _of_columns(whole: TableSource, part: CellRange, options: ReadOptions) -> Top:
     """A frame made from an export or a published table may have more header among its rows."""
     if options.header_rows == 0:
         raise InputError(Option("header_rows", 0), " does not apply where the columns have names")
@@ -76,12 +76,12 @@ def _of_columns(whole: Source, part: CellRange, options: ReadOptions) -> Top:
         return Top(_plan(origin, columns))
     for j, own in enumerate(found.plan.columns, found.plan.origin.left):
         label = own.label or columns[j].label
-        columns[j] = Column(own.name, label, heading=own.heading, unit=own.unit)
+        columns[j] = FileColumn(own.name, label, heading=own.heading, unit=own.unit)
     origin = replace(origin, header_end=part.above + found.plan.origin.header_end - 1)
     return Top(_plan(origin, columns), found.titles, found.notes)
 
 
-def _among_rows(source: Source, options: ReadOptions) -> Top | None:
+def _among_rows(source: TableSource, options: ReadOptions) -> Top | None:
     """The top of the table that the names and the first rows would make in a text file."""
     if source.shape or source.stubs is not None:
         return None
@@ -100,13 +100,15 @@ def _among_rows(source: Source, options: ReadOptions) -> Top | None:
     return None if is_title and all(names) else top
 
 
-def _own_name(column: Column, columns: Sequence[Column]) -> str:
+def _own_name(column: FileColumn, columns: Sequence[FileColumn]) -> str:
     # R's X is also a name that people give, but they give no X.1 after it.
     real = column.name == "X" and not any(other.name == "X.1" for other in columns)
     return "" if _PLACEHOLDER.fullmatch(column.name) and not real else column.name
 
 
-def _of_rows(rows: Iterable[Row], origin: Origin, options: ReadOptions, *, has_names: bool) -> Top:
+def _of_rows(
+    rows: Iterable[NumberedRow], origin: Origin, options: ReadOptions, *, has_names: bool
+) -> Top:
     as_text = cache(text_of)
     texts = ((number, list(map(as_text, cells))) for number, cells in rows)
     filled = {number: cells for number, cells in texts if any(cells)}
@@ -164,7 +166,7 @@ def _header(rows: Texts, start: int, options: ReadOptions, *, has_names: bool) -
     return header_between(rows, start, min(start + size, len(rows)))
 
 
-def _plan(origin: Origin, columns: Sequence[Column]) -> Plan:
+def _plan(origin: Origin, columns: Sequence[FileColumn]) -> Plan:
     planned = tuple(
         ColumnPlan(position=j, name=own.name, label=own.label, heading=own.heading, unit=own.unit)
         for j, own in enumerate(columns)

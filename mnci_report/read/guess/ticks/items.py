@@ -13,16 +13,16 @@ from mnci_report.read.guess.ticks.lists import with_lists
 from mnci_report.read.guess.ticks.meanings import plain_meaning
 from mnci_report.read.guess.ticks.separators import separator_of_ticks
 from mnci_report.read.options import ReadOptions
-from mnci_report.read.table.source import ResponseSet, Source
+from mnci_report.read.table.source import ResponseSet, TableSource
 
 
-def tick_columns(source: Source, options: ReadOptions, taken: Sequence[int]) -> list[int]:
+def tick_columns(source: TableSource, options: ReadOptions, taken: Sequence[int]) -> list[int]:
     """The columns that `ticks` names, one by one or as an SPSS multiple-response set."""
     chosen = _response_set(source, options.ticks)
     return source.matching(chosen.columns if chosen else options.ticks, "ticks", taken)
 
 
-def _response_set(source: Source, names: Sequence[str]) -> ResponseSet | None:
+def _response_set(source: TableSource, names: Sequence[str]) -> ResponseSet | None:
     sets = {name_key(name.lstrip("$")): found for name, found in source.response_sets.items()}
     named = [n for n in names if name_key(n.lstrip("$")) in sets and source.find(n) is None]
     if named and len(names) > 1:
@@ -67,7 +67,7 @@ def _with_set(draft: Draft, chosen: ResponseSet, positions: Sequence[int]) -> Dr
     return with_item_columns(draft, positions, options)
 
 
-def _names_options(source: Source, position: int, options: ReadOptions) -> bool:
+def _names_options(source: TableSource, position: int, options: ReadOptions) -> bool:
     """A lone column is yes/no, stray codes and all, if any of its answers says yes or no."""
     column, cells = source.columns[position], set(source.sample(position))
     if separator_of_ticks(cells) or any(isinstance(c, str) and ";" in c for c in cells):

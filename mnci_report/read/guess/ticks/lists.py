@@ -18,7 +18,7 @@ from mnci_report.read.count.statements import like_missing_remarks
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.guess.ticks.meanings import is_unexplained_error
 from mnci_report.read.guess.ticks.separators import People, comma_rule, found_separator
-from mnci_report.read.table.source import Coded, Column
+from mnci_report.read.table.source import Coded, FileColumn
 from mnci_report.words.message import message
 
 _NAMED_SEPARATORS = {"space": " ", "tab": "\t", "\\t": "\t", "newline": "\n", "\\n": "\n"}
@@ -70,7 +70,7 @@ def _texts(draft: Draft, positions: Sequence[int]) -> People:
 
 
 def _items(
-    draft: Draft, lists: Iterable[Sequence[str]], first: Column, declared: Sequence[str]
+    draft: Draft, lists: Iterable[Sequence[str]], first: FileColumn, declared: Sequence[str]
 ) -> tuple[str, ...]:
     column = replace(first, declared={label: label for label in declared}, position=-1)
     every = (part for parts in lists for part in parts)

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from mnci_report.model.labels import Cell, label_key, text_of
+from mnci_report.model.labels import RawCell, label_key, text_of
 from mnci_report.read.apply.marks import Meaning, is_among, is_empty, neither_yes_nor_no, written
 from mnci_report.read.files.formats import SPREADSHEET_ERRORS
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table.numerals import any_number_in
-from mnci_report.read.table.source import Column
+from mnci_report.read.table.source import FileColumn
 
 _WORDS = {
     word: meaning
@@ -40,7 +40,7 @@ _OUTRIGHT_NO = {"no", "n", "false", "f", "non", "nein", "nee", "nej", "não"}
 _FEWEST_WRITE_INS = 3
 
 
-def plain_meaning(cell: Cell, column: Column, options: ReadOptions) -> Meaning | None:
+def plain_meaning(cell: RawCell, column: FileColumn, options: ReadOptions) -> Meaning | None:
     """What a value means by itself, or None where that depends on the rest of its column."""
     yes, no = options.yes, options.no
     if is_among(cell, column, yes):
@@ -66,10 +66,10 @@ class ItemColumn:
     """The values met in the column of one item, and what they mean."""
 
     position: int
-    column: Column
-    people: Counter[Cell] = field(default_factory=Counter)
-    first_rows: dict[Cell, int] = field(default_factory=dict)
-    meanings: dict[Cell, Meaning] = field(default_factory=dict)
+    column: FileColumn
+    people: Counter[RawCell] = field(default_factory=Counter)
+    first_rows: dict[RawCell, int] = field(default_factory=dict)
+    meanings: dict[RawCell, Meaning] = field(default_factory=dict)
     option: str = ""
     """The option's text, where the cells give it and the header does not."""
     write_in: bool = False
@@ -93,10 +93,10 @@ class ItemColumn:
                 found[meaning.name.lower()][text_of(cell)] = None
         return {key: tuple(found[key]) for key in ("yes", "no", "empty")}
 
-    def unknown(self) -> list[Cell]:
+    def unknown(self) -> list[RawCell]:
         return [cell for cell in self.people if cell not in self.meanings]
 
-    def text(self, cell: Cell) -> str:
+    def text(self, cell: RawCell) -> str:
         return text_of(written(cell, self.column))
 
 
@@ -149,13 +149,13 @@ def _read_as_write_in(item: ItemColumn, options: ReadOptions) -> None:
             item.meanings[cell] = Meaning.YES
 
 
-def is_unexplained_error(cell: Cell, column: Column, options: ReadOptions) -> bool:
+def is_unexplained_error(cell: RawCell, column: FileColumn, options: ReadOptions) -> bool:
     """A failed lookup may mean no or may mean unknown, and only the user can say which."""
     named = (*options.no, *options.missing_codes)
     return cell in SPREADSHEET_ERRORS and not is_among(cell, column, named)
 
 
-def _is_own_option(cell: Cell, item: ItemColumn, *, only: bool) -> bool:
+def _is_own_option(cell: RawCell, item: ItemColumn, *, only: bool) -> bool:
     """Survey tools write an option's text or number into the cells of those who ticked it."""
     if any_number_in(cell) is not None:
         number = rf"\D0*{re.escape(text_of(any_number_in(cell)))}\]?$"
@@ -164,14 +164,14 @@ def _is_own_option(cell: Cell, item: ItemColumn, *, only: bool) -> bool:
     return bool(own.search(item.column.name) or own.search(item.column.label))
 
 
-def _could_be_an_option(cell: Cell, item: ItemColumn, options: ReadOptions) -> bool:
+def _could_be_an_option(cell: RawCell, item: ItemColumn, options: ReadOptions) -> bool:
     text = item.text(cell)
     if is_unexplained_error(cell, item.column, options) or any_number_in(text) is not None:
         return False
     return label_key(text) == "none" or not _NO_ANSWER.fullmatch(label_key(text))
 
 
-def _is_write_in(item: ItemColumn, texts: Sequence[Cell], own: Sequence[Cell]) -> bool:
+def _is_write_in(item: ItemColumn, texts: Sequence[RawCell], own: Sequence[RawCell]) -> bool:
     """Free text under a header that asks for it, or text that seldom recurs in a sparse column."""
     typed = sum(item.people[cell] for cell in texts)
     ticked = sum(item.people[c] for c, meaning in item.meanings.items() if meaning == Meaning.YES)

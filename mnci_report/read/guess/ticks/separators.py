@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import Cell, label_key
+from mnci_report.model.labels import RawCell, label_key
 from mnci_report.read.apply.splitting import BARE_COMMA, Commas, options_in, split
 
 People = Mapping[str, int]
@@ -21,7 +21,7 @@ _RARE = 0.25
 _NEARLY_ALWAYS = 0.95
 
 
-def separator_of_ticks(cells: Iterable[Cell]) -> str | None:
+def separator_of_ticks(cells: Iterable[RawCell]) -> str | None:
     """The separator, if a column seems to hold several ticks in a cell."""
     people = Counter(cell for cell in set(cells) if isinstance(cell, str) and cell.strip())
     separator = max(_SEPARATORS, key=lambda mark: _support(people, mark))
@@ -115,7 +115,7 @@ def _are_recombined(lists: Sequence[Sequence[str]]) -> bool:
     return all(word.islower() for word in uses) and max(uses.values()) > 1
 
 
-def lists_clearly(cells: Iterable[Cell], separator: str) -> bool | None:
+def lists_clearly(cells: Iterable[RawCell], separator: str) -> bool | None:
     """Whether cells list options, or are single answers with a qualification; None if unclear."""
     texts = {cell for cell in cells if isinstance(cell, str) and cell.strip()}
     lists = [split(text, separator) for text in texts]
