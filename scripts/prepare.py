@@ -26,7 +26,7 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
 from mnci_report.cli import doctor, remedies  # noqa: E402
-from mnci_report.rbridge.process.finding import find_rscript  # noqa: E402
+from mnci_report.rbridge.process.find_r import find_rscript  # noqa: E402
 from mnci_report.rbridge.process.session import SCRIPTS  # noqa: E402
 
 VENV = ROOT / ".venv"

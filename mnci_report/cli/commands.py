@@ -21,7 +21,7 @@ from mnci_report.study.outputs import save
 from mnci_report.study.run import run
 from mnci_report.tables.checks import check_block, check_statement
 from mnci_report.tables.tidy import records, rectangular
-from mnci_report.words.own import listing
+from mnci_report.words.user_wording import listing
 from mnci_report.words.wording import Wording
 
 Arguments = dict[str, Any]

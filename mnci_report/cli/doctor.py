@@ -10,7 +10,7 @@ from importlib import metadata
 
 from mnci_report.cli import remedies
 from mnci_report.cli.remedies import REQUIREMENTS
-from mnci_report.rbridge.process.finding import find_rscript
+from mnci_report.rbridge.process.find_r import find_rscript
 from mnci_report.rbridge.process.session import SCRIPTS, Reply, ask, one_line
 
 R_PACKAGES: dict[str, str] = REQUIREMENTS["r-packages"]

@@ -26,7 +26,7 @@ from mnci_report.words.wording import Wording
 
 def install_r_package(arguments: Arguments) -> int:
     """Install the R package mncireport, which calls this installation from R."""
-    from mnci_report.rbridge.process.finding import find_rscript
+    from mnci_report.rbridge.process.find_r import find_rscript
 
     rscript = find_rscript()
     if not rscript:

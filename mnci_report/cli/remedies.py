@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from importlib import util
 from pathlib import Path
 
-from mnci_report.rbridge.process.finding import find_rscript
+from mnci_report.rbridge.process.find_r import find_rscript
 from mnci_report.rbridge.process.session import SCRIPTS
 
 REQUIREMENTS = tomllib.loads(Path(__file__).with_name("requirements.toml").read_text("utf-8"))

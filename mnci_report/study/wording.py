@@ -7,7 +7,7 @@ from typing import Any
 from mnci_report.base.errors import InputError, errors_in, suggestion
 from mnci_report.base.options import option
 from mnci_report.document.model import Block, Figure, Prose, Table, text
-from mnci_report.words.own import checked
+from mnci_report.words.user_wording import checked
 
 
 def _own_wording(given: Any) -> dict[str, str]:

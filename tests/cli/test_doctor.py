@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from mnci_report.cli import doctor, remedies
-from mnci_report.rbridge.process.finding import find_rscript
+from mnci_report.rbridge.process.find_r import find_rscript
 from tests.conftest import program
 from tests.rbridge.examples import (
     break_rpy2,
@@ -139,7 +139,5 @@ def test_an_r_in_windows_registry_is_found(tmp_path, monkeypatch):
     winreg = SimpleNamespace(OpenKey=open_key, QueryValueEx=dict.get, **roots)
     hide_r(monkeypatch, tmp_path)
     monkeypatch.setitem(sys.modules, "winreg", winreg)
-    monkeypatch.setattr(
-        "mnci_report.rbridge.process.finding.sys", SimpleNamespace(platform="win32")
-    )
+    monkeypatch.setattr("mnci_report.rbridge.process.find_r.sys", SimpleNamespace(platform="win32"))
     assert windows_r(tmp_path / "elsewhere") == find_rscript()

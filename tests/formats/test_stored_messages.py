@@ -9,7 +9,7 @@ from pathlib import Path
 
 import mnci_report as mnci
 from mnci_report.base.errors import InputError
-from mnci_report.words.own import checked
+from mnci_report.words.user_wording import checked
 
 STORED = Path(__file__).with_name("messages-2") / "parameters.json"
 PARAMETERS = json.loads(STORED.read_text("utf-8"))

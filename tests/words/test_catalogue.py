@@ -8,7 +8,7 @@ import pytest
 import mnci_report as mnci
 from mnci_report.base.options import declarations
 from mnci_report.study.keys.spec import Study
-from mnci_report.words.own import checked, listing, printed
+from mnci_report.words.user_wording import checked, listing, printed
 from mnci_report.words.wording import parsed
 from tests.examples import florida
 from tests.tables.reading import blocks_in, blocks_of, notes, words

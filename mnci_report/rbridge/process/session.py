@@ -15,7 +15,7 @@ from typing import Any, Literal
 
 from mnci_report.rbridge.process import wire
 from mnci_report.rbridge.process.children import child, ending
-from mnci_report.rbridge.process.finding import find_rscript
+from mnci_report.rbridge.process.find_r import find_rscript
 
 Route = Literal["auto", "rpy2", "Rscript"]
 Call = tuple[str, Mapping[str, wire.Value]]

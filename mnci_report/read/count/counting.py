@@ -13,7 +13,7 @@ from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.apply.marks import Marker, marker_of
 from mnci_report.read.apply.printed import rows_used, rows_with_a_count
 from mnci_report.read.apply.rows import rows_of
-from mnci_report.read.count import statements
+from mnci_report.read.count import reading_notes
 from mnci_report.read.count.banner import TableColumns
 from mnci_report.read.count.counter import CellCounter
 from mnci_report.read.count.events import marker_of_events, one_row_each
@@ -35,13 +35,13 @@ def count(plan: Plan, opened: OpenedTable, population: OpenedTable | None = None
     else:
         table = rows_of(plan, frame, log)
         dataset = _counted(plan, table, log, marker_of(plan, table, log) if plan.items else None)
-    messages = statements.of_reading(plan, dataset, log)
+    messages = reading_notes.of_reading(plan, dataset, log)
     return replace(dataset, plan=plan, messages=tuple(messages))
 
 
 def _of_crosstab(plan: Plan, table: TableSource, log: ReadLog) -> Dataset:
     of_rows, rows = rows_with_a_count(plan, table, log)
-    account = statements.account_of(log, len(rows_used(plan)))
+    account = reading_notes.account_of(log, len(rows_used(plan)))
     log.start_another_table()
     dataset = _counted(of_rows, rows_of(of_rows, rows, log), log, None)
     titles = {question.name: question.label for question in plan.printed}
@@ -54,7 +54,7 @@ def _of_events(plan: Plan, frame: TableSource, people: TableSource, log: ReadLog
     assert at_risk
     assert at_risk.subject is not None
     marker, used = marker_of_events(plan, frame, people, log)
-    account = statements.account_of(log, used)
+    account = reading_notes.account_of(log, used)
     log.start_another_table()
     table = one_row_each(rows_of(at_risk, people, log), at_risk.subject, log)
     dataset = _counted(at_risk, table, log, marker)
@@ -74,12 +74,12 @@ def _counted(plan: Plan, table: TableSource, log: ReadLog, marker: Marker | None
     tallies, skipped = _tallies(counter, columns)
     ticks = ticks_of(counter.items, counter, columns) if counter.items else None
     if not tallies and not ticks:
-        raise statements.no_questions(plan, skipped)
+        raise reading_notes.no_questions(plan, skipped)
     dataset = Dataset(tallies, ticks, plan.shape, _report_ungrouped(counter, columns))
     grouped = columns.members.any(axis=1)
     log.left_out["no-group"] += int(counter.rows_by_place[~grouped].sum())
     used = int(counter.rows_by_place[grouped].sum())
-    return replace(dataset, account=statements.account_of(log, used, skipped))
+    return replace(dataset, account=reading_notes.account_of(log, used, skipped))
 
 
 def _report_ungrouped(counter: CellCounter, columns: TableColumns) -> int:
@@ -111,14 +111,14 @@ def _tallies(
         key = counter.source.columns[plan.stack].key
         questions = [counter.questions[key(name)] for name in plan.stacked]
     tallies, unanimous = [], []
-    skipped = dict.fromkeys(counter.abandoned, statements.TOO_MANY)
+    skipped = dict.fromkeys(counter.abandoned, reading_notes.TOO_MANY)
     for question in questions:
         tally = tally_of(question, counter, columns)
         fault = _fault(tally, plan, log)
         many = len(tally.categories) > MOST_GUESSED_ANSWERS
         if not plan.questions_named and (fault or many):
-            few = statements.ONE_ANSWER if tally.counts.any() else "no answers"
-            skipped[next(iter(question.waves.books))] = statements.TOO_MANY if many else few
+            few = reading_notes.ONE_ANSWER if tally.counts.any() else "no answers"
+            skipped[next(iter(question.waves.books))] = reading_notes.TOO_MANY if many else few
         elif fault and _is_unanimous(tally, log):
             unanimous.append((tally, fault))
         elif fault:

@@ -11,7 +11,7 @@ from mnci_report.base.errors import InputError, choose
 from mnci_report.model import limits
 from mnci_report.model.labels import RawCell, cell_of, is_blank, name_key, text_of
 from mnci_report.read.files.formats import SPREADSHEET_ERRORS, File
-from mnci_report.read.files.sheets import Unreported, blocks_in, unreported
+from mnci_report.read.files.unreported_cells import Unreported, blocks_in, unreported
 from mnci_report.read.options import ReadOptions
 from mnci_report.read.table import roles
 from mnci_report.read.table.ranges import column_letters, column_number

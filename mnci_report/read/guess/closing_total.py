@@ -15,7 +15,7 @@ from mnci_report.model.total_names import Name, is_plainly_total, name_of
 from mnci_report.model.totals import FEW_PEOPLE
 from mnci_report.read.apply.filters import Filter
 from mnci_report.read.guess.draft import Draft
-from mnci_report.read.guess.not_people import may_name_statistic, names_statistic
+from mnci_report.read.guess.false_counts import may_name_statistic, names_statistic
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import (
     any_number_in,

@@ -12,7 +12,7 @@ from mnci_report.read.apply.marks import marker_of
 from mnci_report.read.count.events import in_small_pieces
 from mnci_report.read.guess.closing_total import without_total_rows
 from mnci_report.read.guess.draft import Draft
-from mnci_report.read.guess.flags import condition_of, with_conditions
+from mnci_report.read.guess.filters_and_missing import condition_of, with_conditions
 from mnci_report.read.guess.respondents import as_respondents
 from mnci_report.read.guess.ticks.items import tick_columns, with_items
 from mnci_report.read.table.source import TableSource

@@ -14,10 +14,10 @@ from mnci_report.read.apply.filters import filtered
 from mnci_report.read.guess.count_column import count_column, label_columns
 from mnci_report.read.guess.design import with_sample
 from mnci_report.read.guess.draft import Draft
-from mnci_report.read.guess.layout.nobody import without_empty_rows
+from mnci_report.read.guess.false_counts import refuse_other_units, refuse_statistics
+from mnci_report.read.guess.layout.non_data_rows import without_empty_rows
 from mnci_report.read.guess.long_percentages import refuse_other_bases
 from mnci_report.read.guess.long_totals import without_totals
-from mnci_report.read.guess.not_people import refuse_other_units, refuse_statistics
 from mnci_report.read.guess.respondents import with_groups
 from mnci_report.read.guess.shape import Shape
 from mnci_report.read.guess.ticks.items import tick_columns, with_items

@@ -8,7 +8,7 @@ from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import text_of
 from mnci_report.model.total_names import may_be_total
-from mnci_report.read.guess.crosstabs.across import is_plain_percentage
+from mnci_report.read.guess.crosstabs.columns import is_plain_percentage
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import number_in, percent_readings, printed_in

@@ -11,11 +11,11 @@ from mnci_report.read.guess.crosstabs.planning import as_crosstab
 from mnci_report.read.guess.design import check_declaration, declared_options
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.guess.events import as_events
-from mnci_report.read.guess.flags import with_conditions, with_missing_codes
-from mnci_report.read.guess.layout.ending import without_notes
+from mnci_report.read.guess.filters_and_missing import with_conditions, with_missing_codes
 from mnci_report.read.guess.layout.exports import with_spread_answers
-from mnci_report.read.guess.layout.nobody import with_repeated_header
-from mnci_report.read.guess.layout.top import top_of
+from mnci_report.read.guess.layout.non_data_rows import with_repeated_header
+from mnci_report.read.guess.layout.notes_below import without_notes
+from mnci_report.read.guess.layout.table_start import top_of
 from mnci_report.read.guess.long import as_long
 from mnci_report.read.guess.respondents import as_respondents
 from mnci_report.read.guess.shape import Shape, shape_of

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.read.count.statements import no_questions
+from mnci_report.read.count.reading_notes import no_questions
 from mnci_report.read.files.options import NO_SEPARATOR
 from mnci_report.read.guess.closing_total import without_total_rows
 from mnci_report.read.guess.design import with_sample
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.guess.hidden_counts import refuse_hidden_counts, refuse_unknown_table
 from mnci_report.read.guess.known_surveys import known_design
-from mnci_report.read.guess.layout.nobody import refuse_workings, with_empty_rows
+from mnci_report.read.guess.layout.non_data_rows import refuse_workings, with_empty_rows
 from mnci_report.read.guess.repeated_ids import refuse_repeated_people
 from mnci_report.read.guess.ticks.items import tick_columns, with_items
 from mnci_report.read.guess.ticks.separators import lists_clearly, separator_of_ticks

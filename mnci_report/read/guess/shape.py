@@ -18,12 +18,12 @@ from mnci_report.read.guess.count_column import (
     named_counts,
     refuse_empty_counts,
 )
-from mnci_report.read.guess.crosstabs.across import stub_width
+from mnci_report.read.guess.crosstabs.columns import stub_width
 from mnci_report.read.guess.crosstabs.companions import COMPANIONS, as_table
-from mnci_report.read.guess.crosstabs.down import indentation
+from mnci_report.read.guess.crosstabs.count_rows import indentation
 from mnci_report.read.guess.crosstabs.panels import Panels, stacked_panels
 from mnci_report.read.guess.draft import Draft
-from mnci_report.read.guess.fitting import names_spanner, refuse_unusable
+from mnci_report.read.guess.unusable_options import names_spanner, refuse_unusable
 from mnci_report.read.options import AS_CROSSTAB, AS_RESPONDENTS, ReadOptions
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import Printed, any_number_in, is_figure, printed_in

@@ -9,10 +9,10 @@ from itertools import accumulate, pairwise, zip_longest
 from mnci_report.document.model import Cell, Document, Prose, Span, Table, Text, plain
 from mnci_report.render.files import Files, Target
 from mnci_report.render.layout.align import holds_numbers, split_trailing_blank
+from mnci_report.render.layout.column_widths import TERMINAL_INDENT
 from mnci_report.render.layout.fit import TablePart, fit
 from mnci_report.render.layout.grid import bars, has_column_headers, spanner_rows, with_texts
 from mnci_report.render.layout.measure import REMEMBERED, string_width, wrap
-from mnci_report.render.layout.needs import TERMINAL_INDENT
 from mnci_report.render.layout.page import Page, Setting
 from mnci_report.render.layout.prepare import one_by_one, words
 from mnci_report.render.layout.slots import CellSlot, placed_rows, slots

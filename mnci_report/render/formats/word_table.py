@@ -9,10 +9,10 @@ from mnci_report.document.model import Text, marked, plain
 from mnci_report.document.themes import Emphasis, Theme
 from mnci_report.render.formats.word_xml import element, runs, twips
 from mnci_report.render.layout.align import holds_numbers
+from mnci_report.render.layout.column_widths import INDENT, padded_width
 from mnci_report.render.layout.fit import TablePart
 from mnci_report.render.layout.grid import ends_in_bar, has_column_headers, spanner_rows
 from mnci_report.render.layout.measure import REMEMBERED, Font, mark_width, string_width
-from mnci_report.render.layout.needs import INDENT, padded_width
 from mnci_report.render.layout.prepare import emphasised
 from mnci_report.render.layout.slots import CellSlot, placed_rows, slots
 

@@ -11,7 +11,7 @@ from math import fsum
 
 from mnci_report.document.model import Table
 from mnci_report.render.layout.align import aligned, stacked
-from mnci_report.render.layout.needs import ColumnWidths, column_needs, least_widths
+from mnci_report.render.layout.column_widths import ColumnWidths, column_needs, least_widths
 from mnci_report.render.layout.page import Page, Setting
 
 _FEWEST_LABEL_LETTERS = 14

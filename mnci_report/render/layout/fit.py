@@ -6,6 +6,7 @@ from math import fsum
 
 from mnci_report.document.model import Document, Table
 from mnci_report.render.layout.arrangement import arranged
+from mnci_report.render.layout.column_widths import ColumnWidths, header_width, least_widths
 from mnci_report.render.layout.grid import (
     under_spanners,
     with_columns,
@@ -13,7 +14,6 @@ from mnci_report.render.layout.grid import (
 from mnci_report.render.layout.measure import (
     width,
 )
-from mnci_report.render.layout.needs import ColumnWidths, header_width, least_widths
 from mnci_report.render.layout.page import Page, Setting
 from mnci_report.render.layout.paging import Paging, paging
 

@@ -14,7 +14,7 @@ from mnci_report.base.phrases import Option
 from mnci_report.stats.kernel.methods import METHODS, method_named
 from mnci_report.study.keys.spec import FORMAT_VERSION, Study
 from mnci_report.study.keys.validation import nested_too_deeply, validated
-from mnci_report.words.own import checked
+from mnci_report.words.user_wording import checked
 
 
 def read_text(path: Path) -> str:

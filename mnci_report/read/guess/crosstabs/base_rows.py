@@ -7,10 +7,10 @@ import numpy as np
 from mnci_report.base.phrases import Option
 from mnci_report.model.total_names import Name, is_beside_its_letters, may_be_total, name_of
 from mnci_report.model.totals import FEW_PEOPLE
+from mnci_report.read.guess.crosstabs.attempt_findings import CrosstabFindings
 from mnci_report.read.guess.crosstabs.bases import CUT_OFF, USUALLY_ANSWER
-from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
 from mnci_report.read.guess.crosstabs.grid import BASE, PEOPLE, CountGrid
-from mnci_report.read.guess.not_people import weighted_counts
+from mnci_report.read.guess.false_counts import weighted_counts
 from mnci_report.words.message import message
 
 _UNWEIGHTED = re.compile(r".*\bun-?w(?:eigh)?te?d\b.*", re.IGNORECASE)

@@ -11,9 +11,9 @@ from mnci_report.base.phrases import Option, Phrase
 from mnci_report.model.labels import label_key
 from mnci_report.model.total_names import Name, may_be_total, name_of
 from mnci_report.model.totals import find_totals, repeated_splits
+from mnci_report.read.guess.crosstabs.attempt_findings import CrosstabFindings
 from mnci_report.read.guess.crosstabs.base_rows import base_rows, is_all
 from mnci_report.read.guess.crosstabs.bases import CUT_OFF, ContradictionError, Evidence
-from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
 from mnci_report.read.guess.crosstabs.grid import CountGrid
 from mnci_report.read.guess.crosstabs.sections import (
     CrosstabQuestion,

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mnci_report.model.labels import RawCell, is_blank
-from mnci_report.read.guess.crosstabs.across import header_cells
+from mnci_report.read.guess.crosstabs.columns import header_cells
 from mnci_report.read.table import roles
 from mnci_report.read.table.source import Coded, FileColumn, Piece, TableSource
 

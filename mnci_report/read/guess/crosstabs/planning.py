@@ -11,16 +11,16 @@ from mnci_report.model.labels import UNNAMED_QUESTION, label_key, name_key
 from mnci_report.model.limits import MOST_GROUPS
 from mnci_report.model.plan import Omission, PrintedCategory, PrintedQuestion
 from mnci_report.read.apply.printed import columns_used, rows_used
-from mnci_report.read.guess.crosstabs.across import count_columns, stub_width
+from mnci_report.read.guess.crosstabs.attempt_findings import CrosstabFindings
 from mnci_report.read.guess.crosstabs.base_rows import without_weighted_bases
-from mnci_report.read.guess.crosstabs.down import grid_of
-from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.columns import count_columns, stub_width
+from mnci_report.read.guess.crosstabs.count_rows import grid_of
 from mnci_report.read.guess.crosstabs.grid import CountGrid, Line
 from mnci_report.read.guess.crosstabs.orientation import Attempt, either_way
 from mnci_report.read.guess.crosstabs.sections import CrosstabQuestion
 from mnci_report.read.guess.crosstabs.statistics import without_statistics
 from mnci_report.read.guess.draft import Draft
-from mnci_report.read.guess.not_people import AFTER_ALL, refuse_other_units
+from mnci_report.read.guess.false_counts import AFTER_ALL, refuse_other_units
 from mnci_report.read.guess.shape import Shape
 from mnci_report.read.table import roles
 from mnci_report.read.table.source import Coded, FileColumn, TableSource

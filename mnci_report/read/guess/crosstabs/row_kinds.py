@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from mnci_report.model.labels import RawCell, is_named, is_total, means_no_answer, text_of
 from mnci_report.model.observed import ONLY_GROUP
 from mnci_report.read.apply.printed import DASHES
-from mnci_report.read.guess.crosstabs.across import CountColumn
-from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.attempt_findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.columns import CountColumn
 from mnci_report.read.guess.crosstabs.grid import BASE, GridHeading, Line
-from mnci_report.read.guess.not_people import may_name_statistic, names_statistic
+from mnci_report.read.guess.false_counts import may_name_statistic, names_statistic
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import (
     is_figure,

@@ -13,9 +13,9 @@ from mnci_report.model.labels import is_total, label_key, means_no_answer
 from mnci_report.model.observed import Floats, Integers
 from mnci_report.model.total_names import Name, name_of
 from mnci_report.model.totals import Margins, find_totals, repeated_splits
+from mnci_report.read.guess.crosstabs.attempt_findings import CrosstabFindings
 from mnci_report.read.guess.crosstabs.base_rows import is_all
 from mnci_report.read.guess.crosstabs.bases import Evidence, QuestionRows
-from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
 from mnci_report.read.guess.crosstabs.grid import CountGrid
 from mnci_report.words.message import message
 

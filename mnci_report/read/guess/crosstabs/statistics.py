@@ -5,10 +5,10 @@ from contextlib import suppress
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.attempt_findings import CrosstabFindings
 from mnci_report.read.guess.crosstabs.grid import CountGrid, GridHeading, Line
 from mnci_report.read.guess.crosstabs.orientation import Attempt
-from mnci_report.read.guess.not_people import (
+from mnci_report.read.guess.false_counts import (
     is_likely_statistic,
     may_name_statistic,
     names_statistic,

@@ -14,7 +14,7 @@ from mnci_report.read.apply.filters import filtered
 from mnci_report.read.apply.log import ReadLog
 from mnci_report.read.apply.marks import is_among, neither_yes_nor_no, refuse_too_many, written
 from mnci_report.read.apply.splitting import Commas, options_in, split
-from mnci_report.read.count.statements import like_missing_remarks
+from mnci_report.read.count.reading_notes import like_missing_remarks
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.guess.ticks.meanings import is_unexplained_error
 from mnci_report.read.guess.ticks.separators import People, comma_rule, found_separator

@@ -9,9 +9,9 @@ from mnci_report.base.phrases import Option
 from mnci_report.model.labels import is_named, is_total
 from mnci_report.model.observed import ONLY_GROUP
 from mnci_report.model.total_names import is_beside_its_letters, may_be_total
-from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.attempt_findings import CrosstabFindings
 from mnci_report.read.guess.crosstabs.grid import GridHeading, Line
-from mnci_report.read.guess.not_people import not_a_count
+from mnci_report.read.guess.false_counts import not_a_count
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import any_number_in
 from mnci_report.read.table.source import FileColumn, TableSource

@@ -12,7 +12,7 @@ from mnci_report.model.plan import Omission
 from mnci_report.model.total_names import may_be_total
 from mnci_report.read.guess.draft import Draft
 from mnci_report.read.guess.layout.first_rows import is_unlike
-from mnci_report.read.guess.layout.nobody import has_filled_column
+from mnci_report.read.guess.layout.non_data_rows import has_filled_column
 from mnci_report.read.table import roles
 from mnci_report.read.table.numerals import is_figure, printed_in
 from mnci_report.read.table.source import LAST_ROWS, NumberedRow, Piece, TableSource, last_cells

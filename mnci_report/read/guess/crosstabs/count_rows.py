@@ -11,8 +11,8 @@ from mnci_report.model.labels import RawCell, is_blank, is_total, text_of
 from mnci_report.model.limits import MOST_CATEGORIES
 from mnci_report.model.observed import ONLY_GROUP
 from mnci_report.read.apply.printed import DASHES
-from mnci_report.read.guess.crosstabs.across import CountColumn
-from mnci_report.read.guess.crosstabs.findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.attempt_findings import CrosstabFindings
+from mnci_report.read.guess.crosstabs.columns import CountColumn
 from mnci_report.read.guess.crosstabs.grid import CountGrid, GridHeading
 from mnci_report.read.guess.crosstabs.row_kinds import RowSorter, SortedRow, WrittenRow
 from mnci_report.read.table.numerals import (
