@@ -112,7 +112,8 @@ class Style:
 
     def interval_cells(self, estimate: Cell, lower: Cell, upper: Cell) -> tuple[Cell, ...]:
         if estimate.value is None and estimate.text not in _UNBOUNDED:
-            return (self.or_not_estimable(estimate), Cell(), Cell())[: 1 if self.one_cell else 3]
+            shown = self.or_not_estimable(estimate)
+            return (shown,) if self.one_cell else (shown, Cell(), Cell())
         if not self.one_cell:
             return estimate, lower, upper
         spans = (*estimate.text, _OPEN, *lower.text, *self._to, *upper.text, _CLOSE)

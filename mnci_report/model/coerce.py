@@ -17,6 +17,8 @@ Counts: TypeAlias = ArrayLike | Mapping[Any, Any] | Tally
 Responses: TypeAlias = ArrayLike | Mapping[Any, Any] | Ticks
 
 _MOST_BARE_ANSWERS = 20
+_SUM_TOLERANCE = 1e-3
+"""How far from 1 the sum of rounded proportions may be."""
 _COUNT_NAMES = {"count", "counts", "n", "freq", "frequency", "size", "total"}
 _YES = ["1", "1.0", "yes", "y", "true"]
 _NO = ["0", "0.0", "no", "n", "false"]
@@ -79,11 +81,15 @@ def as_probability_table(probabilities: Counts) -> tuple[Floats, Sequence[str], 
     if len(categories) < 2:
         raise InputError("give one list of two or more proportions")
     values = _numeric(cells, categories, groups).astype(np.float64)
-    for position in np.argwhere(~(values >= 0))[:1].tolist():
+    invalid = np.argwhere(~(values >= 0))
+    if len(invalid):
+        position = invalid[0].tolist()
         place = _cell(position, categories, groups)
         raise InputError(f"the proportion for {place} is {values[*position]:g}")
     totals = values.sum(axis=0)
-    for j in np.flatnonzero(abs(totals - 1) > 1e-3)[:1].tolist():
+    wrong_sums = np.flatnonzero(abs(totals - 1) > _SUM_TOLERANCE)
+    if len(wrong_sums):
+        j = int(wrong_sums[0])
         group = f" of group {groups[j]!r}" if len(groups) > 1 else ""
         remedy = "; divide percentages by 100" if abs(totals[j] - 100) < 1 else ""
         raise InputError(f"the proportions{group} must sum to 1, not {totals[j]:g}{remedy}")
@@ -260,7 +266,8 @@ def _yes_or_no(cells: NDArray[Any], items: Sequence[str], group: str) -> Flags:
     else:
         words = np.char.lower(np.char.strip(cells.astype(str)))
         yes, known = np.isin(words, _YES), np.isin(words, _YES + _NO)
-    for row, column in np.argwhere(~known)[:1].tolist():
+    if not known.all():
+        row, column = np.argwhere(~known)[0].tolist()
         raise InputError(
             f"group {group!r}, respondent {row + 1}, item {items[column]!r}: "
             f"{str(cells[row, column])!r} is neither yes nor no; to read missing answers, use build"

@@ -48,10 +48,11 @@ class Sums:
 
     def forest(self, accept: Accept, *, totals_first: bool) -> list[Node]:
         """Gather runs of rows under the row beside them that is their sum, at any depth."""
+        directions = (-1, 1) if totals_first else (1, -1)
         nodes, size = [Node(i) for i in range(len(self.digests))], -1
         while size != len(nodes):
             size = len(nodes)
-            for step in (-1, 1) if totals_first else (1, -1):
+            for step in directions:
                 nodes = self._gathered(nodes[::step], accept)[::step]
             if size == len(nodes):
                 nodes = self._gathered_from_afar(nodes, accept)

@@ -33,6 +33,13 @@ FEW_PEOPLE = 25
 _MANY_PEOPLE = 1_000
 _ROUNDING = 3
 """How far each count may be out where a statistics office has rounded it."""
+_NAME_ODDS = 100
+"""A label that suggests a total makes a sum this many times less likely to be chance."""
+_HALF_ODDS, _HALF_ODDS_IN_ONE_COLUMN = 5, 50
+"""A sum of two rows is this many times likelier to be chance, since one of three answers is often
+chosen by half: think of genotypes."""
+_ONE_COLUMN_ODDS = 2
+"""Any other sum is this many times likelier to be chance if only one column shows it."""
 
 
 @dataclass(frozen=True)
@@ -213,15 +220,26 @@ class _TotalSearch:
             if not label and chance > CERTAIN:
                 return 1
             if self.counts[node.row].sum() > FEW_PEOPLE:
-                return min(chance / 100, SUSPECT)
+                return min(chance / _NAME_ODDS, SUSPECT)
             # Among a few people, only a total's usual place makes it likelier than an answer.
             return SUSPECT if name >= Name.WHOLE and node.adjacent and len(rows) > 1 else 1
-        alone = self.sums.chance(rows, self.counts[node.row])[1] == 1
-        # One of three answers is often chosen by half: think of genotypes.
-        chance *= (50 if alone else 5) if len(rows) == 2 else 1 + alone
+        _, columns = self.sums.chance(rows, self.counts[node.row])
+        if len(rows) == 2:
+            chance *= _HALF_ODDS_IN_ONE_COLUMN if columns == 1 else _HALF_ODDS
+        elif columns == 1:
+            chance *= _ONE_COLUMN_ODDS
+        chance *= self._tries(node, whole=whole)
+        return chance / _NAME_ODDS if self._name_settles(node) else chance
+
+    def _tries(self, node: Node, *, whole: bool) -> int:
+        """Roughly how many sums like this one a table of this size could have held.
+
+        `whole` is whether it is the sum of all the other rows.
+        """
         size = len(self.labels)
-        tries = (1 if node.adjacent else size) if whole else 2 * size ** (1 if node.adjacent else 2)
-        return chance * tries / (100 if self._name_settles(node) else 1)
+        if whole:
+            return 1 if node.adjacent else size
+        return 2 * size if node.adjacent else 2 * size**2
 
     def refuse_double_counting(self, parts: list[int]) -> None:
         """A spreadsheet's sum over a column takes in its subtotals too, and so proves nothing."""
@@ -262,7 +280,9 @@ class _TotalSearch:
         parts = [i for i in totals.parts if i not in named]
         in_blocks = all(top.parts for top in self._counted(totals.tops))
         expected = self.counts[parts].sum(axis=0)
-        for i in named if parts else ():
+        if not parts:
+            return
+        for i in named:
             wrong = np.flatnonzero(self.counts[i] != expected)
             if wrong.size and not (in_blocks and i in totals.rows):
                 place = f" for {self.across[wrong[0]]!r}" if len(self.across) > 1 else ""

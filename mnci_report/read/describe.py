@@ -68,7 +68,8 @@ def describe(data: object, options: ReadOptions = DEFAULTS) -> list[ColumnSummar
 def _summary(source: TableSource, plan: ColumnPlan, dataset: Dataset | None) -> ColumnSummary:
     column, cells = source.columns[plan.position], source.sample(plan.position)
     tallies = dataset.tallies if dataset and plan.role == "question" else ()
-    for tally in (tally for tally in tallies if tally.name == plan.name):
+    tally = next((tally for tally in tallies if tally.name == plan.name), None)
+    if tally is not None:
         return ColumnSummary(
             plan.name, plan.label, plan.role, tuple(tally.categories), _of_everybody(tally)
         )

@@ -74,23 +74,26 @@ class CellCounter:
         """The guessed questions that proved to have too many answers."""
         self.questions: dict[object, QuestionSums] = {}
         self._answers = [plan.paired] if plan.paired else [(j,) for j in plan.questions]
-        for positions in self._answers if plan.stack is None else []:
-            columns = {j: self._titled(source.columns[j]) for j in positions}
-            self.questions[positions] = QuestionSums("", Waves(columns, plan, log))
+        if plan.stack is None:
+            for positions in self._answers:
+                columns = {j: self._titled(source.columns[j]) for j in positions}
+                self.questions[positions] = QuestionSums("", Waves(columns, plan, log))
 
     @property
     def positions(self) -> list[int]:
         """The columns that it reads."""
         found = [j for positions in self._answers for j in positions]
-        found += self.items.marker.positions if self.items else []
-        found += [] if self.plan.stack is None else [self.plan.stack]
+        if self.items:
+            found += self.items.marker.positions
+        if self.plan.stack is not None:
+            found.append(self.plan.stack)
         return [*found, *self.banner.positions, *self.sample.positions]
 
     def add(self, whole: Piece, kept: Flags) -> None:
         """Count the rows of a piece that are `kept` by the filter."""
         sampled = self.sample.add(whole, kept)
-        if self.plan.questions_named and not kept.all():
-            for question in self.questions.values() if self.plan.stack is None else []:
+        if self.plan.questions_named and self.plan.stack is None and not kept.all():
+            for question in self.questions.values():
                 question.waves.note_filtered_out(whole.columns)
         if not kept.any():
             return

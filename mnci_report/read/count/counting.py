@@ -86,11 +86,11 @@ def _report_ungrouped(counter: CellCounter, columns: TableColumns) -> int:
     """Say how many lack each variable. Return how many are excluded by the only one."""
     plan = counter.plan
     every = [question.sums for question in counter.questions.values()]
-    every += [counter.items.sums] if counter.items else []
+    if counter.items:
+        every.append(counter.items.sums)
     # Stacked questions may have different people; all others have the same.
-    people = [
-        people_by_place(sums, counter) for sums in (every[:1] if plan.stack is None else every)
-    ]
+    distinct = every[:1] if plan.stack is None else every
+    people = [people_by_place(sums, counter) for sums in distinct]
     for title, lacking in columns.lacking.items():
         outside = max(int(own[lacking].sum()) for own in people)
         if len(columns.lacking) == 1 and not plan.total:

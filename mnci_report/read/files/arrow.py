@@ -120,10 +120,11 @@ def source_of_batches(
     fields = sorted(filter(_is_readable, schema), key=lambda field: field.name not in index)
     names, coders = [field.name for field in fields], list(map(_coder, fields))
     first: list[Mapping[str, Any]] = []
-    for batch in batches(names, SAMPLE_ROWS) if names else ():
-        first.append(batch)
-        if sum(len(earlier[names[0]]) for earlier in first) >= SAMPLE_ROWS:
-            break
+    if names:
+        for batch in batches(names, SAMPLE_ROWS):
+            first.append(batch)
+            if sum(len(earlier[names[0]]) for earlier in first) >= SAMPLE_ROWS:
+                break
 
     def sample(j: int) -> list[RawCell]:
         parts = (coders[j](_plain(batch[names[j]])).cells() for batch in first)

@@ -73,7 +73,8 @@ def _add_stages(found: Unpacked, parts: dict[str, ParsedRObject], classes: list[
     sampled = list(_columns(sizes["sampsize"]))
     populations = list(_columns(sizes["popsize"])) if "popsize" in sizes else []
     clusters, strata = _parts(parts["cluster"]), parts["strata"].elements()
-    for s, (name, cluster) in enumerate(list(clusters.items())[: len(populations) or 1]):
+    stages = max(len(populations), 1)
+    for s, (name, cluster) in enumerate(list(clusters.items())[:stages]):
         units = np.array(cluster.cells(), dtype=object)
         # With ids = ~1, R numbers the respondents under this name.
         if name != "id" or len(clusters) > 1 or len(set(units)) < len(units):

@@ -75,7 +75,8 @@ def open_file(file: File, options: ReadOptions) -> TableSource:
         wanted = [names[j] for j in dict.fromkeys(positions)]
         step = max(1, _CELLS_AT_ONCE // len(wanted)) if meta.number_rows else 0
         with progress("Reading", meta.number_rows, " rows" if step else "") as advance:
-            for offset in range(0, meta.number_rows, step) if step else [0]:
+            offsets = range(0, meta.number_rows, step) if step else [0]
+            for offset in offsets:
                 data = first_rows
                 if len(first_rows[wanted[0]]) == limit:
                     data, _ = read(usecols=wanted, row_offset=offset, row_limit=step)

@@ -164,7 +164,8 @@ def _refuse_subtotals(draft: Draft) -> None:
     totals = [name for name in names if is_total(name) or label_key(name) == "subtotal"]
     people = names.total() - sum(names[name] for name in totals)
     if people == len(names) - len(totals) > FEW_ROWS:
-        for name in (name for name in totals if not _is_settled(draft, 0, name)):
+        name = next((name for name in totals if not _is_settled(draft, 0, name)), None)
+        if name is not None:
             raise InputError(
                 f"{name!r} could be a total among the people; to leave it out give ",
                 Option("where", f"{draft.frame.columns[0].name}!={name}"),
@@ -213,7 +214,9 @@ class _Sum:
 
 def _sums(table: TableSource, positions: Sequence[int]) -> dict[int, _Sum]:
     sums = {j: _Sum(dict.fromkeys(".,", 0.0)) for j in positions}
-    for piece in table.pieces(positions) if positions else ():
+    if not positions:
+        return sums
+    for piece in table.pieces(positions):
         for j, own in sums.items():
             coded = piece.columns[j]
             own.rows += len(piece.rows)

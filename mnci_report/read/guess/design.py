@@ -161,8 +161,8 @@ def check_declaration(options: ReadOptions) -> None:
         _check_stages(options)
     if options.paired and (len(options.paired) != 2 or options.paired[0] == options.paired[1]):
         raise InputError(Option("paired"), " takes two columns: the earlier answer and the later")
-    for key in ("items", "ticks") if options.paired else ():
-        if getattr(options, key):
+    for key in ("items", "ticks"):
+        if options.paired and getattr(options, key):
             raise InputError(Option("paired"), " names the question; leave out ", Option(key))
 
 

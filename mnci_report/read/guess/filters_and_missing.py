@@ -23,7 +23,9 @@ _RANGE = re.compile(rf"({_NUMBER})? ?\.\. ?({_NUMBER})?")
 def with_conditions(draft: Draft, given: Sequence[str] | None = None) -> Draft:
     """Add some conditions, or else all that the user gave."""
     table, conditions = draft.table, []
-    for text in draft.options.where if given is None else given:
+    if given is None:
+        given = draft.options.where
+    for text in given:
         condition = condition_of(text, table)
         j = table.position(condition.column, "where")
         condition = replace(condition, column=table.columns[j].name, position=j)

@@ -15,6 +15,7 @@ from mnci_report.read.table.numerals import number_in, percent_readings, printed
 
 _MOSTLY = 0.75
 _MOST_LABEL_COLUMNS = 5
+_FLOAT_ERROR = 1e-5
 
 
 @dataclass(frozen=True)
@@ -81,5 +82,6 @@ def _agree(printed: Sequence[_Row], inside: Sequence[_Row], kept: Sequence[int])
     agreeing = 0
     for row in printed:
         implied = 100 * row.count / (bases[tuple(row.labels[k] for k in kept)] or 1)
-        agreeing += any(abs(value - implied) <= step + 1e-5 for value, step in row.percents)
+        if any(abs(value - implied) <= step + _FLOAT_ERROR for value, step in row.percents):
+            agreeing += 1
     return agreeing >= _MOSTLY * len(printed)

@@ -236,8 +236,10 @@ class _LongTotalSearch:
         """Totals that stand only in rows whose other labels are blank, as a closing total does."""
         for j, own in self.columns.items():
             others = [other for k, other in self.columns.items() if k != j]
+            if not others:
+                continue
             blanks = np.any([other.rows_with("") for other in others], axis=0)
-            for label in [*own.named(), ""] if others else []:
+            for label in [*own.named(), ""]:
                 rows = self.alive & own.rows_with(label)
                 if not rows.any() or not blanks[rows].all() or self._is_kept(own.column, label):
                     continue

@@ -26,6 +26,8 @@ from mnci_report.read.table.source import SAMPLE_ROWS, FileColumn
 
 A_WEIGHT = "a weight"
 _MOST_GUESSED_NUMBERS = 20
+_LONGEST_SCALE = 7
+"""Among few rows, only numbers as small as a rating scale's are taken for codes."""
 
 COUNT_NAMES = {"count", "counts", "n", "freq", "frequency", "frequencies", "n(%)", "anzahl"}
 COUNT_NAMES |= {"häufigkeit", "effectif", "effectifs", "frecuencia", "aantal", "antal"}
@@ -118,9 +120,11 @@ def look_like_codes(samples: Sequence[Sequence[RawCell]], fewest: int = 0) -> bo
         if None in numbers and any(map(is_figure, (t for t in texts if "(" in t))):
             continue
         if rows > FEW_ROWS:
-            coded += len(numbers) <= rows / 2 and len(numbers) <= _MOST_GUESSED_NUMBERS
+            is_coded = len(numbers) <= rows / 2 and len(numbers) <= _MOST_GUESSED_NUMBERS
         else:
-            coded += len(numbers) < rows and max(number or 0 for number in numbers) <= 7
+            is_coded = len(numbers) < rows and max(n or 0 for n in numbers) <= _LONGEST_SCALE
+        if is_coded:
+            coded += 1
     return len(samples[0]) >= fewest and 2 * coded >= len(samples)
 
 

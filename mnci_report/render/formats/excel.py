@@ -226,8 +226,10 @@ def _header(sheet: _Sheet, table: Table) -> None:
 
 def _body(sheet: _Sheet, table: Table) -> None:
     first = sheet.row
-    last = first + sum(len(s.rows) + bool(s.heading) for s in table.sections) - 1
-    last += ends_in_bar(table)
+    headings = sum(1 for section in table.sections if section.heading)
+    last = first + headings + sum(len(section.rows) for section in table.sections) - 1
+    if ends_in_bar(table):
+        last += 1
 
     def rules() -> Look:
         is_top = sheet.row == first and not has_column_headers(table)

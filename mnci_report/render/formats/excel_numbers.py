@@ -13,9 +13,11 @@ _DIGITS_KEPT = 15
 
 
 def number_format(cell: Cell, value: float, decimal_mark: str, widest_mark: str) -> str:
-    # An underscore leaves the room of the next character, which keeps a column's numbers in line.
-    room = "".join(f"_{char}" for char in f" {widest_mark}"[len(cell.mark) + bool(cell.mark) :])
-    ending = _literal(f" {cell.mark}" * bool(cell.mark)) + room * bool(widest_mark)
+    mark = f" {cell.mark}" if cell.mark else ""
+    ending = _literal(mark)
+    if widest_mark:
+        # An underscore leaves the room of the next character, which keeps the numbers in line.
+        ending += "".join(f"_{char}" for char in f" {widest_mark}"[len(mark) :])
     shown = _ordinary(cell.text, ending, decimal_mark)
     if shown and rounded(value, shown[1]) == shown[0]:
         return shown[2]
@@ -37,7 +39,8 @@ def _ordinary(spans: Text, ending: str, decimal_mark: str) -> tuple[float, int, 
     number = float(f"0{digits}.{decimals}") * (-1 if sign in ("−", "-") else 1)
     body = "#,##0" if "G" in whole else "0" if whole else "#"
     body += ("." + "0" * len(decimals) if decimals else "") + _literal(percent) + ending
-    plus, minus = _literal("+" * (sign == "+")), _literal("−" if number or sign else "")
+    plus = _literal("+") if sign == "+" else ""
+    minus = _literal("−") if number or sign else ""
     return number, len(decimals), f"{plus}{body};{minus}{body}"
 
 

@@ -66,7 +66,7 @@ def captioned(
 
         images = target.images(block.id, pages(block, document, "png"), ".png")
         # Pandoc would give an image that stands alone a second caption.
-        after = "&nbsp;" * target.links_whole_path
+        after = "&nbsp;" if target.links_whole_path else ""
         chunks += [f"![{label}]({quote(target.link(image))}){after}" for image in images]
     return [*chunks, *map(_paragraph, block.notes)], images
 

@@ -65,9 +65,12 @@ def _require_templates(engine: str, folder: Path | None) -> None:
     """The choice of an engine must not silently set a user's templates aside."""
     used, other = ("typst", "latex") if engine == _TYPST else ("latex", "typst")
     if folder and (folder / other).is_dir() and not (folder / used).is_dir():
+        if engine == _TYPST:
+            remedy = "install TeX Live to use them, or do without them through "
+        else:
+            remedy = "choose "
         raise InputError(
             f"{engine} would ignore the templates in {folder / other}; ",
-            "install TeX Live to use them, or do without them through " * (engine == _TYPST),
-            "choose " * (engine != _TYPST),
+            remedy,
             Option("engine", _TYPST),
         )

@@ -61,7 +61,8 @@ def hosted(item: Numbered, document: Document) -> str:
     xml = "".join(_table(parts, item, document, styled=False))
     face = _face(document.theme)
     fonts = element("rFonts", ascii=face, hAnsi=face)
-    return re.sub("<w:rPr(?:>|(/>))", lambda m: f"<w:rPr>{fonts}{'</w:rPr>' * bool(m[1])}", xml)
+    xml = xml.replace("<w:rPr>", f"<w:rPr>{fonts}")
+    return xml.replace("<w:rPr/>", f"<w:rPr>{fonts}</w:rPr>")
 
 
 def _contents(document: Document, file: WordFile) -> Iterator[tuple[bool, Iterable[str]]]:
@@ -151,7 +152,10 @@ def _set_styles(file: WordFile, theme: Theme) -> None:
     file.styles["Caption"].paragraph_format.keep_with_next = True
     file.styles["Caption"].paragraph_format.keep_together = True
     file.styles["Table Note"].paragraph_format.keep_together = True
-    for name in ["Title", "Subtitle"] * theme.centred_title + ["Caption"] * theme.centred_tables:
+    centred = ["Title", "Subtitle"] if theme.centred_title else []
+    if theme.centred_tables:
+        centred.append("Caption")
+    for name in centred:
         file.styles[name].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.CENTER
 
 
@@ -181,7 +185,7 @@ def _caption(item: Numbered, title: Text, document: Document, *, continued: bool
 def _notes(notes: tuple[Text, ...], indent: str = "", points: float = 0) -> Iterator[str]:
     spacing = element("spacing", before=twips(3), after=0) if points else ""
     for count, note in enumerate(notes, 1):
-        held = _KEEP * (count < len(notes))
+        held = _KEEP if count < len(notes) else ""
         yield _paragraph(runs(note, points), "TableNote", held, spacing, indent)
 
 
@@ -211,7 +215,7 @@ def _figure(figure: Figure, item: Numbered, document: Document, file: WordFile) 
         picture = file.part.new_pic_inline(io.BytesIO(png))
         picture.docPr.set("id", str(1000 * item.number + page))
         picture.docPr.set("descr", plain(figure.caption))
-        held = _KEEP * (bool(figure.notes) and page == len(images))
+        held = _KEEP if figure.notes and page == len(images) else ""
         yield _paragraph(_caption(item, figure.caption, document, continued=page > 1), "Caption")
         yield _paragraph(element("r", element("drawing", picture.xml)), "Normal", held)
     yield from _notes(figure.notes)

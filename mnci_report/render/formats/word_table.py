@@ -99,7 +99,7 @@ def _header_rows(part: TablePart, emphasis: Emphasis) -> Iterator[str]:
         rows.append([(c.header, _Box(width, 1, _alignment(c.align))) for c, width in columns])
     for count, row in enumerate(rows, 1):
         is_last = count == len(rows)
-        look = _Look(is_header=True, before=2.5, after=2.5 * is_last, ruled=is_last)
+        look = _Look(is_header=True, before=2.5, after=2.5 if is_last else 0.0, ruled=is_last)
         yield _row([_boxed(emphasised(s, emphasis), box, look, part.size) for s, box in row], look)
 
 
@@ -133,7 +133,7 @@ def _body_rows(part: TablePart, font: Font, theme: Theme) -> Iterator[str]:
 
 
 def _row(cells: list[str], look: _Look) -> str:
-    header = "<w:tblHeader/>" * look.is_header
+    header = "<w:tblHeader/>" if look.is_header else ""
     return f"<w:tr><w:trPr><w:cantSplit/>{header}</w:trPr>{''.join(cells)}</w:tr>"
 
 
@@ -171,7 +171,7 @@ def _opening(box: _Box, look: _Look, size: float) -> str:
     paragraph = element(
         "pPr",
         element("pStyle", val="TableText"),
-        "<w:keepNext/>" * look.held,
+        "<w:keepNext/>" if look.held else "",
         # A paragraph's rule stops at the cell's margins, which parts it from the next spanner's.
         element("pBdr", _rule("bottom", _THIN, space=2)) if box.ruled else "",
         element("spacing", before=twips(look.before), after=twips(look.after)),

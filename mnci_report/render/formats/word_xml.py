@@ -43,15 +43,15 @@ def _styled(
     string: str, bold: bool, italic: bool, script: str, size: float, extra: float = 0
 ) -> str:
     properties = (
-        "<w:b/>" * bold,
-        "<w:i/>" * italic,
+        "<w:b/>" if bold else "",
+        "<w:i/>" if italic else "",
         element("spacing", val=twips(extra)) if extra else "",
         element("sz", val=round(size * 2)) if size else "",
         element("szCs", val=round(size * 2)) if size and not string.isascii() else "",
         element("vertAlign", val=_SCRIPTS[script]) if script else "",
     )
     return "".join(
-        f"<w:r>{element('rPr', *properties, '<w:rtl/>' * backwards)}"
+        f"<w:r>{element('rPr', *properties, '<w:rtl/>' if backwards else '')}"
         f'<w:t xml:space="preserve">{escape(stretch, quote=False)}</w:t></w:r>'
         for backwards, stretch in _directions(string)
     )

@@ -148,7 +148,8 @@ def _shape(field: Text, decimal_mark: str) -> tuple[str, str]:
     cut = len(plain(field[:first])) + (whole.end() if whole else 0)
     shape = plain(field).translate(_SAME_WIDTH)
     # A range such as (3.6–6.2) has no one mark to line up, and starts where the others do.
-    cut *= sum(span.number for span in field) == 1
+    if sum(span.number for span in field) != 1:
+        return "", shape
     return shape[:cut], shape[cut:]
 
 

@@ -104,7 +104,7 @@ def _widened(table: Table, widths: list[float], target: float) -> list[float]:
     spare = max(target - fsum(widths), 0)
     prose = [place for place, column in enumerate(table.columns) if column.align == "prose"]
     takers = prose or range(len(widths))
-    return [w + spare / len(takers) * (place in takers) for place, w in enumerate(widths)]
+    return [w + spare / len(takers) if place in takers else w for place, w in enumerate(widths)]
 
 
 def _grown(widths: list[float], wanted: list[float], room: float) -> list[float]:

@@ -29,7 +29,8 @@ def reach(row: Sequence[Cell]) -> int:
 
 def indentation(row: Sequence[Cell], section: Section) -> int:
     """By how many levels a row's first cell is set in."""
-    return bool(section.heading) + (row[0].indent if row else 0)
+    own = row[0].indent if row else 0
+    return own + 1 if section.heading else own
 
 
 def spanner_rows(table: Table) -> list[list[HeaderCell]]:

@@ -38,7 +38,9 @@ class Page:
 
 def paper(font: Font, *, may_turn: bool, em: Callable[[int], float] = float) -> Page:
     """A printed page. `em` gives the points in an em at each size."""
-    lines = [(TEXT_POINTS, False), *[(LANDSCAPE_POINTS, True)] * may_turn]
+    lines = [(TEXT_POINTS, False)]
+    if may_turn:
+        lines.append((LANDSCAPE_POINTS, True))
     settings = (
         Setting(size, points / em(size), gap, landscape)
         for points, landscape in lines

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mnci_report.document.model import Cell, Section
 from mnci_report.render.layout.fit import TablePart
-from mnci_report.render.layout.grid import reach
+from mnci_report.render.layout.grid import indentation, reach
 
 
 class CellSlot(NamedTuple):
@@ -48,7 +48,7 @@ def placed_rows(
         own = usual[0]._replace(
             width=sum(slot.width for slot in columns[:covered]),
             reach=covered,
-            indent=(headed + row[0].indent) * indents,
+            indent=indentation(row, section) if indents else 0,
         )
         yield zip((row[0], *row[covered:]), (own, *columns[covered:]), strict=True)
 
@@ -60,9 +60,13 @@ def kept_rows(part: TablePart) -> list[int]:
     """
     holds: list[bool] = []
     for section, own in zip(part.table.sections, part.paging.holds, strict=True):
-        holds += [True] * (1 + bool(section.heading)) + list(own)
+        holds.append(True)
+        if section.heading:
+            holds.append(True)
+        holds += own
     # The last row keeps the first note. A page may end between any other two.
-    holds[-1:] = [True] * bool(holds)
+    if holds:
+        holds[-1] = True
     holds += [True] + [False] * len(part.table.notes)
     counts, start = [0] * len(holds), 0
     for place, held in enumerate(holds):

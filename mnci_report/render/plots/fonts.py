@@ -24,7 +24,9 @@ def families(figure: Figure) -> list[str]:
     bundled = font_manager.findfont(font_manager.FontProperties(family=[BUNDLED]))
     lacking = _lacking(bundled, frozenset(filter(str.isprintable, "".join(strings))))
     chosen = [BUNDLED]
-    for name, path in _installed() if lacking else ():
+    if not lacking:
+        return chosen
+    for name, path in _installed():
         if (rest := _lacking(path, lacking)) != lacking:
             chosen.append(name)
             lacking = rest

@@ -24,6 +24,8 @@ _WIDEST_LABEL = 2.5
 _NARROWEST_PANEL = 1.15
 _SERIES_STEP = 0.088
 _BAR_STEP = 0.24
+_TITLE_GAP = 0.1
+_HEADING_GAP = 0.05
 _MOST_LINES = 3
 # Rows may close up this far to save a page.
 _TIGHTEST = 0.87
@@ -43,8 +45,9 @@ class PanelRow:
 
     @property
     def height(self) -> float:
-        title = 0.1 + LINE * max(map(_line_count, self.titles))
-        title += (0.05 + LINE * _line_count(self.heading)) * bool(self.heading)
+        title = _TITLE_GAP + LINE * max(map(_line_count, self.titles))
+        if self.heading:
+            title += _HEADING_GAP + LINE * _line_count(self.heading)
         return title + self.pitch * len(self.rows) + AXIS
 
 
@@ -138,8 +141,13 @@ def _cut(panels: tuple[Panel, ...], width: float, room: float, *, bars: bool) ->
 def _row_labels(labels: tuple[str, ...]) -> tuple[str, ...]:
     """Wrapped, and cut short after a few lines unless two would then read alike."""
     lines = [_wrapped(label, _WIDEST_LABEL).split("\n") for label in labels]
-    short = tuple("\n".join(own[:_MOST_LINES]) + "…" * (len(own) > _MOST_LINES) for own in lines)
+    short = tuple(map(_cut_short, lines))
     return short if len(set(short)) == len(set(labels)) else tuple(map("\n".join, lines))
+
+
+def _cut_short(lines: list[str]) -> str:
+    shown = "\n".join(lines[:_MOST_LINES])
+    return f"{shown}…" if len(lines) > _MOST_LINES else shown
 
 
 def _wrapped(string: str, inches: float) -> str:

@@ -112,7 +112,8 @@ class Evidence:
         ]
         bases: list[Any] = [own, *(size - self.total(unknown) for size in sizes), *sizes]
         if (self.has_percents and grid.printed[row].any()) or not grid.counts[row].any():
-            bases = [base for base in bases if self._agree([row], base)] + bases * forced
+            agreeing = [base for base in bases if self._agree([row], base)]
+            bases = agreeing + bases if forced else agreeing
         elif not forced:
             bases = [own]
         for base in bases:

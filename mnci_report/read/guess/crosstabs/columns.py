@@ -87,7 +87,9 @@ def _refuse_labels(
     source: TableSource, positions: Sequence[int], findings: CrosstabFindings
 ) -> None:
     """Codes, ranks and years are whole numbers too."""
-    for j in positions if len(positions) > 1 and not source.shape else ():
+    if len(positions) < 2 or source.shape:
+        return
+    for j in positions:
         name, cells = source.columns[j].name, source.sample(j)
         numbers = [any_number_in(cell) or 0 for cell in cells]
         in_order = len(numbers) > 2 and numbers == sorted(numbers)
@@ -114,13 +116,14 @@ def _with_bases(
         under.setdefault(tuple(header_cells(source.columns[j])[:-1]), []).append(j)
     found = {j: CountColumn(j) for j in positions}
     for spanner, pair in under.items():
-        for count, base in (pair, pair[::-1]) if len(pair) == 2 else ():
+        if len(pair) != 2:
+            continue
+        for count, base in (pair, pair[::-1]):
             first, second = (header_cells(source.columns[j])[-1] for j in (count, base))
             cells = zip(*(map(any_number_in, source.sample(j)) for j in (count, base)), strict=True)
             gaps = [b - a for a, b in cells if a is not None and b is not None] or [0]
-            if min(gaps) >= 0 < max(gaps) and _names_a_base(
-                first, second, spanner, source, findings
-            ):
+            base_is_larger = min(gaps) >= 0 and max(gaps) > 0
+            if base_is_larger and _names_a_base(first, second, spanner, source, findings):
                 found[count].base = found.pop(base).position
                 findings.leave_out([line_of(source.columns[base])], "base")
     return list(found.values())

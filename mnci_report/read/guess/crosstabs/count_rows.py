@@ -109,8 +109,10 @@ def indentation(label: RawCell) -> int:
     """Numbers are often aligned by spaces, and one space is often a slip."""
     if not isinstance(label, str) or is_figure(label) or is_blank(label):
         return 0
-    depth = len(found[0]) if (found := _INDENT.match(label)) else 0
-    return depth // 2 + bool(_OF_WHICH.match(label[depth:]))
+    indent = _INDENT.match(label)
+    spaces = len(indent[0]) if indent else 0
+    levels = spaces // 2
+    return levels + 1 if _OF_WHICH.match(label[spaces:]) else levels
 
 
 def _parsed(

@@ -161,7 +161,9 @@ class RowSorter:
 
     def _are_no_counts(self, texts: Sequence[str], name: str) -> bool:
         """A word such as "n/a" among whole numbers shows nothing, and is an error later."""
-        mark = self.findings.options.decimal or "," * (self.source.origin.separator == ";")
+        mark = self.findings.options.decimal or ""
+        if not mark and self.source.origin.separator == ";":
+            mark = ","
         whole = [text for text in texts if is_whole(text, mark)]
         others = [t for t in texts if t not in whole and t not in DASHES and not is_suppressed(t)]
         has_digits = any(map(str.isdigit, "".join(others)))

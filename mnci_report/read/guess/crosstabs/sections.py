@@ -117,7 +117,9 @@ class CrosstabSection:
     def _subtotals(self, evidence: Evidence) -> list[int]:
         """The subtotals of a question that shares its section with yes/no rows."""
         size = len(self.labels)
-        for length in range(size - 1, 2, -1) if size <= _MOST_MIXED_ROWS else ():
+        if size > _MOST_MIXED_ROWS:
+            return []
+        for length in range(size - 1, 2, -1):
             for rows in (range(length), range(size - length, size)):
                 with suppress(InputError):
                     margins = self._margins(rows)
@@ -131,11 +133,12 @@ class CrosstabSection:
         totals = [i for i, label in enumerate(self.labels) if is_total(label) and not keeps(label)]
         largest = self.grid.counts.max(axis=0)
         stated = np.where(np.isfinite(evidence.stated), evidence.stated, largest)
-        for i in (0, size - 1) if size > 1 else ():
-            named = name_of(self.labels[i]) >= Name.WHOLE or is_all(self.grid, i)
-            alone = set(totals) <= {i} and not keeps(self.labels[i])
-            if named and alone and (self.grid.counts[i] == stated).all():
-                totals, evidence = [i], replace(evidence, stated=stated)
+        if size > 1:
+            for i in (0, size - 1):
+                named = name_of(self.labels[i]) >= Name.WHOLE or is_all(self.grid, i)
+                alone = set(totals) <= {i} and not keeps(self.labels[i])
+                if named and alone and (self.grid.counts[i] == stated).all():
+                    totals, evidence = [i], replace(evidence, stated=stated)
         if not evidence.exists:
             return None
         subtotals = self._subtotals(evidence)

@@ -148,7 +148,9 @@ def _headerless(rows: Texts, start: int) -> Header | None:
     elif len(first) == 1 or (
         len(first) == 2 and not is_named(first[0], roles.CATEGORY_NAMES) and not _is_year(first[1])
     ):
-        columns = [FileColumn(""), FileColumn("count")][-len(first) :]
+        columns = [FileColumn("count")]
+        if len(first) == 2:
+            columns.insert(0, FileColumn(""))
     else:
         raise InputError(
             "the first row holds numbers where the names of the columns should be; if there is no "

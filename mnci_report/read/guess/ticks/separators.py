@@ -28,7 +28,9 @@ def separator_of_ticks(cells: Iterable[RawCell]) -> str | None:
     if not _support(people, separator):
         return None
     options = {label_key(part) for text in people for part in split(text, separator)}
-    few = len(options) <= min(len(people) - (separator == ","), _MOST_GUESSED_OPTIONS)
+    # Commas are common in ordinary answers, so they need more different cells than options.
+    most = len(people) - 1 if separator == "," else len(people)
+    few = len(options) <= min(most, _MOST_GUESSED_OPTIONS)
     return separator if few else None
 
 
@@ -53,8 +55,8 @@ def found_separator(people: People, column: str) -> str:
         uses = {mark: _uses(people, mark) for mark in _SEPARATORS}
         best = next((mark for mark in _SEPARATORS if uses[mark]), "")
         rivals = [mark for mark in _SEPARATORS if best and uses[best] < _RARE * uses[mark]]
-    for mark in () if best else _IN_ANSWERS_TOO:
-        if _support(people, mark):
+    for mark in _IN_ANSWERS_TOO:
+        if not best and _support(people, mark):
             raise InputError(
                 f"{mark!r} in column {column!r} could separate options, or be part of one; to "
                 "split there give ",
@@ -156,8 +158,10 @@ def _inseparable(lists: Mapping[str, Sequence[str]], people: People) -> set[tupl
     heads: Counter[str] = Counter()
     tails: Counter[str] = Counter()
     for (first, second), n in pairs.items():
-        heads[first] += n * (n == singles[second])
-        tails[second] += n * (n == singles[first])
+        if n == singles[second]:
+            heads[first] += n
+        if n == singles[first]:
+            tails[second] += n
 
     def is_one_option(first: str, second: str, n: int) -> bool:
         continues = first[0].isupper() and second[0].islower()

@@ -93,7 +93,9 @@ def escape(string: str) -> str:
 def foreign_letters(string: str) -> dict[str, set[str]]:
     """The characters that need a Unicode engine and a font of their own, by script."""
     found: dict[str, set[str]] = {}
-    for script, run in () if _is_native(string) else _runs(unicodedata.normalize("NFC", string)):
+    if _is_native(string):
+        return found
+    for script, run in _runs(unicodedata.normalize("NFC", string)):
         if script:
             found.setdefault(script, set()).update(filter(str.isprintable, run))
     return found
