@@ -57,7 +57,9 @@ def settings(fonts: list[str]) -> AbstractContextManager[None]:
     return mpl.style.context(["default", ours])
 
 
-def draw_sheet(figure: Figure, sheet: layout.Sheet, decimal_mark: str) -> matplotlib.figure.Figure:
+def draw_sheet(
+    figure: Figure, sheet: layout.FigurePage, decimal_mark: str
+) -> matplotlib.figure.Figure:
     drawing = _Drawing(figsize=(layout.WIDTH, sheet.height), facecolor="white")
     axis, names = shared_axis(figure), layout.series_names(figure)
     top = sheet.height - sheet.legend_height
@@ -96,7 +98,9 @@ def _add_axes(drawing: matplotlib.figure.Figure, inches: Bbox, title: str, *, bo
     return axes
 
 
-def _scale(axes: Axes, axis: Axis, band: layout.Band, decimal_mark: str, *, labelled: bool) -> None:
+def _scale(
+    axes: Axes, axis: Axis, band: layout.PanelRow, decimal_mark: str, *, labelled: bool
+) -> None:
     if axis.logarithmic:
         axes.set_xscale("log")
         axes.minorticks_off()
@@ -157,7 +161,9 @@ def _whiskers(
     axes.plot(xs, ys, color=colour, linewidth=1.1, solid_capstyle="butt")
 
 
-def _legend(drawing: matplotlib.figure.Figure, sheet: layout.Sheet, keys: list[Artist]) -> None:
+def _legend(
+    drawing: matplotlib.figure.Figure, sheet: layout.FigurePage, keys: list[Artist]
+) -> None:
     # Matplotlib fills a legend by columns; this order makes it read across.
     order = sorted(range(len(sheet.legend)), key=lambda index: index % sheet.legend_columns)
     drawing.legend(

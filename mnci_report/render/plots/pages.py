@@ -12,7 +12,7 @@ WIDTH = 6.4
 POINTS = 8.0
 LINE = 0.135
 AXIS = 0.3
-"""The room under a band for its tick labels."""
+"""The room under a row of panels for its tick labels."""
 GUTTER = 0.22
 RIGHT_MARGIN = 0.18
 LEGEND_KEY = 0.55
