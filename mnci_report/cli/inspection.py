@@ -138,7 +138,10 @@ def _bases(dataset: Dataset) -> Iterator[tuple[str, ...]]:
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    """The last cell of each row takes what is left of the terminal's width."""
+    """Rows of cells as lines, with their columns aligned.
+
+    The last cell of each row takes what is left of the terminal's width.
+    """
     widths = [max(map(len, cells)) for cells in list(zip(*rows, strict=True))[:-1]]
     room = shutil.get_terminal_size((140, 24)).columns - sum(widths) - 2 * len(widths)
     for *cells, last in rows:

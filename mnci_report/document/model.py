@@ -50,7 +50,10 @@ def marked(spans: Text, mark: str) -> Text:
 
 
 def needs_raising(mark: str) -> bool:
-    """An asterisk is drawn small and high already."""
+    """Whether a footnote's mark must be set as a superscript.
+
+    An asterisk is drawn small and high already.
+    """
     return bool(mark.strip("*"))
 
 

@@ -186,7 +186,10 @@ _OPEN, _CLOSE = Span(" ("), Span(")")
 
 @lru_cache(maxsize=2**15)
 def _figures(sign: str, shown: float, form: str, decimal_comma: bool, bare_point: bool) -> Text:
-    """A large report repeats the same few thousand rounded numbers, so their spans are shared."""
+    """A number's sign and digits as text.
+
+    A large report repeats the same few thousand rounded numbers, so their spans are shared.
+    """
     figures = format(shown, form)
     if bare_point and figures.lstrip("-").startswith("0."):
         figures = figures.replace("0.", ".", 1)

@@ -227,7 +227,10 @@ def _tally_of(counts: Counts) -> Tally:
 
 
 def _refuse_answers(given: Any, table: NDArray[Any]) -> None:
-    """A column of people's answers would give a category for each person."""
+    """Stop if supposed counts look like one answer for each person.
+
+    A column of people's answers would give a category for each person.
+    """
     index: Any = getattr(given, "index", None)
     is_series = hasattr(given, "iloc")
     if isinstance(given, Mapping) or table.shape[1] > 1 or table.dtype.kind not in "iuf":

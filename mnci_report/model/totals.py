@@ -146,9 +146,10 @@ class _TotalSearch:
         return self.labels[tops[0].row] not in inner and self.counts[tops[0].row].sum() > FEW_PEOPLE
 
     def _forests(self, most: float | None) -> list[list[Node]]:
-        """With totals after their parts and before them; the one that explains more is first.
+        """The ways of arranging the rows under their sums.
 
-        An unnamed sum may have `most` as its chance. With None, only plain totals are sums.
+        With totals after their parts and before them; the one that explains more is first. An
+        unnamed sum may have `most` as its chance. With None, only plain totals are sums.
         """
 
         def accept(node: Node) -> bool:
@@ -194,7 +195,7 @@ class _TotalSearch:
         return ways > (FEW_PEOPLE if simple else _MANY_PEOPLE)
 
     def _names_its_parts(self, node: Node) -> bool:
-        """As "Total agree" does "Strongly agree" and "Agree", and as "CR + PR" does."""
+        """Whether a label names its parts, as "Total agree" does "Agree", and as "CR + PR" does."""
         own = _words(self.labels[node.row])
         parts = [_words(self.labels[part.row]) for part in node.parts]
         if len(parts) < 2 or not all(parts) or self.counts[node.row].sum() <= FEW_PEOPLE:

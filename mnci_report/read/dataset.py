@@ -31,7 +31,10 @@ def replay(plan: Plan, source: object, population: object = None) -> Dataset:
 
 
 def _are_bare_counts(values: list[object] | tuple[object, ...], options: ReadOptions) -> bool:
-    """A long list of numbers may be answers, so it takes the long way unless it is declared."""
+    """Whether a list of numbers can be taken for counts without making a plan.
+
+    A long list of numbers may be answers, so it takes the long way unless it is declared.
+    """
     keys = (field.name for field in fields(ReadOptions) if field.name != "shape")
     plain = all(getattr(options, key) == getattr(DEFAULTS, key) for key in keys)
     counted = options.shape == "crosstab" or (not options.shape and len(values) <= FEW_ROWS)

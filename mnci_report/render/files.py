@@ -27,7 +27,10 @@ class Target:
     """Whether images are linked from the working folder, and not from beside the file."""
 
     def may_turn_pages(self, language: str) -> bool:
-        """Only our own templates are sure to turn the page for a table that needs it."""
+        """Whether a wide table may be set on a landscape page.
+
+        Only our own templates are sure to turn the page for a table that needs it.
+        """
         is_overridden = self.templates and (self.templates / language).is_dir()
         return self.layout != "bare" and not is_overridden
 

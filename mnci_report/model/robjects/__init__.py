@@ -38,7 +38,10 @@ def from_r(value: Any) -> Any:
 
 
 def argument_from_r(value: Any) -> Any:
-    """R has no scalars, so one of its vectors of length one stands for its value."""
+    """An argument's value in Python, where it may have come from R.
+
+    R has no scalars, so one of its vectors of length one stands for its value.
+    """
     if isinstance(value, dict) and any(map(is_r_object, value.values())):
         return {key: argument_from_r(element) for key, element in value.items()}
     converted = from_r(value)
@@ -115,7 +118,10 @@ def _labelled_counts(frame: Any) -> Any:
 
 
 def _coefficients_from_r(value: Any) -> Any:
-    """A matrix has a row for each contrast, as in multcomp."""
+    """The coefficients of contrasts, where they may have come from R.
+
+    A matrix has a row for each contrast, as in multcomp.
+    """
     data = argument_from_r(value)
     if not is_r_object(value) or not hasattr(data, "iterrows"):
         return data

@@ -189,7 +189,7 @@ def _ours(file: FileCounts, *, weighted: bool) -> dict[str, Value]:
 
 
 def _figures(account: Account) -> dict[str, int]:
-    """R has 0 for the last, so ours must add up."""
+    """The account's numbers of rows, by name. R has 0 for the last, so ours must add up."""
     left_out = dict.fromkeys(REASONS, 0) | account.left_out
     return {
         "read": account.read,

@@ -37,7 +37,10 @@ def missing_codes_of(plan: Plan | ColumnPlan) -> tuple[MissingCode, ...]:
 
 
 def _filled_down(source: TableSource, filled: Sequence[int]) -> TableSource:
-    """As in a pivot table, a label may be written only on the first of its rows."""
+    """The table with the blanks of some columns filled from above.
+
+    As in a pivot table, a label may be written only on the first of its rows.
+    """
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
         above: dict[int, RawCell] = dict.fromkeys(filled)
@@ -55,7 +58,10 @@ def _filled_down(source: TableSource, filled: Sequence[int]) -> TableSource:
 
 
 def _repeated(columns: Mapping[int, Coded], above: dict[int, RawCell]) -> dict[int, Coded]:
-    """`above` has the last label of each column, from left to right, and is kept up to date."""
+    """The columns with their labels repeated down into the blanks.
+
+    `above` has the last label of each column, from left to right, and is kept up to date.
+    """
     found: dict[int, Coded] = {}
     starts = np.zeros(len(columns[next(iter(above))].codes), dtype=np.bool_)
     for j in above:

@@ -147,7 +147,7 @@ class _Test:
             log.say(message("reading.where-unmatched", column=name, values=unmatched))
 
     def _shown(self, value: str) -> object:
-        """A code is shown by its label."""
+        """A condition's value as a note prints it. A code is shown by its label."""
         labels = (label for code, label in self.column.declared.items() if self._is(code, value))
         if not value:
             return message("reading.where-missing")

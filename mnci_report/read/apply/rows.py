@@ -85,7 +85,10 @@ def _rows_of_data(plan: Plan, frame: TableSource, log: ReadLog) -> TableSource:
 
 
 def _header_repeats(header: Sequence[str], frame: TableSource) -> Callable[[Piece], Flags]:
-    """Every column is read only once a row has the header's cells in those that are counted."""
+    """A function that marks the rows of a piece that repeat the header.
+
+    Every column is read only once a row has the header's cells in those that are counted.
+    """
 
     def matching(piece: Piece) -> Flags:
         found = np.full(len(piece.rows), bool(header))

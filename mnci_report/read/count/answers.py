@@ -120,7 +120,10 @@ class PatternNumbering:
 
 
 def _distinct_rows(packed: NDArray[np.uint8]) -> tuple[Sequence[bytes], Integers]:
-    """In ascending order. Rows of up to eight bytes sort far faster as numbers."""
+    """The different rows, and each row's place among them.
+
+    In ascending order. Rows of up to eight bytes sort far faster as numbers.
+    """
     size = packed.shape[1]
     if size > 8:
         distinct, codes = np.unique(packed.view(f"V{size}").ravel(), return_inverse=True)

@@ -182,7 +182,10 @@ class CellCounter:
     def _add_items(
         self, items: ItemSums, piece: Piece, rows: _GatheredRows
     ) -> list[tuple[WeightSums, Integers, Integers]]:
-        """Also return each row's record and span, where there are replicate weights."""
+        """Add a piece's yes/no answers to the sums.
+
+        Also return each row's record and span, where there are replicate weights.
+        """
         marks = items.marker.marks(piece)
         cells, records = _add(items.sums, items.patterns.encode(np.column_stack(marks)), rows)
         numbers = cells.of_rows(records)

@@ -24,7 +24,10 @@ from mnci_report.words.message import message
 
 
 def count(plan: Plan, opened: OpenedTable, population: OpenedTable | None = None) -> Dataset:
-    """`population` is the file of people at risk, where events have one."""
+    """Count an opened file by its plan.
+
+    `population` is the file of people at risk, where events have one.
+    """
     log = ReadLog()
     frame = framed(plan, opened)
     if plan.population:

@@ -85,7 +85,7 @@ def _omissions(plan: Plan) -> Iterator[Message]:
 
 
 def _in_sixes(labels: Sequence[str]) -> Iterator[Sequence[str]]:
-    """A longer list in quotation marks would be cut short."""
+    """The labels, six at a time. A longer list in quotation marks would be cut short."""
     return (labels[start : start + 6] for start in range(0, len(labels), 6))
 
 

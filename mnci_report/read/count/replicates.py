@@ -57,7 +57,10 @@ class ReplicateReader:
             self._sizes[row] += replicated.sum(), ((replicated - weights) ** 2).sum()
 
     def check_size(self) -> None:
-        """A respondent's replicate weights are near the main weight on average."""
+        """Stop unless the replicate weights have the size that their declaration implies.
+
+        A respondent's replicate weights are near the main weight on average.
+        """
         (total, squares), *readings = self._sizes
         declared, other = readings[::-1] if self.design.multipliers else readings
         flag = Option("replicate_multipliers", True)

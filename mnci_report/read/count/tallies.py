@@ -66,7 +66,10 @@ def tally_of(question: QuestionSums, counter: CellCounter, columns: TableColumns
 def _by_cells(
     tally: Tally, records: _Records, rows: Integers, columns: TableColumns, counter: CellCounter
 ) -> Tally:
-    """Disjoint groups with no design need no records, which for many categories would be large."""
+    """The tally with its counts and weights summed by cell.
+
+    Disjoint groups with no design need no records, which for many categories would be large.
+    """
     groups = np.where(columns.members.any(axis=1), columns.members.argmax(axis=1), MISSING)
     # MISSING is -1, so what is missing gathers in an extra last row and column.
     sums = np.zeros((3, len(tally.categories) + 1, len(tally.groups) + 1))

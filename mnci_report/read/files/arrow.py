@@ -39,7 +39,7 @@ class ArrowColumn(Deferred):
 
 
 def of_dictionary(array: Any) -> Coded:
-    """For a dictionary array that has no nulls, and whose entries are in order of appearance.
+    """The cells of a dictionary array with no nulls, whose entries are in order of appearance.
 
     The codes stay 32 bits wide and read-only, which halves the memory of a wide piece.
     """

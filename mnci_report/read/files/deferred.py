@@ -51,7 +51,10 @@ class Numbers(Deferred):
 
 
 def cells_of_numbers(array: NDArray[Any]) -> list[RawCell]:
-    """A single-precision 0.1 is 0.1, which widening it would turn into 0.10000000149."""
+    """An array's numbers as cells.
+
+    A single-precision 0.1 is 0.1, which widening it would turn into 0.10000000149.
+    """
     if array.dtype.kind == "f" and array.itemsize < 8:
         array = array.astype(str).astype(np.float64)
     return list(map(cell_of, array.tolist()))

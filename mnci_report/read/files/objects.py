@@ -73,7 +73,10 @@ def source_of_vector(
     values: Sequence[object],
     options: ReadOptions,
 ) -> TableSource:
-    """Numbers are counts, and anything else is each respondent's answer."""
+    """A list of values as a table.
+
+    Numbers are counts, and anything else is each respondent's answer.
+    """
     cells = list(map(cell_of, values))
     answers = bool(column.declared) or not roles.is_numeric(cells)
     undecided = labels is None and not options.shape

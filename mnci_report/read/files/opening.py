@@ -215,7 +215,10 @@ def _library_errors(description: str) -> Iterator[None]:
 
 
 def _on_disk(given: str, path: Path, scratch: Path) -> Path:
-    """Pipes are copied, since a file is read more than once."""
+    """The path of a file that holds the input.
+
+    Pipes are copied, since a file is read more than once.
+    """
     if given == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("nothing is piped in")

@@ -29,7 +29,10 @@ def open_file(file: File, options: ReadOptions) -> TableSource:
 
 
 def open_stream(data: Any, scratch: Path) -> TableSource:
-    """A table in memory is read where it lies. Anything else may be readable only once."""
+    """Open an Arrow stream as a table that can be read more than once.
+
+    A table in memory is read where it lies. Anything else may be readable only once.
+    """
     reader = _reader(data)
     if hasattr(data, "to_pandas"):
         return _source(reader.schema, lambda: _reader(data), len(data))

@@ -47,7 +47,10 @@ def _chosen(wanted: str, names: list[str]) -> str:
 
 
 def _first_with_a_table(book: CalamineWorkbook, names: list[str]) -> CalamineSheet:
-    """A sheet of one column is more often a cover or notes than the data."""
+    """The first sheet with several rows and columns, or else the longest.
+
+    A sheet of one column is more often a cover or notes than the data.
+    """
     sheets = map(book.get_sheet_by_name, names)
     table = next((sheet for sheet in sheets if sheet.width > 1 and sheet.height > 1), None)
     return table or max(map(book.get_sheet_by_name, names), key=lambda sheet: sheet.height)
@@ -96,7 +99,10 @@ def _cell(value: object) -> RawCell:
 
 
 def _is_label(rows: list[list[RawCell]], top: int, left: int, options: ReadOptions) -> bool:
-    """A merged number may be a count, which must not be repeated, unless it heads its rows."""
+    """Whether a merged cell is a label, to be repeated in the cells that it covers.
+
+    A merged number may be a count, which must not be repeated, unless it heads its rows.
+    """
     row = rows[top]
     if isinstance(row[left], str) or all(map(is_blank, row[:left])):
         return True
@@ -120,7 +126,10 @@ def _refuse_oversized(path: Path) -> None:
 
 
 def _refuse_stray_cell(archive: zipfile.ZipFile, name: str) -> None:
-    """One far-off cell would make the library set aside memory for the whole rectangle."""
+    """Stop if a sheet's cells span too large an area.
+
+    One far-off cell would make the library set aside memory for the whole rectangle.
+    """
     with archive.open(name) as member:
         declared = re.search(rb'dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"', member.read(4096))
         area = declared and column_number(declared[1].decode()) * int(declared[2])

@@ -131,7 +131,10 @@ def _summarises(draft: Draft, row: NumberedRow, later: Sequence[NumberedRow]) ->
 def _is_a_statistic(
     draft: Draft, row: NumberedRow, others: TableSource, figures: Sequence[int]
 ) -> bool:
-    """Max is also a name and Average an answer, but neither is a number among identifiers."""
+    """Whether a row is a statistic of the others; stop if it could also be a person.
+
+    Max is also a name and Average an answer, but neither is a number among identifiers.
+    """
     (place, label), texts = _label(row), list(map(text_of, row[1]))
     if label_key(label) in ("mean", "average") and _holds_means(others, figures, texts):
         return True

@@ -83,7 +83,10 @@ def _is_idaho(source: TableSource, j: int) -> bool:
 
 
 def is_row_total(source: TableSource, count: int) -> bool:
-    """A crosstab's last column may be called N."""
+    """Whether a supposed column of counts is the sum of other columns in each sampled row.
+
+    A crosstab's last column may be called N.
+    """
     parts = [j for j in label_columns(source, count)[1:] if could_be_counts(source, j)]
     rows = zip(*map(source.sample, [count, *parts]), strict=True)
     return len(parts) > 1 and all(

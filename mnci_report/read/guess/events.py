@@ -19,7 +19,10 @@ from mnci_report.read.table.source import TableSource
 
 
 def as_events(first: Draft, population: Draft | None) -> Draft:
-    """With no `population` of its own, the file of events also lists everybody at risk."""
+    """Plan to read one row for each event.
+
+    With no `population` of its own, the file of events also lists everybody at risk.
+    """
     options, draft = first.options, without_total_rows(first)
     table = draft.table
     subject = table.position(options.subject or "", "subject")
@@ -62,7 +65,10 @@ def _at_risk(draft: Draft, of_events: list[str], *, own: bool) -> Draft:
 
 
 def _require_people_with_none(draft: Draft, subject: int) -> None:
-    """With no population, a subject with no event must show that everybody is listed."""
+    """Stop if every subject has an event.
+
+    With no population, a subject with no event must show that everybody is listed.
+    """
     marker = marker_of(draft.plan, draft.table, ReadLog())
     subjects: set[RawCell] = set()
     affected: set[RawCell] = set()

@@ -59,12 +59,18 @@ def names_statistic(label: str) -> bool:
 
 
 def may_name_statistic(label: str) -> bool:
-    """Also true of labels such as SD, which is as often stable disease or South Dakota."""
+    """Whether a label could name a statistic.
+
+    Also true of labels such as SD, which is as often stable disease or South Dakota.
+    """
     return names_statistic(label) or bool(_PERHAPS_STATISTIC.fullmatch(label))
 
 
 def is_likely_statistic(label: str, labels: Sequence[str]) -> bool:
-    """The median is also a nerve, so alone among other labels it must at least come last."""
+    """Whether a label probably names a statistic, given the labels beside it.
+
+    The median is also a nerve, so alone among other labels it must at least come last.
+    """
     if label.casefold() not in ("mean", "median", "±", "+/-"):
         return names_statistic(label)
     others = [own for own in labels if not may_be_total(own)]
@@ -117,7 +123,10 @@ def weighted_counts(cause: str) -> InputError:
 
 
 def refuse_statistics(draft: Draft, summed: Sequence[int], shown: Sequence[int]) -> None:
-    """Long counts may list each estimate and its margin of error under one column of values."""
+    """Stop if a label in long counts names a statistic or a base.
+
+    Long counts may list each estimate and its margin of error under one column of values.
+    """
     settled = set(map(label_key, (*draft.options.keep, *draft.options.leave_out)))
     for j in (*summed, *shown):
         labels = _passing(draft, j)

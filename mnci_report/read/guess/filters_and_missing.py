@@ -58,7 +58,10 @@ def _by_labels_or_dates(condition: Condition, column: FileColumn) -> Condition:
 
 
 def condition_of(given: str, source: TableSource) -> Condition:
-    """The operator is the first that follows a column's name, which may itself hold one."""
+    """Parse a filter such as "age>=18".
+
+    The operator is the first that follows a column's name, which may itself hold one.
+    """
     splits = [found for found in _OPERATOR.finditer(given) if given[: found.start()].strip()]
     if not splits:
         raise InputError(

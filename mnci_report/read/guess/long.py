@@ -173,7 +173,10 @@ def _stack_among(
 
 
 def _refuse_summed_questions(source: TableSource, j: int, by: Sequence[int], count: int) -> None:
-    """To sum over a column of questions would count each person once for each."""
+    """Stop if a column that would be summed over seems to list questions.
+
+    To sum over a column of questions would count each person once for each.
+    """
     name = source.columns[j].name
     if is_named(name, _MAY_NAME_QUESTIONS) and _has_equal_sizes(source, j, by, count):
         raise InputError(

@@ -90,7 +90,10 @@ def _is_settled(stop: InputError, found: _FoundTotals, draft: Draft) -> bool:
 
 
 def _is_all_that_is_left(total: Omission, draft: Draft) -> bool:
-    """A filter may exclude all the parts, and so choose their total."""
+    """Whether a total's label is the only one in its column that passes the filter.
+
+    A filter may exclude all the parts, and so choose their total.
+    """
     rule, j = Filter(draft.plan, draft.table), total.in_column
     if j is None or j not in rule.positions or total.reason != "total":
         return False
@@ -132,7 +135,10 @@ class _LongTotalSearch:
         return _FoundTotals((*omissions, *self._asked(omissions)), tuple(remarks))
 
     def _parts(self, j: int) -> Iterator[tuple[str, Flags]]:
-        """Each stacked question has categories, and so totals, of its own."""
+        """The sets of rows in which a column's totals are sought, each with its name.
+
+        Each stacked question has categories, and so totals, of its own.
+        """
         stack = self.plan.stack
         if stack is None or j not in self.answers:
             yield "", self.alive.copy()

@@ -29,7 +29,10 @@ class _Choice:
 
 
 def as_respondents(draft: Draft) -> Draft:
-    """The draft of a population already has its `subject`, and takes its items from the events."""
+    """Plan to read one row for each person.
+
+    The draft of a population already has its `subject`, and takes its items from the events.
+    """
     of_events = draft.plan.subject is not None
     draft = with_groups(with_sample(without_total_rows(draft)))
     if not draft.table.sample(0):

@@ -234,7 +234,10 @@ def _people(source: TableSource, numeric: list[int], *, doubtful: bool) -> str:
 
 
 def _labelled(source: TableSource, figures: list[int], options: ReadOptions) -> str:
-    """Every row has its own label, which may be a category or may be a person's name."""
+    """The shape of a table with a column of labels beside its figures; stop if it is in doubt.
+
+    Every row has its own label, which may be a category or may be a person's name.
+    """
     first = source.sample(0)
     numbered, many = roles.is_numeric(first), len(first) > MOST_GUESSED_ANSWERS
     samples = [source.sample(j) for j in figures]

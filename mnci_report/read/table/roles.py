@@ -102,7 +102,10 @@ def holds_figures(cells: Sequence[RawCell]) -> bool:
 
 
 def _mostly_figures(texts: Counter[str]) -> bool:
-    """One slip of the keyboard does not make a column of words, nor do suppressed cells."""
+    """Whether most cells are figures.
+
+    One slip of the keyboard does not make a column of words, nor do suppressed cells.
+    """
     figures = sum(times for text, times in texts.items() if is_figure(text))
     neutral = sum(times for text, times in texts.items() if _is_neutral(text))
     return 2 * figures > texts.total() - neutral

@@ -74,7 +74,7 @@ OpenedTable = RawSheet | TableSource
 
 
 def sheet_of_rows(rows: Sequence[NumberedRow]) -> RawSheet:
-    """For a file that is held whole."""
+    """A sheet made of rows that are all held in memory."""
 
     @cache
     def table(extent: Extent) -> TableSource:

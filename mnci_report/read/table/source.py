@@ -262,7 +262,7 @@ def last_cells(source: TableSource, position: int) -> Sequence[RawCell]:
 def source_of_columns(
     columns: Sequence[FileColumn], size: int, coded: Callable[[int, slice], Coded]
 ) -> TableSource:
-    """For data held in memory. `coded` gives some rows of the column at a position."""
+    """A table held in memory. `coded` gives some rows of the column at a position."""
 
     def pieces(positions: Sequence[int]) -> Iterator[Piece]:
         if size < _ROWS_WORTH_THREADS:
@@ -292,6 +292,6 @@ def source_of_lists(
 def crosstab_of_lists(
     corner: str, down: Sequence[object], groups: Sequence[str], counts: Sequence[Sequence[object]]
 ) -> TableSource:
-    """`counts` has a list for each group."""
+    """A crosstab made of lists of labels and counts. `counts` has a list for each group."""
     source = source_of_lists([FileColumn(name) for name in (corner, *groups)], [down, *counts])
     return replace(source, shape="crosstab", stubs=1)

@@ -126,7 +126,10 @@ def _table(table: Table) -> str:
 
 
 def _header(table: Table, place: int) -> str:
-    """A pipe table has one header row, so a column's header takes in its spanners."""
+    """The header of one column.
+
+    A pipe table has one header row, so a column's header takes in its spanners.
+    """
     above = [
         spanner.text
         for row in table.spanners

@@ -62,7 +62,10 @@ def _is_installed(engine: str) -> bool:
 
 
 def _require_templates(engine: str, folder: Path | None) -> None:
-    """The choice of an engine must not silently set a user's templates aside."""
+    """Stop if the user's templates are all for the other engine.
+
+    The choice of an engine must not silently set a user's templates aside.
+    """
     used, other = ("typst", "latex") if engine == _TYPST else ("latex", "typst")
     if folder and (folder / other).is_dir() and not (folder / used).is_dir():
         if engine == _TYPST:

@@ -213,5 +213,8 @@ def _is_blank(span: object) -> bool:
 
 
 def _is_styled(spans: Text) -> bool:
-    """Most cells are not, and a template saves a macro call by printing those as they are."""
+    """Whether any span needs markup.
+
+    Most cells are not, and a template saves a macro call by printing those as they are.
+    """
     return any(s.bold or s.italic or s.script or s.new_line or not s.text for s in spans)

@@ -81,7 +81,10 @@ def _contents(document: Document, file: WordFile) -> Iterator[tuple[bool, Iterab
 
 
 def _section_end(file: WordFile) -> str:
-    """A section's page is described at its end, in a paragraph too small to need a page."""
+    """The paragraph that ends a section.
+
+    A section's page is described at its end, in a paragraph too small to need a page.
+    """
     return _paragraph(
         "",
         "Normal",
@@ -164,7 +167,10 @@ def _paragraph(content: str, style: str, *properties: str) -> str:
 
 
 def _caption(item: Numbered, title: Text, document: Document, *, continued: bool) -> str:
-    """The number is a field, so Word can renumber it, refer to it and list it."""
+    """The runs of a caption, with its label and number.
+
+    The number is a field, so Word can renumber it, refer to it and list it.
+    """
     theme = document.theme
 
     def label(string: str) -> str:

@@ -141,7 +141,10 @@ def _row(cells: list[str], look: _Look) -> str:
 def _cell(
     spans: Text, mark: str, underscored: bool, slot: CellSlot, look: _Look, size: float, font: Font
 ) -> str:
-    """Numbers are set flush left, at the indent that centres their column and aligns them."""
+    """The XML of one cell of a table's body.
+
+    Numbers are set flush left, at the indent that centres their column and aligns them.
+    """
     align, left, right = _alignment(slot.align), slot.indent * INDENT, 0.0
     if slot.align == "decimal" and holds_numbers(spans):
         taken = padded_width(spans, font) + mark_width(slot.widest_mark, font)

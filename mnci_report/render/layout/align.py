@@ -87,7 +87,7 @@ def lines(spans: Text) -> list[Text]:
 
 
 def is_numeric(cell: Cell) -> bool:
-    """A cell of numbers is aligned and never wrapped. One with words is centred."""
+    """Whether a cell holds numbers, and so is aligned and never wrapped. Words are centred."""
     return holds_numbers(cell.text)
 
 

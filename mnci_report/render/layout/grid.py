@@ -73,7 +73,10 @@ def bars(row: Sequence[Cell]) -> list[tuple[int, int]]:
 
 
 def ends_in_bar(table: Table) -> bool:
-    """Such a table needs an empty row, or its last bar would merge with the bottom rule."""
+    """Whether a bar runs under a table's last row.
+
+    Such a table needs an empty row, or its last bar would merge with the bottom rule.
+    """
     return any(cell.underscored for row in body_rows(table)[-1:] for cell in row)
 
 

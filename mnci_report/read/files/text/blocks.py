@@ -102,7 +102,10 @@ class _LargeText:
 
     @cached_property
     def _varied(self) -> set[int]:
-        """Weights and identifiers are left as text, since listing their values would be wasted."""
+        """The columns that have many different values in their first rows.
+
+        Weights and identifiers are left as text, since listing their values would be wasted.
+        """
         columns = zip(*map(self.extent.cropped, self._first_rows), strict=True)
         return {j for j, cells in enumerate(columns) if len(set(cells)) > _MANY_VALUES}
 

@@ -83,7 +83,10 @@ def encoding_of(path: Path, given: str | None) -> tuple[str, list[Message]]:
 
 
 def blocks_of(path: Path, overlap: int = 0) -> Iterator[bytes]:
-    """With `overlap`, each block starts with that many bytes of the one before."""
+    """A file's bytes, block by block.
+
+    With `overlap`, each block starts with that many bytes of the one before.
+    """
     with path.open("rb") as file:
         block = b""
         while more := file.read(_BLOCK):

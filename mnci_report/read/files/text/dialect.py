@@ -29,7 +29,7 @@ class Dialect:
     """Whether the header lacks a cell for the row names, as R's write.table leaves it."""
 
     def rows(self, lines: Iterable[str], number: int = 1) -> Iterator[NumberedRow]:
-        """`number` is that of the first row."""
+        """Split lines into numbered rows. `number` is that of the first row."""
         taken: list[str] = []
 
         def watched() -> Iterator[str]:
@@ -61,7 +61,10 @@ class Dialect:
 
 
 def dialect_of(start: str, given: str | None, part: str = "") -> Dialect:
-    """`start` is the beginning of the file, and `part` any lines of it that alone are read."""
+    """Find how a text file separates its cells.
+
+    `start` is the beginning of the file, and `part` any lines of it that alone are read.
+    """
     if re.match(r'\s*(?:<(?:\?xml|!doctype|html|table)|\[\s*[{\[]|\{\s*"|%PDF)', start, re.I):
         raise InputError("this is HTML, XML, JSON or PDF, which cannot be read; save it as CSV")
     hint = re.match(r'"?sep=(.)"?\1*\s*[\r\n]', start)

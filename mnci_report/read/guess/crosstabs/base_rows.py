@@ -49,7 +49,7 @@ def is_all(grid: CountGrid, row: int) -> bool:
 
 
 def _is_base(grid: CountGrid, i: int, named: list[int], findings: CrosstabFindings) -> bool:
-    """For a row that is called only "N" or "Base", which is also no, north or a stage.
+    """Whether a row called only "N" or "Base" is a base. N is also no, north or a stage.
 
     Where this holds though the counts do not add up to it, the reading will stop and ask.
     """

@@ -41,7 +41,10 @@ class Evidence:
 
     @property
     def has_percents(self) -> bool:
-        """A percentage beside only some of the groups is probably about something else."""
+        """Whether every group with any counts has a printed percentage.
+
+        A percentage beside only some of the groups is probably about something else.
+        """
         printed = self.grid.printed
         return bool(printed.any() and (printed.any(axis=0) | ~self.grid.counts.any(axis=0)).all())
 

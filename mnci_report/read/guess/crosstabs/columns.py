@@ -86,7 +86,10 @@ def count_columns(source: TableSource, stubs: int, findings: CrosstabFindings) -
 def _refuse_labels(
     source: TableSource, positions: Sequence[int], findings: CrosstabFindings
 ) -> None:
-    """Codes, ranks and years are whole numbers too."""
+    """Stop if a column of whole numbers seems to hold labels and not counts.
+
+    Codes, ranks and years are whole numbers too.
+    """
     if len(positions) < 2 or source.shape:
         return
     for j in positions:
@@ -110,7 +113,10 @@ def header_cells(column: FileColumn) -> list[str]:
 def _with_bases(
     source: TableSource, positions: list[int], findings: CrosstabFindings
 ) -> list[CountColumn]:
-    """In pairs such as "Events, Total" and "n, N", the second is the first one's denominator."""
+    """The columns of counts, each with its column of bases if it has one.
+
+    In pairs such as "Events, Total" and "n, N", the second is the first one's denominator.
+    """
     under: dict[tuple[str, ...], list[int]] = {}
     for j in positions:
         under.setdefault(tuple(header_cells(source.columns[j])[:-1]), []).append(j)
@@ -167,7 +173,10 @@ def _attach_percents(source: TableSource, found: list[CountColumn], percents: li
 
 
 def is_plain_percentage(column: FileColumn, counts: FileColumn) -> bool:
-    """Only such a percentage is evidence: not a cumulative one, or one such as "% change"."""
+    """Whether a column is named as simply the percentage of a column of counts.
+
+    Only such a percentage is evidence: not a cumulative one, or one such as "% change".
+    """
     words = _words(column)
     return words <= _words(counts) | _OF_PERCENTAGES or "within" in words
 

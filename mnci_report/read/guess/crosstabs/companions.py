@@ -158,7 +158,10 @@ def _is_serial(cells: Sequence[RawCell]) -> bool:
 
 
 def _holds_results(cells: Sequence[RawCell]) -> bool:
-    """Neither words nor whole numbers in most rows are: CI is also Côte d'Ivoire."""
+    """Whether a column's cells could be the results of a statistic.
+
+    Neither words nor whole numbers in most rows are: CI is also Côte d'Ivoire.
+    """
     texts = roles.answered(cells)
     worded = sum(times for text, times in texts.items() if _WORDS.fullmatch(text))
     if 2 * worded > texts.total():
@@ -187,7 +190,7 @@ def _is_once_for_each_question(source: TableSource, j: int) -> bool:
 
 
 def _numbers_the_rows(source: TableSource, rest: list[int]) -> bool:
-    """As R's write.csv and pandas do, before a column that has the real labels."""
+    """Whether the first column only numbers the rows, as R's write.csv and pandas make it do."""
     column, texts = source.columns[0], list(map(text_of, source.sample(0)))
     if len(rest) < 2 or source.stubs is not None or not is_named(column.name, _NUMBERINGS):
         return False

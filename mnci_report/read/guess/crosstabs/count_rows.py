@@ -106,7 +106,10 @@ def _rows(
 
 
 def indentation(label: RawCell) -> int:
-    """Numbers are often aligned by spaces, and one space is often a slip."""
+    """By how many levels a label is indented.
+
+    Numbers are often aligned by spaces, and one space is often a slip.
+    """
     if not isinstance(label, str) or is_figure(label) or is_blank(label):
         return 0
     indent = _INDENT.match(label)

@@ -41,7 +41,10 @@ class Attempt:
 def either_way(
     grid: CountGrid, groups_in: str | None, corner: str, options: ReadOptions
 ) -> Attempt:
-    """Groups are columns unless the user, or the printed percentages, say that they are rows."""
+    """Read the grid with its groups in columns or in rows, whichever fits.
+
+    Groups are columns unless the user, or the printed percentages, say that they are rows.
+    """
     first = groups_in or "columns"
     try:
         return _attempt(grid, first, corner, options)
@@ -169,7 +172,10 @@ def _without_total_blocks(grid: CountGrid, findings: CrosstabFindings) -> CountG
 
 
 def _joined(grid: CountGrid, findings: CrosstabFindings) -> CountGrid:
-    """Categories under several headings are one question if a total or a base spans them all."""
+    """The grid, with its headings folded into the labels if its rows are one question.
+
+    Categories under several headings are one question if a total or a base spans them all.
+    """
     named = [block for block in grid.blocks() if block]
     choice = findings.options.blocks
     whole = replace(grid, rows=[replace(row, text=row.name, block="") for row in grid.rows])
@@ -246,7 +252,10 @@ def _in_section(name: str, otherwise: Phrase) -> Iterator[None]:
 
 
 def _sections(grid: CountGrid) -> Iterator[tuple[str, list[int]]]:
-    """Rows under no heading are a section for as long as they are consecutive."""
+    """Each heading, with its rows.
+
+    Rows under no heading are a section for as long as they are consecutive.
+    """
     sections: dict[tuple[str, int], list[int]] = {}
     start = 0
     for i, row in enumerate(grid.rows):

@@ -272,7 +272,10 @@ def _label(table: TableSource, columns: Mapping[int, Coded], stubs: int, i: int)
 
 
 def _paired(draft: Draft, findings: CrosstabFindings) -> Draft:
-    """The categories are the earlier answers, unless they bear the name of the later ones."""
+    """Plan a crosstab of earlier answers against later ones.
+
+    The categories are the earlier answers, unless they bear the name of the later ones.
+    """
     plan = draft.plan
     if len(plan.printed) > 1:
         raise InputError(

@@ -82,7 +82,10 @@ class RowSorter:
         )
 
     def add(self, row: WrittenRow, *, indented: bool) -> None:
-        """`indented` is whether the next row is indented further."""
+        """Decide what kind of row this is, and record it.
+
+        `indented` is whether the next row is indented further.
+        """
         after_gap, self.previous = row.number > self.previous + 1, row.number
         side = list(row.side)
         has_statistic = self.lists_statistics or (len(side) > 1 and _is_percent_name(side[-1]))

@@ -69,7 +69,10 @@ class CrosstabSection:
         return label_key(label) in map(label_key, self.kept)
 
     def _answers_called_total(self) -> list[str]:
-        """A row called "Total" is an answer if it is printed with its share of all the rows."""
+        """The labels that look like totals but are answers.
+
+        A row called "Total" is an answer if it is printed with its share of all the rows.
+        """
         grid, rows = self.evidence.grid, range(len(self.labels))
         named = [i for i in rows if is_total(self.labels[i])]
         if len(named) != 1 or not grid.printed[named[0]].all() or is_all(grid, named[0]):
@@ -182,7 +185,10 @@ class CrosstabSection:
         )
 
     def _unconfirmed(self, margins: Margins) -> list[CrosstabQuestion]:
-        """With nothing printed but counts, only their sums can show several questions."""
+        """The questions of a section that no printed base or percentage confirms.
+
+        With nothing printed but counts, only their sums can show several questions.
+        """
         counts, choice, parts = self.grid.counts, self.findings.options.blocks, margins.parts
         if self.findings.options.base == "stated" and not margins.confirmed:
             raise InputError(

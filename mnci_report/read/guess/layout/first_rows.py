@@ -46,13 +46,19 @@ def doubt_about_names(first: Sequence[str], rows: Texts) -> tuple[Message, ...]:
 
 
 def _heads_numbers(name: str, cells: Sequence[str]) -> bool:
-    """More of the header may stand between a name and its numbers."""
+    """Whether a cell reads as a name over the cells below it.
+
+    More of the header may stand between a name and its numbers.
+    """
     worded = any(map(str.isalpha, name)) and not is_figure(name) and not looks_missing(name)
     return is_unlike(name, cells) or (worded and name not in cells[1:] and roles.is_numeric(cells))
 
 
 def has_its_opposite(name: str, cells: Sequence[str]) -> bool:
-    """A yes/no column is often named after its yes, as Vaccinated is beside Unvaccinated."""
+    """Whether some cell of a column is the negation of its name.
+
+    A yes/no column is often named after its yes, as Vaccinated is beside Unvaccinated.
+    """
     opposites = {negation + label_key(name) for negation in _NEGATIONS}
     return any(label_key(cell) in opposites for cell in set(cells))
 

@@ -33,7 +33,10 @@ def span(cells: Sequence[str]) -> tuple[int, int]:
 
 
 def first_full_row(rows: Texts) -> int:
-    """Titles and export details are narrower than the table, or read like "Exported: …"."""
+    """The index of the first row that is about as wide as the table.
+
+    Titles and export details are narrower than the table, or read like "Exported: …".
+    """
     ends = [span(cells)[1] for cells in rows if sum(map(bool, cells)) > 1]
     usual = median_low(ends) if len(ends) > 1 or (ends and len(rows) < 3) else 0
     for i, cells in enumerate(rows):
@@ -45,9 +48,10 @@ def first_full_row(rows: Texts) -> int:
 
 
 def header_of(rows: Texts, start: int, *, numbers_are_names: bool, has_names: bool) -> Header:
-    """`start` is the first full row: there may be spanners above it and more header below.
+    """Find the rows of the header, and name the columns from them.
 
-    `has_names` says that this row is known to hold names, so that only what follows is in doubt.
+    `start` is the first full row: there may be spanners above it and more header below. `has_names`
+    says that this row is known to hold names, so that only what follows is in doubt.
     """
     if export := qualtrics_header(rows, start) or options_header(rows, start):
         return export
@@ -86,7 +90,7 @@ def with_questions(rows: Texts, start: int) -> Header:
 
 
 def numbered(rows: Texts, start: int) -> Header:
-    """For a table with no header."""
+    """A header that numbers the columns from 1, for a table that has none."""
     return Header([FileColumn(str(j + 1)) for j in range(len(rows[start]))], start, start)
 
 
@@ -137,7 +141,10 @@ def _gives_units(rows: Texts) -> bool:
 
 
 def _headerless(rows: Texts, start: int) -> Header | None:
-    """Taking a row of counts for the header would lose it without a trace."""
+    """Names for the columns if the first row holds counts, and otherwise None.
+
+    Taking a row of counts for the header would lose it without a trace.
+    """
     first = rows[start]
     if not first[0] or not all(map(is_figure, first[1:] or first)):
         return None

@@ -138,7 +138,10 @@ def _refuse_closing_empty_rows(draft: Draft) -> None:
 
 
 def _without_empty_records(draft: Draft) -> Draft:
-    """In a frame or a typed file every row is a record, unless all others have an identifier."""
+    """Leave out the empty records that are not people.
+
+    In a frame or a typed file every row is a record, unless all others have an identifier.
+    """
     empty = empty_in_sample(draft.frame)
     if not empty.any():
         return draft
@@ -151,7 +154,7 @@ def _without_empty_records(draft: Draft) -> Draft:
 
 
 def without_empty_rows(draft: Draft) -> Draft:
-    """For a frame or a typed file, whose reader does not mark them."""
+    """Leave out the empty rows of a frame or a typed file, whose reader does not mark them."""
     frame, taken = draft.frame, {omission.row for omission in draft.plan.omissions}
     if draft.plan.origin.format in ("text", "workbook") or not empty_in_sample(frame).any():
         return draft

@@ -63,7 +63,10 @@ def _of_sheet(sheet: RawSheet, part: CellRange, options: ReadOptions) -> Top:
 
 
 def _of_columns(whole: TableSource, part: CellRange, options: ReadOptions) -> Top:
-    """A frame made from an export or a published table may have more header among its rows."""
+    """The start of a table whose format names its columns.
+
+    A frame made from an export or a published table may have more header among its rows.
+    """
     if options.header_rows == 0:
         raise InputError(Option("header_rows", 0), " does not apply where the columns have names")
     chosen = range(len(whole.columns))[part.columns]

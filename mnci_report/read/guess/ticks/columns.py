@@ -27,7 +27,10 @@ _ROUTED_PROPORTION, _ROUTED_PEOPLE = 0.2, 3
 
 
 def with_item_columns(draft: Draft, positions: Sequence[int], options: ReadOptions) -> Draft:
-    """`options` has the values for yes and no, which the file itself may have given."""
+    """Plan one yes/no item for each of these columns.
+
+    `options` has the values for yes and no, which the file itself may have given.
+    """
     refuse_too_many(len(positions))
     columns = [ItemColumn(j, draft.table.columns[j]) for j in positions]
     for piece in filtered(draft.plan, draft.table, positions):
@@ -50,7 +53,10 @@ def with_item_columns(draft: Draft, positions: Sequence[int], options: ReadOptio
 
 
 def _read_code_as_blank(columns: Sequence[ItemColumn], draft: Draft) -> None:
-    """With no other way to say no, as where 0 is declared missing, a missing code is the blank."""
+    """Read the cells that hold a missing code as blanks.
+
+    With no other way to say no, as where 0 is declared missing, a missing code is the blank.
+    """
     codes = {
         text_of(cell): None
         for item in columns
@@ -128,7 +134,10 @@ def _tick_boxes(columns: Sequence[ItemColumn], draft: Draft) -> Flags:
 
 
 def _usual_rule(columns: Sequence[ItemColumn], boxes: Flags) -> BlankRule:
-    """A few incomplete respondents are excluded throughout, so that the items share one base."""
+    """The rule for blank cells where the user gave none.
+
+    A few incomplete respondents are excluded throughout, so that the items share one base.
+    """
     absent = _absent(columns, boxes)
     flags = [item for item, box in zip(columns, boxes, strict=True) if box and not item.write_in]
     if boxes.all() and not any(absent):

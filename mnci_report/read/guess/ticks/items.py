@@ -68,7 +68,10 @@ def _with_set(draft: Draft, chosen: ResponseSet, positions: Sequence[int]) -> Dr
 
 
 def _names_options(source: TableSource, position: int, options: ReadOptions) -> bool:
-    """A lone column is yes/no, stray codes and all, if any of its answers says yes or no."""
+    """Whether a lone column names the options chosen, and is not itself a yes/no item.
+
+    A lone column is yes/no, stray codes and all, if any of its answers says yes or no.
+    """
     column, cells = source.columns[position], set(source.sample(position))
     if separator_of_ticks(cells) or any(isinstance(c, str) and ";" in c for c in cells):
         return True

@@ -26,7 +26,10 @@ _NAMED_SEPARATORS |= {"comma": ",", "semicolon": ";", "pipe": "|"}
 
 
 def with_lists(draft: Draft, positions: Sequence[int], separator: str | None) -> Draft:
-    """A `separator` of None is found from the cells, and "" keeps each cell whole."""
+    """Plan yes/no items from cells that name the options chosen.
+
+    A `separator` of None is found from the cells, and "" keeps each cell whole.
+    """
     options, first = draft.options, draft.table.columns[positions[0]]
     if options.yes:
         raise InputError(Option("yes"), f" does not apply to {first.name!r}, which names options")

@@ -150,7 +150,10 @@ def _read_as_write_in(item: ItemColumn, options: ReadOptions) -> None:
 
 
 def is_unexplained_error(cell: RawCell, column: FileColumn, options: ReadOptions) -> bool:
-    """A failed lookup may mean no or may mean unknown, and only the user can say which."""
+    """Whether a cell is a spreadsheet's error to which the user has given no meaning.
+
+    A failed lookup may mean no or may mean unknown, and only the user can say which.
+    """
     named = (*options.no, *options.missing_codes)
     return cell in SPREADSHEET_ERRORS and not is_among(cell, column, named)
 
