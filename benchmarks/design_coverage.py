@@ -18,7 +18,7 @@ from mnci_report.model.columns import Heading
 from mnci_report.model.design import Design, Stage
 from mnci_report.model.observed import Tally, Ticks
 from mnci_report.model.response_patterns import ResponsePatterns
-from mnci_report.stats.analyses.survey_items import item_tests
+from mnci_report.stats.analyses.item_tests import item_tests
 from mnci_report.stats.kernel import critical
 
 K = 5

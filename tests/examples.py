@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
+from mnci_report.stats.analyses.proportions import cell_intervals
 from tests.conftest import ROOT
 
 REFERENCE = ROOT / "tests" / "reference"
@@ -12,6 +13,10 @@ FLORIDA_CSV = FLORIDA_STUDY.with_name("florida.csv")
 TRIAL_CSV = ROOT / "reports" / "adverse-events" / "simulated_trial.csv"
 MACHINES = [5, 11, 19, 30, 58, 67, 92, 118, 173, 297]
 GROUPS = ["WM", "BM", "WF", "BF"]
+
+
+def item_proportions(ticks, **options):
+    return cell_intervals(ticks, **options).result()
 
 
 def florida(item="Occupational aspirations"):

@@ -21,6 +21,8 @@ class Declaration:
     """Checks and converts a value that people write in several ways, in place of its type."""
     path: bool = False
     """Whether it names a file, which a study file gives relative to its own folder."""
+    always_used: bool = False
+    """Whether it is read outside the run, as when a report is saved, and so is never unused."""
 
 
 def option(default: Any, help: str, **details: Any) -> Any:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option
 from mnci_report.base.resources import packaged
 from mnci_report.cli.flags import as_flag
 from mnci_report.cli.typed import options_of, source_of
@@ -21,6 +22,7 @@ from mnci_report.study.outputs import save
 from mnci_report.study.run import run
 from mnci_report.tables.checks import check_block, check_statement
 from mnci_report.tables.tidy import records, rectangular
+from mnci_report.words.message import message
 from mnci_report.words.user_wording import listing
 from mnci_report.words.wording import Wording
 
@@ -63,6 +65,7 @@ def check(arguments: Arguments) -> int:
     strict, independent = arguments.pop("strict", False), arguments.pop("independent", False)
     outcome = _run(arguments | {"check": True, "outputs": []})
     _say(outcome.messages(TERMINAL))
+    _say(f"Warning: {warning}" for warning in outcome.option_warnings(TERMINAL))
     found = outcome.crosscheck
     verdict = "differs" if outcome.not_repeated else found.verdict
     if form == "json":
@@ -134,6 +137,12 @@ def preamble(_arguments: Arguments) -> int:
     """Print the LaTeX preamble that the tables need."""
     print(latex_preamble().rstrip())
     return DONE
+
+
+def warn_of_replaced(flags: Iterable[tuple[Option, Option]]) -> None:
+    """Warn of each flag whose value a later one replaced."""
+    said = (message("study.replaced-option", replaced=old, kept=new) for old, new in flags)
+    _say(f"Warning: {TERMINAL.for_author(each)}" for each in said)
 
 
 def _run(arguments: Arguments) -> Outcome:

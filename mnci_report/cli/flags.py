@@ -62,6 +62,17 @@ def add_flags(command: argparse.ArgumentParser, keys: Iterable[str]) -> None:
                 group.add_argument(*flags_of(key), dest=key, **_settings(key))
 
 
+class _LastValue(argparse.Action):
+    """Keep a flag's last value, and list any other that it replaces under "replaced"."""
+
+    def __call__(self, _parser: object, namespace: object, values: Any, *_: object) -> None:
+        given = vars(namespace)
+        if given.get(self.dest, values) != values:
+            both = Option(self.dest, given[self.dest]), Option(self.dest, values)
+            given.setdefault("replaced", []).append(both)
+        given[self.dest] = values
+
+
 def fraction(typed: str) -> float:
     top, _, bottom = typed.replace("%", "/100").partition("/")
     try:
@@ -77,6 +88,7 @@ def _settings(key: str) -> dict[str, Any]:
     settings: dict[str, Any] = {"help": description_of(key).replace("%", "%%").replace("`", "")}
     if kind is bool:
         return settings | {"action": argparse.BooleanOptionalAction}
+    settings["action"] = _LastValue
     if get_origin(kind) is tuple:
         kind = get_args(kind)[0]
         if not declaration.nargs or get_origin(kind) is tuple:

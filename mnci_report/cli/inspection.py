@@ -12,7 +12,7 @@ from mnci_report.model.plan import Plan
 from mnci_report.study.keys.load import to_study
 
 if TYPE_CHECKING:
-    from mnci_report.read.describe import ColumnSummary, Description
+    from mnci_report.read.describe import ColumnSummary, FileDescription
 
 _SHAPES = {
     "respondents": "one row a respondent",
@@ -49,14 +49,14 @@ def inspect(arguments: Arguments) -> int:
     return DONE
 
 
-def _as_plain(found: "Description") -> dict[str, Any]:
+def _as_plain(found: "FileDescription") -> dict[str, Any]:
     from mnci_report.model.stored_plan import plain_account, plain_plan
 
     account = found.dataset.account if found.dataset else None
     return plain_plan(found.plan, account) | {"account": plain_account(account)}
 
 
-def _lines(found: "Description") -> Iterator[str]:
+def _lines(found: "FileDescription") -> Iterator[str]:
     plan, dataset = found.plan, found.dataset
     yield from _aligned(list(_choices(plan)))
     yield ""

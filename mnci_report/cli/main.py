@@ -50,11 +50,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run_command(arguments: Sequence[str] | None) -> int:
     # Imported here, so that a broken installation also exits with 70.
     from mnci_report.cli.arguments import parser
+    from mnci_report.cli.commands import warn_of_replaced
     from mnci_report.cli.flags import as_flag
 
     words = sys.argv[1:] if arguments is None else arguments
     try:
         parsed = vars(parser(words).parse_args(words))
+        warn_of_replaced(parsed.pop("replaced", ()))
         code: int = parsed.pop("act")(parsed)
     except InputError as error:
         line = " ".join(error.phrase.spelled(as_flag).splitlines())

@@ -9,10 +9,15 @@ from typing import Any, Literal
 
 from mnci_report.base.errors import InputError
 from mnci_report.model.design import Design
+from mnci_report.model.labels import label_key
 from mnci_report.model.response_patterns import ResponsePatterns
+from mnci_report.words.message import Place
 
 ONLY_GROUP = "All"
 TOTAL = "Total"
+
+ColumnPairs = tuple[tuple[int, int], ...]
+"""Pairs of columns, by their positions."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +26,7 @@ class Heading:
 
     group: str
     """The label within its variable, which another variable may use too."""
-    kind: Literal["group", "total", "net"] = "group"
+    kind: Literal["group", "total", "net", "rest"] = "group"
     variable: str = ""
     """The title of the banner variable."""
     wave: str = ""
@@ -54,11 +59,25 @@ def names_of(headings: Sequence[Heading]) -> tuple[str, ...]:
 
 
 class Columns:
-    """What a tally and a set of yes/no items can both say about their columns."""
+    """What a tally and a set of yes/no items can both say about their columns.
+
+    A row or a column is identified by its position. Its label is only what is printed.
+    """
 
     groups: Sequence[str]
     headings: tuple[Heading, ...]
     joint: ResponsePatterns | None
+
+    @property
+    def row_labels(self) -> Sequence[str]:
+        """The categories, or the yes/no items."""
+        raise NotImplementedError
+
+    def place(self, row: int | None = None, column: int | None = None) -> Place:
+        """Return a row, a column or a cell, for a message that is about it."""
+        group = "" if column is None else self.groups[column]
+        category = "" if row is None else self.row_labels[row]
+        return Place("", group, category, row, column)
 
     @property
     def columns(self) -> tuple[Heading, ...]:
@@ -95,6 +114,11 @@ class Columns:
             pairs.setdefault(replace(heading, wave=""), []).append(j)
         return [(pair[0], pair[1]) for pair in pairs.values() if len(pair) == 2]
 
+    def testable_columns(self) -> list[list[int]]:
+        """Return the columns of each test: each variable's groups, or each group's two waves."""
+        parts = self.wave_pairs() if self.paired else self.partitions()
+        return [list(part) for part in parts if len(part) > 1]
+
     def rests(self) -> tuple[list[list[int]], dict[str, Any], list[tuple[int, int]]]:
         """Plan a further column for each group, which holds the other groups of its variable.
 
@@ -104,7 +128,16 @@ class Columns:
         g = len(self.groups)
         parts = [(j, part) for part in self.partitions() if len(part) > 1 for j in part]
         unions = [[j] for j in range(g)] + [[i for i in part if i != j] for j, part in parts]
-        labels = tuple(f"Not {self.groups[j]}" for j, _ in parts)
-        headings = (*self.columns, *(Heading(label, "net") for label in labels))
+        labels = _rest_labels([self.groups[j] for j, _ in parts], self.groups)
+        headings = (*self.columns, *(Heading(label, "rest") for label in labels))
         pairs = [(j, g + i) for i, (j, _) in enumerate(parts)]
         return unions, {"groups": (*self.groups, *labels), "headings": headings}, pairs
+
+
+def _rest_labels(groups: Sequence[str], taken: Sequence[str]) -> tuple[str, ...]:
+    """Name the rest of each group, in a form that no reader can take for a real group."""
+    keys = set(map(label_key, taken))
+    forms = ["Not {}", "All but {}"]
+    forms += [f"All but {{}} ({number})" for number in range(1, len(taken) + 1)]
+    candidates = (tuple(map(form.format, groups)) for form in forms)
+    return next(labels for labels in candidates if keys.isdisjoint(map(label_key, labels)))

@@ -50,6 +50,30 @@ def _unions(nets: Nets, labels: Sequence[str], what: str) -> list[list[int]]:
     return [sorted({position_of(part, labels, what) for part in parts}) for parts in nets.values()]
 
 
+def without_total(data: Tally | Ticks) -> Tally | Ticks:
+    """Return the data as they would be had no Total been asked for, down to their records' order.
+
+    That order decides how a simulation uses its random numbers.
+    """
+    kinds = [heading.kind for heading in data.columns]
+    kept = data.of_groups([j for j, kind in enumerate(kinds) if kind not in ("total", "rest")])
+    if kept.joint:
+        in_a_column = np.asarray(kept.joint.members.any(axis=1))
+        kept = replace(kept, joint=kept.joint.of_records(in_a_column))
+    if isinstance(kept, Tally) and kept.nets:
+        kept = _with_nets_again(kept)
+    return kept.with_rest()[0] if "rest" in kinds else kept
+
+
+def _with_nets_again(tally: Tally) -> Tally:
+    """Add the nets to the categories anew, as they are added to data that need no records."""
+    categories, k = tally.without_nets(), tally.n_categories
+    yes = np.vstack(list(tally.as_joint().yes))
+    unions = [np.flatnonzero(yes[yes[:, net], :k].any(axis=0)).tolist() for net in tally.nets]
+    patterns = categories.as_joint().with_rows([*([i] for i in range(k)), *unions])
+    return categories.recounted(patterns, categories=tally.categories, nets=tally.nets)
+
+
 def by_rows(tally: Tally, grouping: str) -> list[Tally]:
     """Exchange the question and each grouping variable, whose title is by default `grouping`."""
     if tally.paired:

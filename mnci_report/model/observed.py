@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -92,11 +93,24 @@ class Tally(Columns):
     across: str = ""
     headings: tuple[Heading, ...] = ()
     joint: ResponsePatterns | None = None
+    number: int = 0
+    """The question's place in its study, which identifies it there, whatever it is called."""
+    missing_is_category: bool = False
+    """Whether those with no answer are counted in a category, and so are in the base."""
 
     @property
     def title(self) -> str:
         """The label, or else the name."""
         return self.label or self.name
+
+    @property
+    def row_labels(self) -> Sequence[str]:
+        return self.categories
+
+    @property
+    def bases(self) -> Integers:
+        """The unweighted base of each cell."""
+        return np.broadcast_to(self.sizes, self.counts.shape)
 
     @property
     def sizes(self) -> Integers:
@@ -232,11 +246,20 @@ class Ticks(Columns):
     joint: ResponsePatterns | None = None
 
     @property
+    def title(self) -> str:
+        """The question that the items share, if they do."""
+        return self.name
+
+    @property
+    def row_labels(self) -> Sequence[str]:
+        return self.items
+
+    @cached_property
     def counts(self) -> Integers:
         """Items × groups: how many said yes, unweighted."""
         return np.stack([own.sum(axis=0) for own in self.responses], axis=1)
 
-    @property
+    @cached_property
     def bases(self) -> Integers:
         """Items × groups: how many answered, unweighted."""
         if self.asked is None:

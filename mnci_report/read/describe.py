@@ -33,7 +33,7 @@ class ColumnSummary:
 
 
 @dataclass(frozen=True)
-class Description:
+class FileDescription:
     plan: Plan
     columns: tuple[ColumnSummary, ...]
     dataset: Dataset | None = None
@@ -41,7 +41,7 @@ class Description:
     """Why the reading stopped, if it did. The plan then has what was known by that time."""
 
 
-def description_of(data: object, options: ReadOptions = DEFAULTS) -> Description:
+def description_of(data: object, options: ReadOptions = DEFAULTS) -> FileDescription:
     with opened(data, options) as table:
         draft = first_draft(table, options)
         try:
@@ -53,7 +53,7 @@ def description_of(data: object, options: ReadOptions = DEFAULTS) -> Description
         if plan.shape == "respondents":
             source = replace(draft, plan=plan).table
         columns = tuple(_summary(source, column, dataset) for column in plan.columns)
-    return Description(plan, columns, dataset, error)
+    return FileDescription(plan, columns, dataset, error)
 
 
 def describe(data: object, options: ReadOptions = DEFAULTS) -> list[ColumnSummary]:

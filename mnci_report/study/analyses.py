@@ -1,80 +1,152 @@
 """The analyses that several tables share, each computed once and only if a table needs it."""
 
-from collections.abc import Callable, Iterable
-from functools import cache
-from inspect import signature
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from mnci_report.base.errors import errors_in
-from mnci_report.base.options import declarations
-from mnci_report.model.observed import Dataset, Tally
+from mnci_report.model.observed import Dataset, Tally, Ticks
 from mnci_report.stats import results
-from mnci_report.stats.analyses.groups import compare_groups
+from mnci_report.stats.analyses.comparison import ComparisonSettings, compare_columns
 from mnci_report.stats.analyses.homogeneity import homogeneity, testable_parts
-from mnci_report.stats.analyses.items import compare_items
-from mnci_report.stats.analyses.proportions import proportions
+from mnci_report.stats.analyses.item_tests import item_tests
+from mnci_report.stats.analyses.proportions import cell_intervals
 from mnci_report.stats.contrasts.pairings import column_pairs
-from mnci_report.study.keys.spec import Study
-from mnci_report.study.keys.surveys import SurveyOptions
+from mnci_report.stats.kernel.batching import Pending, finish_all
+from mnci_report.stats.kernel.effects import DIFFERENCE, Effect
+from mnci_report.stats.variance.estimates import Estimate
+from mnci_report.study.option_use import OptionUse
 from mnci_report.words.message import Message
 
 Options = dict[str, Any]
 R = TypeVar("R", bound=results.Result)
-
-# These keep their names as keywords, and bear on every analysis that has them.
-_PASSED_ON = ("safe", *declarations(SurveyOptions))
+T = TypeVar("T")
 
 
 class Analyses:
-    def __init__(self, study: Study, dataset: Dataset) -> None:
-        self.study, self.dataset = study, dataset
+    """Reading an option from `study` records that it was used; reading it from `given` does not.
+
+    An option that bears only on some data is passed on from `given`, and the result says whether
+    it was heeded.
+    """
+
+    def __init__(self, use: OptionUse, dataset: Dataset, *, safe: bool) -> None:
+        self.use, self.study, self.given, self.dataset = use, use.watched, use.study, dataset
+        self.safe = safe
         self.computed: dict[str, tuple[Any, ...]] = {}
+        self.shown: dict[str, tuple[Any, ...]] = {}
+        """The results that a table shows. Only these are described, and warned about."""
         self.notes: dict[Message, None] = {}
-        self.level: Options = {"confidence_level": study.level}
-        self.sided: Options = self.level | {"alternative": study.alternative}
-        self.resampled: Options = {"n_resamples": study.resamples, "rng": study.seed}
+        self._tests: dict[Tally, dict[tuple[int, ...], results.Homogeneity]] = {}
 
     def say(self, note: Message) -> None:
         """Tell the author something, once."""
         self.notes[note] = None
 
-    def proportions(self) -> tuple[results.Proportions, ...]:
-        options = self.sided | {"method": self.study.method, "shares": self.study.shares}
-        return self.each_question("proportions", lambda t: [self.call(proportions, t, options)])
+    def adopt(self, other: "Analyses", prefix: str) -> None:
+        """Take in analyses that were run with other defaults."""
+        self.computed.update({prefix + name: each for name, each in other.computed.items()})
+        self.shown.update({prefix + name: each for name, each in other.shown.items()})
+        self.notes.update(other.notes)
 
-    def homogeneity(self) -> tuple[results.Homogeneity, ...]:
-        return self.each_question("homogeneity", lambda t: map(self._test, testable_parts(t)))
+    @property
+    def level(self) -> Options:
+        return {"confidence_level": self.study.level}
+
+    @property
+    def sided(self) -> Options:
+        return self.level | {"alternative": self.study.alternative}
+
+    @property
+    def resampled(self) -> Options:
+        return {"n_resamples": self.given.resamples, "rng": self.given.seed}
+
+    @property
+    def size_rule(self) -> Options:
+        return {"safe": self.safe, "guard": self.given.guard, "cap": self.given.cap}
+
+    def adjusted(self, table: str) -> Options:
+        """The options that every table of contrasts takes."""
+        study = self.study
+        return self.sided | {
+            "adjust": study.adjust,
+            "shares": study.contrast_shares.get(table),
+            "rng": self.given.seed,
+            "nchs": study.nchs,
+        }
+
+    def description(
+        self, data: Tally | Ticks, basis: Estimate | None = None
+    ) -> results.Description:
+        """Describe some data. `basis` is an estimate of them that has been made already."""
+        return results.Description(basis or Estimate(data, overlapping=False), self.study.nchs)
+
+    def proportions(self, *, shown: bool = True) -> tuple[results.Proportions, ...]:
+        options = self._cell_options() | {"shares": self.study.shares}
+
+        def pending(tally: Tally) -> Pending[Any]:
+            return cell_intervals(tally, as_vectors=len(tally.groups) == 1, **options)
+
+        return self._batched("proportions", pending, shown)
+
+    def item_proportions(self, *, shown: bool = True) -> results.ItemProportions:
+        options = self._cell_options()
+        (found,) = self.once(
+            "tick-proportions", lambda: [cell_intervals(self._ticks, **options).result()], shown
+        )
+        return cast(results.ItemProportions, found)
+
+    def contrasts(
+        self, family: str | None = None, effect: Effect = DIFFERENCE
+    ) -> tuple[results.Contrasts, ...]:
+        """Compare the groups in each question, in the study's own family or in the one named."""
+        study, name = self.study, _named_for("contrasts", effect)
+        settings = replace(
+            self._comparison_settings(effect),
+            each_pair=(family or study.family) == "pair",
+            method=study.contrast_method if effect is DIFFERENCE else None,
+            **self.adjusted("contrasts"),
+        )
+        if family not in (None, study.family):
+            name += "-within-pair" if family == "pair" else "-all"
+            settings = replace(settings, shares=None)
+        return self._batched(name, lambda tally: compare_columns(tally, settings), shown=True)
+
+    def ticks(self, effect: Effect = DIFFERENCE) -> results.ItemIntervals:
+        """Compare the groups in the yes/no items."""
+        settings = replace(self._comparison_settings(effect), method=self.study.tick_method)
+        name = _named_for("ticks", effect)
+        (found,) = self.once(name, lambda: [compare_columns(self._ticks, settings).result()])
+        return cast(results.ItemIntervals, found)
+
+    def homogeneity(self, *, shown: bool = True) -> tuple[results.Homogeneity, ...]:
+        tallies = self.dataset.tallies
+        return self.each("homogeneity", tallies, lambda t: self.tests_of(t).values(), shown=shown)
+
+    def tests_of(self, tally: Tally) -> dict[tuple[int, ...], results.Homogeneity]:
+        """A question's tests, by the positions of their columns."""
+        if tally not in self._tests:
+            parts = testable_parts(tally).items()
+            self._tests[tally] = {own: homogeneity(part, **self.resampled) for own, part in parts}
+        return self._tests[tally]
+
+    def item_tests(self) -> dict[tuple[int, ...], results.ItemTests]:
+        """The tests of the yes/no items, by the positions of their columns."""
+        tests = self.once("tick-tests", lambda: item_tests(self._ticks, **self.resampled))
+        return dict(zip(map(tuple, self._ticks.testable_columns()), tests, strict=True))
 
     def pair_tests(self) -> tuple[results.Homogeneity, ...]:
         def tests(tally: Tally) -> Iterable[results.Homogeneity]:
             for columns in column_pairs(tally, self.study.reference):
                 pair = tally.of_groups(columns).without_nets()
-                yield (
-                    self._test(pair) if pair.counts.any() else results.Homogeneity(tally=pair, df=0)
-                )
+                if pair.counts.any():
+                    yield homogeneity(pair, **self.resampled)
+                else:
+                    yield results.Homogeneity(tally=pair, df=0)
 
-        return self.each_question("pair-tests", tests)
-
-    def contrasts(self, family: str | None = None) -> tuple[results.Contrasts, ...]:
-        """Differences between groups, in the study's own family or in the one named."""
-        study = self.study
-        own = family in (None, study.family)
-        options = self.adjusted("contrasts") | {
-            "family": family or study.family,
-            "reference": study.reference,
-            "method": study.contrast_method,
-        }
-        name = "contrasts" if own else f"contrasts-{'within-pair' if family == 'pair' else 'all'}"
-        options |= {} if own else {"shares": None}
-        return self.each_question(name, lambda t: [self.call(compare_groups, t, options)])
-
-    def ticks(self) -> results.ItemIntervals:
-        study, ticks = self.study, self.dataset.ticks
-        options = self.sided | self.resampled
-        options |= {"method": study.tick_method, "reference": study.reference}
-        return self.once("ticks", lambda: [self.call(compare_items, ticks, options)])[0]
+        return self.each("pair-tests", self.dataset.tallies, tests)
 
     def samples(self) -> list[Tally]:
         """Each question in each group that has anybody."""
@@ -84,37 +156,65 @@ class Analyses:
             for j in np.flatnonzero(tally.sizes).tolist()
         ]
 
-    def adjusted(self, table: str) -> Options:
-        shares = self.study.contrast_shares.get(table)
-        return self.sided | {"adjust": self.study.adjust, "shares": shares, "rng": self.study.seed}
-
-    def call(self, analysis: Callable[..., R], data: object, options: Options) -> R:
-        """Run an analysis with these options, and with those of the study that it also takes."""
-        passed_on = {key: getattr(self.study, key) for key in _takes(analysis)}
-        return analysis(data, **{k: v for k, v in (passed_on | options).items() if v is not None})
-
-    def once(self, name: str, compute: Callable[[], Iterable[R]]) -> tuple[R, ...]:
+    def once(
+        self, name: str, compute: Callable[[], Iterable[R]], shown: bool = True
+    ) -> tuple[R, ...]:
         if name not in self.computed:
             self.computed[name] = tuple(compute())
+            for result in self.computed[name]:
+                self.use.note(result.options_heeded)
+        if shown:
+            self.shown[name] = self.computed[name]
         return self.computed[name]
 
     def each(
-        self, name: str, tallies: Iterable[Tally], analyse: Callable[[Tally], Iterable[R]]
+        self,
+        name: str,
+        tallies: Sequence[Tally],
+        analyse: Callable[[Tally], Iterable[R]],
+        *,
+        shown: bool = True,
     ) -> tuple[R, ...]:
-        def compute() -> Iterable[R]:
-            for tally in tallies:
-                with errors_in(tally.name and f"question {tally.name!r}"):
-                    yield from analyse(tally)
+        return self.once(name, lambda: _for_each(tallies, analyse), shown)
 
-        return self.once(name, compute)
+    @property
+    def _ticks(self) -> Ticks:
+        assert self.dataset.ticks
+        return self.dataset.ticks
 
-    def each_question(self, name: str, analyse: Callable[[Tally], Iterable[R]]) -> tuple[R, ...]:
-        return self.each(name, self.dataset.tallies, analyse)
+    def _cell_options(self) -> Options:
+        return self.sided | self.size_rule | {"method": self.study.method, "nchs": self.study.nchs}
 
-    def _test(self, tally: Tally) -> results.Homogeneity:
-        return homogeneity(tally, **self.resampled)
+    def _comparison_settings(self, effect: Effect) -> ComparisonSettings:
+        study = self.study
+        return ComparisonSettings(
+            effect=effect,
+            reference=study.reference or None,
+            against=study.against,
+            across_banners=self.given.across_banners,
+            nchs=study.nchs,
+            **self.sided,
+            **self.resampled,
+            **self.size_rule,
+        )
+
+    def _batched(
+        self, name: str, pending: Callable[[Tally], Pending[Any]], shown: bool
+    ) -> tuple[Any, ...]:
+        """Analyse every question, with the limits of all of them computed together."""
+        tallies = self.dataset.tallies
+        return self.once(
+            name, lambda: finish_all(_for_each(tallies, lambda t: [pending(t)])), shown
+        )
 
 
-@cache
-def _takes(analysis: Callable[..., object]) -> tuple[str, ...]:
-    return tuple(key for key in _PASSED_ON if key in signature(analysis).parameters)
+def _for_each(tallies: Sequence[Tally], analyse: Callable[[Tally], Iterable[T]]) -> list[T]:
+    found: list[T] = []
+    for tally in tallies:
+        with errors_in(tally.name and f"question {tally.name!r}"):
+            found += analyse(tally)
+    return found
+
+
+def _named_for(analysis: str, effect: Effect) -> str:
+    return analysis if effect is DIFFERENCE else f"{analysis}-{effect.name}"

@@ -1,6 +1,7 @@
 """Which tables a study gets."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 from mnci_report.base.errors import InputError, choose, errors_in, quoted
@@ -8,10 +9,12 @@ from mnci_report.base.phrases import Option
 from mnci_report.base.progress import progress
 from mnci_report.document.model import Block, Table, Text, text
 from mnci_report.document.style import Style
+from mnci_report.model.observed import Dataset
+from mnci_report.stats.kernel.coefficients import position
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.study.analyses import Analyses
 from mnci_report.study.keys.spec import Study
-from mnci_report.study.kinds.kind import GROUPS, QUESTIONS
+from mnci_report.study.kinds.kind import GROUPS
 from mnci_report.study.kinds.registry import TABLE_KINDS
 from mnci_report.study.prepare import group_labels
 from mnci_report.study.wording import with_own_words
@@ -74,22 +77,19 @@ def _chosen(analyses: Analyses) -> list[str]:
         raise InputError(Option("expected"), " needs ", *wanted)
     if not study.tables and len(tallies) > 2 and all(len(t.categories) == 2 for t in tallies):
         analyses.say(message("study.separate-families"))
-    for name in study.contrast_shares.keys() - set(chosen):
-        raise InputError(f"contrast_shares: the report has no table {name!r}")
+    if absent := sorted(study.contrast_shares.keys() - set(chosen)):
+        raise InputError(f"contrast_shares: the report has no table {absent[0]!r}")
     return chosen
 
 
 def _refuse_unmet_needs(analyses: Analyses) -> None:
-    study, dataset = analyses.study, analyses.dataset
-    for key, need in (
-        ("reference", GROUPS),
-        ("against", GROUPS),
-        ("letters", GROUPS),
-        ("letters", QUESTIONS),
-    ):
-        if getattr(study, key) and not need.met(analyses):
-            raise InputError(Option(key), " needs ", need.description)
-    if study.method and dataset.ticks and not dataset.tallies and "summary" not in study.tables:
+    study, dataset = analyses.given, analyses.dataset
+    for key in ("reference", "against", "letters"):
+        if getattr(study, key) and not GROUPS.met(analyses):
+            raise InputError(Option(key), " needs ", GROUPS.description)
+    _refuse_unknown_references(study.reference, dataset)
+    item_proportions = any(TABLE_KINDS[name].item_proportions for name in study.tables)
+    if study.method and dataset.ticks and not dataset.tallies and not item_proportions:
         choices = quoted(ITEM_METHODS)
         raise InputError(f"method {study.method!r} is not for yes/no items; choose from {choices}")
     if not (group_labels(dataset) or study.expected or study.half_width):
@@ -98,3 +98,15 @@ def _refuse_unmet_needs(analyses: Analyses) -> None:
         for need in TABLE_KINDS[name].needs:
             if not need.met(analyses):
                 raise InputError(f"the table {name!r} needs ", need.description)
+
+
+def _refuse_unknown_references(references: Sequence[str], dataset: Dataset) -> None:
+    """A reference that names nothing is a mistake, even where no table would have used it."""
+    known = group_labels(dataset)
+    for tally in dataset.tallies:
+        if tally.percent_of == "row":
+            known += [*tally.groups, *tally.categories]
+        elif tally.paired:
+            known += [heading.group for heading in tally.columns if heading.group]
+    for name in references:
+        position(name, list(dict.fromkeys(known)), "the reference group")

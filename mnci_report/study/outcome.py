@@ -12,6 +12,7 @@ import scipy
 
 from mnci_report import __version__
 from mnci_report.base.options import declarations
+from mnci_report.base.phrases import Option
 from mnci_report.document.model import Block, Document, Prose, Span, Text, plain, text
 from mnci_report.model.crosscheck import CrossCheck
 from mnci_report.model.observed import Dataset
@@ -21,12 +22,11 @@ from mnci_report.study.keys.spec import CHANGE_NO_NUMBER, Study
 from mnci_report.tables import paragraph, registry
 from mnci_report.tables.bibliography import reference
 from mnci_report.tables.checks import check_block, check_message
-from mnci_report.tables.parts.statements import sentences
 from mnci_report.tables.tidy import records
-from mnci_report.words.message import Message, message
+from mnci_report.words.message import Message, message, sentences
 from mnci_report.words.wording import Wording
 
-_ALWAYS_RECORDED = ("level", "alternative", "adjust", "family", "resamples", "seed")
+_MAIN_OPTIONS = ("level", "alternative", "adjust", "family", "resamples", "seed")
 _MOST_RECORDED = 12
 _SOFTWARE = {
     "mnci-report": __version__,
@@ -41,9 +41,14 @@ _NOTHING_LEFT_OUT = ("reading.account-whole", "reading.account-of-population-who
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Outcome:
     study: Study
+    """Without the options that were given and not used."""
+    used_options: frozenset[str]
+    unused_options: tuple[Option, ...]
     data: Dataset
     """As read, before any recoding."""
     results: Mapping[str, tuple[Result, ...]]
+    shown: tuple[Result, ...]
+    """The results that the tables and figures show."""
     blocks: tuple[Block, ...]
     crosscheck: CrossCheck
     reading: tuple[Message, ...]
@@ -70,7 +75,11 @@ class Outcome:
         return tuple(map(wording.for_author, (*(self.reading if is_news else ()), *self.notes)))
 
     def warnings(self, wording: Wording) -> tuple[str, ...]:
-        return registry.warnings(self.all_results, wording)
+        return registry.warnings(self.shown, wording) + self.option_warnings(wording)
+
+    def option_warnings(self, wording: Wording) -> tuple[str, ...]:
+        unused = (message("study.unused-option", given=option) for option in self.unused_options)
+        return tuple(map(wording.for_author, unused))
 
     def rows(self) -> list[dict[str, Any]]:
         analyses = self.results.items()
@@ -83,11 +92,13 @@ class Outcome:
     @cached_property
     def methods(self) -> tuple[Text, list[str]]:
         """The methods paragraph, and the sources that it cites."""
-        extra = [message("study.ungrouped", count=self.data.ungrouped)] * bool(self.data.ungrouped)
+        extra = []
+        if self.data.ungrouped:
+            extra.append(message("study.ungrouped", count=self.data.ungrouped))
         extra.append(message("study.software", version=self.software["mnci-report"]))
         if self.crosscheck.verdict != "not checked":
             extra.append(check_message(self.crosscheck))
-        return paragraph.methods(self.all_results, style_of(self.study), extra)
+        return paragraph.methods(self.all_results, self.shown, style_of(self.study), extra)
 
     @cached_property
     def document(self) -> Document:
@@ -120,7 +131,8 @@ class Outcome:
         return self._worded(
             "provenance",
             software=", ".join(f"{name} {version}" for name, version in self.software.items()),
-            options=tuple(_recorded_options(self.study)),
+            options=tuple(_recorded_options(self.study, self.used_options))
+            or (self._worded("no-options"),),
             digest=" ".join(digest[start : start + 16] for start in range(0, len(digest), 16)),
         )
 
@@ -128,16 +140,17 @@ class Outcome:
         return self.wording.text(message(f"study.{key}", **parameters))
 
 
-def _recorded_options(study: Study) -> Iterator[str]:
-    """The main options, and any other flag that bears on the numbers and was given."""
+def _recorded_options(study: Study, used: frozenset[str]) -> Iterator[str]:
+    """Yield the main options that were used, and any other flag that bore on the numbers."""
     usual = Study()
     for key, declaration in declarations(Study).items():
         if key in CHANGE_NO_NUMBER or declaration.path or declaration.flag is None:
             continue
         value = getattr(study, key)
         changed = key not in ("items", "ticks", "tables") and value != getattr(usual, key)
-        if changed or key in _ALWAYS_RECORDED:
+        if changed or (key in _MAIN_OPTIONS and key in used):
             values = value if isinstance(value, tuple) else (value,)
             shown = [str(v).lower() if isinstance(v, bool) else str(v) for v in values]
-            shown[_MOST_RECORDED:] = ["…"] * (len(shown) > _MOST_RECORDED)
+            if len(shown) > _MOST_RECORDED:
+                shown[_MOST_RECORDED:] = ["…"]
             yield f"{key} = {', '.join(shown)}"

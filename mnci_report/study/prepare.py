@@ -35,7 +35,16 @@ def recoded(dataset: Dataset, study: Study) -> Dataset:
             ticks = relabel_ticks(ticks, renamed)
         titles = filter(None, (entry(study.labels, name) for name in tick_sets))
         ticks = replace(ticks, name=next(titles, ticks.name))
-    tallies = _with_distinct_titles([_recoded_question(tally, study) for tally in dataset.tallies])
+    tallies = _with_distinct_titles(
+        [
+            replace(
+                _recoded_question(tally, study),
+                number=number,
+                missing_is_category=study.missing == "category",
+            )
+            for number, tally in enumerate(dataset.tallies)
+        ]
+    )
     dataset = replace(dataset, tallies=tallies, ticks=ticks)
     _refuse_unknown("groups.meanings", groups.meanings, group_labels(dataset))
     # A net may name a yes/no item by its column, whatever label it is given.
@@ -73,14 +82,20 @@ def _recoded_question(tally: Tally, study: Study) -> Tally:
 
 
 def _with_distinct_titles(tallies: list[Tally]) -> tuple[Tally, ...]:
-    """Survey files often give several questions one label; tables and checks go by title."""
-    titles = [tally.title for tally in tallies]
-    return tuple(
-        replace(tally, label=f"{tally.title} ({tally.name})")
-        if titles.count(tally.title) > 1
-        else tally
-        for tally in tallies
-    )
+    """Add its name to a label that several questions have, or else a number, for the reader."""
+    alike: dict[str, list[Tally]] = {}
+    for tally in tallies:
+        alike.setdefault(tally.title, []).append(tally)
+
+    def distinct(tally: Tally) -> Tally:
+        same = alike[tally.title]
+        if len(same) == 1:
+            return tally
+        names_differ = len({other.name for other in same}) == len(same)
+        detail = tally.name if names_differ else same.index(tally) + 1
+        return replace(tally, label=f"{tally.title} ({detail})")
+
+    return tuple(map(distinct, tallies))
 
 
 def _refuse_unknown(place: str, given: Iterable[str], known: list[str]) -> None:

@@ -46,6 +46,8 @@ def published_table(analyses: Analyses, style: Style) -> Table:
 
 def _question_index(value: Published, analyses: Analyses) -> int:
     names = [tally.name for tally in analyses.dataset.tallies]
+    if names.count(value.item) > 1:
+        raise InputError(f"several questions are called {value.item!r}; rename one in the data")
     return 0 if len(names) == 1 and not value.item else position(value.item, names, "item")
 
 
@@ -62,7 +64,7 @@ def _computed(value: Published, index: int, analyses: Analyses) -> float:
         found = [
             float(getattr(test, value.quantity))
             for test in tests
-            if test.tally.name == tally.name and set(test.tally.groups) == wanted
+            if test.tally.number == tally.number and set(test.tally.groups) == wanted
         ]
     else:
         result = analyses.contrasts("all" if value.quantity == "significant" else "pair")[index]

@@ -36,7 +36,8 @@ class Report:
     methods : str
         The methods paragraph. It speaks of R only if R agreed or differed.
     warnings : tuple of str
-        The limitations that the tables state, with advice on each.
+        The limitations that the tables state, with advice on each; and any option that was given
+        but not used.
     messages : tuple of str
         What was recognised, skipped or merged in reading, and which tables were omitted.
     """

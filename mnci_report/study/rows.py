@@ -73,4 +73,9 @@ def in_rows(dataset: Dataset, grouping: str) -> Dataset:
         missing = np.zeros(len(tally.groups), int) if tally.missing is None else tally.missing
         if people := max(int(missing[part].sum()) for part in tally.partitions()):
             notes.append(message("designs.rows-exclude", people=people, question=tally.title))
-    return replace(dataset, tallies=tuple(tallies), messages=(*dataset.messages, *notes))
+    # The Total of row percentages is of the groups, so it holds nobody who is in none.
+    read = (
+        replace(said, id="designs.in-no-group") if said.id == "designs.in-total-alone" else said
+        for said in dataset.messages
+    )
+    return replace(dataset, tallies=tuple(tallies), messages=(*read, *notes))

@@ -24,6 +24,7 @@ from mnci_report.study import contents
 from mnci_report.study.analyses import Analyses
 from mnci_report.study.keys.load import overlaid, read_study_file, to_study, with_wording_file
 from mnci_report.study.keys.spec import CHANGE_NO_NUMBER, Study
+from mnci_report.study.option_use import OptionUse, given_options
 from mnci_report.study.outcome import Outcome
 from mnci_report.study.outputs import output_paths
 from mnci_report.study.prepare import recoded
@@ -36,7 +37,7 @@ _LARGE_BYTES = 1 << 25
 
 
 @dataclass(frozen=True)
-class Opened:
+class OpenedStudy:
     study: Study
     data: Dataset
     """As read, before any recoding."""
@@ -47,13 +48,17 @@ class Opened:
     """The results that a result file holds, where this run should repeat them."""
     from_record: bool
     """Whether the data came from a result file, already tallied."""
+    typed: tuple[str, ...]
+    """The keys that the user gave, in a study file or beside it."""
 
 
 def run(source: Any, options: Mapping[str, Any]) -> Outcome:
     opened = open_source(source, options)
-    study = opened.study
+    use = OptionUse(opened.study, given_options(opened.study, opened.typed))
+    use.note(_used_in_reading(opened.data))
     with errors_in(opened.name):
-        analyses = Analyses(study, recoded(opened.data, study))
+        dataset = recoded(opened.data, use.watched)
+        analyses = Analyses(use, dataset, safe=bool(opened.study.safe))
         blocks = tuple(contents.blocks(analyses))
     changed: tuple[str, ...] = ()
     if opened.stored:
@@ -62,12 +67,18 @@ def run(source: Any, options: Mapping[str, Any]) -> Outcome:
         repeated = {name: records(analyses.computed.get(name, ())) for name in opened.stored}
         if changed := tuple(changed_analyses(opened.stored, repeated)):
             analyses.say(message("study.not-repeated", analyses=changed))
+    crosscheck = _checked(opened, analyses)
     return Outcome(
-        study=study,
+        study=use.effective_study(),
+        used_options=frozenset(use.used),
+        unused_options=tuple(use.unused.values()),
         data=opened.data,
         results=analyses.computed,
+        shown=tuple(
+            result for name in analyses.computed for result in analyses.shown.get(name, ())
+        ),
         blocks=blocks,
-        crosscheck=_checked(opened, analyses),
+        crosscheck=crosscheck,
         from_record=opened.from_record,
         reading=analyses.dataset.messages,
         notes=tuple(analyses.notes),
@@ -76,20 +87,29 @@ def run(source: Any, options: Mapping[str, Any]) -> Outcome:
     )
 
 
-def _checked(opened: Opened, analyses: Analyses) -> CrossCheck:
-    study = opened.study
+def _used_in_reading(data: Dataset) -> set[str]:
+    """The reader uses or refuses each of its options, but a Total needs groups to add up."""
+    first = data.tallies[0] if data.tallies else data.ticks
+    if first is None:
+        return set()
+    used = set(declarations(ReadOptions))
+    return used if first.total is not None else used - {"total"}
+
+
+def _checked(opened: OpenedStudy, analyses: Analyses) -> CrossCheck:
+    study = analyses.study
     if not study.check:
         return CrossCheck(reason="the check was turned off")
     from mnci_report.rbridge.check import start_check
     from mnci_report.study.recount import file_counts
 
     found = [result for each in analyses.computed.values() for result in each]
-    file = file_counts(opened.data, study, stored=opened.from_record)
+    file = file_counts(opened.data, opened.study, stored=opened.from_record)
     with start_check(found, timeout=study.timeout, route=study.route, file=file) as running:
         return running.result()
 
 
-def open_source(source: Any, options: Mapping[str, Any]) -> Opened:
+def open_source(source: Any, options: Mapping[str, Any]) -> OpenedStudy:
     changes = _as_keys(options)
     path = Path(source) if isinstance(source, str | os.PathLike) and source != "-" else None
     keys: dict[str, Any] = {}
@@ -101,8 +121,10 @@ def open_source(source: Any, options: Mapping[str, Any]) -> Opened:
         from mnci_report.study.record import read_record
 
         keys, data, stored = read_record(path)
-        for key in changes.keys() & {"data", *declarations(ReadOptions)}:
-            raise InputError(f"{path}: its data are already tallied, so omit ", Option(key))
+        if of_reading := sorted(changes.keys() & {"data", *declarations(ReadOptions)}):
+            raise InputError(
+                f"{path}: its data are already tallied, so omit ", Option(of_reading[0])
+            )
     study = to_study(overlaid(keys, changes))
     if stored and not _same_analyses(study, to_study(keys)):
         stored = {}
@@ -115,7 +137,8 @@ def open_source(source: Any, options: Mapping[str, Any]) -> Opened:
     from_record = data is not None
     if data is None:
         data = Dataset() if source is None else _read(source, study)
-    return Opened(study, data, inputs, str(path or ""), stored, from_record)
+    typed = changes if from_record else keys | changes
+    return OpenedStudy(study, data, inputs, str(path or ""), stored, from_record, tuple(typed))
 
 
 def _read(source: object, study: Study) -> Dataset:

@@ -47,7 +47,8 @@ def with_own_words(blocks: Sequence[Block], options: WordingOptions) -> list[Blo
         name: None for block in blocks if not isinstance(block, Prose) for name in _names(block)
     }
     for key in ("captions", "notes"):
-        for name in getattr(options, key).keys() - known:
+        if unknown := sorted(getattr(options, key).keys() - known):
+            name = unknown[0]
             with errors_in(key):
                 raise InputError(f"this report has no {name!r}; {suggestion(name, known)}")
     captions = dict(options.captions)

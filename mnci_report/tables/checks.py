@@ -46,7 +46,8 @@ def check_statement(check: CrossCheck) -> str:
     """For the terminal: the verdict, without the list of what was independent."""
     said = [_verdict(check)]
     if check.verdict == "agrees":
-        said += [message("check.read-file")] * (check.file_counts == "agrees")
+        if check.file_counts == "agrees":
+            said.append(message("check.read-file"))
         said += [one for one in _grounds(check) if one.id == "check.retyped-kinds"]
     return " ".join(map(Wording().text, said))
 

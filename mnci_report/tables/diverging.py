@@ -7,8 +7,8 @@ import numpy as np
 from mnci_report.document.model import Bars, Figure, Panel, Series
 from mnci_report.document.style import Style
 from mnci_report.stats.results import Proportions
+from mnci_report.tables.crosstab.frame import stated_base
 from mnci_report.tables.figures import marked_title, printed, shown_limits, withheld
-from mnci_report.tables.parts.crosstab import stated_base
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import message
 

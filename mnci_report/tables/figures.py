@@ -9,11 +9,12 @@ from mnci_report.document.model import Figure, Panel, Series, Text, text
 from mnci_report.document.style import Style
 from mnci_report.model.observed import Floats, Tally
 from mnci_report.stats.results import Comparisons, Contrasts, Intervals, ItemIntervals, Proportions
-from mnci_report.tables.builders.contrasts import caption
-from mnci_report.tables.builders.ticks import Sort, comparison_labels, item_order
-from mnci_report.tables.parts import statements
+from mnci_report.tables.builders.contrasts import caption, pairs_of
+from mnci_report.tables.builders.ticks import comparison_labels
+from mnci_report.tables.crosstab.item_rows import Sort, item_order
+from mnci_report.tables.parts import interval_notes
 from mnci_report.tables.parts.cells import on_proportion_scale
-from mnci_report.tables.parts.layout import pair_label, subject, titled
+from mnci_report.tables.parts.layout import subject, titled
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import Message, message
 
@@ -26,7 +27,7 @@ _AXES = {
 
 
 def proportion_figure(results: Sequence[Proportions], style: Style) -> Figure:
-    notes, panels = _notes_of(results, style, statements.proportion_note(results)), []
+    notes, panels = _notes_of(results, style, interval_notes.proportion_note(results)), []
     for result in results:
         tally, limits = result.tally, shown_limits(result) * style.unit
         limits = limits.reshape(3, *tally.counts.shape)
@@ -35,7 +36,7 @@ def proportion_figure(results: Sequence[Proportions], style: Style) -> Figure:
             rows, names, limits = names, rows, limits.transpose(0, 2, 1)
         series = tuple(_series(name, limits[..., j]) for j, name in enumerate(names))
         panels.append(Panel(marked_title(tally, notes, len(results)), tuple(rows), series))
-    intervals = statements.interval_kind(results[0])
+    intervals = interval_notes.interval_kind(results[0])
     title = message(f"captions.proportions-{style.scale}", intervals=intervals)
     return Figure(
         "figure-proportions",
@@ -49,14 +50,14 @@ def proportion_figure(results: Sequence[Proportions], style: Style) -> Figure:
 def contrast_figure(results: Sequence[Contrasts], style: Style) -> Figure:
     """Pairs of groups have a panel each. A pair that is the only one is named on the axis."""
     first = results[0]
-    notes = _notes_of(results, style, statements.contrast_note(results), _FILLED)
+    notes = _notes_of(results, style, interval_notes.contrast_note(results), _FILLED)
     points = style.in_percent and all(map(on_proportion_scale, results))
     every = [_by_pair(result) for result in results]
-    pairs = {pair for by_pair in every for pair in by_pair}
+    pairs = {pair for by_pair in every for pair, _ in by_pair}
     panels = []
     for result, by_pair in zip(results, every, strict=True):
         title = marked_title(result.tally, notes, len(results))
-        for pair, rows in by_pair.items():
+        for pair, rows in by_pair:
             labels = result.keys["category"] if pair else result.labels
             panel = _forest(title, result, labels, rows, points)
             panels.append(replace(panel, heading=title, title=pair) if len(pairs) > 1 else panel)
@@ -76,7 +77,7 @@ def contrast_figure(results: Sequence[Contrasts], style: Style) -> Figure:
 
 def ticks_figure(result: ItemIntervals, style: Style, sort: Sort = "file") -> Figure:
     style, compared = style.preferring_percent(), bool(result.pairs)
-    order, k = item_order(result, sort), len(result.ticks.items)
+    order, k = item_order(result.ticks, sort, result), len(result.ticks.items)
     panels = tuple(
         _forest(
             title, result, result.keys["category"], [p * k + i for i in order], style.in_percent
@@ -86,12 +87,15 @@ def ticks_figure(result: ItemIntervals, style: Style, sort: Sort = "file") -> Fi
     title = "figures.tick-differences" if compared else "figures.ticks"
     axis = message("headers.difference" if compared else f"headers.{style.scale}")
     notes = Notes(style, [result.ticks])
-    notes.add(statements.item_note(result), *[_FILLED] * compared, *withheld([result]))
+    notes.add(interval_notes.item_note(result))
+    if compared:
+        notes.add(_FILLED)
+    notes.add(*withheld([result]))
     notes.add_data()
     notes.add(*result.notes, warning=True)
     return Figure(
         "figure-ticks",
-        style.say(title, intervals=statements.interval_kind(result)),
+        style.say(title, intervals=interval_notes.interval_kind(result)),
         panels,
         _axis(axis, compared and style.in_percent, style),
         reference=0.0 if compared else None,
@@ -105,13 +109,16 @@ def shown_limits(result: Intervals) -> Floats:
 
 
 def withheld(results: Sequence[Intervals]) -> list[Message]:
-    return [message("figures.withheld")] * any(result.suppressed.any() for result in results)
+    any_withheld = any(result.suppressed.any() for result in results)
+    return [message("figures.withheld")] if any_withheld else []
 
 
 def marked_title(tally: Tally, notes: Notes, questions: int) -> str:
     """A lone question is named in the caption. A drawing has its marks in brackets."""
     mark = notes.mark(tally)
-    return subject(tally) + f"\u00a0({mark})" * bool(mark) if questions > 1 else ""
+    if questions == 1:
+        return ""
+    return f"{subject(tally)}\u00a0({mark})" if mark else subject(tally)
 
 
 def printed(notes: Notes) -> tuple[Text, ...]:
@@ -129,14 +136,12 @@ def _notes_of(results: Sequence[Proportions | Contrasts], style: Style, *general
     return notes
 
 
-def _by_pair(result: Contrasts) -> dict[str, list[int]]:
-    """The rows of each pair of groups; or all rows, where they are not by category."""
-    if not {"first", "category"} <= result.keys.keys():
-        return {"": list(range(len(result.estimate)))}
-    rows: dict[str, list[int]] = {}
-    for row, pair in enumerate(map(pair_label, result.keys["first"], result.keys["second"])):
-        rows.setdefault(pair, []).append(row)
-    return rows
+def _by_pair(result: Contrasts) -> list[tuple[str, Sequence[int]]]:
+    """Return the label and rows of each pair of groups; or all rows, where they are not pairs."""
+    if not result.pairs:
+        return [("", range(len(result.estimate)))]
+    k = len(result.tally.categories)
+    return [(label, range(p * k, p * k + k)) for p, label in enumerate(pairs_of(result))]
 
 
 def _axis(name: Message, points: bool, style: Style) -> str:

@@ -9,7 +9,7 @@ from mnci_report.document.style import Style
 from mnci_report.stats import results
 from mnci_report.stats.results.ranks import Ranks
 from mnci_report.stats.results.summaries import ContrastCoverage
-from mnci_report.tables import columns, figures
+from mnci_report.tables import figures, methods_text, tidy_columns
 from mnci_report.tables.builders import (
     contrast_coverage,
     contrasts,
@@ -22,9 +22,9 @@ from mnci_report.tables.builders import (
     summary,
     ticks,
 )
-from mnci_report.tables.parts import sentences
+from mnci_report.tables.crosstab.columns import ColumnChoice
+from mnci_report.tables.crosstab.content import QuestionResults
 from mnci_report.tables.parts.layout import subject
-from mnci_report.tables.parts.summary_notes import Findings
 from mnci_report.words.message import Message, message
 from mnci_report.words.wording import Wording
 
@@ -40,18 +40,22 @@ class Presentation:
     figure: Callable[[Any, Style], Figure] | None = None
 
 
+def _alone(result: results.Proportions | results.ItemProportions) -> list[QuestionResults]:
+    return [QuestionResults(result.description, result)]
+
+
 # In the order of a methods section.
 PRESENTATIONS: dict[type[results.Result], Presentation] = {
     results.Proportions: Presentation(
-        lambda result, style: [distributions.proportion_table([result], style)],
-        columns.proportions,
-        sentences.proportions,
+        lambda result, style: [distributions.proportion_table(_alone(result), style)],
+        tidy_columns.proportions,
+        methods_text.proportions,
         lambda result, style: figures.proportion_figure([result], style),
     ),
     results.Ranking: Presentation(
         lambda result, style: rankings.ranking_tables([result], style),
-        columns.ranking,
-        sentences.ranking,
+        tidy_columns.ranking,
+        methods_text.ranking,
     ),
     Ranks: Presentation(
         lambda result, style: [ranks.ranks_table([result], style)],
@@ -66,52 +70,52 @@ PRESENTATIONS: dict[type[results.Result], Presentation] = {
     ),
     results.Coverage: Presentation(
         lambda result, style: [planning.coverage_table([result], style)],
-        columns.coverage,
-        sentences.coverage,
+        tidy_columns.coverage,
+        methods_text.coverage,
     ),
     results.Homogeneity: Presentation(
         lambda result, style: [homogeneity.homogeneity_table([result], style)],
-        columns.homogeneity,
-        sentences.tests,
+        tidy_columns.homogeneity,
+        methods_text.tests,
     ),
     results.Contrasts: Presentation(
         lambda result, style: contrasts.contrast_tables([result], style),
-        columns.contrasts,
-        sentences.contrasts,
+        tidy_columns.contrasts,
+        methods_text.contrasts,
         lambda result, style: figures.contrast_figure([result], style),
     ),
     results.StrongestContrast: Presentation(
         lambda result, style: strongest.strongest_blocks([result], (), style),
-        columns.strongest,
-        sentences.strongest,
+        tidy_columns.strongest,
+        methods_text.strongest,
     ),
     results.ItemProportions: Presentation(
         lambda result, style: [
-            summary.summary_table(Findings(items=result), summary.MEASURES, style)
+            summary.summary_table(_alone(result), ColumnChoice(summary.MEASURES), style)
         ],
-        columns.proportions,
-        sentences.proportions,
+        tidy_columns.proportions,
+        methods_text.proportions,
     ),
     results.ItemIntervals: Presentation(
         lambda result, style: [ticks.ticks_table(result, style)],
-        columns.items,
-        sentences.items,
+        tidy_columns.items,
+        methods_text.items,
         figures.ticks_figure,
     ),
     results.ItemTests: Presentation(
         lambda result, style: [homogeneity.homogeneity_table(result.tests, style)],
-        columns.item_tests,
-        sentences.item_tests,
+        tidy_columns.item_tests,
+        methods_text.item_tests,
     ),
     results.JointLevel: Presentation(
         lambda result, style: [ticks.joint_level_table(result, style)],
-        columns.joint_level,
-        sentences.joint_level,
+        tidy_columns.joint_level,
+        methods_text.joint_level,
     ),
     results.SampleSize: Presentation(
         lambda result, style: [planning.sample_size_table([result], style)],
-        columns.sample_size,
-        sentences.sample_size,
+        tidy_columns.sample_size,
+        methods_text.sample_size,
     ),
 }
 

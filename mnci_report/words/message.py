@@ -6,11 +6,17 @@ from dataclasses import dataclass, replace
 
 @dataclass(frozen=True)
 class Place:
-    """The cells that a message is about. An empty field stands for all of its kind."""
+    """The cells that a message is about. An empty field stands for all of its kind.
+
+    The labels are for readers. A table finds the cells by `row` and `column`, which are their
+    positions in the data of the result that has the message.
+    """
 
     question: str = ""
     group: str = ""
     category: str = ""
+    row: int | None = None
+    column: int | None = None
 
 
 @dataclass(frozen=True)
@@ -29,3 +35,8 @@ class Message:
 def message(identifier: str, /, **parameters: object) -> Message:
     """Make a message. Values are text, numbers, options, messages, or tuples of those."""
     return Message(identifier, tuple(parameters.items()))
+
+
+def sentences(*each: Message) -> Message:
+    """Join messages into one paragraph."""
+    return message("grammar.sentences", each=each)

@@ -146,7 +146,7 @@ def test_ctrl_c_stops_cleanly_and_writes_nothing(run, tmp_path, monkeypatch):
     def interrupted(*_arguments, **_options):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(analyses, "compare_items", interrupted)
+    monkeypatch.setattr(analyses, "compare_columns", interrupted)
     assert run("build", TRIAL_CSV, "--ticks", "Rash", "-o", "out") == (
         130,
         "",
@@ -188,7 +188,7 @@ def test_a_wrong_limit_fails_the_gate_and_heads_the_report(run, tmp_path, monkey
         return replace(result, upper=result.upper + 1e-4)
 
     program("Rscript")
-    monkeypatch.setattr(analyses, "proportions", wrong)
+    monkeypatch.setattr(analyses, "cell_intervals", wrong)
     assert run("check", 5, 11, 19)[0] == 1
     assert run("build", 5, 11, 19, "-o", "r.txt")[0] == 1
     assert (tmp_path / "r.txt").read_text().startswith("The results are not confirmed")
@@ -219,7 +219,7 @@ def test_an_error_names_a_flag_here_and_a_keyword_in_python(run):
 
 
 def test_an_unforeseen_error_exits_with_70(run, monkeypatch):
-    monkeypatch.setattr(analyses, "proportions", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(analyses, "cell_intervals", lambda *_, **__: 1 / 0)
     code, _, err = run("intervals", 5, 6)
     assert (code, "ZeroDivisionError" in err, "Please report it" in err) == (70, True, True)
 

@@ -15,9 +15,10 @@ import mnci_report as mnci
 from mnci_report.cli.doctor import ask_about, examine_rpy2
 from mnci_report.model.observed import Tally, Ticks, Weights
 from mnci_report.rbridge import check
-from mnci_report.stats.analyses.survey_items import item_proportions, item_tests
+from mnci_report.stats.analyses.item_tests import item_tests
 from mnci_report.stats.kernel.methods import METHODS
 from tests.conftest import lacking, program
+from tests.examples import item_proportions
 
 COUNTS = {"a": 91, "b": 49, "c": 37, "d": 43}
 TABLE = Tally(

@@ -6,8 +6,9 @@ import pytest
 import mnci_report as mnci
 from mnci_report.model.crosscheck import Part
 from mnci_report.stats.analyses.homogeneity import testable_parts as parts_to_test
-from mnci_report.stats.analyses.survey_items import item_proportions, item_tests
+from mnci_report.stats.analyses.item_tests import item_tests
 from mnci_report.stats.variance import factors
+from tests.examples import item_proportions
 from tests.rbridge.examples import crosscheck, mutate_r, need
 from tests.read.designs.surveys import CLUSTERED, REPLICATED, survey
 

@@ -11,7 +11,8 @@ from statsmodels.stats.proportion import proportion_confint
 
 import mnci_report as mnci
 from mnci_report.stats.analyses.homogeneity import testable_parts as parts_to_test
-from mnci_report.stats.analyses.survey_items import item_proportions, item_tests
+from mnci_report.stats.analyses.item_tests import item_tests
+from tests.examples import item_proportions
 from tests.stats.surveys import DESIGN, influence, standard_error, survey, tallied
 
 PEOPLE = survey()
@@ -109,13 +110,24 @@ def test_contrasts_stay_within_a_banner_variable_unless_asked():
         mnci.homogeneity(tally)
 
 
-def test_a_contrast_with_no_variance_is_never_significant():
+def test_a_wald_contrast_with_no_variance_is_never_significant():
+    result = mnci.compare_groups(tallied(PEOPLE.assign(answer=PEOPLE.sex), by="sex"), method="wald")
+    assert result.estimate.tolist() == [1, -1]
+    assert not result.significant.any()
+    assert "comparisons.no-variance" in [note.id for note in result.notes]
+
+
+def test_all_against_none_has_the_interval_of_its_two_score_intervals():
     people = PEOPLE.assign(answer=PEOPLE.sex)
-    for method in ("wald", "newcombe"):
-        result = mnci.compare_groups(tallied(people, by="sex"), method=method)
-        assert result.estimate.tolist() == [1, -1]
-        assert not result.significant.any()
-        assert "comparisons.no-variance" in [note.id for note in result.notes]
+    result = mnci.compare_groups(tallied(people, by="sex"))
+    reaches = []
+    for _, group in people.groupby("sex"):
+        kish = group.w.sum() ** 2 / (group.w**2).sum()
+        df = len(group.groupby(["stratum", "psu"])) - group.stratum.nunique()
+        square = stats.t.isf(0.05 / 4, df) ** 2
+        reaches.append(square / (kish + square))
+    assert_allclose([result.lower[0], result.upper[0]], [1 - np.hypot(*reaches), 1])
+    assert "comparisons.no-variance" not in [note.id for note in result.notes]
 
 
 def test_a_log_ratio_under_a_design():
@@ -238,4 +250,4 @@ def test_an_empty_group_has_no_paired_test_and_does_not_stop_the_others():
     people = PEOPLE.assign(sex=pd.Categorical(PEOPLE.sex, ["f", "x", "m"]))
     tally = mnci.tabulate(people, paired=["answer", "later"], by="sex")
     assert len(tally.groups) == 6
-    assert [part.columns[0].group for part in parts_to_test(tally)] == ["f", "m"]
+    assert [part.columns[0].group for part in parts_to_test(tally).values()] == ["f", "m"]

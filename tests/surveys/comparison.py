@@ -5,7 +5,8 @@ import pandas as pd
 
 import mnci_report as mnci
 from mnci_report.stats.analyses.homogeneity import testable_parts as parts_to_test
-from mnci_report.stats.analyses.survey_items import item_proportions, item_tests
+from mnci_report.stats.analyses.item_tests import item_tests
+from tests.examples import item_proportions
 
 # The options that give each pair of R's limits. Those with "bonf" are simultaneous.
 LIMITS = {

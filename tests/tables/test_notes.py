@@ -9,6 +9,7 @@ from mnci_report.document.model import Table
 from mnci_report.document.style import Style
 from mnci_report.model.observed import Tally
 from mnci_report.tables.builders.distributions import proportion_table
+from mnci_report.tables.crosstab.content import QuestionResults
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import Place, message
 from tests.examples import florida
@@ -25,15 +26,15 @@ def said(text, **place):
 def test_a_note_is_marked_at_the_place_that_it_is_about():
     found = Notes(Style(), [FIRST, SECOND], by_group=True, by_cell=True)
     for tally in (FIRST, SECOND):
-        found.add(said("everywhere"), said("group", group="y"), about=tally)
-    found.add(said("question"), said("cell", group="x", category="b"), about=SECOND)
-    found.add(said("one question's group", group="x"), about=SECOND)
-    found.add(said("named", question="P"))
+        found.add(said("everywhere"), said("group", column=1), about=tally)
+    found.add(said("question"), said("cell", row=1, column=0), about=SECOND)
+    found.add(said("one question's group", column=0), about=SECOND)
+    found.add(said("named"), about=FIRST)
     marks = (
-        found.mark(group="y"),
+        found.mark(column=1),
         found.mark(FIRST),
         found.mark(SECOND),
-        found.mark(SECOND, "x", "b"),
+        found.mark(SECOND, 1, 0),
     )
     assert marks == ("a", "b", "c,d", "e")
     table = found.table("t", (), (), ())
@@ -72,7 +73,8 @@ def test_a_base_that_all_questions_have_stands_once():
 @pytest.mark.parametrize(("stated", "base_rows"), [(40, []), (200, [["Base", "40", "", ""]])])
 def test_a_label_that_holds_its_n_is_given_no_second(stated, base_rows):
     counts = {f"Control (N={stated})": {"x": 25, "y": 15}, "Drug": {"x": 20, "y": 30}}
-    table = proportion_table([mnci.proportions(counts)], Style())
+    result = mnci.proportions(counts)
+    table = proportion_table([QuestionResults(result.description, result)], Style())
     assert spanners(table)[0] == f"Control (N={stated})"
     assert [row[:4] for row in cells(table)[2:]] == base_rows
 

@@ -21,9 +21,8 @@ from mnci_report.rbridge.checks.references import (
 )
 from mnci_report.rbridge.process.wire import Matrix, Value
 from mnci_report.stats.contrasts.methods import CONTRAST_METHODS
-from mnci_report.stats.kernel.critical import MAX_T_DRAWS
+from mnci_report.stats.kernel.adjustments import MAX_T_DRAWS
 from mnci_report.stats.results import Comparisons, Contrasts
-from mnci_report.stats.results.intervals import LOGARITHMIC
 
 _NAMES = {"functions": "Linear functions", "pairs": "Contrasts", "contrasts": "Specified contrasts"}
 _MOMENTS = (Part.ESTIMATES, Part.STANDARD_ERRORS)
@@ -41,7 +40,7 @@ def _wald_references(result: Contrasts) -> Sequence[Reference]:
         return retyped, counting(result, "contrasts_by_survey", "survey::svymean", _MOMENTS)
     if result.kind == "pairs":
         return (counting(result, "pairs_by_prop_test", "stats::prop.test", _ALL),)
-    if result.kind in LOGARITHMIC:
+    if result.effect.link:
         return (counting(result, "log_contrasts_by_glm", "stats::glm", _MOMENTS),)
     by_lm = counting(result, "contrasts_by_lm", "stats::lm.wfit", _MOMENTS)
     by_glht = counting(result, "contrasts_by_glht", "multcomp::glht", _MOMENTS)
@@ -138,7 +137,9 @@ def _contrast_title(name: str, result: Contrasts, adjustment: str) -> str:
     return titled(name, result.confidence_level, result.alternative, *notes)
 
 
-def against(reference: str | None) -> str:
+def against(reference: str | tuple[str, ...] | None) -> str:
+    if isinstance(reference, tuple):
+        return f"against {' and '.join(reference)}"
     return "" if reference is None else f"against {reference}"
 
 
@@ -153,7 +154,7 @@ def _written_coefficients(result: Contrasts) -> Matrix | None:
 
 def values_of(result: Comparisons, **more: Any) -> dict[str, Value]:
     """Our numbers, under the labels that R gives its own rows."""
-    keys, sign = result.keys, " / " if getattr(result, "kind", "") in LOGARITHMIC else " - "
+    keys, sign = result.keys, " / " if result.effect.link else " - "
     labels = keys.get("name") or keys.get("category") or ()
     if "first" in keys:
         pairs = zip(keys["first"], keys["second"], strict=True)

@@ -20,7 +20,7 @@ from mnci_report.rbridge.checks.references import (
     titled,
 )
 from mnci_report.rbridge.process.wire import Value
-from mnci_report.stats.kernel.critical import MAX_T_DRAWS
+from mnci_report.stats.kernel.adjustments import MAX_T_DRAWS
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.stats.kernel.methods import METHODS
 from mnci_report.stats.results import (

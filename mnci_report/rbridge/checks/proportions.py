@@ -21,10 +21,10 @@ from mnci_report.rbridge.checks.references import (
     titled,
 )
 from mnci_report.rbridge.process.wire import Value
-from mnci_report.stats.analyses.ranking import letter
 from mnci_report.stats.kernel.methods import METHODS
 from mnci_report.stats.results import Coverage, ItemProportions, Proportions, Ranking, SampleSize
 from mnci_report.stats.results.intervals import CellIntervals
+from mnci_report.words.letters import letter
 
 _LIMITS = ("estimate", "lower", "upper")
 _ALL = (Part.ESTIMATES, Part.CRITICAL_VALUE, Part.LIMITS)

@@ -7,7 +7,7 @@ estimate to be trusted, so it draws a warning of its own.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import compress
 
 import numpy as np
@@ -24,9 +24,8 @@ from mnci_report.stats.contrasts.methods import CONTRAST_METHODS
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.stats.kernel.methods import METHODS, SMALL_COUNT, Entry
 from mnci_report.stats.results import Contrasts, Intervals, ItemIntervals, Proportions
-from mnci_report.stats.results.intervals import LOGARITHMIC
 from mnci_report.stats.variance.estimates import Estimate
-from mnci_report.words.message import Message, Place, message
+from mnci_report.words.message import Message, message
 
 TINY_COUNT = 3
 # Past these sizes a warning rests on the counts alone, so that it stays immediate.
@@ -48,7 +47,7 @@ def least_tolerated(result: Intervals) -> float:
     With weights it is 93.5%, since most samples understate how far their weights can spread.
     """
     alpha = 1 - result.confidence_level
-    excess = 0.3 if result.basis and result.basis.data.weighted else 0.35
+    excess = 0.3 if result.basis.data.weighted else 0.35
     return result.confidence_level - min(max(excess * alpha, 0.002), 0.02)
 
 
@@ -61,16 +60,17 @@ def proportion_notes(result: Proportions) -> Iterator[Message]:
         return
     remedy, found = _remedy(result, tally, "proportions"), _group_coverages(result)
     bar, several = least_tolerated(result), len(tally.groups) > 1
-    if low := {tally.groups[j]: coverage for j, coverage in found.items() if coverage < bar}:
-        yield _low_coverage(result, low if several else {"": min(low.values())}, remedy)
+    low = {j: coverage for j, coverage in found.items() if coverage < bar}
+    if low:
+        yield _low_coverage(result, low if several else low[0], remedy)
     assessed = len(found) == np.count_nonzero(tally.sizes)
     least = TINY_COUNT if assessed else SMALL_COUNT
-    small = (_least_counts(basis) < least) & [group not in low for group in tally.groups]
+    small = (_least_counts(basis) < least) & [j not in low for j in range(len(tally.groups))]
     if small.any():
         groups = tuple(compress(tally.groups, np.asarray(small.any(axis=0))))
         where = message("cautions.in-groups", groups=groups) if several else ""
         note = _small_counts("small-counts", tally, least=least, remedy=remedy, where=where)
-        yield note.about(_of_cells(tally, small))
+        yield note.about(tally.place(i, j) for i, j in np.argwhere(small).tolist())
     if (result.lower == result.upper).any():
         yield message("cautions.zero-width")
 
@@ -78,22 +78,21 @@ def proportion_notes(result: Proportions) -> Iterator[Message]:
 def contrast_notes(result: Contrasts) -> Iterator[Message]:
     if _keeps_level(CONTRAST_METHODS[result.method], result.tally):
         return
-    assert result.basis
     found = _contrast_coverage(result)
     remedy = _remedy(result, result.tally, _SAFE_ANALYSES.get(result.kind))
     least = SMALL_COUNT if found is None else TINY_COUNT
     counts = result.coefficients.gather(_least_counts(result.basis), np.inf)
     if found is not None and found < least_tolerated(result):
-        yield _low_coverage(result, {"": found}, remedy)
+        yield _low_coverage(result, found, remedy)
     elif (small := (counts < least) & ~np.isnan(result.estimate)[:, None, None]).any():
         note = _small_counts("small-compared-counts", result.tally, least=least, remedy=remedy)
         rows = np.unique(result.coefficients.categories[small]).tolist()
-        yield note.about(_of_rows([result.tally.categories[i] for i in rows]))
+        yield note.about(result.tally.place(row=i) for i in rows)
 
 
-def item_notes(result: ItemIntervals) -> Iterator[Message]:
+def bootstrap_notes(result: ItemIntervals) -> Iterator[Message]:
+    """Warn about unweighted items whose limits are the bootstrap's, or those of its baselines."""
     ticks, method = result.ticks, ITEM_METHODS[result.method]
-    yield from item_data_notes(ticks, result.standard_error)
     if _keeps_level(method, ticks):
         return
     bases, remedy = ticks.bases, _remedy(result, ticks, "items")
@@ -102,7 +101,7 @@ def item_notes(result: ItemIntervals) -> Iterator[Message]:
         return
     assessed = max(len(result.estimate), bases.size) <= _MOST_NESTED_CELLS
     if assessed and (found := item_coverage_at(result)) < least_tolerated(result):
-        yield _low_coverage(result, {"": found}, remedy)
+        yield _low_coverage(result, found, remedy)
         return
     # With a yes and a no added, the errors of groups of similar size cancel.
     sizes = np.where(bases > 0, bases, np.nan)
@@ -112,40 +111,38 @@ def item_notes(result: ItemIntervals) -> Iterator[Message]:
     yield from _rare_items(ticks, exposed & (rarer < least).any(axis=1), least, remedy)
 
 
-def survey_item_notes(result: Intervals, ticks: Ticks) -> Iterator[Message]:
+def effective_size_notes(result: ItemIntervals) -> Iterator[Message]:
     """Warn about items whose limits come from effective sample sizes."""
-    basis, bar = result.basis, least_tolerated(result)
-    assert basis
-    if _keeps_level(METHODS.get(result.method), ticks):
-        return
+    ticks, basis, bar = result.ticks, result.basis, least_tolerated(result)
     remedy = _remedy(result, ticks, "items")
     usual = not (ticks.design or basis.exact_small_counts or basis.value.size > _MOST_NESTED_CELLS)
-    if usual and isinstance(result, ItemIntervals) and not screens.ample_comparisons(result):
+    if usual and not screens.ample_comparisons(result):
         found = weighted_item_coverage(result, bar)
         if found < bar:
-            yield _low_coverage(result, {"": found}, remedy)
+            yield _low_coverage(result, found, remedy)
             return
     yield from _rare_items(
         ticks, (_least_counts(basis) < TINY_COUNT).any(axis=1), TINY_COUNT, remedy
     )
 
 
-def item_data_notes(ticks: Ticks, errors: Floats) -> Iterator[Message]:
+def item_data_notes(ticks: Ticks, no_width: Flags | None = None) -> Iterator[Message]:
+    """Warn about empty bases. `no_width` marks, pair by pair, the items' intervals of no width."""
     empty = ticks.bases == 0
-    yield from _empty_notes(ticks.groups, np.asarray(empty.all(axis=0)))
-    unasked = empty[:, ~empty.all(axis=0)].any(axis=1)
-    constant = (errors == 0).reshape(-1, len(ticks.items)).any(axis=0)
-    for identifier, chosen in (("unasked-items", unasked), ("constant-items", constant)):
-        if items := tuple(compress(ticks.items, np.asarray(chosen))):
-            yield message(f"cautions.{identifier}", items=items).about(_of_rows(items))
+    empty_groups = np.asarray(empty.all(axis=0))
+    yield from _empty_notes(ticks, empty_groups)
+    yield from _about_items("cautions.unasked-items", ticks, empty[:, ~empty_groups].any(axis=1))
+    if no_width is not None:
+        constant = no_width.reshape(-1, len(ticks.items)).any(axis=0)
+        yield from _about_items("cautions.constant-items", ticks, constant)
 
 
 def empty_group_notes(tally: Tally) -> Iterator[Message]:
-    return _empty_notes(tally.groups, tally.sizes == 0)
+    return _empty_notes(tally, tally.sizes == 0)
 
 
-def _keeps_level(method: Entry | None, data: Tally | Ticks) -> bool:
-    return method is not None and method.standing != "asymptotic" and not data.weighted
+def _keeps_level(method: Entry, data: Tally | Ticks) -> bool:
+    return method.standing != "asymptotic" and not data.weighted
 
 
 def _least_counts(basis: Estimate) -> Floats:
@@ -179,9 +176,8 @@ def _group_coverages(result: Proportions) -> dict[int, float]:
 def _contrast_coverage(result: Contrasts) -> float | None:
     """Estimate the coverage of the family that covers least; None where that is not possible."""
     basis, c, level = result.basis, result.coefficients, result.confidence_level
-    assert basis
     method = CONTRAST_METHODS[result.method]
-    if method.from_errors and result.kind not in LOGARITHMIC:
+    if method.from_errors and not result.effect.link:
         ample = 1 - screens.wald_error_rate(result) > (level + 2 * least_tolerated(result)) / 3
     else:
         ample = screens.ample_comparisons(result)
@@ -205,39 +201,49 @@ def _remedy(result: Intervals, data: Tally | Ticks, analysis: Analysis | None) -
     return message(f"cautions.remedy-{'pairs' if wald_pairs else 'safe'}", safe=safe, method=name)
 
 
-def _low_coverage(result: Intervals, by_group: Mapping[str, float], remedy: Message) -> Message:
+def _low_coverage(
+    result: Intervals, found: float | Mapping[int, float], remedy: Message
+) -> Message:
+    """`found` is the coverage of the whole result, or that of some columns by their positions."""
+    data = result.basis.data
+    by_column = found if isinstance(found, Mapping) else {}
     estimates = tuple(
-        message(f"cautions.coverage{'-in-group' * bool(group)}", coverage=coverage, group=group)
-        for group, coverage in by_group.items()
-    )
+        message("cautions.coverage-in-group", coverage=coverage, group=data.groups[j])
+        for j, coverage in by_column.items()
+    ) or (message("cautions.coverage", coverage=found, group=""),)
     level = result.confidence_level
     form = "low-compared-coverage" if isinstance(result, Contrasts) else "low-coverage"
     note = message(f"cautions.{form}", estimates=estimates, level=level, remedy=remedy)
-    return note.about(Place(group=group) for group in by_group if group)
+    return note.about(data.place(column=j) for j in by_column)
+
+
+def _counts_are(data: Tally | Ticks) -> Message:
+    return message("cautions.effective-counts" if data.weighted else "cautions.counts")
 
 
 def _small_counts(form: str, data: Tally | Ticks, **values: object) -> Message:
-    counts = message("cautions.effective-counts" if data.weighted else "cautions.counts")
-    return message(f"cautions.{form}", counts=counts, **values)
+    return message(f"cautions.{form}", counts=_counts_are(data), **values)
 
 
 def _rare_items(
     ticks: Ticks, rare: Flags | np.bool_, least: int, remedy: Message
 ) -> Iterator[Message]:
-    if items := tuple(compress(ticks.items, np.asarray(rare))):
-        note = _small_counts("rare-items", ticks, items=items, least=least, remedy=remedy)
-        yield note.about(_of_rows(items))
+    return _about_items(
+        "cautions.rare-items", ticks, rare, counts=_counts_are(ticks), least=least, remedy=remedy
+    )
 
 
-def _of_cells(tally: Tally, chosen: Flags) -> Iterator[Place]:
-    cells = np.argwhere(chosen).tolist()
-    return (Place(group=tally.groups[j], category=tally.categories[i]) for i, j in cells)
+def _about_items(
+    identifier: str, ticks: Ticks, chosen: Flags | np.bool_, **values: object
+) -> Iterator[Message]:
+    rows = np.flatnonzero(chosen).tolist()
+    if rows:
+        note = message(identifier, items=tuple(ticks.items[i] for i in rows), **values)
+        yield note.about(ticks.place(row=i) for i in rows)
 
 
-def _of_rows(labels: Sequence[str]) -> Iterator[Place]:
-    return (Place(category=label) for label in labels)
-
-
-def _empty_notes(labels: Sequence[str], empty: Flags) -> Iterator[Message]:
-    if groups := tuple(labels[int(j)] for j in np.flatnonzero(empty)):
-        yield message("cautions.empty-groups", groups=groups).about(Place(group=g) for g in groups)
+def _empty_notes(data: Tally | Ticks, empty: Flags) -> Iterator[Message]:
+    columns = np.flatnonzero(empty).tolist()
+    if columns:
+        note = message("cautions.empty-groups", groups=tuple(data.groups[j] for j in columns))
+        yield note.about(data.place(column=j) for j in columns)

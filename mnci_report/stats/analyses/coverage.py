@@ -126,9 +126,11 @@ def coverage(
             shares=plan.shares,
             family_size=plan.family_size,
             plan=plan,
+            heeded=plan.heeded,
         )
-    for key in options:
-        raise InputError(Option(key), " is for contrasts; give a sample size for each group")
+    if options:
+        first = Option(next(iter(options)))
+        raise InputError(first, " is for contrasts; give a sample size for each group")
     selected = safe_method("proportions", expected, shares=shares) if safe and not method else None
     rule, level, side = checked_method(
         method or selected or DEFAULT_METHOD, confidence_level, alternative
@@ -156,6 +158,7 @@ def coverage(
         alternative=side,
         shares=parts,
         family_size=size,
+        heeded=frozenset({"safe"} if selected else ()),
     )
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,15 +13,18 @@ from mnci_report.base.phrases import Option
 from mnci_report.model.coerce import Counts, as_table
 from mnci_report.model.observed import Tally
 from mnci_report.model.robjects import takes_r
-from mnci_report.stats.analyses.linear import intervals
-from mnci_report.stats.analyses.safe import safe_method
-from mnci_report.stats.contrasts import pairings
-from mnci_report.stats.contrasts.functions import Functions, request
-from mnci_report.stats.contrasts.methods import NEWCOMBE, WALD, contrast_method_named
+from mnci_report.stats.analyses.comparison import (
+    ComparisonSettings,
+    compare_columns,
+    contrast_intervals,
+)
+from mnci_report.stats.contrasts.functions import Functions
+from mnci_report.stats.contrasts.methods import WALD, contrast_method_named
+from mnci_report.stats.contrasts.pairings import overlap
 from mnci_report.stats.kernel.coefficients import Coefficients, named_rows, written_matrix
 from mnci_report.stats.options import Rng, Shares
 from mnci_report.stats.results import Contrasts
-from mnci_report.stats.variance.estimates import Estimate, SizeRule
+from mnci_report.stats.variance.estimates import Estimate
 
 
 @takes_r
@@ -30,7 +33,7 @@ def compare_groups(
     *,
     adjust: str = "bonferroni",
     family: str = "all",
-    reference: str | None = None,
+    reference: str | Sequence[str] | None = None,
     contrasts: Mapping[str, Any] | None = None,
     method: str | None = None,
     confidence_level: float = 0.95,
@@ -55,8 +58,9 @@ def compare_groups(
         "shortest" is the smaller of the first two; "max-t" is simulated from the correlations.
     family : {"all", "pair", "reference"}, default "all"
         Whether the level applies jointly to all pairs of groups, or to each pair alone.
-    reference : str, optional
-        Compare each other group with this one, in place of all pairs.
+    reference : str or list of str, optional
+        Compare each other group with this one, in place of all pairs. A list names one group for
+        each banner variable, and a variable that has none is not compared.
     contrasts : dict, optional
         Your own contrasts in place of the pairs, from each name to a categories-by-groups matrix
         or to {group: {category: coefficient}}. In each category the coefficients sum to 0.
@@ -113,45 +117,37 @@ def compare_groups(
     """
     tally = as_table(table, "a comparison of groups")
     family = choose("family", family, ("all", "pair", "reference"))
-    asked = request(adjust, confidence_level, alternative, shares, rng, nchs)
-    rule = SizeRule(guard, cap, safe)
+    settings = ComparisonSettings(
+        reference=reference,
+        against=against,
+        across_banners=across_banners,
+        each_pair=family == "pair",
+        method=method,
+        adjust=adjust,
+        confidence_level=confidence_level,
+        alternative=alternative,
+        shares=shares,
+        rng=rng,
+        safe=safe,
+        guard=guard,
+        cap=cap,
+        nchs=nchs,
+    )
     if family == "reference" and reference is None:
         raise InputError(
             "family 'reference' needs a reference group; name it with ", Option("reference")
         )
-    if contrasts is not None:
-        wald = method is None or contrast_method_named(method) is WALD
-        if family != "all" or reference is not None or against or not wald:
-            raise InputError(
-                "written contrasts form one Wald family; omit the family, reference and method"
-            )
-        return intervals(Estimate(tally, rule), _written(tally, contrasts), asked)
-    tally, pairs, against = pairings.chosen_pairs(
-        tally, reference, against, across_banners=across_banners
-    )
-    overlapping, selected = pairings.overlap(tally, pairs), None
-    # Newcombe's limits held their level for paired answers, but not for a part against its whole.
-    usual = NEWCOMBE if tally.design and (tally.paired or not overlapping) else WALD
-    if safe and method is None and tally.paired:
-        selected = NEWCOMBE.name
-    elif safe and method is None and not overlapping:
-        selected = safe_method("pairs", tally, adjust=asked.adjustment.name, shares=shares)
-    chosen = contrast_method_named(selected or usual.name if method is None else method, "pairs")
-    k = len(tally.categories)
-    functions = Functions(
-        "pairs",
-        *pairings.pair_differences(tally.categories, tally.groups, pairs),
-        dimensions=_dimensions(tally, pairs, each_pair=family == "pair"),
-        family="reference" if reference is not None and family != "pair" else family,
-        reference=None if reference is None else str(reference),
-        against=against,
-        method=chosen,
-        overlapping=overlapping,
-        mirrored=chosen.statements(k, asked.alternative, shares, safe=bool(selected)) < k,
-    )
-    # Max-t also needs the correlation between pairs, which may overlap though no one pair does.
-    estimate = Estimate(tally, rule, overlapping or asked.adjustment.simulated)
-    return intervals(estimate, functions, asked)
+    if contrasts is None:
+        return cast(Contrasts, compare_columns(tally, settings).result())
+
+    wald = method is None or contrast_method_named(method) is WALD
+    if family != "all" or reference is not None or against or not wald:
+        raise InputError(
+            "written contrasts form one Wald family; omit the family, reference and method"
+        )
+    procedure, estimate = settings.procedure(), Estimate(tally, settings.size_rule)
+    functions = _written(estimate, contrasts)
+    return contrast_intervals(estimate, functions, procedure, estimate.options_heeded).result()
 
 
 def degrees_of_freedom(tally: Tally) -> int:
@@ -161,34 +157,24 @@ def degrees_of_freedom(tally: Tally) -> int:
     return max(rows - 1, 0) * max(columns - 1, 0)
 
 
-def _dimensions(tally: Tally, pairs: pairings.ColumnPairs, *, each_pair: bool) -> tuple[int, ...]:
-    """Scheffé's degrees of freedom, for each family."""
-    occupied = tally.counts[: tally.n_categories] > 0
-    if each_pair:
-        cells = occupied[:, np.array(pairs)]
-        rows, both = cells.any(axis=2).sum(axis=0), cells.sum(axis=0).all(axis=1)
-        return tuple(((rows - 1) * both).tolist())
-    if not tally.headings:
-        return (degrees_of_freedom(tally),)
-    return ((int(occupied.any(axis=1).sum()) - 1) * pairings.pair_rank(pairs, tally.sizes > 0),)
-
-
-def _written(tally: Tally, written: Mapping[str, Any]) -> Functions:
-    matrices = {}
+def _written(estimate: Estimate, written: Mapping[str, Any]) -> Functions:
+    tally, matrices = estimate.data, {}
     for name, rows in named_rows(written, "contrasts").items():
         place = f"contrast {name!r}"
-        matrices[name] = matrix = written_matrix(rows, tally.categories, tally.groups, place)
+        matrices[name] = matrix = written_matrix(rows, tally.row_labels, tally.groups, place)
         if not np.ptp(matrix, axis=0).any():
             raise InputError(f"{place} is 0 whatever the data: it weights all categories alike")
         sums = matrix.sum(axis=1)
         worst = int(np.abs(sums).argmax())
         if abs(sums[worst]) > 1e-9 * np.abs(matrix).max():
             raise InputError(
-                f"{place}: in category {tally.categories[worst]!r} the coefficients sum to "
+                f"{place}: in category {tally.row_labels[worst]!r} the coefficients sum to "
                 f'{sums[worst]:g} over the groups, not 0; a fraction can be written as "1/3"'
             )
     coefficients = Coefficients.from_dense(np.array(list(matrices.values())))
     used = np.flatnonzero(coefficients.used.any(axis=0)).tolist()
-    overlapping = pairings.overlap(tally, tuple(combinations(used, 2)))
-    keys, dimensions = {"name": tuple(matrices)}, (degrees_of_freedom(tally),)
+    overlapping = overlap(tally, tuple(combinations(used, 2)))
+    spanned = estimate.without_unused_total(coefficients)[0].data
+    assert isinstance(spanned, Tally)
+    keys, dimensions = {"name": tuple(matrices)}, (degrees_of_freedom(spanned),)
     return Functions("contrasts", coefficients, keys, dimensions, overlapping=overlapping)

@@ -146,8 +146,8 @@ def strongest_contrast(table: Counts, *, confidence_level: float = 0.95) -> Stro
     counts = tally.counts[occupied]
     if df == 0:
         raise InputError("there is no contrast: it needs answers in two categories and two groups")
-    for cell in _empty_cells(tally)[:1]:
-        reason = f"nobody in {cell.group!r} chose {cell.category!r}"
+    if empty := _empty_cells(tally):
+        reason = f"nobody in {empty[0].group!r} chose {empty[0].category!r}"
         raise InputError(f"the strongest contrast is undefined, because {reason}")
     residuals = _goodman_residuals(counts)
     terms = residuals**2 / counts
@@ -175,21 +175,23 @@ def strongest_contrast(table: Counts, *, confidence_level: float = 0.95) -> Stro
     )
 
 
-def testable_parts(tally: Tally) -> list[Tally]:
-    """Return the tables that can be tested, with no nets.
+def testable_parts(tally: Tally) -> dict[tuple[int, ...], Tally]:
+    """Return the tables that can be tested, with no nets, by the positions of their columns.
 
     There is one for each banner variable, or with paired answers one for each group, if
     anybody is in it.
     """
     if not tally.headings:
-        return [tally.without_nets()]
-    parts = tally.wave_pairs() if tally.paired else tally.partitions()
-    testable = (part for part in parts if len(part) > 1 and tally.sizes[list(part)].any())
-    return [tally.of_groups(part).without_nets() for part in testable]
+        return {tuple(range(len(tally.groups))): tally.without_nets()}
+    return {
+        tuple(columns): tally.of_groups(columns).without_nets()
+        for columns in tally.testable_columns()
+        if tally.sizes[columns].any()
+    }
 
 
 def _only_part(tally: Tally, analysis: str) -> Tally:
-    parts = testable_parts(tally)
+    parts = list(testable_parts(tally).values())
     if not parts:
         raise InputError(f"{analysis} needs two or more groups besides the Total")
     if len(parts) > 1:
@@ -207,7 +209,7 @@ def _occupied(tally: Tally) -> tuple[Integers, ...]:
 
 def _empty_cells(tally: Tally) -> list[Place]:
     empty = (tally.counts == 0) & tally.counts.any(axis=1, keepdims=True) & (tally.sizes > 0)
-    return [Place("", tally.groups[j], tally.categories[i]) for i, j in np.argwhere(empty).tolist()]
+    return [tally.place(i, j) for i, j in np.argwhere(empty).tolist()]
 
 
 def _goodman_residuals(counts: Integers) -> Floats:

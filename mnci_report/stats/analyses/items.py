@@ -5,42 +5,33 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
+from typing import cast
 
 import numpy as np
 
-from mnci_report.base.errors import InputError, quoted
-from mnci_report.base.phrases import Option
+from mnci_report.base.errors import InputError
 from mnci_report.base.progress import progress
 from mnci_report.model.coerce import Responses, as_ticks
-from mnci_report.model.observed import Flags, Floats, Ticks
 from mnci_report.model.robjects import takes_r
-from mnci_report.stats.analyses.cautions import item_data_notes, item_notes
-from mnci_report.stats.analyses.safe import safe_method
-from mnci_report.stats.analyses.survey_items import compare_survey_items
-from mnci_report.stats.contrasts.pairings import group_pairs, refuse_large_family
-from mnci_report.stats.kernel import critical
-from mnci_report.stats.kernel.item_methods import (
-    DEFAULT_ITEM_METHOD,
-    item_method_named,
+from mnci_report.stats.analyses.cautions import item_data_notes
+from mnci_report.stats.analyses.comparison import (
+    ComparisonSettings,
+    compare_columns,
+    refuse_nothing_estimable,
 )
-from mnci_report.stats.kernel.methods import Limits
-from mnci_report.stats.kernel.resampling import DEPARTURES, Family, Pairs, group_streams
+from mnci_report.stats.contrasts.bootstrap import resampled_columns
+from mnci_report.stats.contrasts.limits import bounded_limits
+from mnci_report.stats.contrasts.methods import Moments, wald_limits
+from mnci_report.stats.contrasts.pairings import pairing_of
+from mnci_report.stats.kernel import critical
+from mnci_report.stats.kernel.pivots import ResampledColumns
 from mnci_report.stats.options import (
-    Alternative,
     Rng,
-    checked_alternative,
     checked_level,
     checked_resamples,
-    checked_whole,
     seed_of,
-    sidedness,
 )
 from mnci_report.stats.results import ItemIntervals, JointLevel
-
-
-class InfiniteBootstrapError(InputError):
-    """Too many resamples have a standard error of zero."""
 
 
 @takes_r
@@ -50,7 +41,7 @@ def compare_items(
     *others: Responses,
     method: str | None = None,
     safe: bool = False,
-    reference: str | None = None,
+    reference: str | Sequence[str] | None = None,
     confidence_level: float = 0.95,
     alternative: str = "two-sided",
     n_resamples: int = 10_000,
@@ -72,11 +63,13 @@ def compare_items(
         A single group gets intervals for its own proportions.
     method : str, optional
         "bootstrap-adjusted" (the default), "bootstrap-widened", "bootstrap", "bonferroni",
-        "sidak" or "max-t". The bootstraps refuse weights and designs, which have their own default.
+        "sidak" or "max-t". The bootstraps refuse weights and designs. With those, or where
+        somebody is in two of the groups compared, the default is "max-t".
     safe : bool, default False
         Whether to use a method that keeps its level, unless one is named: "bootstrap-widened".
-    reference : str, optional
-        The group with which each of the others is compared. By default all pairs are compared.
+    reference : str or list of str, optional
+        The group with which each of the others is compared, or one for each banner variable. By
+        default all pairs are compared.
     confidence_level : float, default 0.95
         The joint level, 1 − α.
     alternative : {"two-sided", "greater", "less"}, default "two-sided"
@@ -121,69 +114,22 @@ def compare_items(
     >>> compare_items(drug, placebo, rng=0).significant
     array([ True,  True])
     """
-    ticks = as_ticks(first, second, *others)
-    rule = item_method_named(method or DEFAULT_ITEM_METHOD)
-    if rule.simulated or against or nchs or ticks.joint:
-        return compare_survey_items(
-            ticks,
-            method,
-            reference=reference,
-            confidence_level=confidence_level,
-            alternative=alternative,
-            rng=rng,
-            safe=safe,
-            guard=guard,
-            cap=cap,
-            nchs=nchs,
-            against=against,
-            across_banners=across_banners,
-        )
-    if safe and not method:
-        rule = item_method_named(safe_method("items", ticks) or rule.name)
-    level, side = checked_level(confidence_level), checked_alternative(alternative)
-    pairs, family, present = _family(ticks, reference, rule.added)
-    bonferroni = float(critical.bonferroni((1 - level) * sidedness(side), family.size))
-    sides = 2 // sidedness(side)
-    if rule.critical:
-        z, n_resamples, seed = rule.critical(1 - level, family.size, sides), 0, None
-    else:
-        n_resamples, seed = checked_resamples(n_resamples), seed_of(rng)
-        batch = batch if batch is None else checked_whole("batch", batch, least=1)
-        z = _bootstrap_point(family, ticks.items, level, side, n_resamples, batch, seed)
-    estimate, errors = np.full((2, len(present)), np.nan)
-    estimate[present], errors[present] = (column[:, 0] for column in family.observed)
-    errors[np.isnan(estimate)] = np.nan
-    centre = estimate.copy()
-    if rule.widened:
-        centre[present] = family.adjusted_estimates()
-    lower, upper = _limits(estimate, centre, z * errors, side, pairs)
-    keys = {"category": ticks.items * max(1, len(pairs))}
-    if pairs:
-        ends = ([ticks.groups[pair[end]] for pair in pairs for _ in ticks.items] for end in (0, 1))
-        keys = dict(zip(("first", "second"), map(tuple, ends), strict=True)) | keys
-    return ItemIntervals(
-        estimate=estimate,
-        lower=lower,
-        upper=upper,
-        critical_value=z,
-        method=rule.name,
-        confidence_level=level,
-        alternative=side,
-        family="all" if reference is None else "reference",
-        family_size=family.size,
-        seed=seed,
-        keys=keys,
-        standard_error=errors,
-        reference=None if reference is None else str(reference),
-        safe=safe,
-        assess=item_notes,
-        ticks=ticks,
-        pairs=pairs,
-        bonferroni_critical_value=bonferroni,
-        sidak_critical_value=critical.sidak(1 - level, family.size, sides),
+    settings = ComparisonSettings(
+        reference=reference,
+        against=against,
+        across_banners=across_banners,
+        method=method,
+        confidence_level=confidence_level,
+        alternative=alternative,
+        rng=rng,
         n_resamples=n_resamples,
-        added_width=float(np.nanmean(np.abs(centre - estimate))),
+        batch=batch,
+        safe=safe,
+        guard=guard,
+        cap=cap,
+        nchs=nchs,
     )
+    return cast(ItemIntervals, compare_columns(as_ticks(first, second, *others), settings).result())
 
 
 @takes_r
@@ -242,7 +188,8 @@ def joint_level(
     0.9
     """
     ticks = as_ticks(first, second, *others)
-    if ticks.joint:
+    pairing = pairing_of(ticks, reference)
+    if ticks.weighted or not pairing.disjoint:
         raise InputError(
             "the joint level cannot be estimated with weights, a design or overlapping columns, "
             "since the bootstrap resamples individuals within separate groups"
@@ -250,18 +197,20 @@ def joint_level(
     level, seed = checked_level(confidence_level), seed_of(rng)
     n_resamples = checked_resamples(n_resamples)
     n_outer, n_inner = checked_resamples(n_outer, "n_outer"), checked_resamples(n_inner, "n_inner")
-    pairs, family, _ = _family(ticks, reference, added=0)
-    z, streams = critical.bonferroni(1 - level), group_streams(family.groups, seed)
+    refuse_nothing_estimable(pairing)
+    columns = resampled_columns(pairing, added=0)
+    z, streams = critical.bonferroni(1 - level), columns.streams(seed)
 
-    def proportion_covering(sample: Family, resamples: int) -> float:
+    def proportion_covering(sample: ResampledColumns, resamples: int) -> float:
         batches = sample.pivots(streams, resamples)
         return sum(int((np.abs(t).max(axis=0) <= z).sum()) for t in batches) / resamples
 
-    estimate, replicates = proportion_covering(family, n_resamples), np.empty(n_outer)
+    estimate, replicates = proportion_covering(columns, n_resamples), np.empty(n_outer)
     with progress("Double bootstrap", n_outer, " resamples") as advance:
         for b in range(n_outer):
-            groups = [g.resampled(stream) for g, stream in zip(family.groups, streams, strict=True)]
-            replicates[b] = proportion_covering(replace(family, groups=groups), n_inner)
+            both = zip(columns.samples, streams, strict=True)
+            samples = [sample.resampled(stream) for sample, stream in both]
+            replicates[b] = proportion_covering(replace(columns, samples=samples), n_inner)
             advance(1)
     inner_noise = (replicates * (1 - replicates)).mean() / (n_inner - 1)
     sampling_variance = max(0.0, replicates.var(ddof=1) - inner_noise)
@@ -269,77 +218,30 @@ def joint_level(
         estimate=estimate,
         standard_error=math.sqrt(sampling_variance + estimate * (1 - estimate) / n_resamples),
         ticks=ticks,
-        pairs=pairs,
+        pairs=pairing.pairs,
         confidence_level=level,
-        family_size=family.size,
+        family_size=int(np.isfinite(columns.observed[0]).sum()),
         n_resamples=n_resamples,
         n_outer=n_outer,
         n_inner=n_inner,
         seed=seed,
-        cautions=tuple(item_data_notes(ticks, family.observed[1])),
+        cautions=tuple(item_data_notes(ticks, columns.observed[1] == 0)),
     )
 
 
 def at_critical_value(result: ItemIntervals, z: float) -> ItemIntervals:
-    """The same estimates and standard errors under another multiplier."""
-    estimate, margins = result.estimate, z * result.standard_error
-    lower, upper = _limits(estimate, estimate, margins, result.alternative, result.pairs)
+    """Return Wald limits for the same differences and standard errors, at another multiplier."""
+    value = result.estimate
+    limits = wald_limits(Moments(value, result.standard_error, np.full(len(value), z), value))
+    lower, upper = bounded_limits(
+        limits, value, result.basis, result.coefficients, result.alternative, linear=True
+    )
     return replace(result, lower=lower, upper=upper, critical_value=z, added_width=0.0)
 
 
-def _limits(
-    value: Floats, centre: Floats, reach: Floats, side: Alternative, pairs: Pairs
-) -> Limits:
-    lower = np.minimum(value, centre) - (np.inf if side == "less" else reach)
-    upper = np.maximum(value, centre) + (np.inf if side == "greater" else reach)
-    return np.maximum(lower, -1 if pairs else 0), np.minimum(upper, 1)
-
-
-def _family(ticks: Ticks, reference: str | None, added: int) -> tuple[Pairs, Family, Flags]:
-    """The pairs asked for, those among them that can be estimated, and which rows those are."""
-    n_groups = len(ticks.groups)
-    n_pairs = n_groups * (n_groups - 1) // 2 if reference is None else n_groups - 1
-    refuse_large_family(n_pairs * len(ticks.items), f"{n_pairs:,} pairs of groups")
-    pairs = group_pairs(ticks.groups, reference)
-    occupied = [j for j, responses in enumerate(ticks.responses) if len(responses)]
-    place = {j: i for i, j in enumerate(occupied)}
-    estimable = [a in place and b in place for a, b in pairs] or [bool(occupied)]
-    if not any(estimable):
-        empty = quoted(group for j, group in enumerate(ticks.groups) if j not in place)
-        raise InputError(f"nothing can be estimated, since nobody answered in {empty}")
-    kept = tuple((place[a], place[b]) for a, b in pairs if a in place and b in place)
-    asked = [ticks.asked[j] for j in occupied] if ticks.asked else None
-    family = Family.of([ticks.responses[j] for j in occupied], asked, kept, added)
-    if not family.size:
-        raise InputError("nothing can be estimated, since no item was asked in two groups")
-    return pairs, family, np.repeat(estimable, len(ticks.items))
-
-
-def _bootstrap_point(
-    family: Family,
-    items: Sequence[str],
-    level: float,
-    side: Alternative,
-    resamples: int,
-    batch: int | None,
-    seed: int,
-) -> float:
-    """The 1 − α point of T*, the largest pivot in a resample."""
-    maxima, infinite = [], np.zeros(len(family.observed[0]), dtype=np.int64)
-    with progress("Bootstrap", resamples, " resamples") as advance:
-        for pivots in family.pivots(group_streams(family.groups, seed), resamples, batch):
-            sizes = DEPARTURES[side](pivots)
-            maxima.append(sizes.max(axis=0))
-            infinite += (sizes == np.inf).sum(axis=1)
-            advance(pivots.shape[1])
-    largest = np.concatenate(maxima)
-    point = float(np.quantile(largest, level, method="inverted_cdf"))
-    if not math.isfinite(point):
-        constant = quoted(compress(items, infinite.reshape(-1, len(items)).sum(axis=0)), most=6)
-        raise InfiniteBootstrapError(
-            f"method 'bootstrap' cannot be used, since in {np.isinf(largest).mean():.1%} of "
-            f"resamples everybody gives the same answer to one of {constant}; use ",
-            Option("tick_method", DEFAULT_ITEM_METHOD, keyword="method"),
-        )
-    # Items that never vary add nothing to T*, yet a joint interval cannot beat a single one.
-    return max(point, family.added * float(critical.bonferroni((1 - level) * sidedness(side))))
+def with_baselines(result: ItemIntervals) -> dict[str, ItemIntervals]:
+    """Return a result by the name of its method, and beside it Šidák's and Bonferroni's."""
+    methods = {result.method: result}
+    methods.setdefault("sidak", at_critical_value(result, result.sidak_critical_value))
+    methods.setdefault("bonferroni", at_critical_value(result, result.bonferroni_critical_value))
+    return methods

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,14 @@ from mnci_report.base.errors import InputError
 from mnci_report.model.coerce import Counts, as_one_sample
 from mnci_report.model.observed import Tally
 from mnci_report.model.robjects import takes_r
-from mnci_report.stats.analyses.linear import intervals
-from mnci_report.stats.analyses.safe import safe_method
-from mnci_report.stats.contrasts.functions import Functions, request
-from mnci_report.stats.contrasts.methods import WALD, contrast_method_named
+from mnci_report.stats.analyses.comparison import contrast_intervals
+from mnci_report.stats.analyses.safe import Analysis, safe_method
+from mnci_report.stats.contrasts.functions import Functions
+from mnci_report.stats.contrasts.methods import contrast_method_named
 from mnci_report.stats.contrasts.pairings import refuse_large_family
+from mnci_report.stats.contrasts.procedure import Procedure, checked_procedure
 from mnci_report.stats.kernel.coefficients import Coefficients, named_rows, written_vector
+from mnci_report.stats.kernel.effects import DIFFERENCE, LOG_RATIO, RATIO, Effect
 from mnci_report.stats.options import Rng, Shares
 from mnci_report.stats.results.intervals import ContrastKind, Contrasts
 from mnci_report.stats.variance.estimates import Estimate, SizeRule
@@ -91,11 +94,10 @@ def differences(
     array([0.191, 0.245, 0.218])
     """
     tally = as_one_sample(counts, "differences").without_nets()
-    asked = request(adjust, confidence_level, alternative, shares, rng, nchs)
-    if safe and method is None:
-        method = safe_method("differences", tally, adjust=asked.adjustment.name, shares=shares)
-    functions = _all_pairs(tally, "differences", method, with_proportions=with_proportions)
-    return intervals(Estimate(tally, SizeRule(guard, cap, safe)), functions, asked)
+    procedure = checked_procedure(adjust, confidence_level, alternative, shares, rng, nchs)
+    functions = _all_pairs(tally, "differences", DIFFERENCE, with_proportions=with_proportions)
+    estimate = Estimate(tally, SizeRule(guard, cap, safe))
+    return _by_method("differences", estimate, functions, procedure, method)
 
 
 @takes_r
@@ -160,11 +162,11 @@ def ratios(
     array([2., 6., 3.])
     """
     tally = as_one_sample(counts, "ratios").without_nets()
-    asked = request(adjust, confidence_level, alternative, shares, rng, nchs)
-    if safe and method is None:
-        method = safe_method("ratios", tally, adjust=asked.adjustment.name, shares=shares)
-    functions = _all_pairs(tally, "log-ratios" if log else "ratios", method)
-    return intervals(Estimate(tally, SizeRule(kish=safe)), functions, asked)
+    procedure = checked_procedure(adjust, confidence_level, alternative, shares, rng, nchs)
+    functions = (
+        _all_pairs(tally, "log-ratios", LOG_RATIO) if log else _all_pairs(tally, "ratios", RATIO)
+    )
+    return _by_method("ratios", Estimate(tally, SizeRule(kish=safe)), functions, procedure, method)
 
 
 @takes_r
@@ -223,8 +225,9 @@ def linear_functions(
     array([0.8, 2.3])
     """
     tally = as_one_sample(counts, "linear functions").without_nets()
-    asked = request(adjust, confidence_level, alternative, shares, rng, nchs)
-    return intervals(Estimate(tally), _written(tally, "functions", functions), asked)
+    procedure = checked_procedure(adjust, confidence_level, alternative, shares, rng, nchs)
+    written = _written(tally, "functions", DIFFERENCE, functions)
+    return contrast_intervals(Estimate(tally), written, procedure).result()
 
 
 @takes_r
@@ -284,16 +287,41 @@ def log_contrasts(
     array([6.])
     """
     tally = as_one_sample(counts, "log-contrasts").without_nets()
-    asked = request(adjust, confidence_level, alternative, shares, rng, nchs)
-    functions = _written(tally, "products" if exponentiate else "log-contrasts", contrasts)
+    procedure = checked_procedure(adjust, confidence_level, alternative, shares, rng, nchs)
+    if exponentiate:
+        functions = _written(tally, "products", RATIO, contrasts)
+    else:
+        functions = _written(tally, "log-contrasts", LOG_RATIO, contrasts)
     for name, values in zip(functions.keys["name"], functions.coefficients.values, strict=True):
         if abs(values.sum()) > 1e-9 * np.abs(values).max():
             raise InputError(f"{name!r}: the coefficients must sum to 0, not {values.sum():g}")
-    return intervals(Estimate(tally), functions, asked)
+    return contrast_intervals(Estimate(tally), functions, procedure).result()
+
+
+def _by_method(
+    analysis: Analysis,
+    estimate: Estimate,
+    functions: Functions,
+    procedure: Procedure,
+    method: str | None,
+) -> Contrasts:
+    """Use the method that is named, or else any safe one that is asked for, or else Wald's."""
+    heeded = set(estimate.options_heeded)
+    if analysis == "ratios":
+        heeded -= {"guard", "cap"}
+    if estimate.rule.kish and method is None:
+        adjust, shares = procedure.adjustment.name, procedure.shares
+        method = safe_method(analysis, estimate.data, adjust=adjust, shares=shares)
+        if method:
+            heeded.add("safe")
+    if method is not None:
+        chosen = contrast_method_named(method, functions.kind, functions.effect)
+        procedure = replace(procedure, method=chosen)
+    return contrast_intervals(estimate, functions, procedure, frozenset(heeded)).result()
 
 
 def _all_pairs(
-    tally: Tally, kind: ContrastKind, method: str | None, *, with_proportions: bool = False
+    tally: Tally, kind: ContrastKind, effect: Effect, *, with_proportions: bool = False
 ) -> Functions:
     k = len(tally.categories)
     refuse_large_family(k * (k - 1) // 2, f"all pairs of {k:,} categories")
@@ -310,11 +338,13 @@ def _all_pairs(
         {"first": tuple(labels[:, 0]), "second": tuple(labels[:, 1])},
         dimensions=(k - 1,),
         family="joint" if with_proportions else "all",
-        method=WALD if method is None else contrast_method_named(method, kind),
+        effect=effect,
     )
 
 
-def _written(tally: Tally, kind: ContrastKind, written: Mapping[str, Any]) -> Functions:
+def _written(
+    tally: Tally, kind: ContrastKind, effect: Effect, written: Mapping[str, Any]
+) -> Functions:
     rows = named_rows(written, kind)
     vectors = [written_vector(row, tally.categories, repr(name)) for name, row in rows.items()]
     for name, vector in zip(rows, vectors, strict=True):
@@ -322,5 +352,5 @@ def _written(tally: Tally, kind: ContrastKind, written: Mapping[str, Any]) -> Fu
             raise InputError(f"{name!r}: every coefficient is 0")
     coefficients = Coefficients.from_dense(np.array(vectors)[:, :, None])
     return Functions(
-        kind, coefficients, {"name": tuple(rows)}, dimensions=(len(tally.categories) - 1,)
+        kind, coefficients, {"name": tuple(rows)}, (len(tally.categories) - 1,), effect
     )

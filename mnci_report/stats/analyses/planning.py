@@ -10,7 +10,6 @@ from mnci_report.base.errors import InputError
 from mnci_report.model.coerce import Counts, as_probabilities
 from mnci_report.model.observed import Flags, Floats
 from mnci_report.model.robjects import takes_r
-from mnci_report.stats import special
 from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.binomial import first_true
 from mnci_report.stats.kernel.methods import DEFAULT_METHOD, Method, bounded, method_named
@@ -126,8 +125,7 @@ def qh_error_bound(n_categories: int, *, confidence_level: float = 0.95) -> floa
     0.00127
     """
     k = checked_whole("the number of categories", n_categories, least=2)
-    alpha = 1 - checked_level(confidence_level)
-    return min(alpha, float(2 * k * special.ndtr(-critical.scheffe(alpha, k - 1))))
+    return critical.qh_error_bound(1 - checked_level(confidence_level), k)
 
 
 @takes_r
@@ -157,8 +155,7 @@ def length_ratio(n_categories: int, *, confidence_level: float = 0.95) -> float:
     0.67
     """
     k = checked_whole("the number of categories", n_categories, least=2)
-    alpha = 1 - checked_level(confidence_level)
-    return float(critical.bonferroni(alpha, k)) / critical.scheffe(alpha, k - 1)
+    return critical.length_ratio(1 - checked_level(confidence_level), k)
 
 
 def _smallest(method: Method, expected: Floats, k: int, half_width: float, level: float) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,10 +13,11 @@ from mnci_report.model.arrays import Floats
 from mnci_report.model.coerce import Counts, as_tally, is_one_sample
 from mnci_report.model.observed import Tally, Ticks
 from mnci_report.model.robjects import takes_r
-from mnci_report.stats.analyses.cautions import proportion_notes
+from mnci_report.stats.analyses.cautions import item_data_notes, proportion_notes
 from mnci_report.stats.analyses.safe import safe_method
 from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.adjustments import refuse_few_df
+from mnci_report.stats.kernel.batching import Pending
 from mnci_report.stats.kernel.methods import (
     DEFAULT_METHOD,
     METHODS,
@@ -27,7 +28,8 @@ from mnci_report.stats.kernel.methods import (
     with_exact_small_counts,
 )
 from mnci_report.stats.options import Alternative, Shares, checked_shares, sidedness
-from mnci_report.stats.results import Proportions
+from mnci_report.stats.results import ItemProportions, Proportions
+from mnci_report.stats.results.intervals import CellIntervals
 from mnci_report.stats.variance.estimates import Estimate, SizeRule, require_counts
 from mnci_report.stats.variance.reliability import design_notes, nchs_flags
 from mnci_report.words.message import Message, message
@@ -96,7 +98,7 @@ def proportions(
     array([0.3342, 0.1609, 0.1146, 0.1375])
     """
     tally = as_tally(counts)
-    fields = cell_intervals(
+    pending = cell_intervals(
         tally,
         method=method,
         confidence_level=confidence_level,
@@ -106,11 +108,9 @@ def proportions(
         guard=guard,
         cap=cap,
         nchs=nchs,
+        as_vectors=is_one_sample(counts, tally),
     )
-    if is_one_sample(counts, tally):
-        cells = ("estimate", "lower", "upper", "effective_n", "reliability")
-        fields |= {name: fields[name][:, 0] for name in cells if fields[name] is not None}
-    return Proportions(**fields, tally=tally, assess=_notes)
+    return cast(Proportions, pending.result())
 
 
 def cell_intervals(
@@ -124,8 +124,9 @@ def cell_intervals(
     guard: bool = True,
     cap: bool = True,
     nchs: bool = False,
-) -> dict[str, Any]:
-    """Return the fields of a result that has limits for every cell of a table."""
+    as_vectors: bool = False,
+) -> Pending[CellIntervals]:
+    """Give limits for every cell of a table. The result is `Proportions` or `ItemProportions`."""
     selected = safe and method is None
     if method is None:
         method = (safe and safe_method("proportions", data, shares=shares)) or DEFAULT_METHOD
@@ -133,11 +134,11 @@ def cell_intervals(
     chosen = METHODS[named.under_design] if data.design and named.under_design else named
     _refuse_unsuitable(data, chosen)
     estimate = Estimate(data, SizeRule(guard, cap, safe), overlapping=False)
+
     # A group's answers at both waves are one family, so each wave gets half of α.
     waves = 2 if data.paired and chosen.simultaneous else 1
     own_level = level if waves == 1 else (1 + level) / 2
-    labels = data.categories if isinstance(data, Tally) else data.items
-    parts, k = checked_shares(shares, labels, 1 - level), len(labels)
+    parts, k = checked_shares(shares, data.row_labels, 1 - level), len(data.row_labels)
     size = chosen.statements(k, side, parts, safe=selected) if isinstance(data, Tally) else k
     # Scheffé's multiplier covers every union of categories, so nets add nothing to it.
     spanned = data.n_categories if isinstance(data, Tally) else k + 1
@@ -148,27 +149,26 @@ def cell_intervals(
         None if parts is None else parts / waves,
     )
     z = point if parts is None else np.reshape(point, (k, 1))
+
     if data.design:
         point = critical.student(z, estimate.design_df)
         if chosen.multiplier == "scheffe":
-            point = _scheffe_points(
-                estimate, chosen, (1 - own_level) * sidedness(side), spanned - 1
-            )
-        limits, sizes = _design_limits(estimate, chosen, z, point, side)
+            alpha = (1 - own_level) * sidedness(side)
+            point = _scheffe_points(estimate, chosen, alpha, spanned - 1)
+        arguments, sizes = _design_arguments(estimate, chosen, z, point)
+        pending = _pending_limits(chosen, arguments, side, size)
     elif chosen.formula:
         x, sizes = estimate.effective_counts()
-        limits = chosen.limits(x, sizes, z, side, size)
+        pending = _pending_limits(chosen, (x, sizes, z), side, size)
         if estimate.exact_small_counts:
-            limits = with_exact_small_counts(limits, x, sizes, z)
+            pending = pending.then(lambda limits: with_exact_small_counts(limits, x, sizes, z))
     else:
-        limits, widths = chosen.sample_limits(estimate.counts, own_level, side)
+        whole_sample, widths = chosen.sample_limits(estimate.counts, own_level, side)
         point, sizes = float(widths[0]) if len(widths) == 1 else widths, estimate.sizes
-    lower, upper = bounded(limits, estimate.value, side)
+        pending = Pending(lambda: whole_sample, (), lambda limits: limits)
+
     stand_in = message("variance.stand-in", asked=named.title, used=chosen.title)
-    return {
-        "estimate": estimate.value,
-        "lower": lower,
-        "upper": upper,
+    fields: dict[str, Any] = {
         "critical_value": point,
         "method": chosen.name,
         "confidence_level": level,
@@ -176,13 +176,46 @@ def cell_intervals(
         "family": "group" if chosen.simultaneous else "none",
         "family_size": waves * size if chosen.simultaneous else 1,
         "safe": safe,
-        "reliability": nchs_flags(estimate) if nchs else None,
         "basis": estimate,
-        "effective_n": np.broadcast_to(sizes, lower.shape),
         "simultaneous": chosen.simultaneous,
         "shares": parts,
         "cautions": () if chosen is named else (stand_in,),
+        "heeded": estimate.options_heeded | ({"safe"} if selected else set()),
     }
+
+    def result(limits: Limits) -> CellIntervals:
+        lower, upper = bounded(limits, estimate.value, side)
+        cells: dict[str, Any] = {"estimate": estimate.value, "lower": lower, "upper": upper}
+        cells["effective_n"] = np.broadcast_to(sizes, lower.shape)
+        if nchs:
+            cells["reliability"] = nchs_flags(estimate)
+        if as_vectors:
+            cells = {name: values[:, 0] for name, values in cells.items()}
+        if isinstance(data, Tally):
+            return Proportions(**fields, **cells, tally=data, assess=_question_notes)
+        return ItemProportions(**fields, **cells, ticks=data, assess=_item_notes)
+
+    return pending.then(result)
+
+
+def _pending_limits(
+    method: Method, arguments: tuple[Floats, Floats, Any], side: Alternative, size: int
+) -> Pending[Limits]:
+    """Apply a formula to x, n and the critical value. Only exact ones gain from a batch."""
+
+    def formula(x: Floats, n: Floats, z: Floats) -> Limits:
+        return method.limits(x, n, z, side, size)
+
+    if method.multiplier not in ("exact", "proportional"):
+        return Pending(formula, arguments, lambda limits: limits)
+    shape = arguments[0].shape
+    flat = tuple(np.broadcast_to(values, shape).ravel() for values in arguments)
+    return Pending(
+        formula,
+        flat,
+        lambda limits: (limits[0].reshape(shape), limits[1].reshape(shape)),
+        batch=(method.name, side, size),
+    )
 
 
 def _refuse_unsuitable(data: Tally | Ticks, method: Method) -> None:
@@ -201,28 +234,32 @@ def _refuse_unsuitable(data: Tally | Ticks, method: Method) -> None:
 
 def _scheffe_points(estimate: Estimate, method: Method, alpha: float, dimensions: int) -> Floats:
     df = estimate.design_df
-    least = float(np.min(df, where=df >= 1, initial=np.inf))
+    least = critical.least_df(df)
     refuse_few_df(f"method {method.name!r}", dimensions, least, Option("method", DEFAULT_METHOD))
     points: Floats = critical.hotelling(alpha, dimensions, df)
     return points
 
 
-def _design_limits(
-    estimate: Estimate, method: Method, z: float | Floats, t: Floats, side: Alternative
-) -> tuple[Limits, Floats]:
-    """Return the limits and the effective sizes, given the normal point and Student's."""
-    p = estimate.value
+def _design_arguments(
+    estimate: Estimate, method: Method, z: float | Floats, t: Floats
+) -> tuple[tuple[Floats, Floats, Any], Floats]:
+    """Return the formula's arguments and the effective sizes, given the normal point and t."""
     if method.sizing == "guarded":
-        return method.limits(*estimate.effective_counts(), t, side), estimate.effective_sizes
+        return (*estimate.effective_counts(), t), estimate.effective_sizes
     # These formulas take the normal point, and allow for t through a smaller sample size.
     if method.sizing == "korn-graubard":
         sizes = n = estimate.korn_graubard_sizes(z)
     else:
         sizes = np.where(np.isinf(estimate.cell_sizes), estimate.sizes, estimate.cell_sizes)
         n = np.where(estimate.inside | np.isnan(t), sizes * (z / t) ** 2, sizes)
-    return method.limits(p * n, n, z, side), sizes
+    return (estimate.value * n, n, z), sizes
 
 
-def _notes(result: Proportions) -> Iterator[Message]:
+def _question_notes(result: Proportions) -> Iterator[Message]:
     yield from proportion_notes(result)
+    yield from design_notes(result.basis)
+
+
+def _item_notes(result: ItemProportions) -> Iterator[Message]:
+    yield from item_data_notes(result.ticks)
     yield from design_notes(result.basis)

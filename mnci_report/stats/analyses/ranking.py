@@ -17,6 +17,7 @@ from mnci_report.stats.options import Shares, checked_level
 from mnci_report.stats.results import Ranking
 from mnci_report.stats.results.ranks import Ranks
 from mnci_report.stats.variance.estimates import require_counts
+from mnci_report.words.letters import letter
 
 _MOST_RANKED = 1000
 
@@ -146,13 +147,14 @@ def ranking(
         for i, category in enumerate(order)
     }
     notes = attrgetter("intervals.notes")
-    return Ranking(intervals=intervals, order=order, runs=runs, letters=letters, assess=notes)
-
-
-def letter(position: int) -> str:
-    """a…z, then aa, ab and so on."""
-    rest, last = divmod(position, len(ascii_lowercase))
-    return (letter(rest - 1) if rest else "") + ascii_lowercase[last]
+    return Ranking(
+        intervals=intervals,
+        order=order,
+        runs=runs,
+        letters=letters,
+        assess=notes,
+        heeded=intervals.heeded,
+    )
 
 
 def _ranked_sample(counts: Counts, analysis: str) -> Tally:

@@ -14,7 +14,8 @@ from mnci_report.base.progress import progress
 from mnci_report.model.observed import Flags, Floats
 from mnci_report.model.robjects import takes_r
 from mnci_report.stats import special
-from mnci_report.stats.analyses.items import InfiniteBootstrapError, compare_items
+from mnci_report.stats.analyses.items import compare_items
+from mnci_report.stats.contrasts.bootstrap import InfiniteBootstrapError
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS, item_method_named
 from mnci_report.stats.options import (
     Rng,

@@ -12,11 +12,11 @@ from mnci_report.model.observed import Flags, Floats, Integers
 from mnci_report.stats import special
 from mnci_report.stats.assessment.populations import LEAST_EXPECTED, Population
 from mnci_report.stats.assessment.simulated import rows_experiment
-from mnci_report.stats.contrasts.methods import NEWCOMBE
+from mnci_report.stats.contrasts.methods import NEWCOMBE, WALD
 from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.coefficients import Coefficients
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
-from mnci_report.stats.kernel.resampling import DEPARTURES, item_statistics, pivots
+from mnci_report.stats.kernel.pivots import DEPARTURES, item_statistics, pivots
 from mnci_report.stats.options import DEFAULT_SEED, sidedness
 from mnci_report.stats.results import ItemIntervals
 
@@ -67,11 +67,10 @@ def item_coverage_at(result: ItemIntervals) -> float:
         """Draw around each column of `truths`, and return the counts and the largest pivots."""
         drawn = [group.drawn(p) for group, p in zip(groups, truths, strict=True)]
         bases = [group.bases[:, None, None].astype(np.float32) for group in groups]
-        centres = [p[:, :, None].astype(np.float32) for p in truths]
-        centre: NDArray[Any] = np.concatenate(
-            [centres[a] - centres[b] for a, b in result.pairs] or centres
-        )
-        found = item_statistics(list(zip(drawn, bases, strict=True)), result.pairs, method.added)
+        true_values: list[Any] = [(p[:, :, None].astype(np.float32), 1) for p in truths]
+        centre, _ = item_statistics(true_values, result.pairs, 0, result.effect)
+        counts = list(zip(drawn, bases, strict=True))
+        found = item_statistics(counts, result.pairs, method.added, result.effect)
         return drawn, departure(pivots(*found, centre)).max(axis=0)
 
     counts, (largest,) = largest_pivots([group.truth[:, None] for group in groups])
@@ -79,7 +78,9 @@ def item_coverage_at(result: ItemIntervals) -> float:
         return float((largest <= result.critical_value).mean())
     # Only the samples with the largest pivots can fail, so only they are resampled.
     floor = method.added * critical.bonferroni((1 - level) * sidedness(result.alternative))
-    doubtful = np.flatnonzero(largest > max(floor, np.quantile(largest, max(3 * level - 2, 0))))
+    with np.errstate(invalid="ignore"):  # Between two infinite pivots the quantile is NaN.
+        least_doubtful = max(floor, np.quantile(largest, max(3 * level - 2, 0)))
+    doubtful = np.flatnonzero(largest > least_doubtful)
     failed, step = 0, max(1, 16 * _CELLS_AT_ONCE // (len(result.estimate) * DRAWS))
     for start in range(0, len(doubtful), step):
         own = doubtful[start : start + step]
@@ -98,7 +99,6 @@ def weighted_item_coverage(result: ItemIntervals, bar: float) -> float:
     its nominal value is applied to the result's own α.
     """
     basis, (k, groups) = result.basis, result.ticks.counts.shape
-    assert basis
     sizes, kish = (np.broadcast_to(n, (k, groups)).ravel() for n in (basis.sizes, basis.kish_sizes))
     yes = basis.value.ravel() * kish
     counts = np.fmax([yes, kish - yes], LEAST_EXPECTED)
@@ -114,7 +114,8 @@ def weighted_item_coverage(result: ItemIntervals, bar: float) -> float:
     each = 2 / sidedness(result.alternative) * special.ndtr(-z[~np.isnan(result.estimate)])
     nominal = 1 - float(np.prod(1 - each))
     scale = min(1.0, (1 - result.confidence_level) / nominal)
-    experiment = rows_experiment(population, c, z, NEWCOMBE, result.alternative)
+    method = WALD if result.limits == "wald" else NEWCOMBE
+    experiment = rows_experiment(population, c, z, method, result.alternative, result.effect)
     return 1 - scale * (1 - experiment.coverage_beside(max(1 - (1 - bar) / scale, 0.01)))
 
 

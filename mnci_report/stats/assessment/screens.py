@@ -34,7 +34,6 @@ def ample_groups(result: Proportions, method: Method) -> Flags:
 
 def ample_comparisons(result: Comparisons) -> bool:
     """Tell the same of comparisons by score limits or on the log scale, which are nearly normal."""
-    assert result.basis
     counts = _rarer_counts(result.basis)
     if isinstance(result, Contrasts):
         counts = result.coefficients.gather(counts, np.inf)
@@ -56,7 +55,6 @@ def wald_error_rate(result: Contrasts) -> float:
 
     Each interval's error is from the Edgeworth expansion of a studentised mean.
     """
-    assert result.basis
     known = np.flatnonzero(~np.isnan(result.estimate))
     c, z = result.coefficients.rows(known), result.critical_value
     z = np.broadcast_to(z, result.estimate.shape)[known]

@@ -12,11 +12,12 @@ from mnci_report.base.progress import progress
 from mnci_report.model.observed import Flags, Floats, Integers
 from mnci_report.stats.assessment.exact import TIE
 from mnci_report.stats.assessment.populations import Population
-from mnci_report.stats.contrasts.methods import CONTRAST_METHODS, ContrastMethod, Pairs, Rows
+from mnci_report.stats.contrasts.methods import CONTRAST_METHODS, CellPairs, ContrastMethod, Moments
 from mnci_report.stats.kernel.coefficients import Coefficients
+from mnci_report.stats.kernel.effects import Effect
 from mnci_report.stats.kernel.methods import Method, bounded
 from mnci_report.stats.options import DEFAULT_SEED, Alternative
-from mnci_report.stats.results.intervals import LOGARITHMIC, Contrasts
+from mnci_report.stats.results.intervals import Contrasts
 from mnci_report.stats.variance.covariance import Independent
 from mnci_report.stats.variance.estimates import Estimate
 
@@ -88,16 +89,8 @@ def contrast_experiment(population: Population, result: Contrasts) -> Experiment
     kept = (result.coefficients.categories < len(population.probabilities)).all(axis=(1, 2))
     c = result.coefficients.rows(np.flatnonzero(kept))
     z = np.broadcast_to(result.critical_value, kept.shape)[kept]
-    method, logarithmic = CONTRAST_METHODS[result.method], result.kind in LOGARITHMIC
-    return rows_experiment(
-        population,
-        c,
-        z,
-        method,
-        result.alternative,
-        logarithmic=logarithmic,
-        families=len(result.df),
-    )
+    method, side = CONTRAST_METHODS[result.method], result.alternative
+    return rows_experiment(population, c, z, method, side, result.effect, families=len(result.df))
 
 
 def rows_experiment(
@@ -106,16 +99,16 @@ def rows_experiment(
     z: Floats,
     method: ContrastMethod,
     side: Alternative,
+    effect: Effect,
     *,
-    logarithmic: bool = False,
     families: int = 1,
 ) -> Experiment:
     """For any rows of coefficients, which fall into equal, consecutive families."""
-    truth, _ = _values(c, _at_cells(c, population.probabilities), logarithmic)
+    truth, _ = _values(c, _at_cells(c, population.probabilities), effect)
 
     def failures(sample: Estimate) -> Flags:
-        value, slopes = _values(c, _at_cells(c, sample.value), logarithmic)
-        rows = Rows(value, _errors(c, slopes, sample), z[:, None])
+        value, slopes = _values(c, _at_cells(c, sample.value), effect)
+        rows = Moments(value, _errors(c, slopes, sample), z[:, None], value)
         if method.from_errors:
             lower, upper = method.from_errors(rows)
         else:
@@ -141,7 +134,7 @@ def _errors(c: Coefficients, slopes: Floats, sample: Estimate) -> Floats:
     return errors
 
 
-def _pairs(c: Coefficients, rows: Rows, sample: Estimate) -> Pairs:
+def _pairs(c: Coefficients, rows: Moments, sample: Estimate) -> CellPairs:
     """The two cells of every row in every sample."""
 
     def paired(values: Floats) -> Floats:
@@ -152,7 +145,7 @@ def _pairs(c: Coefficients, rows: Rows, sample: Estimate) -> Pairs:
     product, draws = np.sqrt(variances.prod(axis=1)), rows.value.shape[1]
     twice_covariance = variances.sum(axis=1) - rows.errors.ravel() ** 2
     correlation = np.divide(twice_covariance, 2 * product, out=0 * product, where=product > 0)
-    return Pairs(
+    return CellPairs(
         x,
         n,
         np.broadcast_to(np.repeat(rows.z, draws, axis=0), x.shape),
@@ -168,10 +161,7 @@ def _at_cells(c: Coefficients, values: Floats) -> Floats:
     return values.reshape(len(values), c.shape[1], -1)[c.categories, c.groups[:, :, None]]
 
 
-def _values(c: Coefficients, p: Floats, logarithmic: bool) -> tuple[Floats, Floats]:
-    """Each row's value and gradient, with samples on the last axis. A zero count gives NaN."""
-    coefficients = c.values[..., None]
-    if not logarithmic:
-        return (coefficients * p).sum(axis=(1, 2)), coefficients
-    p = np.where(coefficients == 0, 1, np.where(p > 0, p, np.nan))
-    return (coefficients * np.log(p)).sum(axis=(1, 2)), coefficients / p
+def _values(c: Coefficients, p: Floats, effect: Effect) -> tuple[Floats, Floats]:
+    """Each row's value and gradient, with samples on the last axis. An infinite value is NaN."""
+    value, slopes = effect.apply(c.values[..., None], p)
+    return np.where(np.isfinite(value), value, np.nan), slopes

@@ -1,61 +1,107 @@
-"""What a caller asks for: which functions of the proportions, and at what joint level."""
+"""What is to be estimated: which cells are compared, on which scale, and in which families."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from mnci_report.base.errors import InputError
-from mnci_report.stats.contrasts.methods import WALD, ContrastMethod
-from mnci_report.stats.kernel.adjustments import Adjustment, adjustment_named
+import numpy as np
+
+from mnci_report.model.arrays import Integers
+from mnci_report.model.columns import ColumnPairs
+from mnci_report.model.observed import Tally, Ticks
+from mnci_report.stats.contrasts.pairings import Pairing, pair_rank
 from mnci_report.stats.kernel.coefficients import Coefficients
-from mnci_report.stats.options import (
-    Alternative,
-    Rng,
-    Shares,
-    checked_alternative,
-    checked_level,
-    seed_of,
-)
+from mnci_report.stats.kernel.effects import DIFFERENCE, Effect
 from mnci_report.stats.results.intervals import ContrastKind
 
 
 @dataclass(frozen=True)
-class Request:
-    """How the multiplier is to be found, and what else the caller asked for."""
-
-    adjustment: Adjustment
-    level: float
-    alternative: Alternative
-    shares: Shares
-    seed: int
-    nchs: bool = False
-
-
-@dataclass(frozen=True)
 class Functions:
-    """What is to be estimated. The rows fall into equal, consecutive families."""
+    """Functions of a table's proportions, one in each row of the coefficients."""
 
     kind: ContrastKind
     coefficients: Coefficients
     keys: Mapping[str, Sequence[str]]
+    """The printed labels of each row. Nothing is found by them."""
     dimensions: tuple[int, ...]
     """Scheffé's degrees of freedom, for each family."""
+    effect: Effect = DIFFERENCE
     family: str = "all"
-    reference: str | None = None
-    against: str | None = None
-    method: ContrastMethod = WALD
+    families: Integers | None = None
+    """The number of each row's family, where there are several."""
+    pairing: Pairing | None = None
     overlapping: bool = False
     """Whether some row compares columns that have respondents in common."""
-    mirrored: bool = False
-    """Whether the rows come in mirrored pairs, each of which is one statement."""
 
 
-def request(
-    adjust: str, level: float, alternative: str, shares: Shares, rng: Rng, nchs: bool = False
-) -> Request:
-    adjustment = adjustment_named(adjust)
-    if shares is not None and not adjustment.splits_alpha:
-        raise InputError(f"{adjustment.name!r} does not divide α; shares need bonferroni")
-    side = checked_alternative(alternative)
-    return Request(adjustment, checked_level(level), side, shares, seed_of(rng), nchs)
+def between_columns(
+    pairing: Pairing, effect: Effect, *, each_pair: bool = False, one_family: bool = False
+) -> Functions:
+    """Compare each pair's first column with its second, in every row of the table.
+
+    Unless `one_family` is asked for, the changes in a Total of paired answers are a family of
+    their own, so that showing the Total changes no other interval.
+    """
+    data, pairs = pairing.data, pairing.pairs
+    k = len(data.row_labels)
+    if each_pair:
+        numbers = list(range(len(pairs)))
+    elif data.paired and not one_family:
+        numbers = [int(data.columns[first].kind == "total") for first, _ in pairs]
+    else:
+        numbers = [0] * len(pairs)
+    by_family: list[list[tuple[int, int]]] = [[] for _ in range(max(numbers) + 1)]
+    for pair, number in zip(pairs, numbers, strict=True):
+        by_family[number].append(pair)
+
+    family = "reference" if pairing.references else "all"
+    return Functions(
+        "pairs",
+        pair_coefficients(pairs, k, len(data.groups)),
+        {
+            "first": tuple(data.groups[first] for first, _ in pairs for _ in range(k)),
+            "second": tuple(data.groups[second] for _, second in pairs for _ in range(k)),
+            "category": tuple(data.row_labels) * len(pairs),
+        },
+        tuple(_dimensions(data, tuple(own)) for own in by_family),
+        effect,
+        family="pair" if each_pair else family,
+        families=np.repeat(numbers, k),
+        pairing=pairing,
+        overlapping=pairing.overlapping,
+    )
+
+
+def own_proportions(pairing: Pairing) -> Functions:
+    """Estimate each row of a single group, as a pair of cells whose second has no weight."""
+    labels = tuple(pairing.data.row_labels)
+    k = len(labels)
+    rows, values = np.repeat(np.arange(k), 2).reshape(k, 1, 2), np.tile([1.0, 0], (k, 1, 1))
+    coefficients = Coefficients(values, rows, np.zeros((k, 1), dtype=np.int64), (k, 1))
+    family = "reference" if pairing.references else "all"
+    return Functions(
+        "proportions", coefficients, {"category": labels}, (k,), family=family, pairing=pairing
+    )
+
+
+def pair_coefficients(pairs: ColumnPairs, k: int, n_columns: int) -> Coefficients:
+    """Return 1 for each pair's first column and −1 for its second, in each of k rows in turn."""
+    columns = np.repeat(np.array(pairs), k, axis=0)
+    values, rows = np.ones((len(columns), 2, 1)), np.arange(2 * len(columns)) // 2 % k
+    values[:, 1] = -1
+    return Coefficients(values, rows.reshape(-1, 2, 1), columns, (k, n_columns))
+
+
+def _dimensions(data: Tally | Ticks, pairs: ColumnPairs) -> int:
+    """Scheffé's degrees of freedom for a family of pairs."""
+    columns = sorted({j for pair in pairs for j in pair})
+    if isinstance(data, Ticks):
+        # It only bounds max-t, and that bound holds in any space that contains the family.
+        return len(data.items) * len(columns)
+    occupied = data.counts[: data.n_categories, columns] > 0
+    places = {j: place for place, j in enumerate(columns)}
+    rank = pair_rank(
+        tuple((places[a], places[b]) for a, b in pairs), np.asarray(occupied.any(axis=0))
+    )
+    return max(int(occupied.any(axis=1).sum()) - 1, 0) * rank

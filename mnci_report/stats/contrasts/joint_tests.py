@@ -8,7 +8,7 @@ from mnci_report.base.errors import InputError
 from mnci_report.model.arrays import Floats
 from mnci_report.model.observed import Tally
 from mnci_report.stats import special
-from mnci_report.stats.contrasts.pairings import pair_differences
+from mnci_report.stats.contrasts.functions import pair_coefficients
 from mnci_report.stats.kernel.coefficients import Coefficients
 from mnci_report.stats.results import Homogeneity
 from mnci_report.stats.variance.estimates import Estimate, whole_table
@@ -64,8 +64,8 @@ def marginal_homogeneity(tally: Tally) -> Homogeneity:
         design_df = float(estimate.sizes[0] - 1)
     if dimensions > design_df:
         return _untestable(tally, dimensions, notes, "variance.no-test-df")
-    c, _ = pair_differences(tally.categories, tally.groups, ((1, 0),))
-    axes, spreads, _ = np.linalg.svd(estimate.covariance.loadings(c), full_matrices=False)
+    c = pair_coefficients(((1, 0),), len(tally.categories), 2)
+    axes, spreads, _ = np.linalg.svd(estimate.loadings(c), full_matrices=False)
     q = int((spreads > 1e-9 * estimate.standard_errors.max(initial=1e-3)).sum())
     if not q:
         return _untestable(tally, dimensions, notes, "comparisons.constant-changes")

@@ -12,22 +12,25 @@ from mnci_report.base.errors import choose
 from mnci_report.model.arrays import Flags, Floats
 from mnci_report.stats import special
 from mnci_report.stats.kernel import within
+from mnci_report.stats.kernel.effects import DIFFERENCE, Effect
 from mnci_report.stats.kernel.melded import melded
 from mnci_report.stats.kernel.methods import Entry, Limits, score, with_exact_small_counts
 from mnci_report.stats.results.intervals import ContrastKind
 
 
 @dataclass(frozen=True)
-class Rows:
+class Moments:
     """Functions of proportions, each with its value, standard error and multiplier."""
 
     value: Floats
     errors: Floats
     z: Floats
+    centre: Floats
+    """A second estimate whose interval the limits must also contain; usually the value itself."""
 
 
 @dataclass(frozen=True)
-class Pairs:
+class CellPairs:
     """Comparisons of two cells each. The last axis holds the first cell, then the second."""
 
     x: Floats
@@ -43,11 +46,12 @@ class Pairs:
     exact_small_counts: bool = False
 
 
-def _wald(rows: Rows) -> Limits:
-    return rows.value - rows.z * rows.errors, rows.value + rows.z * rows.errors
+def wald_limits(moments: Moments) -> Limits:
+    value, centre, reach = moments.value, moments.centre, moments.z * moments.errors
+    return np.minimum(value, centre) - reach, np.maximum(value, centre) + reach
 
 
-def _newcombe(pairs: Pairs) -> Limits:
+def _newcombe(pairs: CellPairs) -> Limits:
     """Newcombe's (1998) method 10, which combines each cell's distances to its score limits."""
     x, n, z = pairs.x, pairs.n, pairs.z
     limits, p = score(x, n, z), x / n
@@ -65,17 +69,17 @@ def _newcombe(pairs: Pairs) -> Limits:
     return value - below, value + above
 
 
-def _melded(pairs: Pairs) -> Limits:
+def _melded(pairs: CellPairs) -> Limits:
     x, n = pairs.x, pairs.n
     return melded(x[:, 0], n[:, 0], x[:, 1], n[:, 1], special.ndtr(-pairs.z[:, 0]))
 
 
-def _adjusted_wald(pairs: Pairs) -> Limits:
+def _adjusted_wald(pairs: CellPairs) -> Limits:
     n, z = pairs.n[:, 0], pairs.z[:, 0]
     return within.adjusted_difference(pairs.x, n, z, alone=np.asarray(pairs.alone), k=pairs.k)
 
 
-def _conditional(pairs: Pairs) -> Limits:
+def _conditional(pairs: CellPairs) -> Limits:
     return within.conditional_log_ratio(pairs.x, pairs.z[:, 0], pairs.n)
 
 
@@ -87,17 +91,22 @@ class ContrastMethod(Entry):
     """
 
     kinds: tuple[ContrastKind, ...]
-    from_errors: Callable[[Rows], Limits] | None = None
-    from_cells: Callable[[Pairs], Limits] | None = None
+    effects: tuple[str, ...] = ("difference",)
+    """The scales that its formula for two cells is for. Standard errors serve any scale."""
+    from_errors: Callable[[Moments], Limits] | None = None
+    from_cells: Callable[[CellPairs], Limits] | None = None
     bonferroni_only: bool = False
     correlated: bool = False
     """Whether it allows for the covariance that a design or overlapping columns give."""
     allows_zeros: bool = False
     """Whether it gives limits for a ratio that involves a zero count."""
 
+    def serves(self, kind: ContrastKind, effect: Effect) -> bool:
+        return kind in self.kinds and (self.from_errors is not None or effect.name in self.effects)
+
 
 WALD = ContrastMethod(
-    "wald", "Wald", kinds=get_args(ContrastKind), from_errors=_wald, correlated=True
+    "wald", "Wald", kinds=get_args(ContrastKind), from_errors=wald_limits, correlated=True
 )
 NEWCOMBE = ContrastMethod(
     "newcombe",
@@ -141,6 +150,7 @@ CONTRAST_METHODS = {
             "Conditional",
             ("clopper1934",),
             kinds=("ratios", "log-ratios"),
+            effects=("ratio", "log-ratio"),
             from_cells=_conditional,
             standing="proved",
             remark="variants.conditional",
@@ -151,9 +161,11 @@ CONTRAST_METHODS = {
 }
 
 
-def contrast_method_named(name: str, kind: ContrastKind | None = None) -> ContrastMethod:
+def contrast_method_named(
+    name: str, kind: ContrastKind | None = None, effect: Effect = DIFFERENCE
+) -> ContrastMethod:
     """Find a method by any spelling, among those for one kind of contrast if that is given."""
-    suitable = [m.name for m in CONTRAST_METHODS.values() if kind is None or kind in m.kinds]
+    suitable = [m.name for m in CONTRAST_METHODS.values() if kind is None or m.serves(kind, effect)]
     what = "differences between groups" if kind == "pairs" else kind or "contrasts"
     if not (isinstance(name, str) and name in suitable):
         name = choose(f"method for {what}", name, suitable)

@@ -8,9 +8,10 @@ import numpy as np
 
 from mnci_report.base.phrases import Option
 from mnci_report.model.arrays import Flags, Floats
+from mnci_report.model.observed import Tally
 from mnci_report.stats.kernel.coefficients import Coefficients
 from mnci_report.stats.variance.estimates import Estimate
-from mnci_report.words.message import Message, Place, message
+from mnci_report.words.message import Message, message
 
 # Wald limits for a difference needed this many in the simulations of docs/variance.md.
 FEW = 10
@@ -28,14 +29,14 @@ def sparse_notes(
     if not sparse.any():
         return
     advice: Message | str = ""
-    if pairs and (data.paired or not overlapping):
+    if pairs and isinstance(data, Tally) and (data.paired or not overlapping):
         remedy = Option("contrast_method", "newcombe", keyword="method")
         advice = message("comparisons.try", remedy=remedy)
     elif pairs and data.total in c.groups:
         advice = message("comparisons.try-rest")
     used = np.flatnonzero(c.rows(np.flatnonzero(sparse)).used.any(axis=0)).tolist()
     note = message("comparisons.few-respondents", least=FEW, advice=advice)
-    yield note.about(Place(group=data.groups[j]) for j in used)
+    yield note.about(data.place(column=j) for j in used)
 
 
 def _unshared_counts(estimate: Estimate, c: Coefficients) -> Floats:

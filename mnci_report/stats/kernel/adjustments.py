@@ -16,6 +16,8 @@ from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.methods import Entry
 from mnci_report.stats.options import Alternative, sidedness
 
+MAX_T_DRAWS = 200_000
+
 
 @dataclass(frozen=True)
 class Family:
@@ -40,11 +42,16 @@ class Family:
     @property
     def least_df(self) -> float:
         """The smallest degrees of freedom among the contrasts that have an interval."""
-        return float(np.min(self.df, where=self.df >= 1, initial=np.inf))
+        return critical.least_df(self.df)
 
 
 def _bonferroni(family: Family) -> Any:
     return critical.student(critical.bonferroni(family.alpha, family.size), family.df)
+
+
+def _sidak(family: Family) -> Any:
+    sides = 2 // sidedness(family.alternative)
+    return critical.student(critical.sidak(1 - family.level, family.size, sides), family.df)
 
 
 def _scheffe_or_infinity(family: Family) -> float:
@@ -80,7 +87,7 @@ def _shortest(family: Family) -> Any:
 
 def _max_t(family: Family) -> Any:
     """The 1 − α point of the largest standardised error, simulated under their correlation."""
-    loadings, draws, df = family.loadings(), critical.MAX_T_DRAWS, family.least_df
+    loadings, draws, df = family.loadings(), MAX_T_DRAWS, family.least_df
     if not len(loadings):
         return _shortest(family)
     loadings32 = loadings[:, loadings.any(axis=0)].astype(np.float32)
@@ -112,6 +119,10 @@ class Adjustment(Entry):
     chooses: Callable[[Family], str] | None = None
     """Names the adjustment that supplies the multiplier, where that is another."""
 
+    def name_for(self, family: Family) -> str:
+        """Name the adjustment that gives this family its multiplier."""
+        return self.chooses(family) if self.chooses else self.name
+
 
 ADJUSTMENTS: dict[str, Adjustment] = {
     adjustment.name: adjustment
@@ -122,6 +133,10 @@ ADJUSTMENTS: dict[str, Adjustment] = {
         Adjustment("max-t", "Max-t", multiplier=_max_t, simulated=True),
     )
 }
+
+
+SIDAK = Adjustment("sidak", "Šidák", multiplier=_sidak)
+"""It is offered for yes/no items alone, as the baseline of the bootstrap's paper."""
 
 
 def adjustment_named(name: str) -> Adjustment:

@@ -89,9 +89,11 @@ def _first_accepted(x: Floats, n: Floats, alpha: Floats, start: Floats, *, upper
 def _last_false(holds: Callable[[Floats], Flags], false_at: Floats, true_at: Floats) -> Floats:
     """Bisect, and keep the outer end so that rounding never costs coverage."""
     for _ in range(100):
-        if (np.abs(true_at - false_at) <= _RELATIVE_PRECISION * true_at).all():
+        unsettled = np.abs(true_at - false_at) > _RELATIVE_PRECISION * true_at
+        if not unsettled.any():
             break
-        middle = (false_at + true_at) / 2
-        found = holds(middle)
+        # A limit that is settled stays as it is, whatever others are computed beside it.
+        middle = np.where(unsettled, (false_at + true_at) / 2, true_at)
+        found = holds(middle) | ~unsettled
         false_at, true_at = np.where(found, false_at, middle), np.where(found, middle, true_at)
     return false_at

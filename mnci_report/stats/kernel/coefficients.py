@@ -54,6 +54,18 @@ class Coefficients:
         entries = cells[self.categories, groups] if cells.ndim == 2 else cells[groups]
         return np.where(self.values == 0, unused, entries)
 
+    def of_groups(self, kept: Sequence[int]) -> "Coefficients":
+        """Return the same rows for a table of only these columns, which hold all that they use."""
+        places = np.zeros(self.shape[1], dtype=np.int64)
+        places[list(kept)] = np.arange(len(kept))
+        terms = np.flatnonzero(np.isin(self.groups, kept).any(axis=0))
+        return Coefficients(
+            self.values[:, terms],
+            self.categories[:, terms],
+            places[self.groups[:, terms]],
+            (self.shape[0], len(kept)),
+        )
+
     def rows(self, chosen: Integers) -> "Coefficients":
         return Coefficients(
             self.values[chosen], self.categories[chosen], self.groups[chosen], self.shape

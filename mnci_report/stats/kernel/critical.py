@@ -6,8 +6,6 @@ import numpy as np
 
 from mnci_report.stats import special
 
-MAX_T_DRAWS = 200_000
-
 
 def normal_point(tail: Any) -> Any:
     """z(t), for a number or an array."""
@@ -28,6 +26,11 @@ def student(z: Any, df: Any) -> Any:
     if np.isinf(df).all():
         return z
     return -special.stdtrit(np.where(np.less(df, 1), np.nan, df), special.ndtr(-z))
+
+
+def least_df(df: Any) -> float:
+    """The smallest degrees of freedom among those that are enough for an interval."""
+    return float(np.min(df, where=df >= 1, initial=np.inf))
 
 
 def normal_equivalent(t: Any, df: Any) -> Any:
@@ -55,6 +58,16 @@ def hotelling(alpha: float, dimensions: int, df: Any) -> Any:
         return scheffe(alpha, dimensions)
     residual = np.where(np.less(df, dimensions), np.nan, np.subtract(df, dimensions - 1))
     return np.sqrt(dimensions * df / residual * special.fdtri(dimensions, residual, 1 - alpha))
+
+
+def qh_error_bound(alpha: float, k: int) -> float:
+    """Bonferroni's bound on the error of k intervals that use Scheffé's multiplier."""
+    return min(alpha, float(2 * k * special.ndtr(-scheffe(alpha, k - 1))))
+
+
+def length_ratio(alpha: float, k: int) -> float:
+    """Bonferroni's multiplier for k categories, over Scheffé's."""
+    return float(bonferroni(alpha, k)) / scheffe(alpha, k - 1)
 
 
 def fitzpatrick_scott(alpha: float) -> float:

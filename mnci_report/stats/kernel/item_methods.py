@@ -1,10 +1,9 @@
 """The registry of methods for yes/no items."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from mnci_report.base.errors import choose
-from mnci_report.stats.kernel import critical
+from mnci_report.stats.kernel.adjustments import ADJUSTMENTS, SIDAK, Adjustment
 from mnci_report.stats.kernel.methods import Entry
 
 DEFAULT_ITEM_METHOD = "bootstrap-adjusted"
@@ -15,23 +14,21 @@ _PAPERS = ("jeong", "jhun2000")
 class ItemMethod(Entry):
     """A standard error, and a critical value by which to multiply it."""
 
-    critical: Callable[[float, int, int], float] | None = None
-    """From α, the size of the family and the number of sides. None where it is simulated."""
-    resampled: bool = False
-    """Whether its critical value comes from resampling respondents."""
+    adjustment: Adjustment | None = None
+    """None where the critical value comes from resampling respondents."""
     added: int = 0
     """Yeses, and noes, added to each group in its standard error."""
     widened: bool = False
     """Whether one limit moves out by the shift that those additions give the estimate."""
 
     @property
+    def resampled(self) -> bool:
+        return self.adjustment is None
+
+    @property
     def simulated(self) -> bool:
         """Whether its critical value comes from normal draws with the estimates' correlation."""
-        return self.critical is None and not self.resampled
-
-
-def _bonferroni(alpha: float, size: int, sides: int) -> float:
-    return float(critical.normal_point(alpha / (sides * size)))
+        return self.adjustment is not None and self.adjustment.simulated
 
 
 ITEM_METHODS = {
@@ -42,7 +39,6 @@ ITEM_METHODS = {
             "Adjusted bootstrap",
             _PAPERS,
             needs_counts=True,
-            resampled=True,
             remark="variants.bootstrap-adjusted",
             added=1,
         ),
@@ -52,15 +48,14 @@ ITEM_METHODS = {
             _PAPERS,
             standing="simulated",
             needs_counts=True,
-            resampled=True,
             remark="variants.bootstrap-widened",
             added=1,
             widened=True,
         ),
-        ItemMethod("bootstrap", "Bootstrap", _PAPERS, needs_counts=True, resampled=True),
-        ItemMethod("bonferroni", "Bonferroni", critical=_bonferroni),
-        ItemMethod("sidak", "Šidák", critical=critical.sidak),
-        ItemMethod("max-t", "Max-t"),
+        ItemMethod("bootstrap", "Bootstrap", _PAPERS, needs_counts=True),
+        ItemMethod("bonferroni", "Bonferroni", adjustment=ADJUSTMENTS["bonferroni"]),
+        ItemMethod("sidak", "Šidák", adjustment=SIDAK),
+        ItemMethod("max-t", "Max-t", adjustment=ADJUSTMENTS["max-t"]),
     )
 }
 

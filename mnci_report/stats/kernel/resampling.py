@@ -4,7 +4,6 @@ Drawn rows are gathered and added as packed words. That beats a matrix of multip
 data, whose many small products stall when the linear-algebra library's threads meet a busy machine.
 """
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Any
@@ -14,15 +13,10 @@ from numpy.typing import NDArray
 
 from mnci_report.model.observed import Flags, Floats, Integers
 
-Pairs = tuple[tuple[int, int], ...]
-# How far a pivot lies in the direction in which the limits that were asked for can fail.
-DEPARTURES = {"two-sided": np.abs, "greater": np.positive, "less": np.negative}
-
 # One multinomial draw costs about as much as this many drawn rows.
 _MULTINOMIAL_COST = 20
 # These two fix the order in which random numbers are used, and so every seeded result.
 _BYTES_AT_ONCE, _ROWS_DRAWN = 2**19, 1020
-_STATISTICS_AT_ONCE = 2**15
 _ROWS_IN_BYTE = 255
 _TWELVE_BIT_PLACES = np.arange(0, 60, 12, dtype=np.uint64).reshape(-1, 1, 1, 1)
 
@@ -166,92 +160,3 @@ def _added_apart(words: NDArray[np.uint64], bits: int) -> NDArray[np.uint64]:
     """Add down the even fields and the odd ones apart, which leaves each with twice the room."""
     even = (words & np.uint64((2**60 - 1) // (2**bits + 1))).sum(axis=0)
     return np.array([even, (words.sum(axis=0) - even) >> np.uint64(bits)])
-
-
-@dataclass(frozen=True)
-class Family:
-    """The groups that hold anybody, and the comparisons among them.
-
-    Where items have different bases, a row of answers is followed by the items that were asked.
-    """
-
-    groups: list[Patterns]
-    pairs: Pairs
-    added: int
-    """Yeses, and noes, added to each group in its standard error."""
-    n_items: int
-
-    @classmethod
-    def of(
-        cls, responses: Sequence[Flags], asked: Sequence[Flags] | None, pairs: Pairs, added: int
-    ) -> "Family":
-        rows = map(np.hstack, zip(responses, asked, strict=True)) if asked else responses
-        return cls(list(map(Patterns.of, rows)), pairs, added, responses[0].shape[1])
-
-    @cached_property
-    def observed(self) -> tuple[Floats, Floats]:
-        """Estimates and standard errors, as columns. They are NaN where a base is empty."""
-        return self.statistics([group.ticks[:, None] for group in self.groups])
-
-    @property
-    def size(self) -> int:
-        return int(np.isfinite(self.observed[0]).sum())
-
-    def statistics(self, ticks: Sequence[Floats]) -> tuple[Floats, Floats]:
-        """Estimates and standard errors (down), for each resample (across)."""
-        return item_statistics(self.counts(ticks), self.pairs, self.added)
-
-    def counts(self, ticks: Sequence[Floats]) -> list[tuple[Floats, Any]]:
-        """Each group's yeses and bases."""
-        k = self.n_items
-        both = zip(self.groups, ticks, strict=True)
-        return [(x[:k], x[k:] if len(x) > k else group.n) for group, x in both]
-
-    def adjusted_estimates(self) -> Floats:
-        counts = self.counts([group.ticks for group in self.groups])
-        adjusted = [(x + self.added, n + 2 * self.added) for x, n in counts]
-        return item_statistics(adjusted, self.pairs, 0)[0]
-
-    def pivots(
-        self, streams: Sequence[np.random.Generator], resamples: int, batch: int | None = None
-    ) -> Iterator[Floats]:
-        """(d* − d)/se* in batches."""
-        observed, _ = self.observed
-        samplers = [Resampler(*both) for both in zip(self.groups, streams, strict=True)]
-        most = min(_STATISTICS_AT_ONCE // len(observed), 10**7 // self.groups[0].n)
-        batch = batch or max(1, most)
-        for start in range(0, resamples, batch):
-            size = min(batch, resamples - start)
-            yield pivots(*self.statistics([s.ticks(size) for s in samplers]), observed)
-
-
-def item_statistics(
-    counts: Sequence[tuple[Floats, Any]], pairs: Pairs, added: int
-) -> tuple[Floats, Floats]:
-    """From each group's yeses and bases, with items down: estimates and standard errors."""
-    with np.errstate(invalid="ignore"):
-        estimates = [x / n for x, n in counts]
-        variances = [(x + added) * (n + added - x) / (n + 2 * added) ** 3 for x, n in counts]
-    if not pairs:
-        return estimates[0], np.sqrt(variances[0])
-    return (
-        np.concatenate([estimates[a] - estimates[b] for a, b in pairs]),
-        np.sqrt(np.concatenate([variances[a] + variances[b] for a, b in pairs])),
-    )
-
-
-def pivots(estimates: Floats, errors: Floats, truth: Floats) -> Floats:
-    """Infinite where the standard error is 0, but 0 where the estimate is right or missing."""
-    gaps = estimates - truth
-    with np.errstate(divide="ignore"):
-        return np.divide(gaps, errors, out=np.zeros_like(gaps), where=np.abs(gaps) > 0)
-
-
-def group_streams(groups: list[Patterns], seed: int) -> list[np.random.Generator]:
-    """A stream for each group, handed out by content so that the order of groups cannot matter."""
-
-    def content(j: int) -> tuple[bytes, bytes]:
-        return groups[j].people.tobytes(), groups[j].rows.tobytes()
-
-    streams = np.random.default_rng(seed).spawn(len(groups))
-    return [streams[rank] for rank in np.argsort(sorted(range(len(groups)), key=content))]

@@ -34,6 +34,8 @@ class Result:
     """The notes that are known when the result is made."""
     assess: Callable[[Any], Iterable[Message]] | None = None
     """Finds further notes when they are first read, since that can cost more than the result."""
+    heeded: frozenset[str] = frozenset()
+    """Of the options that bear only on some data, such as `guard`, those that bore on these."""
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -43,6 +45,16 @@ class Result:
     @cached_property
     def notes(self) -> tuple[Message, ...]:
         return (*self.cautions, *(self.assess(self) if self.assess else ()))
+
+    @property
+    def options_heeded(self) -> frozenset[str]:
+        """`heeded`, with the seed and the number of resamples if the result records them."""
+        options = set(self.heeded)
+        if getattr(self, "seed", None) is not None:
+            options.add("seed")
+        if getattr(self, "n_resamples", 0):
+            options.add("resamples")
+        return frozenset(options)
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mnci_report.model.observed import Floats, Tally, Ticks
+from mnci_report.stats.kernel import critical
 from mnci_report.stats.results.base import Result
+
+# These concern Y², or the choice between two p-values that `pvalue` has already made.
+_OF_OTHER_TESTS = {
+    "comparisons.empty-cell",
+    "comparisons.empty-cells",
+    "comparisons.small-expected-simulated",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -70,6 +78,15 @@ class Homogeneity(Result):
         pearson = self.monte_carlo_pvalue if self.n_resamples else self.x2_pvalue
         return self.f_pvalue if self.tally.weighted else pearson
 
+    def for_pvalue_alone(self) -> Homogeneity:
+        """Return the result with only the warnings that concern `pvalue`."""
+        notes = tuple(note for note in self.cautions if note.id not in _OF_OTHER_TESTS)
+        return replace(self, cautions=notes)
+
+    def critical_x2(self, alpha: float) -> float:
+        """Return the upper α point of χ² on `df`."""
+        return critical.scheffe(alpha, self.df) ** 2
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ItemTests(Result):
@@ -94,6 +111,10 @@ class ItemTests(Result):
     @property
     def pvalue(self) -> float:
         return float(np.fmin.reduce(self.adjusted_pvalues))
+
+    @property
+    def options_heeded(self) -> frozenset[str]:
+        return frozenset().union(*(test.options_heeded for test in self.tests))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

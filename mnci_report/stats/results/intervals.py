@@ -3,24 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, get_args
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mnci_report.model.observed import Flags, Floats, Tally, Ticks
+from mnci_report.model.columns import ColumnPairs
+from mnci_report.model.observed import Flags, Floats, Integers, Tally, Ticks
+from mnci_report.stats.contrasts.pairings import Pairing
+from mnci_report.stats.kernel import critical
 from mnci_report.stats.kernel.coefficients import Coefficients
+from mnci_report.stats.kernel.effects import Effect
 from mnci_report.stats.options import Alternative
 from mnci_report.stats.results.base import Result
+from mnci_report.stats.results.description import Description
 from mnci_report.stats.variance.estimates import Estimate, SizeRule
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Logarithmic = Literal["ratios", "log-ratios", "products", "log-contrasts"]
-ContrastKind = Literal["differences", "functions", "pairs", "contrasts", Logarithmic]
-LOGARITHMIC = get_args(Logarithmic)
+ContrastKind = Literal[
+    "pairs",
+    "contrasts",
+    "proportions",
+    "differences",
+    "ratios",
+    "log-ratios",
+    "functions",
+    "products",
+    "log-contrasts",
+]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -69,8 +82,8 @@ class Intervals(Result):
     seed: int | None = None
     safe: bool = False
     reliability: NDArray[np.str_] | None = None
-    basis: Estimate | None = None
-    """The proportions and their covariance, where the intervals were made from those."""
+    basis: Estimate
+    """The proportions and their covariance, from which the intervals were made."""
 
     @property
     def suppressed(self) -> Flags:
@@ -79,8 +92,12 @@ class Intervals(Result):
         return np.asarray(self.reliability == "suppress")
 
     @property
+    def description(self) -> Description:
+        return Description(self.basis, nchs=self.reliability is not None)
+
+    @property
     def size_rule(self) -> SizeRule:
-        return self.basis.rule if self.basis else SizeRule()
+        return self.basis.rule
 
     def plot(self) -> Figure:
         """Draw the intervals with matplotlib, and return the figure."""
@@ -112,7 +129,6 @@ class CellIntervals(Intervals):
         Unequal parts of α, one for each category, which sum to α.
     """
 
-    basis: Estimate = field()
     effective_n: Floats
     simultaneous: bool
     shares: Floats | None = None
@@ -124,6 +140,20 @@ class CellIntervals(Intervals):
     @property
     def design_df(self) -> Floats:
         return self.basis.design_df
+
+    @property
+    def mean_width(self) -> float:
+        return float((self.upper - self.lower).mean())
+
+    @property
+    def qh_error_bound(self) -> float:
+        """What `qh_error_bound` gives for a family of this size, at this level."""
+        return critical.qh_error_bound(1 - self.confidence_level, self.family_size)
+
+    @property
+    def length_ratio(self) -> float:
+        """What `length_ratio` gives for this many rows, at this level."""
+        return critical.length_ratio(1 - self.confidence_level, len(self.estimate))
 
     def by_group(self) -> tuple[Floats, Floats, Floats]:
         """Estimate, lower and upper, shaped like the table even for one sample."""
@@ -181,23 +211,44 @@ class Comparisons(Intervals):
         The value that stands for no difference: 1 for ratios and products, and otherwise 0.
     significant : ndarray of bool
         Whether each interval excludes the null value.
-    reference : str or None
-        The group with which the others are compared, if there is one.
+    pairs : tuple of (int, int)
+        The positions of the columns compared, where the intervals are for pairs of groups.
+    reference : str, tuple of str or None
+        The group with which the others are compared, or one for each of several banner variables.
     against : {"rest", "total"} or None
         What each group is compared with, where that is not another group.
     overlapping : bool
         Whether some interval compares columns that have respondents in common.
-    design_df : ndarray or float
+    design_df : ndarray
         The degrees of freedom of each standard error; infinite without a survey design.
     """
 
     keys: Mapping[str, Sequence[str]]
     standard_error: Floats
     null_value: float = 0.0
-    reference: str | None = None
+    reference: str | tuple[str, ...] | None = None
     against: str | None = None
     overlapping: bool = False
-    design_df: Floats | float = np.inf
+    design_df: Floats
+    kind: ContrastKind
+    effect: Effect
+    coefficients: Coefficients
+    pairing: Pairing | None
+    families: Integers
+    """The number of each interval's family."""
+    adjust: str
+    adjust_used: tuple[str, ...]
+    df: tuple[int, ...]
+    shares: Floats | None = None
+    added_width: float = 0.0
+
+    @property
+    def pairs(self) -> ColumnPairs:
+        return self.pairing.pairs if self.pairing else ()
+
+    @property
+    def labels(self) -> list[str]:
+        return row_labels(self.effect, self.keys)
 
     @property
     def significant(self) -> Flags:
@@ -239,16 +290,6 @@ class Contrasts(Comparisons):
     """
 
     tally: Tally
-    kind: ContrastKind
-    coefficients: Coefficients
-    adjust: str
-    adjust_used: tuple[str, ...]
-    df: tuple[int, ...]
-    shares: Floats | None = None
-
-    @property
-    def labels(self) -> list[str]:
-        return row_labels(self.kind, self.keys)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -283,27 +324,25 @@ class ItemIntervals(Comparisons):
     """
 
     ticks: Ticks
-    pairs: tuple[tuple[int, int], ...]
     bonferroni_critical_value: float
     sidak_critical_value: float
     n_resamples: int = 0
-    added_width: float = 0.0
     limits: str = "wald"
     column_reliability: NDArray[np.str_] | None = None
 
     @property
     def width_saved(self) -> float:
-        widening = self.added_width and self.added_width / float(
-            2 * np.nanmean(self.standard_error)
-        )
+        widening = 0.0
+        if self.added_width:
+            widening = self.added_width / float(2 * np.nanmean(self.standard_error))
         point = float(np.fmax.reduce(np.ravel(self.critical_value)))
         return 1 - (point + widening) / self.bonferroni_critical_value
 
 
-def row_labels(kind: str, keys: Mapping[str, Sequence[str]]) -> list[str]:
+def row_labels(effect: Effect, keys: Mapping[str, Sequence[str]]) -> list[str]:
     if "first" not in keys:
         return list(keys.get("name") or keys["category"])
-    sign = " / " if kind in LOGARITHMIC else " − "
+    sign = effect.sign
     pairs = [a + sign + b if b else a for a, b in zip(keys["first"], keys["second"], strict=True)]
     if "category" not in keys:
         return pairs

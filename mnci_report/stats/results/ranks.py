@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from mnci_report.model.observed import Integers, Tally
+from mnci_report.model.observed import Floats, Integers, Tally
 from mnci_report.stats.results.base import Result
 
 if TYPE_CHECKING:
@@ -43,6 +43,10 @@ class Ranks(Result):
     top_pvalue: float
     confidence_level: float
     tally: Tally
+
+    @property
+    def proportions(self) -> Floats:
+        return self.tally.counts[:, 0] / float(self.tally.sizes[0])
 
     @property
     def top_is_first(self) -> bool:

@@ -30,7 +30,7 @@ class Independent:
     def errors(self, c: Coefficients) -> Floats:
         """√ΣⱼΣᵢ qᵢⱼ(cᵢⱼ − Σc·p)², which keeps the covariance that Convey's equation (1) omits."""
         if c.values.shape[2] == 1:
-            return np.asarray(np.sqrt((c.values**2 * c.gather(self.variances())).sum(axis=(1, 2))))
+            return SeparateCells(self.variances()).errors(c)
         loads = np.nan_to_num(self.q)
         q = c.gather(loads)
         mean = (c.values * c.gather(self.p)).sum(axis=2)
@@ -53,6 +53,21 @@ class Independent:
         order = sorted(range(len(self.groups)), key=self.groups.__getitem__)
         flat: Floats = loadings[:, :, order].reshape(len(c), p.size)
         return flat
+
+
+@dataclass(frozen=True, eq=False)
+class SeparateCells:
+    """Variances alone, which suffice for functions of one cell from each of disjoint groups."""
+
+    by_cell: Floats
+
+    def variances(self) -> Floats:
+        """The variance of each cell."""
+        return self.by_cell
+
+    def errors(self, c: Coefficients) -> Floats:
+        """√Σc²v."""
+        return np.asarray(np.sqrt((c.values**2 * c.gather(self.by_cell)).sum(axis=(1, 2))))
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,10 +10,13 @@ import numpy as np
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.arrays import Flags, Floats, Integers
+from mnci_report.model.derived import without_total
 from mnci_report.model.observed import Tally, Ticks
 from mnci_report.stats.kernel import critical
+from mnci_report.stats.kernel.coefficients import Coefficients
+from mnci_report.stats.kernel.pivots import adjusted_variances
 from mnci_report.stats.variance import factors
-from mnci_report.stats.variance.covariance import Factored, Independent
+from mnci_report.stats.variance.covariance import Factored, Independent, SeparateCells
 
 # A design's variance below this is rounding error, as for a total that the weights were fitted to.
 NO_VARIANCE = 1e-18
@@ -49,7 +52,9 @@ class Estimate:
     data: Tally | Ticks
     rule: SizeRule = SizeRule()
     overlapping: bool = True
-    """False if no covariance is needed between columns that have respondents in common."""
+    """False if no covariance is needed between cells that may have respondents in common."""
+    added: int = 0
+    """Yeses, and noes, added to each unweighted yes/no item in its variance."""
 
     @cached_property
     def counts(self) -> Integers:
@@ -67,6 +72,8 @@ class Estimate:
         """The sum of the weights in each base."""
         if isinstance(self.data, Tally):
             return _or_nan(self.data.totals) if self.data.weighted else self.sizes
+        if not self.data.weighted:
+            return _or_nan(self.data.bases)
         joint = self.data.as_joint()
         return _or_nan(joint.cells(joint.sums)[1])
 
@@ -75,22 +82,55 @@ class Estimate:
         data = self.data
         if isinstance(data, Tally) and not data.nets:
             return data.sums / self.totals
+        if not data.weighted:
+            return self.counts / self.totals
         joint = data.as_joint()
         # The counts decide that a proportion is 1, since sums of weights carry rounding error.
         return np.where(self.counts == self.sizes, 1.0, joint.cells(joint.sums)[0] / self.totals)
 
+    @property
+    def adjusted_value(self) -> Floats:
+        """The proportions with the added yeses and noes."""
+        return (self.counts + self.added) / (self.sizes + 2 * self.added)
+
     @cached_property
-    def covariance(self) -> Independent | Factored:
+    def covariance(self) -> Independent | SeparateCells | Factored:
         data, p = self.data, self.value
-        if isinstance(data, Ticks) or (
-            data.joint and (self.overlapping or data.design or data.nets)
-        ):
+        if isinstance(data, Ticks) and not (data.weighted or self.overlapping):
+            return SeparateCells(adjusted_variances(self.counts, self.sizes, self.added))
+        if isinstance(data, Ticks):
             return Factored(p, factors.factor(data.as_joint(), p, self.totals))
+        if data.joint and (self.overlapping or data.design or data.nets):
+            return Factored(p, factors.factor(data.joint, p, self.totals))
         if not data.weights:
             return Independent(p, p / self.totals, data.groups)
         m = data.weights.respondents
         loads = data.weights.squares / self.totals**2 * (m / max(m - 1, 1))
         return Independent(p, loads, data.groups)
+
+    def loadings(self, c: Coefficients) -> Floats:
+        """Return a matrix L with a row for each function, such that their covariance is LLᵀ."""
+        covariance = self.covariance
+        if not isinstance(covariance, Factored):
+            # Two functions may have respondents in common, though the cells of neither do.
+            covariance = replace(self, overlapping=True).covariance
+        assert not isinstance(covariance, SeparateCells)
+        return covariance.loadings(c)
+
+    def without_unused_total(self, c: Coefficients) -> tuple[Estimate, Coefficients]:
+        """Return the estimate and some of its functions, less any Total that those do not use."""
+        totals = np.array([heading.kind == "total" for heading in self.data.columns])
+        if not totals.any() or c.used[:, totals].any():
+            return self, c
+        kept = np.flatnonzero(~totals).tolist()
+        return replace(self, data=without_total(self.data)), c.of_groups(kept)
+
+    @property
+    def options_heeded(self) -> frozenset[str]:
+        """The options behind the rule for effective sizes that bear on these data."""
+        if self.data.design:
+            return frozenset({"guard", "cap"})
+        return frozenset({"cap", "safe"} if self.data.weighted else ())
 
     @cached_property
     def variances(self) -> Floats:
@@ -114,11 +154,12 @@ class Estimate:
     def kish_sizes(self) -> Floats:
         """(Σw)²/Σw² for each base."""
         data = self.data
+        if not data.weighted:
+            return self.sizes
         if isinstance(data, Ticks):
             joint = data.as_joint()
             return self.totals**2 / joint.cells(joint.squares)[1]
-        if not data.weights:
-            return self.sizes
+        assert data.weights
         sizes: Floats = self.totals**2 / data.weights.squares[: data.n_categories].sum(axis=0)
         return sizes
 
@@ -130,7 +171,7 @@ class Estimate:
     @cached_property
     def cell_sizes(self) -> Floats:
         """p(1 − p)/variance, which is infinite where either is zero."""
-        p, varies = self.value, self.variances > NO_VARIANCE * bool(self.data.design)
+        p, varies = self.value, self.variances > (NO_VARIANCE if self.data.design else 0)
         sizes = np.where(np.isnan(p), np.nan, np.inf)
         return np.divide(p * (1 - p), self.variances, out=sizes, where=self.inside & varies)
 
@@ -198,6 +239,7 @@ def whole_table(tally: Tally) -> tuple[Floats, Independent | Factored, float]:
     weights = tally.weights.map(lambda sums: sums.reshape(-1, 1))
     cells, joint = Estimate(Tally(tally.counts.reshape(-1, 1), (), weights=weights)), tally.joint
     if not joint or not joint.design:
+        assert isinstance(cells.covariance, Independent)
         return cells.value, cells.covariance, weights.respondents - 1
     yes = joint.yes[joint.waves[0], :, :, None] & joint.members[:, None, :]
     base = np.asarray(joint.members.any(axis=1, keepdims=True))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +11,13 @@ from mnci_report.model.arrays import Flags, Floats
 from mnci_report.stats.kernel import binomial, critical
 from mnci_report.stats.variance.estimates import NO_VARIANCE, Estimate, SizeRule
 from mnci_report.stats.variance.factors import replicate_proportions
-from mnci_report.words.message import Message, Place, message
+from mnci_report.words.message import Message, message
 
 FEW_DF = 8
 _DOMINANT_FRACTION = 0.2
+# The NCHS limits: on the effective size, on an interval's width, and on its relative width,
+# which applies only to intervals that are not narrow.
+_LEAST_SIZE, _MOST_WIDTH, _NARROW_WIDTH, _MOST_RELATIVE_WIDTH = 30, 0.3, 0.05, 1.3
 
 
 def nchs_flags(estimate: Estimate) -> NDArray[np.str_]:
@@ -30,12 +32,12 @@ def nchs_flags(estimate: Estimate) -> NDArray[np.str_]:
     m = sizes[known]
     lower, upper = binomial.clopper_pearson(p[known] * m, m, np.full(len(m), 0.025))
     width[known] = upper - lower
-    wide = inside & (width > 0.05)
+    wide = inside & (width > _NARROW_WIDTH)
     # Rounding error must not put a simple random sample of exactly 30 under the limit.
-    small = estimate.capped(estimate.cell_sizes) < 30 - 1e-9
-    suppress = small | (width >= 0.3) | (wide & (width > 1.3 * p))
+    small = estimate.capped(estimate.cell_sizes) < _LEAST_SIZE - 1e-9
+    suppress = small | (width >= _MOST_WIDTH) | (wide & (width > _MOST_RELATIVE_WIDTH * p))
     review = (estimate.design_df < FEW_DF) | ~inside
-    complement = wide & (width > 1.3 * (1 - p))
+    complement = wide & (width > _MOST_RELATIVE_WIDTH * (1 - p))
     return np.select(
         [np.isnan(p), suppress, review & complement, review, complement],
         ["", "suppress", "review complement", "review", "complement"],
@@ -77,8 +79,9 @@ def _largest_fractions(estimate: Estimate) -> Floats:
 def _about_groups(
     key: str, estimate: Estimate, chosen: Flags | np.bool_, **values: float
 ) -> Iterator[Message]:
-    if groups := tuple(compress(estimate.data.groups, np.ravel(chosen))):
+    data, columns = estimate.data, np.flatnonzero(chosen).tolist()
+    if columns:
+        groups = tuple(data.groups[j] for j in columns)
         where = message("variance.in-groups", groups=groups) if chosen.size > 1 else ""
-        yield message(f"variance.{key}", where=where, **values).about(
-            Place(group=g) for g in groups
-        )
+        note = message(f"variance.{key}", where=where, **values)
+        yield note.about(data.place(column=j) for j in columns)

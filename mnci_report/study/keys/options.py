@@ -65,16 +65,23 @@ class ComparisonOptions:
     )
     adjust: str = option(
         "bonferroni",
-        "How differences, ratios and contrasts are adjusted for their number.",
+        "How a question's differences, ratios and contrasts are adjusted for their number.",
         choices=lambda: ADJUSTMENTS,
     )
     family: Literal["all", "pair"] = option(
-        "all", "Whether the level applies jointly to all pairs of groups, or to each pair alone."
+        "all",
+        "Whether a question's level applies jointly to all pairs of groups, or to each pair alone.",
     )
-    reference: str | None = option(None, "Compare each other group with this one.", metavar="GROUP")
+    reference: tuple[str, ...] = option(
+        (),
+        "Compare each other group with this one. Give one for each banner variable whose groups "
+        "are to be compared.",
+        metavar="GROUP",
+    )
     contrast_method: str | None = option(
         None,
-        "The method for differences between groups: by default wald, or newcombe under a design.",
+        "The method for a question's differences between groups: by default wald, or newcombe "
+        "under a design.",
         choices=lambda: _methods_for("pairs"),
     )
     difference_method: str | None = option(
@@ -89,7 +96,8 @@ class ComparisonOptions:
     )
     tick_method: str | None = option(
         None,
-        f"The method for yes/no items: by default {DEFAULT_ITEM_METHOD}, or max-t with weights.",
+        f"The method for yes/no items: by default {DEFAULT_ITEM_METHOD}, or max-t with weights "
+        "or overlapping groups.",
         choices=lambda: ITEM_METHODS,
     )
     contrast_shares: dict[str, Any] = option(
@@ -145,14 +153,19 @@ class NumberOptions:
 class ReportOptions:
     """The report"""
 
-    title: str = option("", "The report's title.", metavar="TEXT")
-    subtitle: str = option("", "A line under the title.", metavar="TEXT")
+    title: str = option("", "The report's title.", metavar="TEXT", always_used=True)
+    subtitle: str = option("", "A line under the title.", metavar="TEXT", always_used=True)
     description: str = option(
-        "", "Text that opens the report. A blank line starts a paragraph.", metavar="TEXT"
+        "",
+        "Text that opens the report. A blank line starts a paragraph.",
+        metavar="TEXT",
+        always_used=True,
     )
     figures: bool = option(False, "Add a figure after each table of intervals.")
     letters: bool = option(
-        False, "Mark each proportion with the letters of the groups that it significantly exceeds."
+        False,
+        "Mark each proportion with the letters of the groups that it significantly exceeds, or "
+        "with an arrow against the rest or the Total.",
     )
     sort: Literal["file", "frequency", "difference", "label"] = option(
         "file", "The order of yes/no items."
@@ -169,19 +182,26 @@ class OutputOptions:
         flag="-o --output",
         metavar="PATH",
         path=True,
+        always_used=True,
     )
     layout: str = option(
         "document",
         "One document, a file for each table, or bare tables with no caption or notes.",
         choices=lambda: LAYOUTS,
+        always_used=True,
     )
     templates: str | None = option(
-        None, "A folder of templates that override the packaged ones.", metavar="DIR", path=True
+        None,
+        "A folder of templates that override the packaged ones.",
+        metavar="DIR",
+        path=True,
+        always_used=True,
     )
     engine: str | None = option(
         None,
         "What makes a PDF. By default, the first that can set all of the text.",
         choices=lambda: ENGINES,
+        always_used=True,
     )
 
 

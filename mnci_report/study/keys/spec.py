@@ -97,8 +97,10 @@ class Study(
 ):
     """The study file"""
 
-    format: int = option(FORMAT_VERSION, "The version of the study file's format.", flag=None)
-    data: str | None = option(None, "The data file.", flag=None, path=True)
+    format: int = option(
+        FORMAT_VERSION, "The version of the study file's format.", flag=None, always_used=True
+    )
+    data: str | None = option(None, "The data file.", flag=None, path=True, always_used=True)
     labels: dict[str, str] = option(
         {}, "The label to print for a question or a yes/no item, by its column's name.", flag=None
     )

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from mnci_report.base.options import option
-
-COLUMNS = ("n", "percent", "interval", "difference", "letters", "p")
+from mnci_report.tables.crosstab.columns import offered_columns
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,7 +14,7 @@ class SummaryOptions:
         (),
         "Its columns, in order. By default n, percent and interval; then the difference, or "
         "letters where several groups have no reference; then p.",
-        choices=lambda: COLUMNS,
+        choices=offered_columns,
         nargs="+",
     )
     one_row: tuple[str, ...] = option(

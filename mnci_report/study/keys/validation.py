@@ -80,7 +80,9 @@ def _value(value: Any, hint: Any, declaration: Declaration, place: str) -> Any:
             return declaration.parse(value)
     if container is tuple:
         return tuple(
-            _value(entry, parts[0], declaration, place + f"[{i}]" * is_dataclass(parts[0]))
+            _value(
+                entry, parts[0], declaration, f"{place}[{i}]" if is_dataclass(parts[0]) else place
+            )
             for i, entry in enumerate(value if isinstance(value, list) else [value], start=1)
         )
     if isinstance(value, dict) and container is dict:

@@ -22,7 +22,7 @@ def _build(analyses: Analyses, style: Style) -> list[Block]:
     if all(len(scale) == 1 for scale in scales):  # One scale, given as a flat list
         scales = (sum(scales, ()),)
     _validate(scales, neutral, analyses.dataset.tallies)
-    results = analyses.proportions()
+    results = analyses.proportions(shown=False)
     chosen = [_scale_of(result.tally, scales) for result in results]
     if undrawn := tuple(r.tally.name for r, own in zip(results, chosen, strict=True) if not own):
         analyses.say(message("figures.no-scale", questions=undrawn))
@@ -48,7 +48,8 @@ def _validate(
             raise InputError(_SCALES, f": {quoted(scale)} is not two or more different categories")
         if len(set(neutral) & set(scale)) > 1:
             raise InputError(Option("neutral"), f" names more than one of {quoted(scale)}")
-        for label in (label for label in scale if label not in known):
+        if unknown := [label for label in scale if label not in known]:
+            label = unknown[0]
             hint = suggestion(label, known)
             raise InputError(
                 _SCALES,
@@ -57,7 +58,8 @@ def _validate(
                 f"); {hint}",
             )
     on_scales = [label for scale in scales for label in scale]
-    for label in (label for label in neutral if label not in on_scales):
+    if unknown := [label for label in neutral if label not in on_scales]:
+        label = unknown[0]
         raise InputError(
             Option("neutral"), f": no scale has {label!r}; {suggestion(label, on_scales)}"
         )

@@ -1,11 +1,13 @@
 """Tables that describe the groups and compare them."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from mnci_report.base.errors import InputError
+from mnci_report.base.phrases import Option
 from mnci_report.document.model import Block
 from mnci_report.document.style import Style
 from mnci_report.model.observed import Tally
@@ -27,6 +29,7 @@ from mnci_report.study.kinds.kind import (
 from mnci_report.study.prepare import item_keys
 from mnci_report.tables import figures
 from mnci_report.tables.builders import contrasts, distributions, grids, homogeneity, strongest
+from mnci_report.tables.crosstab.content import QuestionResults, is_turned
 from mnci_report.words.message import message
 
 _FEW_PAIRS, _MANY_PAIRS = 21, 105  # all pairs of 7 groups, and of 15
@@ -38,19 +41,38 @@ def contrast_blocks(results: Sequence[Contrasts], analyses: Analyses, style: Sty
 
 
 def _frequencies(analyses: Analyses, style: Style) -> list[Block]:
-    judged = analyses.proportions() if analyses.study.nchs else ()
     tallies = analyses.dataset.tallies
-    return [distributions.frequency_table(tallies, style, _lettered(analyses), judged)]
+    if analyses.study.nchs:
+        # The exported results then hold each judgement, and the methods text names the standards.
+        analyses.proportions(shown=False)
+    questions = [QuestionResults(analyses.description(tally)) for tally in tallies]
+    return [distributions.frequency_table(_with_letters(questions, analyses), style)]
 
 
 def _proportions(analyses: Analyses, style: Style) -> list[Block]:
     results = analyses.proportions()
-    table = distributions.proportion_table(results, style, _lettered(analyses))
+    questions = [QuestionResults(result.description, result) for result in results]
+    table = distributions.proportion_table(_with_letters(questions, analyses), style)
     return [table, figures.proportion_figure(results, style)] if analyses.study.figures else [table]
 
 
-def _lettered(analyses: Analyses) -> Sequence[Contrasts]:
-    return analyses.contrasts() if analyses.study.letters else ()
+def _with_letters(questions: list[QuestionResults], analyses: Analyses) -> list[QuestionResults]:
+    if not analyses.study.letters:
+        return questions
+    if is_turned(questions[0].data):
+        turned = Option("percent_of", "row")
+        raise InputError(Option("letters"), " compare columns, and cannot be used with ", turned)
+    return [
+        replace(question, comparisons={result.effect.name: result})
+        for question, result in zip(questions, analyses.contrasts(), strict=True)
+    ]
+
+
+def _significance(analyses: Analyses, style: Style) -> Sequence[Block]:
+    results = analyses.contrasts()
+    # A banner has a test for each of its variables, which the grid has no place for.
+    one_each = len(analyses.homogeneity(shown=False)) == len(results)
+    return grids.significance_tables(results, analyses.homogeneity() if one_each else (), style)
 
 
 def _custom_contrasts(analyses: Analyses, style: Style) -> list[Block]:
@@ -59,12 +81,11 @@ def _custom_contrasts(analyses: Analyses, style: Style) -> list[Block]:
     def specified(tally: Tally) -> list[Contrasts]:
         written = study.contrasts | item_keys(study, tally).contrasts
         cells = {name: _cells(name, contrast, tally) for name, contrast in written.items()}
-        options = analyses.adjusted("custom-contrasts") | {"contrasts": cells}
-        # These say which pairs to compare, and the user has written the comparisons.
-        options |= {"against": None, "across_banners": None}
-        return [analyses.call(compare_groups, tally, options)] if cells else []
+        options = analyses.adjusted("custom-contrasts") | analyses.size_rule
+        return [compare_groups(tally, contrasts=cells, **options)] if cells else []
 
-    return contrast_blocks(analyses.each_question("custom-contrasts", specified), analyses, style)
+    results = analyses.each("custom-contrasts", analyses.dataset.tallies, specified)
+    return contrast_blocks(results, analyses, style)
 
 
 def _cells(name: str, contrast: Contrast, tally: Tally) -> Any:
@@ -85,7 +106,7 @@ def _strongest(analyses: Analyses, style: Style) -> Sequence[Block]:
 
     def of(tally: Tally) -> list[StrongestContrast]:
         found = []
-        for part in testable_parts(tally):
+        for part in testable_parts(tally).values():
             try:
                 found.append(strongest_contrast(part, **analyses.level))
             except InputError:
@@ -94,19 +115,20 @@ def _strongest(analyses: Analyses, style: Style) -> Sequence[Block]:
                 undefined.append(part.title)
         return found
 
-    return strongest.strongest_blocks(analyses.each_question("strongest", of), undefined, style)
+    results = analyses.each("strongest", analyses.dataset.tallies, of)
+    return strongest.strongest_blocks(results, undefined, style)
 
 
 def _plain_groups(analyses: Analyses) -> bool:
     """Whether the columns are the disjoint groups of one variable, compared pair by pair."""
     tallies = analyses.dataset.tallies
     same = all(t.groups == tallies[0].groups and not t.headings for t in tallies)
-    return same and not analyses.study.against
+    return same and not analyses.given.against
 
 
 def _pairs(fewest: int, most: int, *, plain: bool = True) -> Callable[[Analyses], bool]:
     def met(analyses: Analyses) -> bool:
-        study, tally = analyses.study, analyses.dataset.tallies[0]
+        study, tally = analyses.given, analyses.dataset.tallies[0]
         sizes = [len(part) for part in tally.partitions()]
         pairs = sum(size * (size - 1) // 2 for size in sizes)
         if study.reference or study.against or tally.paired:
@@ -123,7 +145,7 @@ _PAIRWISE = (QUESTIONS, COMPARED, UNPAIRED)
 KINDS = {
     "frequencies": TableKind(_frequencies, (QUESTIONS,), GROUPS.met),
     "significance": TableKind(
-        lambda a, s: grids.significance_tables(a.contrasts(), a.homogeneity(), s),
+        _significance,
         _PAIRWISE,
         _pairs(2, _MANY_PAIRS),
     ),

@@ -9,22 +9,24 @@ from mnci_report.document.style import Style
 from mnci_report.study.analyses import Analyses
 from mnci_report.study.prepare import group_labels
 
-Condition = Callable[[Analyses], object]
+StudyTest = Callable[[Analyses], object]
 
 
 @dataclass(frozen=True)
 class Need:
     description: Phrase
     """It completes the sentence "The table needs …"."""
-    met: Condition
+    met: StudyTest
 
 
 @dataclass(frozen=True)
 class TableKind:
     build: Callable[[Analyses, Style], Sequence[Block]]
     needs: tuple[Need, ...]
-    usual: Condition = lambda _: True
+    usual: StudyTest = lambda _: True
     """Whether a report that lists no tables has it, once its needs are met."""
+    item_proportions: bool = False
+    """Whether it gives yes/no items limits by a method for proportions."""
 
 
 def never(_analyses: Analyses) -> bool:
@@ -33,7 +35,7 @@ def never(_analyses: Analyses) -> bool:
 
 def key_given(key: str) -> Need:
     def met(analyses: Analyses) -> bool:
-        holders = (analyses.study, *analyses.study.item.values())
+        holders = (analyses.given, *analyses.given.item.values())
         return any(getattr(holder, key, None) for holder in holders)
 
     return Need(Phrase(Option(key)), met)
@@ -41,7 +43,7 @@ def key_given(key: str) -> Need:
 
 def _has_columns_to_compare(analyses: Analyses) -> bool:
     tallies = analyses.dataset.tallies
-    return all(t.paired or any(part[1:] for part in t.partitions()) for t in tallies)
+    return all(tally.testable_columns() for tally in tallies)
 
 
 QUESTIONS = Need(
@@ -63,9 +65,9 @@ UNPAIRED = Need(
 )
 TWO_SIDED = Need(
     Phrase("two-sided intervals; omit ", Option("alternative")),
-    lambda analyses: analyses.study.alternative == "two-sided",
+    lambda analyses: analyses.given.alternative == "two-sided",
 )
 ALL_SHOWN = Need(
     Phrase("every estimate to be shown, even an unreliable one; omit ", Option("nchs")),
-    lambda analyses: not analyses.study.nchs,
+    lambda analyses: not analyses.given.nchs,
 )

@@ -31,7 +31,7 @@ def _compared_methods(study: Study) -> list[str]:
 
 
 def _methods(analyses: Analyses, style: Style) -> Sequence[Block]:
-    study = analyses.study
+    study, given = analyses.study, analyses.given
 
     def compare(sample: Tally) -> list[Proportions]:
         require_counts(sample, "the coverage of a method", "omit the table 'methods'")
@@ -39,7 +39,7 @@ def _methods(analyses: Analyses, style: Style) -> Sequence[Block]:
         return [proportions(sample, method=m, **analyses.sided) for m in _compared_methods(study)]
 
     def coverage_of(result: Proportions) -> Coverage:
-        found = observed_coverage(result, 0, n_resamples=study.resamples, seed=study.seed)
+        found = observed_coverage(result, 0, n_resamples=given.resamples, seed=given.seed)
         return replace(found, subject=subject(result.tally))
 
     results = analyses.each("methods", analyses.samples(), compare)
@@ -50,17 +50,20 @@ def _methods(analyses: Analyses, style: Style) -> Sequence[Block]:
 
 def _coverage(analyses: Analyses, style: Style) -> list[Block]:
     study = analyses.study
-    options = analyses.sided | analyses.resampled | {"n": study.n[0], "shares": study.shares}
-    names: Sequence[str | None] = study.compare_methods or [study.method]
+    options = analyses.sided | analyses.resampled
+    options |= {"safe": analyses.safe, "shares": study.shares}
+    names: Sequence[str | None]
     several_groups = len(study.n) > 1
     if several_groups:
-        options |= {key: getattr(study, key) for key in ("n", "adjust", "family", "reference")}
+        options |= {"n": study.n, "adjust": study.adjust, "family": study.family}
+        options |= {"reference": study.reference or None}
         names = study.compare_methods or [study.contrast_method]
-    elif study.compare_methods:
-        names = _compared_methods(study)
+    else:
+        options |= {"n": study.n[0]}
+        names = _compared_methods(study) if study.compare_methods else [study.method]
     found: tuple[Any, ...] = analyses.once(
         "coverage",
-        lambda: (analyses.call(coverage, study.expected, options | {"method": m}) for m in names),
+        lambda: (coverage(study.expected, method=name, **options) for name in names),
     )
     return [(contrast_coverage_table if several_groups else planning.coverage_table)(found, style)]
 
@@ -68,7 +71,7 @@ def _coverage(analyses: Analyses, style: Style) -> list[Block]:
 def _sample_sizes(analyses: Analyses) -> Iterable[SampleSize]:
     """For the expected proportions; else for the worst case, and each sample as a pilot."""
     study, width = analyses.study, analyses.study.half_width or 0.0
-    if study.alternative != "two-sided":
+    if analyses.given.alternative != "two-sided":
         raise InputError("a sample size needs two-sided intervals; omit ", Option("alternative"))
     pilots = [] if study.expected or study.n_categories else analyses.samples()
     yield sample_size(

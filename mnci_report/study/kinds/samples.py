@@ -9,7 +9,6 @@ from mnci_report.stats.analyses import one_sample
 from mnci_report.stats.analyses.ranking import ranking
 from mnci_report.stats.results import Contrasts
 from mnci_report.study.analyses import Analyses, Options
-from mnci_report.study.keys.spec import Study
 from mnci_report.study.kinds.groups import contrast_blocks
 from mnci_report.study.kinds.kind import (
     ALL_SHOWN,
@@ -23,51 +22,56 @@ from mnci_report.study.prepare import item_keys
 from mnci_report.tables.builders.rankings import ranking_tables
 
 Builder = Callable[[Analyses, Style], Sequence[Block]]
+SampleAnalysis = Callable[[Analyses, Tally, Options], list[Contrasts]]
+"""It is given the options of every table of contrasts, and may pass over a sample."""
 
 
-def _within_samples(
-    name: str, analysis: Callable[..., Contrasts], own: Callable[[Study, Tally], Options | None]
-) -> Builder:
-    """`own` gives the analysis's own options for a sample, or None to pass over that sample."""
-
+def _within_samples(name: str, analysis: SampleAnalysis) -> Builder:
     def build(analyses: Analyses, style: Style) -> Sequence[Block]:
-        def analyse(sample: Tally) -> list[Contrasts]:
-            options = own(analyses.study, sample)
-            adjusted = analyses.adjusted(name)
-            return [analyses.call(analysis, sample, adjusted | options)] if options else []
-
-        return contrast_blocks(analyses.each(name, analyses.samples(), analyse), analyses, style)
+        options = analyses.adjusted(name)
+        results = analyses.each(
+            name, analyses.samples(), lambda sample: analysis(analyses, sample, options)
+        )
+        return contrast_blocks(results, analyses, style)
 
     return build
 
 
-def _differences(study: Study, _sample: Tally) -> Options:
-    return {"with_proportions": study.with_proportions, "method": study.difference_method}
+def _differences(analyses: Analyses, sample: Tally, options: Options) -> list[Contrasts]:
+    study = analyses.study
+    own: Options = {"with_proportions": study.with_proportions, "method": study.difference_method}
+    return [one_sample.differences(sample, **own, **analyses.size_rule, **options)]
 
 
 def _ratios(name: str, *, log: bool) -> Builder:
-    return _within_samples(
-        name, one_sample.ratios, lambda study, _: {"log": log, "method": study.ratio_method}
-    )
+    def analysis(analyses: Analyses, sample: Tally, options: Options) -> list[Contrasts]:
+        method = analyses.study.ratio_method
+        return [one_sample.ratios(sample, log=log, method=method, safe=analyses.safe, **options)]
+
+    return _within_samples(name, analysis)
 
 
-def _functions(study: Study, sample: Tally) -> Options | None:
-    written = study.functions | item_keys(study, sample).functions
-    return {"functions": written} if written else None
+def _functions(analyses: Analyses, sample: Tally, options: Options) -> list[Contrasts]:
+    written = analyses.study.functions | item_keys(analyses.study, sample).functions
+    return [one_sample.linear_functions(sample, written, **options)] if written else []
 
 
 def _log_contrasts(name: str, *, exponentiate: bool) -> Builder:
-    def options(study: Study, sample: Tally) -> Options | None:
-        written = study.log_contrasts | item_keys(study, sample).log_contrasts
-        return {"contrasts": written, "exponentiate": exponentiate} if written else None
+    def analysis(analyses: Analyses, sample: Tally, options: Options) -> list[Contrasts]:
+        written = analyses.study.log_contrasts | item_keys(analyses.study, sample).log_contrasts
+        if not written:
+            return []
+        return [one_sample.log_contrasts(sample, written, exponentiate=exponentiate, **options)]
 
-    return _within_samples(name, one_sample.log_contrasts, options)
+    return _within_samples(name, analysis)
 
 
 def _rankings(analyses: Analyses, style: Style) -> Sequence[Block]:
-    options = analyses.level | {"method": analyses.study.method, "shares": analyses.study.shares}
+    study = analyses.study
+    options = analyses.level | analyses.size_rule
+    options |= {"method": study.method, "shares": study.shares}
     found = analyses.each(
-        "ranking", analyses.samples(), lambda sample: [analyses.call(ranking, sample, options)]
+        "ranking", analyses.samples(), lambda sample: [ranking(sample, **options)]
     )
     return ranking_tables(found, style)
 
@@ -76,14 +80,14 @@ _LOG_CONTRASTS = (QUESTIONS, key_given("log_contrasts"))
 
 KINDS = {
     "differences": TableKind(
-        _within_samples("differences", one_sample.differences, _differences),
+        _within_samples("differences", _differences),
         (QUESTIONS,),
         key_given("with_proportions").met,
     ),
     "ratios": TableKind(_ratios("ratios", log=False), (QUESTIONS,), never),
     "log-ratios": TableKind(_ratios("log-ratios", log=True), (QUESTIONS,), never),
     "functions": TableKind(
-        _within_samples("functions", one_sample.linear_functions, _functions),
+        _within_samples("functions", _functions),
         (QUESTIONS, key_given("functions")),
     ),
     "log-contrasts": TableKind(_log_contrasts("log-contrasts", exponentiate=False), _LOG_CONTRASTS),

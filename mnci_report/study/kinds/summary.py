@@ -1,19 +1,22 @@
 """The summary table: which columns it has, and which analyses they need."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from mnci_report.base.errors import InputError, errors_in, suggestion
 from mnci_report.base.phrases import Option, Phrase
-from mnci_report.document.model import Block
+from mnci_report.document.model import Block, Figure
 from mnci_report.document.style import Style
 from mnci_report.model.observed import Tally, Ticks
-from mnci_report.stats.analyses.survey_items import item_proportions, item_tests
+from mnci_report.stats.kernel.effects import DIFFERENCE
 from mnci_report.study.analyses import Analyses
-from mnci_report.study.keys.spec import Study
 from mnci_report.study.kinds.kind import Need, TableKind, never
 from mnci_report.tables import figures
-from mnci_report.tables.builders.summary import MEASURES, summary_table, two_answers
-from mnci_report.tables.parts.summary_notes import Findings
+from mnci_report.tables.builders.summary import MEASURES, summary_table
+from mnci_report.tables.crosstab.body import two_answers
+from mnci_report.tables.crosstab.columns import COLUMNS, ColumnChoice, GroupColumn, PValueColumn
+from mnci_report.tables.crosstab.content import QuestionResults, is_turned
+from mnci_report.tables.crosstab.item_rows import Sort
 from mnci_report.words.message import message
 
 _MOST_ACROSS = 4
@@ -23,93 +26,112 @@ def _build(analyses: Analyses, style: Style) -> list[Block]:
     study, dataset = analyses.study, analyses.dataset
     first = dataset.tallies[0] if dataset.tallies else dataset.ticks
     assert first
-    turned = isinstance(first, Tally) and first.percent_of == "row"
-    columns = tuple(dict.fromkeys(study.columns)) or _usual_columns(first, study, turned)
-    _refuse_unsuitable(columns, first, turned)
-    _refuse_unknown_answers(study, dataset.tallies)
-    if len(first.groups) > _MOST_ACROSS and not (study.columns or turned):
+    columns = ColumnChoice(tuple(dict.fromkeys(study.columns)) or _usual_columns(first, analyses))
+    can_mark = columns.shows_estimates and not (first.paired or is_turned(first))
+    if can_mark and not columns.has_marks and study.letters:
+        columns = ColumnChoice((*columns.names, "letters"))
+    _refuse_unsuitable(columns, first)
+    _refuse_unknown_answers(study.one_row, dataset.tallies)
+    if len(first.groups) > _MOST_ACROSS and not (study.columns or is_turned(first)):
         analyses.say(message("summary.wide", columns=len(first.groups)))
+
     # Other tables keep their usual methods, so the summary has analyses of its own.
-    own = Analyses(replace(study, safe=study.safe is not False), dataset)
-    found = _findings(own, columns)
-    prefix = "summary-" if len(study.tables) > 1 else ""
-    analyses.computed.update({prefix + name: each for name, each in own.computed.items()})
-    analyses.notes.update(own.notes)
-    table = summary_table(found, columns, style, one_row=study.one_row, sort=study.sort)
-    return [table, *(_figures(found, study, style.preferring_percent()) if study.figures else ())]
+    own = Analyses(analyses.use, dataset, safe=analyses.given.safe is not False)
+    if not own.safe:
+        analyses.use.note(["safe"])
+    questions = _questions(own, columns) if dataset.tallies else []
+    sort: Sort = "file"
+    if dataset.ticks:
+        questions.append(_items(own, dataset.ticks, columns))
+        if analyses.given.sort != "difference" or DIFFERENCE in columns.effects:
+            sort = study.sort
+    table = summary_table(questions, columns, style, one_row=study.one_row, sort=sort)
+    drawn = _figures(own, columns, sort, style.preferring_percent())
+    analyses.adopt(own, "summary-" if len(study.tables) > 1 else "")
+    return [table, *(replace(figure, id=f"summary-{figure.id}") for figure in drawn)]
 
 
-def _findings(analyses: Analyses, columns: tuple[str, ...]) -> Findings:
-    compared, tested = "difference" in columns or "letters" in columns, "p" in columns
-    found, ticks = Findings(), analyses.dataset.ticks
-    if analyses.dataset.tallies:
-        found = Findings(
-            proportions=analyses.proportions(),
-            contrasts=analyses.contrasts() if compared else (),
-            tests=analyses.homogeneity() if tested else (),
+def _questions(analyses: Analyses, columns: ColumnChoice) -> list[QuestionResults]:
+    intervals = analyses.proportions(shown=columns.shows_intervals)
+    compared = {effect.name: analyses.contrasts(effect=effect) for effect in columns.effects}
+    if columns.has_tests:
+        tests = analyses.homogeneity()
+        analyses.shown["homogeneity"] = tuple(test.for_pvalue_alone() for test in tests)
+    return [
+        QuestionResults(
+            analyses.description(tally, intervals[i].basis),
+            intervals[i] if columns.shows_intervals else None,
+            {name: results[i] for name, results in compared.items()},
+            analyses.tests_of(tally) if columns.has_tests else {},
         )
-    if not ticks:
-        return found
-    keys = ("method", "safe", "guard", "cap", "nchs")
-    options = analyses.sided | {key: getattr(analyses.study, key) for key in keys}
-    (items,) = analyses.once("tick-proportions", lambda: [item_proportions(ticks, **options)])
-    if tested:
-        tests = analyses.once("tick-tests", lambda: item_tests(ticks, **analyses.resampled))
-        found = replace(found, item_tests=tests)
-    return replace(found, items=items, item_differences=analyses.ticks() if compared else None)
+        for i, tally in enumerate(analyses.dataset.tallies)
+    ]
 
 
-def _figures(found: Findings, study: Study, style: Style) -> list[Block]:
-    drawn = [figures.proportion_figure(found.proportions, style)] if found.proportions else []
-    if found.item_differences:
-        drawn.append(figures.ticks_figure(found.item_differences, style, study.sort))
-    return [replace(figure, id=f"summary-{figure.id}") for figure in drawn]
+def _items(analyses: Analyses, ticks: Ticks, columns: ColumnChoice) -> QuestionResults:
+    intervals = analyses.item_proportions(shown=columns.shows_intervals)
+    tests = analyses.item_tests() if columns.has_tests else {}
+    return QuestionResults(
+        analyses.description(ticks, intervals.basis),
+        intervals if columns.shows_intervals else None,
+        {effect.name: analyses.ticks(effect) for effect in columns.effects},
+        tests,
+    )
 
 
-def _usual_columns(data: Tally | Ticks, study: Study, turned: bool) -> tuple[str, ...]:
-    if not _comparable(data):
+def _figures(analyses: Analyses, columns: ColumnChoice, sort: Sort, style: Style) -> list[Figure]:
+    dataset, drawn = analyses.dataset, []
+    if dataset.tallies and analyses.study.figures:
+        drawn.append(figures.proportion_figure(analyses.proportions(), style))
+    if dataset.ticks and DIFFERENCE in columns.effects and analyses.study.figures:
+        drawn.append(figures.ticks_figure(analyses.ticks(), style, sort))
+    return drawn
+
+
+def _usual_columns(data: Tally | Ticks, analyses: Analyses) -> tuple[str, ...]:
+    if not data.testable_columns():
         return MEASURES
-    if turned:
+    if is_turned(data):
         return (*MEASURES, "p")
+    if data.paired:
+        return (*MEASURES, "difference", "p")
     one_pair = [len(part) for part in data.partitions()] == [2]
-    chosen = data.paired or study.reference or study.against
-    letters = not data.paired and (study.letters or not (one_pair or chosen))
-    return (*MEASURES, "letters" if letters else "difference", "p")
+    few_pairs = one_pair or analyses.given.reference or analyses.given.against
+    return (*MEASURES, "letters" if analyses.study.letters or not few_pairs else "difference", "p")
 
 
-def _comparable(data: Tally | Ticks) -> bool:
-    return data.paired or any(len(part) > 1 for part in data.partitions())
-
-
-def _refuse_unsuitable(columns: tuple[str, ...], data: Tally | Ticks, turned: bool) -> None:
+def _refuse_unsuitable(columns: ColumnChoice, data: Tally | Ticks) -> None:
     named = Option("columns")
-    if not set(columns) & set(MEASURES):
+    if not columns.of_groups:
         raise InputError(named, " needs at least one of 'n', 'percent' and 'interval'")
-    for name in (name for name in columns if name not in MEASURES):
-        if not _comparable(data):
+    for name in columns.names:
+        if isinstance(COLUMNS[name], GroupColumn):
+            continue
+        if not data.testable_columns():
             raise InputError(
                 f"the column {name!r} needs two or more groups; name them with ", Option("by")
             )
-        if name != "p" and turned:
+        if is_turned(data) and not isinstance(COLUMNS[name], PValueColumn):
             raise InputError(
                 f"the column {name!r} compares groups, but row percentages are compared between "
                 "rows; for that, add ",
                 Option("tables", "contrasts"),
             )
-    if "letters" in columns and "percent" not in columns:
+    if columns.has_marks and not columns.shows_estimates:
         raise InputError("letters mark the percentages, so ", named, " needs 'percent' too")
 
 
-def _refuse_unknown_answers(study: Study, tallies: tuple[Tally, ...]) -> None:
+def _refuse_unknown_answers(one_row: Sequence[str], tallies: Sequence[Tally]) -> None:
     known = [answer for tally in tallies for answer in two_answers(tally)]
-    for answer in (answer for answer in study.one_row if answer not in known):
+    unknown = [answer for answer in one_row if answer not in known]
+    if unknown:
         with errors_in("one_row"):
-            remedy = suggestion(answer, known) if known else "no question has just two answers"
-            raise InputError(f"{answer!r} is not one of a question's two answers; {remedy}")
+            remedy = suggestion(unknown[0], known) if known else "no question has just two answers"
+            raise InputError(f"{unknown[0]!r} is not one of a question's two answers; {remedy}")
 
 
 _ANSWERS = Need(
     Phrase("a question or yes/no items; name them with ", Option("items"), " or ", Option("ticks")),
     lambda analyses: analyses.dataset.tallies or analyses.dataset.ticks,
 )
-KINDS = {"summary": TableKind(_build, (_ANSWERS,), never)}
+KINDS = {"summary": TableKind(_build, (_ANSWERS,), never, item_proportions=True)}

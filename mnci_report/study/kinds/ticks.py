@@ -2,7 +2,7 @@
 
 from mnci_report.document.model import Block
 from mnci_report.document.style import Style
-from mnci_report.stats.analyses.items import joint_level
+from mnci_report.stats.analyses.items import joint_level, with_baselines
 from mnci_report.study.analyses import Analyses
 from mnci_report.study.kinds.kind import ALL_SHOWN, TICKS, TableKind, never
 from mnci_report.tables import figures
@@ -11,24 +11,27 @@ from mnci_report.tables.builders import ticks
 
 def _ticks(analyses: Analyses, style: Style) -> list[Block]:
     result, study = analyses.ticks(), analyses.study
-    figure = [figures.ticks_figure(result, style, study.sort)] if study.figures else []
-    return [ticks.ticks_table(result, style, study.sort), *figure]
+    table = ticks.ticks_table(result, style, study.sort, letters=study.letters)
+    return [table, figures.ticks_figure(result, style, study.sort)] if study.figures else [table]
 
 
 def _baselines(analyses: Analyses, style: Style) -> list[Block]:
-    return [ticks.baseline_table(analyses.ticks(), style, analyses.study.sort)]
+    return [ticks.baseline_table(with_baselines(analyses.ticks()), style, analyses.study.sort)]
 
 
 def _joint_level(analyses: Analyses, style: Style) -> list[Block]:
-    options = analyses.level | analyses.resampled | {"reference": analyses.study.reference}
-    (found,) = analyses.once(
-        "joint-level", lambda: [analyses.call(joint_level, analyses.dataset.ticks, options)]
-    )
+    items, options = analyses.dataset.ticks, analyses.level | analyses.resampled
+    assert items
+    options["reference"] = analyses.study.reference or None
+    (found,) = analyses.once("joint-level", lambda: [joint_level(items, **options)])
     return [ticks.joint_level_table(found, style)]
 
 
 def _simple_random_samples(analyses: Analyses) -> bool:
-    return analyses.dataset.ticks is not None and analyses.dataset.ticks.joint is None
+    items = analyses.dataset.ticks
+    if items is None or items.weighted:
+        return False
+    return items.joint is None or (len(items.partitions()) == 1 and not analyses.given.against)
 
 
 KINDS = {

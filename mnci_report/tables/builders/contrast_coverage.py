@@ -8,8 +8,8 @@ from mnci_report.document.model import Section, Table
 from mnci_report.document.style import Style, label_cell
 from mnci_report.stats.contrasts.methods import CONTRAST_METHODS
 from mnci_report.stats.results.summaries import ContrastCoverage
-from mnci_report.tables import columns as result_columns
-from mnci_report.tables.parts import statements
+from mnci_report.tables import tidy_columns
+from mnci_report.tables.parts import interval_notes
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import Message, message
 
@@ -25,7 +25,7 @@ def contrast_coverage_table(results: Sequence[ContrastCoverage], style: Style) -
     notes.add(
         message(
             "contrast-coverage.meaning",
-            family=statements.family([first.plan]),
+            family=interval_notes.family([first.plan]),
             resamples=first.n_resamples,
             seed=str(first.seed),
         )
@@ -53,7 +53,7 @@ def contrast_coverage_table(results: Sequence[ContrastCoverage], style: Style) -
 def columns(result: ContrastCoverage) -> dict[str, Any]:
     plan = result.plan
     family = {"adjust": plan.adjust, "family": plan.family, "family_size": plan.family_size}
-    return result_columns.coverage(result) | family
+    return tidy_columns.coverage(result) | family
 
 
 def sentences(results: Sequence[ContrastCoverage]) -> Iterator[Message]:

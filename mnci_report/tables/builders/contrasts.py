@@ -7,7 +7,7 @@ import numpy as np
 from mnci_report.document.model import Cell, Table, Text
 from mnci_report.document.style import Style, label_cell
 from mnci_report.stats.results import Contrasts
-from mnci_report.tables.parts import statements
+from mnci_report.tables.parts import data_notes, interval_notes
 from mnci_report.tables.parts.cells import (
     EXCLUDES_NULL,
     comparison_cells,
@@ -50,13 +50,15 @@ def pairs_of(result: Contrasts) -> list[str]:
 
 
 def caption(results: Sequence[Contrasts], style: Style) -> Text:
-    said = message(f"captions.{_kind(results[0])}", intervals=statements.interval_kind(results[0]))
+    said = message(
+        f"captions.{_kind(results[0])}", intervals=interval_notes.interval_kind(results[0])
+    )
     return titled(said, (subject(result.tally) for result in results), style)
 
 
 def _kind(result: Contrasts) -> str:
     """The ending of the messages that name what is compared."""
-    return statements.compared(result) if result.kind == "pairs" else result.kind
+    return interval_notes.compared(result) if result.kind == "pairs" else result.kind
 
 
 def _list_table(results: Sequence[Contrasts], style: Style) -> Table:
@@ -96,7 +98,7 @@ def _pairs_table(results: Sequence[Contrasts], style: Style) -> Table:
 
 def _notes(results: Sequence[Contrasts], style: Style) -> Notes:
     notes = Notes(style, (result.tally for result in results))
-    notes.add(statements.contrast_note(results))
+    notes.add(interval_notes.contrast_note(results))
     for result in results:
         if style.in_percent and on_proportion_scale(result):
             notes.add(message("notes.points"), about=result.tally)
@@ -120,7 +122,7 @@ def _definitions(result: Contrasts) -> Iterator[Message]:
             message(
                 "notes.term-in-groups" if len(tally.groups) > 1 else "notes.term",
                 value=value,
-                category=statements.category_name(tally.categories[i]),
+                category=data_notes.category_name(tally.categories[i]),
                 groups=tuple(groups),
             )
             for (i, value), groups in groups_with.items()

@@ -12,7 +12,7 @@ from mnci_report.document.model import Cell, Column, Section, Spanner, Table, Te
 from mnci_report.document.style import Style, label_cell
 from mnci_report.stats.results import Contrasts, Homogeneity
 from mnci_report.tables.builders.contrasts import pairs_of
-from mnci_report.tables.parts import statements
+from mnci_report.tables.parts import data_notes, interval_notes
 from mnci_report.tables.parts.cells import RELIABILITY_MARKS
 from mnci_report.tables.parts.layout import batches, numbered, side_by_side
 from mnci_report.tables.parts.notes import Notes
@@ -34,7 +34,7 @@ class _Grid:
 
     def cells(self) -> list[list[Cell]]:
         """Pairs down, categories across."""
-        marks = np.where(np.isnan(self.result.estimate), _NOT_ESTIMABLE, self.marks)
+        marks = np.where(np.isnan(self.result.lower), _NOT_ESTIMABLE, self.marks)
         marks = np.where(self.result.suppressed, RELIABILITY_MARKS["suppress"], marks)
         rows = marks.reshape(-1, len(self.result.tally.categories)).tolist()
         cell_of = {mark: label_cell(mark) for mark in set(marks.tolist())}
@@ -55,15 +55,15 @@ class _Grid:
 def significance_tables(
     results: Sequence[Contrasts], tests: Sequence[Homogeneity], style: Style
 ) -> list[Table]:
+    """Mark the significant contrasts. `tests` has one for each question, or is empty."""
     mark, _ = style.theme.grid_marks
-    # A banner has a test for each of its variables, which the grid has no place for.
-    tested = len(tests) == len(results)
+    tested = bool(tests)
     statistics = [_statistic(test, style) for test in tests] if tested else [()] * len(results)
     grids = [
         _Grid(result, np.where(result.significant, mark, ""), statistic)
         for result, statistic in zip(results, statistics, strict=True)
     ]
-    caption = "captions.significance" + f"-{tests[0].test}" * tested
+    caption = f"captions.significance-{tests[0].test}" if tested else "captions.significance"
     return _tables("significance", caption, grids, {mark: "notes.significant"}, style)
 
 
@@ -110,15 +110,15 @@ def _fit_across(grids: Sequence[_Grid]) -> bool:
 def _notes(grids: Sequence[_Grid], meanings: Mapping[str, str], style: Style) -> Notes:
     results = [grid.result for grid in grids]
     notes = Notes(style, (result.tally for result in results))
-    notes.add(statements.contrast_note(results))
-    critical = statements.critical_values(grid.wider for grid in grids if grid.wider)
+    notes.add(interval_notes.contrast_note(results, limits_shown=False))
+    critical = interval_notes.critical_values(grid.wider for grid in grids if grid.wider)
     if len(critical) == 1:
         notes.add(message("intervals.wider", critical=critical))
     notes.add_data()
     notes.add_warnings(results)
     for mark, meaning in meanings.items():
         notes.symbol(mark, message(meaning))
-    if any(np.isnan(result.estimate).any() for result in results):
+    if any(np.isnan(result.lower).any() for result in results):
         notes.symbol(_NOT_ESTIMABLE, message("notes.not-estimable"))
     return notes
 
@@ -131,7 +131,7 @@ def _labels_across(
 ) -> _Layout:
     for grid in grids:
         if grid.key:
-            notes.add(statements.key("notes.category-codes", grid.key), about=grid.result.tally)
+            notes.add(data_notes.key("notes.category-codes", grid.key), about=grid.result.tally)
     stubs = [style.stub("headers.groups")]
     headers = [[Column(text(code), "center") for code in grid.codes] for grid in grids]
     titles = [notes.heading(grid.result.tally) for grid in grids]

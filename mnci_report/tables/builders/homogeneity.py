@@ -6,9 +6,8 @@ from itertools import groupby
 
 from mnci_report.document.model import Cell, Section, Table
 from mnci_report.document.style import Style, label_cell
-from mnci_report.stats.kernel.critical import scheffe
 from mnci_report.stats.results import Homogeneity
-from mnci_report.tables.parts import statements
+from mnci_report.tables.parts import data_notes
 from mnci_report.tables.parts.cells import with_mark
 from mnci_report.tables.parts.layout import (
     QUESTIONS_ACROSS,
@@ -19,7 +18,7 @@ from mnci_report.tables.parts.layout import (
     subject,
 )
 from mnci_report.tables.parts.notes import Notes
-from mnci_report.words.message import Message, message
+from mnci_report.words.message import Message, message, sentences
 
 _SIGNIFICANT = "*"
 
@@ -43,7 +42,8 @@ def homogeneity_table(tests: Sequence[Homogeneity], style: Style) -> Table:
         yield with_mark(label_cell(title), notes.mark(test.tally))
         if counted:
             yield from (style.count(test.df), style.number(test.x2), style.pvalue(test.x2_pvalue))
-            yield from [style.pvalue(test.monte_carlo_pvalue)] if simulated else []
+            if simulated:
+                yield style.pvalue(test.monte_carlo_pvalue)
             yield from (style.number(test.y2), style.pvalue(test.y2_pvalue))
         elif chi_squared:
             yield from (style.count(test.f_df[0]), style.number(test.x2), style.pvalue(test.pvalue))
@@ -73,8 +73,8 @@ def pair_test_tables(tests: Sequence[Homogeneity], level: float, style: Style) -
     return numbered(_pair_table(run, 1 - level, style) for run in runs)
 
 
-def _question(test: Homogeneity) -> tuple[str, str]:
-    return test.tally.name, test.tally.across
+def _question(test: Homogeneity) -> tuple[int, str]:
+    return test.tally.number, test.tally.across
 
 
 def _pair_table(questions: list[list[Homogeneity]], alpha: float, style: Style) -> Table:
@@ -82,8 +82,8 @@ def _pair_table(questions: list[list[Homogeneity]], alpha: float, style: Style) 
     counted = tests[0].test == "pearson"
     notes = Notes(style)
     notes.add(*_test_notes(tests))
-    notes.add(*statements.group_key((g for test in tests for g in test.tally.groups), style))
-    notes.symbol(_SIGNIFICANT, statements.sentences(*_significance(tests, alpha)))
+    notes.add(*data_notes.group_key((g for test in tests for g in test.tally.groups), style))
+    notes.symbol(_SIGNIFICANT, sentences(*_significance(tests, alpha)))
     if any(math.isnan(test.y2 if counted else test.f) for test in tests):
         notes.symbol("—", message("notes.undefined-test"))
 
@@ -107,14 +107,17 @@ def _pair_table(questions: list[list[Homogeneity]], alpha: float, style: Style) 
 
 def _test_notes(tests: Sequence[Homogeneity]) -> Iterator[Message]:
     yield message(f"notes.test-{tests[0].test}")
-    for test in [test for test in tests if test.n_resamples][:1]:
+    if test := next((test for test in tests if test.n_resamples), None):
         yield message("notes.monte-carlo", resamples=test.n_resamples, seed=str(test.seed))
 
 
 def _significance(tests: Sequence[Homogeneity], alpha: float) -> Iterator[Message]:
     yield message("notes.each-test", alpha=alpha)
-    if dfs := sorted({test.df for test in tests if test.df and test.test == "pearson"}):
-        points = (message("notes.on-df", value=scheffe(alpha, df) ** 2, df=df) for df in dfs)
+    if by_df := {test.df: test for test in tests if test.df and test.test == "pearson"}:
+        points = (
+            message("notes.on-df", value=by_df[df].critical_x2(alpha), df=df)
+            for df in sorted(by_df)
+        )
         yield message("notes.critical-chi-squared", points=tuple(points))
     if any(test.n_resamples for test in tests):
         yield message("notes.judged-by-simulation")

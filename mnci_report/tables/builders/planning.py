@@ -5,14 +5,13 @@ from dataclasses import replace
 
 from mnci_report.document.model import Cell, Column, Section, Table, marked, text
 from mnci_report.document.style import DASH, Style, label_cell
-from mnci_report.stats.analyses.planning import length_ratio
 from mnci_report.stats.kernel.methods import METHODS
 from mnci_report.stats.results import Coverage, Proportions, SampleSize
-from mnci_report.tables.parts import statements
+from mnci_report.tables.parts import data_notes, interval_notes
 from mnci_report.tables.parts.cells import count_cell, sample_cells
 from mnci_report.tables.parts.layout import numbered, sections, side_by_side, subject, titled
 from mnci_report.tables.parts.notes import Notes
-from mnci_report.words.message import Message, Place, message
+from mnci_report.words.message import Message, Place, message, sentences
 
 _NOT_SIMULTANEOUS = "†"
 
@@ -27,7 +26,7 @@ def method_tables(
 
 def coverage_table(results: Sequence[Coverage], style: Style) -> Table:
     first, notes = results[0], Notes(style)
-    setting = message("notes.setting", proportions=statements.brief(first.probabilities), n=first.n)
+    setting = message("notes.setting", proportions=data_notes.brief(first.probabilities), n=first.n)
     notes.add(setting, _coverage_note(results))
     rows = tuple(
         (_method_cell(r.method, notes), *_coverage_cells(r, results, style)) for r in results
@@ -43,7 +42,7 @@ def sample_size_table(results: Sequence[SampleSize], style: Style) -> Table:
         if result.subject:
             return style.label("headers.assumed-observed", subject=result.subject)
         if result.probabilities is not None:
-            return Cell(style.text(statements.brief(result.probabilities)))
+            return Cell(style.text(data_notes.brief(result.probabilities)))
         if result.n_categories and not METHODS[result.method].worst_case:
             return style.label("headers.assumed-worst", k=result.n_categories)
         return style.label("headers.assumed-any")
@@ -60,22 +59,24 @@ def _limits_table(results: Sequence[Proportions], style: Style) -> Table:
     first, tally = results[0], results[0].tally
     titles = [METHODS[result.method].title for result in results]
     # The methods stand across this table, where others have their groups.
-    notes = Notes(style, [tally], by_group=True)
-    for title, result in zip(titles, results, strict=True):
-        critical = statements.critical_values([result])
+    notes = Notes(style, [tally], by_group=True, n_columns=len(results))
+    for column, (title, result) in enumerate(zip(titles, results, strict=True)):
+        critical = interval_notes.critical_values([result])
         used = message("intervals.by-method", method=title, critical=critical)
-        notes.add(statements.sentences(used, *statements.critical_remarks([result])))
-        notes.add(*(note.about([Place(group=title)]) for note in result.notes), warning=True)
+        notes.add(sentences(used, *interval_notes.critical_remarks([result])))
+        notes.add(*(note.about([Place(column=column)]) for note in result.notes), warning=True)
     score = {METHODS[result.method].multiplier for result in results if result.simultaneous}
     if {"chi-squared", "scheffe"} <= score and first.alternative == "two-sided":
-        ratio = length_ratio(len(tally.categories), confidence_level=first.confidence_level)
-        notes.add(message("notes.length-ratio", ratio=ratio))
+        notes.add(message("notes.length-ratio", ratio=first.length_ratio))
     notes.add_data()
-    notes.add_reliability(results)
+    notes.add_reliability(result.reliability for result in results)
     stubs = [style.stub("headers.category"), style.column("headers.count")]
     columns, spanners = side_by_side(
         [*stubs, style.column(f"headers.plain-{style.scale}")],
-        ((marked(text(title), notes.mark(group=title)), style.limit_columns) for title in titles),
+        (
+            (marked(text(title), notes.mark(column=column)), style.limit_columns)
+            for column, title in enumerate(titles)
+        ),
     )
     each = zip(*(sample_cells(result, style) for result in results), strict=True)
     rows = tuple(
@@ -89,7 +90,7 @@ def _limits_table(results: Sequence[Proportions], style: Style) -> Table:
             tally.categories, tally.counts[:, 0], each, strict=True
         )
     )
-    intervals = statements.interval_kind(first, qualified=False)
+    intervals = interval_notes.interval_kind(first, qualified=False)
     caption = titled(message("captions.methods", intervals=intervals), [subject(tally)], style)
     return notes.table("methods", caption, columns, [Section(rows)], spanners)
 
@@ -97,17 +98,16 @@ def _limits_table(results: Sequence[Proportions], style: Style) -> Table:
 def _performance_table(
     samples: Sequence[Sequence[Proportions]], coverages: Sequence[Coverage], style: Style
 ) -> Table:
-    coverage_of = {(found.subject, found.method): found for found in coverages}
+    coverage_of = dict(zip((r for sample in samples for r in sample), coverages, strict=True))
     notes = Notes(style)
     notes.add(message("notes.coverage-observed", level=coverages[0].confidence_level))
     notes.add(_coverage_note(coverages))
 
     def rows(results: Sequence[Proportions]) -> Iterator[list[Cell]]:
-        widths = [float((r.upper - r.lower).mean()) for r in results]
+        widths = [result.mean_width for result in results]
         for result, width in zip(results, widths, strict=True):
             relative = style.number(width / widths[0]) if widths[0] else DASH
-            found = coverage_of[subject(result.tally), result.method]
-            cells = _coverage_cells(found, coverages, style)
+            cells = _coverage_cells(coverage_of[result], coverages, style)
             yield [_method_cell(result.method, notes), style.proportion(width), relative, *cells]
 
     subjects = [subject(sample[0].tally) for sample in samples]

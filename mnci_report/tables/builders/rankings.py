@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from mnci_report.document.model import Cell, Column, Section, Table, text
 from mnci_report.document.style import Style, label_cell
 from mnci_report.stats.results import Ranking
-from mnci_report.tables.parts import statements
+from mnci_report.tables.parts import interval_notes
 from mnci_report.tables.parts.cells import sample_cells
 from mnci_report.tables.parts.layout import numbered, side_by_side, subject, titled
 from mnci_report.tables.parts.notes import Notes
@@ -36,7 +36,7 @@ def _table(result: Ranking, style: Style) -> Table:
         rows = [(label_cell(c), *cells) for c, cells in zip(result.order, records, strict=True)]
     notes = Notes(style, [intervals.tally])
     notes.add(message("notes.shared-bar" if across else "notes.shared-letter"))
-    notes.add(statements.proportion_note([intervals]))
+    notes.add(interval_notes.proportion_note([intervals]))
     notes.add_data()
     notes.add_warnings([intervals])
     caption = titled(message("captions.ranking"), [subject(intervals.tally)], style)

@@ -79,13 +79,13 @@ def _order(result: Ranks) -> list[int]:
 
 
 def _rows(result: Ranks, style: Style) -> Iterator[tuple[Cell, ...]]:
-    counts, n = result.tally.counts[:, 0], result.tally.sizes[0]
+    counts, proportions = result.tally.counts[:, 0], result.proportions
     for i in _order(result):
         lower, upper = int(result.lower[i]), int(result.upper[i])
         yield (
             label_cell(result.tally.categories[i]),
             style.count(counts[i]),
-            style.proportion(counts[i] / n),
+            style.proportion(proportions[i]),
             style.count(result.rank[i]),
             style.label("ranks.range", lower=lower, upper=upper)
             if lower < upper
@@ -100,5 +100,8 @@ def _conclusion(result: Ranks) -> Message:
         "ranks.tied" if (result.rank == 1).sum() > 1 else f"ranks.{form}",
         top=result.top,
         runner_up=result.runner_up,
-        pvalue=message(f"ranks.{'small-' * small}pvalue", p=max(result.top_pvalue, _LEAST_PVALUE)),
+        pvalue=message(
+            "ranks.small-pvalue" if small else "ranks.pvalue",
+            p=max(result.top_pvalue, _LEAST_PVALUE),
+        ),
     )

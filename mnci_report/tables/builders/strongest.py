@@ -9,7 +9,7 @@ from mnci_report.document.model import Cell, Column, Prose, Span, Table, Text, p
 from mnci_report.document.style import Style, label_cell
 from mnci_report.model.observed import Floats
 from mnci_report.stats.results import StrongestContrast
-from mnci_report.tables.parts import statements
+from mnci_report.tables.parts import data_notes
 from mnci_report.tables.parts.layout import batches, numbered, sections, side_by_side, titled
 from mnci_report.tables.parts.notes import Notes
 from mnci_report.words.message import Message, message
@@ -33,7 +33,7 @@ def strongest_blocks(
 def _coefficient_table(results: Sequence[StrongestContrast], style: Style) -> Table:
     groups, percent = results[0].tally.groups, replace(style, percent=True, digits=1)
     notes = Notes(style, (result.tally for result in results))
-    notes.add(message("notes.strongest"), *statements.group_key(groups, style))
+    notes.add(message("notes.strongest"), *data_notes.group_key(groups, style))
     notes.add_warnings(results)
     parts = [
         (style.say("headers.coefficient"), [Column(text(group)) for group in groups]),
@@ -69,7 +69,7 @@ def _in_words(result: StrongestContrast, style: Style) -> Message:
     categories = tuple(
         message(
             "notes.strongest-category",
-            category=statements.category_name(result.tally.categories[i]),
+            category=data_notes.category_name(result.tally.categories[i]),
             more=leading(result.coefficients[i]),
             fewer=leading(-result.coefficients[i]),
             contribution=float(result.contributions[i]),

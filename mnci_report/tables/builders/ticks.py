@@ -1,139 +1,79 @@
 """Yes/no items: the adverse-event table, its baselines, and the joint level."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from itertools import groupby
-from typing import Literal
 
 import numpy as np
 
-from mnci_report.document.model import Cell, Column, Section, Table, text
+from mnci_report.document.model import Cell, Section, Table
 from mnci_report.document.style import Style, label_cell
-from mnci_report.stats.analyses.items import at_critical_value
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
-from mnci_report.stats.results import ItemIntervals, ItemProportions, JointLevel
-from mnci_report.stats.variance.estimates import Estimate
-from mnci_report.tables.parts import statements
-from mnci_report.tables.parts.cells import (
-    EXCLUDES_NULL,
-    comparison_cells,
-    estimate_cells,
-    sample_cells,
-    starred,
-    with_mark,
-)
-from mnci_report.tables.parts.crosstab import Crosstab, base_of
+from mnci_report.stats.results import ItemIntervals, JointLevel
+from mnci_report.tables.crosstab.builder import crosstab
+from mnci_report.tables.crosstab.columns import ColumnChoice, PairColumn
+from mnci_report.tables.crosstab.content import QuestionResults
+from mnci_report.tables.crosstab.item_rows import Sort, item_order
+from mnci_report.tables.crosstab.marks import meaning_of_marks
+from mnci_report.tables.crosstab.preset import Preset
+from mnci_report.tables.parts import data_notes, interval_notes
 from mnci_report.tables.parts.layout import (
-    Slot,
-    filled,
     pair_label,
     sections,
     side_by_side,
-    slot_headers,
     titled,
 )
 from mnci_report.tables.parts.notes import Notes
-from mnci_report.words.message import Message, message
-
-Sort = Literal["file", "frequency", "difference", "label"]
+from mnci_report.words.message import Message, message, sentences
 
 
-def ticks_table(result: ItemIntervals, style: Style, sort: Sort = "file") -> Table:
+def ticks_table(
+    result: ItemIntervals, style: Style, sort: Sort = "file", *, letters: bool = False
+) -> Table:
+    """Make the table of each group's counts, and of the intervals."""
     style, ticks = style.preferring_percent(), result.ticks
-    notes = Notes(style, [ticks], by_row=True)
-    notes.add(statements.item_note(result), *_unit(result, style))
-    notes.add_data()
-    notes.add_warnings([result])
-    if result.pairs and starred(result).any():
-        notes.symbol(EXCLUDES_NULL, message("notes.excludes", value=0))
-    counts, bases = ticks.counts.tolist(), ticks.bases.tolist()
-    one_base = all(base == bases[0] for base in bases)
-    frame = Crosstab([ticks], [base_of(bases[0], style)] if one_base else [], notes, style)
-    slots = frame.slots([style.count_with_proportion_column if one_base else _of_base(style)])
-    estimate = message("headers.difference" if result.pairs else f"headers.narrow-{style.scale}")
-    own = style.interval_columns(estimate, result.confidence_level)
-    slots += [Slot(p, own, text(label)) for p, label in enumerate(comparison_labels(result))]
-    intervals = _interval_cells(result, style)
-    estimates = estimate_cells(Estimate(ticks).value, result.column_reliability, {}, style)
-
-    def counted(count: int, base: int, estimate: Cell) -> list[Cell]:
-        number = style.count(count) if one_base else style.fraction(count, base)
-        return [style.count_with_proportion(number, style.or_not_estimable(estimate))]
-
-    def row(item: int, label: Cell) -> tuple[Cell, ...]:
-        by_group = map(counted, counts[item], bases[item], estimates[item])
-        cells: dict[object, Sequence[Cell]] = dict(zip(ticks.groups, by_group, strict=True))
-        cells.update(enumerate(intervals[item :: len(ticks.items)]))
-        return filled((with_mark(label, notes.mark(ticks, "", ticks.items[item])), cells), slots)
-
     kind = "events" if ticks.events else "ticks"
-    intervals_are = statements.interval_kind(result)
-    caption = message(f"captions.{kind}{'-compared' * bool(result.pairs)}", intervals=intervals_are)
-    title = titled(caption, [] if ticks.events else [ticks.name], style)
-    columns, spanners = slot_headers(style.stub(f"headers.rows-{kind}"), slots)
-    body = [Section(tuple(row(*each) for each in part)) for part in outline(result, sort)]
-    return notes.table("ticks", title, columns, body, spanners)
+    compared = "-compared" if result.pairs else ""
+    caption = message(f"captions.{kind}{compared}", intervals=interval_notes.interval_kind(result))
+    one_base = bool((ticks.bases == ticks.bases[0]).all())
+    columns = ["n+percent" if one_base else "fraction+percent", result.effect.name]
+    notes = [interval_notes.item_note(result), *_unit(result, style)]
+    if letters:
+        columns.append("letters")
+        notes.append(sentences(*meaning_of_marks([result], "notes.letters")))
+    preset = Preset(
+        identifier="ticks",
+        caption=titled(caption, [] if ticks.events else [ticks.name], style),
+        stub=f"headers.rows-{kind}",
+        columns=ColumnChoice(tuple(columns)),
+        estimate=message(f"headers.narrow-{style.scale}"),
+        opening_notes=notes,
+        bases_in_cells=not one_base,
+        sort=sort,
+    )
+    question = QuestionResults(result.description, comparisons={result.effect.name: result})
+    return crosstab([question], preset, style)
 
 
-def outline(
-    result: ItemIntervals | ItemProportions, sort: Sort
-) -> Iterator[list[tuple[int, Cell]]]:
-    """Each section's items with their labels. The row for any of its items heads a section."""
-    ticks = result.ticks
-    names = ticks.sections or [""] * len(ticks.items)
-
-    def label(item: int) -> Cell:
-        cell = label_cell(ticks.items[item])
-        if item in ticks.unions and (ticks.events or names[item]):
-            return replace(cell, role="heading")
-        return replace(cell, indent=1) if names[item] else cell
-
-    for _, items in groupby(item_order(result, sort), names.__getitem__):
-        yield [(item, label(item)) for item in items]
-
-
-def item_order(result: ItemIntervals | ItemProportions, sort: Sort) -> list[int]:
-    """Sections stay whole, and are ordered by the rows that head them."""
-    ticks, keys = result.ticks, range(len(result.ticks.items))
-    values: Sequence[float] | Sequence[str] = keys
-    if sort == "label":
-        values = [item.casefold() for item in ticks.items]
-    elif sort == "frequency":
-        values = (-ticks.counts.sum(axis=1)).tolist()
-    elif sort == "difference" and isinstance(result, ItemIntervals):
-        sizes = np.nan_to_num(np.abs(result.estimate)).reshape(-1, len(keys))
-        values = (-sizes.max(axis=0).round(12)).tolist()
-    order = sorted(keys, key=values.__getitem__)
-    if not (ticks.events or ticks.sections):
-        return order
-    names = ticks.sections or [""] * len(keys)
-    order.sort(key=lambda item: item not in ticks.unions)
-    places = list(dict.fromkeys(["", *(names[item] for item in order)]))
-    return sorted(order, key=lambda item: places.index(names[item]))
-
-
-def baseline_table(result: ItemIntervals, style: Style, sort: Sort = "file") -> Table:
-    """The limits beside Šidák's and Bonferroni's, and the width that each method saves."""
+def baseline_table(
+    by_method: Mapping[str, ItemIntervals], style: Style, sort: Sort = "file"
+) -> Table:
+    """Set the first method's limits beside its baselines', with the width that each saves."""
     style = replace(style.preferring_percent(), limits_together=False)
-    baselines = {
-        "sidak": result.sidak_critical_value,
-        "bonferroni": result.bonferroni_critical_value,
-    }
-    methods = {ITEM_METHODS[result.method].title: result}
-    for name, z in baselines.items():
-        methods.setdefault(ITEM_METHODS[name].title, at_critical_value(result, z))
+    methods = {ITEM_METHODS[name].title: found for name, found in by_method.items()}
+    result = next(iter(methods.values()))
     header = style.column("headers.difference" if result.pairs else f"headers.plain-{style.scale}")
     columns, spanners = side_by_side(
         [style.stub("headers.item"), header], ((title, style.limit_columns) for title in methods)
     )
-    each, k = [_interval_cells(found, style) for found in methods.values()], len(result.ticks.items)
+    each = [PairColumn(found.effect).cells(found, style) for found in methods.values()]
+    k = len(result.ticks.items)
 
     def row(position: int) -> list[Cell]:
         limits = (cell for cells in each for cell in cells[position][1:])
         estimate = replace(each[0][position][0], mark="")
         return [label_cell(result.keys["category"][position]), estimate, *limits]
 
-    labels, order = comparison_labels(result), item_order(result, sort)
+    labels, order = comparison_labels(result), item_order(result.ticks, sort, result)
     body = sections((label, [row(p * k + i) for i in order]) for p, label in enumerate(labels))
     savings = tuple(
         message(
@@ -145,10 +85,10 @@ def baseline_table(result: ItemIntervals, style: Style, sort: Sort = "file") -> 
         for title, r in methods.items()
     )
     notes = Notes(style)
-    notes.add_reliability([result])
+    notes.add_reliability([result.reliability])
     notes.add(message("notes.savings", size=result.family_size, savings=savings))
-    notes.add(*_unit(result, style), *statements.group_key(result.ticks.groups, style))
-    caption = message("captions.tick-methods", intervals=statements.interval_kind(result))
+    notes.add(*_unit(result, style), *data_notes.group_key(result.ticks.groups, style))
+    caption = message("captions.tick-methods", intervals=interval_notes.interval_kind(result))
     return notes.table("tick-methods", titled(caption, labels, style), columns, body, spanners)
 
 
@@ -179,17 +119,5 @@ def comparison_labels(result: ItemIntervals) -> list[str]:
     return [pair_label(groups[a], groups[b]) for a, b in result.pairs] or [""]
 
 
-def _interval_cells(result: ItemIntervals, style: Style) -> list[tuple[Cell, ...]]:
-    if result.pairs:
-        return comparison_cells(result, style)
-    return [style.interval_cells(*cells) for cells in sample_cells(result, style)]
-
-
 def _unit(result: ItemIntervals, style: Style) -> list[Message]:
     return [message("notes.points")] if result.pairs and style.in_percent else []
-
-
-def _of_base(style: Style) -> Column:
-    names = ("n", "base", f"narrow-{style.scale}")
-    header = style.say(f"headers.fraction-with-{style.scale}")
-    return Column(header, parts=tuple(style.column(f"headers.{name}") for name in names))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from mnci_report.document.model import Cell, text
 from mnci_report.document.style import Style
 from mnci_report.model.observed import Flags, Floats
-from mnci_report.stats.results import Comparisons, Contrasts, Intervals
+from mnci_report.stats.results import Comparisons, Intervals
 
 Marks = Mapping[tuple[int, int], str]
 """The marks of some cells, by row and column."""
@@ -82,17 +82,12 @@ def comparison_cells(result: Comparisons, style: Style) -> list[tuple[Cell, ...]
 
 def on_proportion_scale(result: Comparisons) -> bool:
     """Whether percentages make sense: not for ratios, nor for a mean score."""
-    if not isinstance(result, Contrasts) or result.kind in ("differences", "pairs"):
-        return True
-    linear = result.kind in ("functions", "contrasts")
-    return linear and bool(abs(result.coefficients.values).max() <= 1)
+    return not result.effect.link and bool(abs(result.coefficients.values).max() <= 1)
 
 
 def starred(result: Comparisons) -> Flags:
     """A net or a proportion is above 0 as a matter of course, so it earns no mark."""
     shown: Flags = result.significant & ~result.suppressed
-    if not isinstance(result, Contrasts):
-        return shown
     values = result.coefficients.values.reshape(len(result.estimate), -1)
     marks: Flags = shown & np.any(values < 0, axis=1) & np.any(values > 0, axis=1)
     return marks

@@ -21,9 +21,7 @@ def subject(data: Tally | Ticks) -> str:
         return data.name
     parts = set(data.groups) if len(data.groups) == 1 else {h.spanner for h in data.headings}
     part = parts.pop() if len(parts) == 1 else ""
-    return ": ".join(
-        name for name in (data.title, data.across, part) if name not in ("", ONLY_GROUP)
-    )
+    return ": ".join(filter(None, (data.title, data.across, "" if part == ONLY_GROUP else part)))
 
 
 def pair_label(first: str, second: str) -> str:

@@ -4,20 +4,21 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mnci_report.document.model import Column, Footnote, Section, Spanner, Table, Text, marked, text
 from mnci_report.document.style import Style
 from mnci_report.model.observed import Tally, Ticks
 from mnci_report.stats import results
-from mnci_report.stats.analyses.ranking import letter
-from mnci_report.tables.parts import statements
+from mnci_report.tables.parts import data_notes
 from mnci_report.tables.parts.cells import RELIABILITY_MARKS
 from mnci_report.tables.parts.layout import subject
-from mnci_report.words.message import Message, Place, message
+from mnci_report.words.letters import letter
+from mnci_report.words.message import Message, Place, message, sentences
 
 Question = Tally | Ticks
-Spot = tuple[Question | None, str, str]
-"""A question, a group and a category. None or an empty label stands for all."""
+Spot = tuple[Question | None, int | None, int | None]
+"""A question, and the positions of a row and a column. None stands for all."""
 
 _MOST_MISSING_NOTES = 12
 
@@ -38,8 +39,13 @@ class Notes:
         by_group: bool = False,
         by_cell: bool = False,
         by_row: bool = False,
+        n_columns: int | None = None,
     ) -> None:
+        """`n_columns` is for a table whose columns are not the first question's groups."""
         self._style, self._questions = style, tuple(questions)
+        if n_columns is None:
+            n_columns = len(self._questions[0].groups) if self._questions else 0
+        self._n_columns = n_columns
         self._by_group, self._by_cell, self._by_row = by_group, by_cell, by_row
         self._spots: dict[Text, dict[Spot, None]] = {}
         self._warnings: set[Text] = set()
@@ -49,25 +55,24 @@ class Notes:
     def add(self, *messages: Message, about: Question | None = None, warning: bool = False) -> None:
         for said in messages:
             if words := self._style.text(said):
-                self._warnings.update([words] if warning else [])
+                if warning:
+                    self._warnings.add(words)
                 spots = self._spots.setdefault(words, {})
                 for place in said.places or (Place(),):
-                    named = (q for q in self._questions if q.name == place.question)
-                    for question in named if place.question else [about]:
-                        spots[question, place.group, place.category] = None
+                    spots[about, place.row, place.column] = None
 
     def add_warnings(self, found: Sequence[results.Result]) -> None:
         """Each result's warnings, and the meaning of its marks of reliability."""
-        self.add_reliability(found)
+        self.add_reliability(getattr(result, "reliability", None) for result in found)
         for result in found:
-            self.add(*result.notes, about=statements.data_of(result), warning=True)
+            self.add(*result.notes, about=data_notes.data_of(result), warning=True)
 
-    def add_reliability(self, found: Iterable[results.Result]) -> None:
+    def add_reliability(self, judgements: Iterable[NDArray[np.str_] | None]) -> None:
+        """Explain the mark of each judgement by the NCHS standards that occurs."""
         flags: set[str] = set()
-        for result in found:
-            for name in ("reliability", "column_reliability"):
-                if (cells := getattr(result, name, None)) is not None:
-                    flags.update(" ".join(np.unique(cells)).split())
+        for cells in judgements:
+            if cells is not None:
+                flags.update(" ".join(np.unique(cells)).split())
         for flag, mark in RELIABILITY_MARKS.items():
             if flag in flags:
                 self.symbol(mark, message(f"notes.reliability-{flag}"))
@@ -75,9 +80,9 @@ class Notes:
     def add_data(self, *, abbreviations: bool = True) -> None:
         """How the sample was drawn, what the groups' labels stand for, and who is missing."""
         groups = (group for question in self._questions for group in question.groups)
-        self.add(*statements.group_key(groups if abbreviations else (), self._style))
-        self.add(statements.sentences(*statements.sampling_notes(self._questions[0])))
-        missing = {q: said for q in self._questions for said in statements.base_notes(q)}
+        self.add(*data_notes.group_key(groups if abbreviations else (), self._style))
+        self.add(sentences(*data_notes.sampling_notes(self._questions[0])))
+        missing = {q: said for q in self._questions for said in data_notes.base_notes(q)}
         counts = {q: said for q, said in missing.items() if isinstance(q, Tally)}
         if len(set(counts.values())) > _MOST_MISSING_NOTES:
             most = max(int(str(dict(said.parameters)["n"])) for said in counts.values())
@@ -86,8 +91,8 @@ class Notes:
         for question, said in missing.items():
             self.add(said, about=question)
 
-    def cells_of(self, question: Question) -> list[tuple[str, str]]:
-        """The group and category of each of a question's cells that has a footnote."""
+    def cells_of(self, question: Question) -> list[tuple[int, int]]:
+        """Return the row and column of each of a question's cells that has a footnote."""
         return self._cells.get(question, [])
 
     def symbol(self, mark: str, meaning: Message) -> str:
@@ -100,8 +105,10 @@ class Notes:
         """The letter of a footnote that the builder places for itself."""
         return self._letter(self._style.text(said))
 
-    def mark(self, question: Question | None = None, group: str = "", category: str = "") -> str:
-        letters = map(self._letter, self._anchored.get((question, group, category), ()))
+    def mark(
+        self, question: Question | None = None, row: int | None = None, column: int | None = None
+    ) -> str:
+        letters = map(self._letter, self._anchored.get((question, row, column), ()))
         return ",".join(sorted(letters, key=lambda own: (len(own), own)))
 
     def heading(self, question: Question, title: str | None = None) -> Text:
@@ -153,26 +160,36 @@ class Notes:
         return anchored
 
     @cached_property
-    def _cells(self) -> dict[Question | None, list[tuple[str, str]]]:
-        cells: dict[Question | None, list[tuple[str, str]]] = {}
-        for question, group, category in self._anchored:
-            if group and category:
-                cells.setdefault(question, []).append((group, category))
+    def _cells(self) -> dict[Question | None, list[tuple[int, int]]]:
+        cells: dict[Question | None, list[tuple[int, int]]] = {}
+        for question, row, column in self._anchored:
+            if row is not None and column is not None:
+                cells.setdefault(question, []).append((row, column))
         return cells
 
     def _anchors(self, spots: Iterable[Spot]) -> Iterable[Spot]:
-        questions_of: dict[str, dict[Question | None, None]] = {}
-        for question, group, category in spots:
-            if self._by_row and isinstance(question, Ticks) and category:
-                yield question, "", category
-            elif self._by_cell and question and category and (group or not question.groups[1:]):
-                yield question, group or question.groups[0], category
+        questions_of: dict[int | None, dict[Question | None, None]] = {}
+        for question, row, column in spots:
+            if column is not None and column >= self._n_columns:
+                column = None  # The rest of a group has no column of its own.
+            cell_column = 0 if self._n_columns == 1 else column
+            if row is not None and self._by_row and isinstance(question, Ticks):
+                yield question, row, None
+            elif row is not None and self._by_cell and question and cell_column is not None:
+                yield question, row, cell_column
             else:
-                questions_of.setdefault(group if self._by_group else "", {})[question] = None
+                questions_of.setdefault(column if self._by_group else None, {})[question] = None
+
+        # A message that is true of a column in every question is marked once, at its header.
         whole = [
-            g for g, own in questions_of.items() if None in own or len(own) >= len(self._questions)
+            column
+            for column, own in questions_of.items()
+            if None in own or len(own) >= len(self._questions)
         ]
-        every_group = self._questions and set(whole) >= set(self._questions[0].groups)
-        yield from ((None, group, "") for group in ([""] if every_group else whole))
-        for group in (group for group in questions_of if group not in whole):
-            yield from ((question, "", "") for question in questions_of[group])
+        if self._n_columns and set(whole) >= set(range(self._n_columns)):
+            yield None, None, None
+        else:
+            yield from ((None, None, column) for column in whole)
+        for column, own in questions_of.items():
+            if column not in whole:
+                yield from ((question, None, None) for question in own)

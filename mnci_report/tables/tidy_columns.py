@@ -7,16 +7,22 @@ import numpy as np
 
 from mnci_report.model.observed import Tally, Ticks
 from mnci_report.stats import results
+from mnci_report.stats.kernel.effects import DIFFERENCE
 
-Columns = dict[str, Any]
+TidyColumns = dict[str, Any]
 
 _REVEALING = {"estimate", "lower", "upper", "standard_error", "significant", "effective_n"}
 _REVEALING |= {"count", "first_count", "second_count"}
 
 
-def proportions(result: results.Proportions | results.ItemProportions) -> Columns:
+def proportions(result: results.Proportions | results.ItemProportions) -> TidyColumns:
     data, (estimate, lower, upper) = result.basis.data, result.by_group()
-    arrays: Columns = {"count": data.counts, "estimate": estimate, "lower": lower, "upper": upper}
+    arrays: TidyColumns = {
+        "count": data.counts,
+        "estimate": estimate,
+        "lower": lower,
+        "upper": upper,
+    }
     arrays["n"] = data.sizes if isinstance(data, Tally) else data.bases
     if data.weighted or data.design:
         arrays["effective_n"] = result.effective_n.reshape(estimate.shape)
@@ -33,13 +39,13 @@ def proportions(result: results.Proportions | results.ItemProportions) -> Column
     return _cells(data) | _withheld(by_group) | _options(result)
 
 
-def contrasts(result: results.Contrasts) -> Columns:
+def contrasts(result: results.Contrasts) -> TidyColumns:
     groups = result.tally.groups
     sample = _question(result.tally) | ({"group": groups[0]} if len(groups) == 1 else {})
     return sample | _comparisons(result, result.tally, {}) | _named(result, "adjust")
 
 
-def items(result: results.ItemIntervals) -> Columns:
+def items(result: results.ItemIntervals) -> TidyColumns:
     ticks, counts, bases = result.ticks, result.ticks.counts, result.ticks.bases
     counted = {"count": counts[:, 0], "n": bases[:, 0]}
     if result.pairs:
@@ -56,7 +62,7 @@ def items(result: results.ItemIntervals) -> Columns:
     return columns | _named(result, *names)
 
 
-def item_tests(result: results.ItemTests) -> Columns:
+def item_tests(result: results.ItemTests) -> TidyColumns:
     return {
         "item": result.ticks.name,
         **_variable(result.ticks),
@@ -69,7 +75,7 @@ def item_tests(result: results.ItemTests) -> Columns:
     }
 
 
-def homogeneity(result: results.Homogeneity) -> Columns:
+def homogeneity(result: results.Homogeneity) -> TidyColumns:
     tally = result.tally
     columns = _question(tally) | _variable(tally)
     if len(tally.groups) == 2:
@@ -82,56 +88,56 @@ def homogeneity(result: results.Homogeneity) -> Columns:
     return columns | _named(result, "df", "x2", "x2_pvalue", "y2", "y2_pvalue", *simulated)
 
 
-def strongest(result: results.StrongestContrast) -> Columns:
+def strongest(result: results.StrongestContrast) -> TidyColumns:
     names = ("statistic", "df", "estimate", "lower", "upper", "critical_value", "confidence_level")
     return _cells(result.tally) | {"coefficient": result.coefficients.T} | _named(result, *names)
 
 
-def ranking(result: results.Ranking) -> Columns:
+def ranking(result: results.Ranking) -> TidyColumns:
     categories = result.intervals.tally.categories
     rank = {category: i + 1 for i, category in enumerate(result.order)}
     ranks, letters = ([places[c] for c in categories] for places in (rank, result.letters))
     return proportions(result.intervals) | {"rank": ranks, "letters": letters}
 
 
-def coverage(result: results.Coverage) -> Columns:
+def coverage(result: results.Coverage) -> TidyColumns:
     names = ["method", "n", "probability", "standard_error", "exact", "confidence_level"]
     names += ["alternative"] if result.exact else ["alternative", "n_resamples", "seed"]
     return {"item": result.subject} | _named(result, *names)
 
 
-def sample_size(result: results.SampleSize) -> Columns:
+def sample_size(result: results.SampleSize) -> TidyColumns:
     names = ("method", "half_width", "n", "confidence_level")
     return {"item": result.subject} | _named(result, *names)
 
 
-def joint_level(result: results.JointLevel) -> Columns:
+def joint_level(result: results.JointLevel) -> TidyColumns:
     names = ["estimate", "standard_error", "confidence_level", "family_size"]
     names += ["n_resamples", "n_outer", "n_inner", "seed"]
     return {"item": result.ticks.name} | _named(result, *names)
 
 
-def _named(result: results.Result, *names: str) -> Columns:
+def _named(result: results.Result, *names: str) -> TidyColumns:
     return {name: getattr(result, name) for name in names}
 
 
-def _options(result: results.Intervals) -> Columns:
+def _options(result: results.Intervals) -> TidyColumns:
     names = ("method", "confidence_level", "alternative", "family", "family_size")
     return _named(result, *names, *(() if result.seed is None else ("seed",)))
 
 
-def _question(tally: Tally) -> Columns:
+def _question(tally: Tally) -> TidyColumns:
     turned = {"percent_of": "row", "variable": tally.across} if tally.percent_of == "row" else {}
     return {"item": tally.title} | turned
 
 
-def _variable(tested: Tally | Ticks) -> Columns:
+def _variable(tested: Tally | Ticks) -> TidyColumns:
     """The banner variable, or the group of paired answers, that a test is of."""
     spanner = tested.headings and tested.headings[0].spanner
     return {"variable": spanner} if spanner else {}
 
 
-def _cells(data: Tally | Ticks) -> Columns:
+def _cells(data: Tally | Ticks) -> TidyColumns:
     """Base by base, and row by row."""
     if isinstance(data, Ticks):
         groups, items = zip(*product(data.groups, data.items), strict=True)
@@ -142,16 +148,20 @@ def _cells(data: Tally | Ticks) -> Columns:
     return _question(data) | {"group": list(groups), "category": list(categories)}
 
 
-def _comparisons(result: results.Comparisons, data: Tally | Ticks, counts: Columns) -> Columns:
+def _comparisons(
+    result: results.Comparisons, data: Tally | Ticks, counts: TidyColumns
+) -> TidyColumns:
     names = ("estimate", "lower", "upper", "standard_error", "significant", "critical_value")
     columns = counts | _named(result, *names) | ({"df": result.design_df} if data.design else {})
     if result.reliability is not None:
         columns["reliability"] = result.reliability
     keys = {name: list(labels) for name, labels in result.keys.items()}
+    if result.pairs and result.effect is not DIFFERENCE:
+        columns["effect"] = result.effect.name
     return keys | _withheld(columns) | _options(result)
 
 
-def _withheld(columns: Columns) -> Columns:
+def _withheld(columns: TidyColumns) -> TidyColumns:
     """Blank whatever would give away an estimate that is suppressed."""
     if "reliability" not in columns:
         return columns

@@ -6,13 +6,13 @@ import numpy as np
 
 from mnci_report.stats import results
 from mnci_report.stats.contrasts.methods import CONTRAST_METHODS
+from mnci_report.stats.kernel.effects import DIFFERENCE, Effect
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.stats.kernel.methods import METHODS, Entry
 from mnci_report.stats.results.intervals import CellIntervals
-from mnci_report.stats.variance.estimates import Estimate
 from mnci_report.tables.bibliography import citation, cited
-from mnci_report.tables.parts import statements
-from mnci_report.words.message import Message, message
+from mnci_report.tables.parts import data_notes, interval_notes
+from mnci_report.words.message import Message, message, sentences
 
 _MOST_DESCRIBED = 2
 _SOURCES = {
@@ -39,7 +39,7 @@ def proportions(
         if family and any(result.family_size < len(result.estimate) for result in own):
             family.append(message("paragraph.mirrored"))
         remarks = _remarks(METHODS[name].for_side(own[0].alternative))
-        yield statements.sentences(_given(own), *family, *remarks)
+        yield sentences(_given(own), *family, *remarks)
 
 
 def _given(found: Sequence[results.Proportions | results.ItemProportions]) -> Message:
@@ -48,50 +48,63 @@ def _given(found: Sequence[results.Proportions | results.ItemProportions]) -> Me
     of_items = isinstance(found[0], results.ItemProportions)
     return message(
         "paragraph.item-proportions" if of_items else "paragraph.proportions",
-        intervals=statements.interval_kind(found[0], qualified=alike),
+        intervals=interval_notes.interval_kind(found[0], qualified=alike),
         methods=tuple(_named("paragraph.method", method) for method in methods),
     )
 
 
 def contrasts(found: Sequence[results.Contrasts]) -> Iterator[Message]:
-    alike: dict[tuple[bool, str], dict[Message, list[results.Contrasts]]] = {}
+    alike: dict[tuple[Effect | None, str], dict[Message, list[results.Contrasts]]] = {}
     for result in found:
-        families = alike.setdefault((result.kind in ("pairs", "contrasts"), result.method), {})
-        families.setdefault(statements.family([result]), []).append(result)
+        between_groups = result.effect if result.kind in ("pairs", "contrasts") else None
+        families = alike.setdefault((between_groups, result.method), {})
+        families.setdefault(interval_notes.family([result]), []).append(result)
     for (between, name), families in alike.items():
         first, method = next(iter(families.values()))[0], CONTRAST_METHODS[name]
         goodmans = not (first.tally.joint or first.tally.weighted or method.sources)
         sources = ["goodman1964" if between else "goodman1965"] if goodmans else []
         opening = message(
-            f"paragraph.{statements.compared(first) if between else 'within-sample'}",
-            intervals=cited(statements.interval_kind(first), sources),
+            f"paragraph.{interval_notes.compared(first) if between else 'within-sample'}",
+            intervals=cited(interval_notes.interval_kind(first), sources),
             limits=_named("paragraph.limits", method),
         )
         correlated = first.overlapping or first.tally.design or (method.from_cells and not between)
         covariance = [message("paragraph.correlated")] if correlated and method.correlated else []
-        yield statements.sentences(
-            opening, *covariance, *map(_family, families.values()), *_remarks(method)
+        yield sentences(
+            opening,
+            *_effect(first),
+            *covariance,
+            *map(_family, families.values()),
+            *_remarks(method),
         )
+        for own in families.values():
+            yield from interval_notes.scope_of_comparisons(own)
 
 
 def items(found: Sequence[results.ItemIntervals]) -> Iterator[Message]:
     for result in found:
-        method, limits = ITEM_METHODS[result.method], statements.method_of(result)
+        method, limits = ITEM_METHODS[result.method], interval_notes.method_of(result)
         named = _named("paragraph.method", limits)
         if limits is not method:
-            named = message("paragraph.adjusted", method=named, by=statements.name_of(method))
+            named = message("paragraph.adjusted", method=named, by=interval_notes.name_of(method))
         yield message(
             "paragraph.item-differences" if result.pairs else "paragraph.items",
-            intervals=statements.interval_kind(result),
+            intervals=interval_notes.interval_kind(result),
             method=named,
         )
-        used = [message("paragraph.used", critical=statements.item_critical_value(result))]
+        used = [message("paragraph.used", critical=interval_notes.item_critical_value(result))]
         if df := {df for df in np.ravel(result.design_df).tolist() if 1 <= df < np.inf}:
             used.append(message("intervals.design-t", df=tuple(df)))
         if result.n_resamples:
             baselines = result.bonferroni_critical_value, result.sidak_critical_value
             used.append(message("paragraph.baselines", bonferroni=baselines[0], sidak=baselines[1]))
-        yield statements.sentences(*used, *_remarks(method))
+        yield sentences(*_effect(result), *used, *_remarks(method))
+        yield from interval_notes.scope_of_comparisons([result])
+
+
+def _effect(result: results.Comparisons) -> Iterator[Message]:
+    if result.pairs and result.effect is not DIFFERENCE:
+        yield message("paragraph.effect", effect=interval_notes.effect_name(result.effect))
 
 
 def tests(found: Sequence[results.Homogeneity]) -> Iterator[Message]:
@@ -105,21 +118,22 @@ def tests(found: Sequence[results.Homogeneity]) -> Iterator[Message]:
 def item_tests(found: Sequence[results.ItemTests]) -> Iterator[Message]:
     tests = [test for result in found for test in result.tests]
     yield message(f"paragraph.item-tests-{tests[0].test}", source=citation("holm1979"))
-    for test in [test for test in tests if test.n_resamples][:1]:
-        yield message("paragraph.monte-carlo", resamples=test.n_resamples)
+    if resamples := max(test.n_resamples for test in tests):
+        yield message("paragraph.monte-carlo", resamples=resamples)
 
 
-def sampling(found: Sequence[results.Result]) -> Iterator[Message]:
-    """The weights or the design, and what limits the effective sample sizes."""
-    every = [data for data in map(statements.data_of, found) if data]
+def sampling(found: Sequence[results.Result], shown: Sequence[results.Result]) -> Iterator[Message]:
+    """Describe the weights or the design, and the effective sizes behind the limits shown."""
+    identities = set(map(id, shown))
+    every = [data for data in map(data_notes.data_of, found) if data]
     design = next((data.design for data in every if data.design), None)
     if design:
         yield from design.notes
     elif any(data.weighted for data in every):
         yield message("paragraph.weighted")
     for result in (result for result in found if isinstance(result, results.Intervals)):
-        if result.basis and _uses_effective_sizes(result):
-            yield from _size_rules(result, result.basis)
+        if id(result) in identities and _uses_effective_sizes(result):
+            yield from _size_rules(result)
         if result.reliability is not None:
             yield message("paragraph.nchs", source=citation("parker2017"))
 
@@ -130,13 +144,15 @@ def _uses_effective_sizes(result: results.Intervals) -> bool:
     return not isinstance(result, results.ItemIntervals) or result.limits != "wald"
 
 
-def _size_rules(result: results.Intervals, basis: Estimate) -> Iterator[Message]:
-    rule, design = result.size_rule, basis.data.design
+def _size_rules(result: results.Intervals) -> Iterator[Message]:
+    basis, rule, design = result.basis, result.size_rule, result.basis.data.design
     sizing = METHODS[result.method].sizing if isinstance(result, CellIntervals) else "guarded"
     if basis.exact_small_counts:
         yield message("variants.exact-small-counts")
     elif (design or basis.data.weighted) and sizing != "variance":
-        yield message("paragraph.effective-sizes" + "-capped" * rule.cap)
+        yield message(
+            "paragraph.effective-sizes-capped" if rule.cap else "paragraph.effective-sizes"
+        )
     if design and rule.guard and sizing == "guarded":
         yield message("paragraph.guard")
 
@@ -146,7 +162,7 @@ def strongest(_found: Sequence[results.StrongestContrast]) -> Iterator[Message]:
 
 
 def ranking(found: Sequence[results.Ranking]) -> Iterator[Message]:
-    title = statements.name_of(METHODS[found[0].intervals.method])
+    title = interval_notes.name_of(METHODS[found[0].intervals.method])
     yield message("paragraph.ranking", method=title, source=citation("quesenberry1964"))
 
 
@@ -168,7 +184,7 @@ def sample_size(found: Sequence[results.SampleSize]) -> Iterator[Message]:
 
 
 def _named(identifier: str, method: Entry) -> Message:
-    return cited(message(identifier, method=statements.name_of(method)), method.sources)
+    return cited(message(identifier, method=interval_notes.name_of(method)), method.sources)
 
 
 def _remarks(method: Entry) -> list[Message]:
@@ -180,15 +196,15 @@ def standings(found: Sequence[results.Result]) -> Iterator[Message]:
     """What the level of each method rests on. Under weights or a design, none is exact."""
     names: dict[str, dict[Message | str, None]] = {}
     for result in (result for result in found if isinstance(result, results.Intervals)):
-        method, data = statements.method_of(result), statements.data_of(result)
+        method, data = interval_notes.method_of(result), data_notes.data_of(result)
         counted = data and not data.weighted and not data.design
         rests_on = method.standing if counted else "asymptotic"
-        names.setdefault(rests_on, {})[statements.name_of(method)] = None
+        names.setdefault(rests_on, {})[interval_notes.name_of(method)] = None
     for standing, methods in names.items():
         yield message(f"paragraph.standing-{standing}", method=tuple(methods))
 
 
-def _family(found: Sequence[statements.Adjusted]) -> Message:
-    family, critical = statements.family(found), statements.critical_values(found)
+def _family(found: Sequence[interval_notes.Adjusted]) -> Message:
+    family, critical = interval_notes.family(found), interval_notes.critical_values(found)
     joint = message("paragraph.family", family=family, critical=critical)
-    return statements.sentences(joint, *statements.critical_remarks(found))
+    return sentences(joint, *interval_notes.critical_remarks(found))

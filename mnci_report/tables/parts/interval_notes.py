@@ -1,34 +1,32 @@
-"""What notes and the methods paragraph say of intervals and data, made from the results alone."""
+"""What notes and the methods paragraph say of intervals, made from the results alone."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from math import inf, isnan
 
 import numpy as np
 
-from mnci_report.document.style import Style
-from mnci_report.model.observed import Floats, Tally, Ticks
-from mnci_report.stats.analyses.planning import qh_error_bound
+from mnci_report.model.observed import Tally
 from mnci_report.stats.contrasts.methods import CONTRAST_METHODS, NEWCOMBE
-from mnci_report.stats.kernel.adjustments import ADJUSTMENTS
-from mnci_report.stats.kernel.critical import MAX_T_DRAWS
+from mnci_report.stats.kernel.adjustments import ADJUSTMENTS, MAX_T_DRAWS
+from mnci_report.stats.kernel.effects import Effect
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
 from mnci_report.stats.kernel.methods import METHODS, Entry
 from mnci_report.stats.results import (
+    Comparisons,
     Contrasts,
     Intervals,
     ItemIntervals,
     ItemProportions,
     Proportions,
-    Result,
 )
-from mnci_report.words.message import Message, message
+from mnci_report.tables.parts.data_notes import brief
+from mnci_report.words.message import Message, message, sentences
 from mnci_report.words.wording import topic
 
 Adjusted = Proportions | ItemProportions | Contrasts
 """Intervals whose critical value follows from the size of their family."""
 
-_MOST_LISTED = 12
 _SHORTER = {
     "intervals.critical-adjustment": "intervals.critical-again",
     "intervals.critical-plain": "intervals.critical-again",
@@ -38,27 +36,11 @@ _SHORTER = {
 _LEAST_STATED_BOUND = 1e-10
 
 
-def sentences(*each: Message) -> Message:
-    return message("grammar.sentences", each=each)
-
-
-def data_of(result: Result) -> Tally | Ticks | None:
-    """What a result was computed from, unless it is a plan."""
-    data: Tally | Ticks | None = getattr(result, "tally", getattr(result, "ticks", None))
-    return data
-
-
-def category_name(label: str) -> Message:
-    """For running text."""
-    return message("grammar.category-number" if label.isdigit() else "grammar.quoted", label=label)
-
-
 def interval_kind(result: Intervals, *, qualified: bool = True) -> Message:
     """Such as "95% simultaneous confidence intervals"."""
     joint = "simultaneous-" if getattr(result, "simultaneous", True) else "individual-"
-    return message(
-        f"intervals.{joint * qualified}{result.alternative}", level=result.confidence_level
-    )
+    prefix = joint if qualified else ""
+    return message(f"intervals.{prefix}{result.alternative}", level=result.confidence_level)
 
 
 def method_of(result: Intervals) -> Entry:
@@ -78,6 +60,38 @@ def method_names(results: Iterable[Intervals]) -> tuple[Message | str, ...]:
     return tuple({name_of(method_of(result)): None for result in results})
 
 
+def effect_header(effect: Effect) -> Message:
+    if effect.name in topic("headers"):
+        return message(f"headers.{effect.name}")
+    return message("grammar.own", words=effect.title)
+
+
+def effect_name(effect: Effect) -> Message | str:
+    """Name an effect in running text."""
+    return (
+        message(f"names.{effect.name}") if effect.name in topic("names") else effect.title.lower()
+    )
+
+
+def scope_of_comparisons(results: Sequence[Comparisons]) -> Iterator[Message]:
+    """Say which groups of a banner were not compared, and if the Total is a family of its own."""
+    pairing = results[0].pairing if results else None
+    if pairing is None:
+        return
+    data = pairing.data
+    if data.paired:
+        if any(len(result.df) > 1 and result.family != "pair" for result in results):
+            yield message("compared.total-apart")
+        return
+    variables = {data.columns[first].variable for first, _ in pairing.pairs}
+    against_total = any(data.columns[second].kind == "total" for _, second in pairing.pairs)
+    if len(variables) > 1 and not (pairing.across_banners or against_total):
+        yield message("compared.within-variables")
+    if pairing.uncompared:
+        titles = tuple(data.columns[part[0]].variable for part in pairing.uncompared)
+        yield message("compared.uncompared", variables=titles)
+
+
 def compared(result: Contrasts) -> str:
     """The ending of the messages that name a comparison of columns: groups, rows or answers."""
     turned = result.tally.percent_of == "row"
@@ -90,14 +104,25 @@ def family(results: Sequence[Adjusted]) -> Message:
     if isinstance(first, ItemProportions):
         return message("intervals.family-items-by-group")
     if isinstance(first, Proportions):
-        alone = len(results) == 1 and len(first.tally.groups) == 1
-        names = "categories" if alone else "categories-by-group", "both-answers", "rows"
-    elif first.kind == "pairs":
-        names = first.against or first.family, f"changes-{first.family}", f"rows-{first.family}"
+        return message(f"intervals.family-{_family_of_proportions(first, len(results))}")
+    if first.kind != "pairs":
+        name = first.family if first.family == "joint" else first.kind
+    elif first.tally.paired:
+        name = f"changes-{first.family}"
     else:
-        names = (first.family if first.family == "joint" else first.kind,) * 3
-    name = names[1 if first.tally.paired else 2 if first.tally.percent_of == "row" else 0]
-    return message(f"intervals.family-{name}", reference=getattr(first, "reference", "") or "")
+        name = first.against if first.against and first.family != "pair" else first.family
+        if first.tally.percent_of == "row":
+            name = f"rows-{name}"
+    return message(f"intervals.family-{name}", reference=first.reference or "")
+
+
+def _family_of_proportions(result: Proportions, questions: int) -> str:
+    if result.tally.paired:
+        return "both-answers"
+    if result.tally.percent_of == "row":
+        return "rows"
+    alone = questions == 1 and len(result.tally.groups) == 1
+    return "categories" if alone else "categories-by-group"
 
 
 def proportion_note(results: Sequence[Proportions]) -> Message:
@@ -109,17 +134,18 @@ def proportion_note(results: Sequence[Proportions]) -> Message:
     return sentences(*said, *(_joint_level(results) if first.simultaneous else ()))
 
 
-def contrast_note(results: Sequence[Contrasts]) -> Message:
+def contrast_note(results: Sequence[Contrasts], *, limits_shown: bool = True) -> Message:
     logarithms = results[0].null_value == 1 and CONTRAST_METHODS[results[0].method].from_errors
     scale = [message("intervals.log-scale")] if logarithms else []
-    return sentences(_opening(results), *scale, *_joint_level(results))
+    opening = _opening(results, limits_shown=limits_shown)
+    return sentences(opening, *scale, *_joint_level(results), *scope_of_comparisons(results))
 
 
 def item_note(result: ItemIntervals) -> Message:
     whole = message("intervals.family-items")
     joint = message("intervals.joint", level=result.confidence_level, family=whole)
     used = message("intervals.use", critical=(item_critical_value(result),))
-    return sentences(_opening([result]), joint, used)
+    return sentences(_opening([result]), joint, used, *scope_of_comparisons([result]))
 
 
 def item_critical_value(result: ItemIntervals) -> Message:
@@ -157,57 +183,10 @@ def critical_remarks(results: Sequence[Adjusted]) -> Iterator[Message]:
             spans = tuple({df for r in results if isinstance(r, Contrasts) for df in r.df})
             yield message(f"intervals.{remark}", df=spans, draws=MAX_T_DRAWS, seed=str(first.seed))
     elif _has_error_bound(first):
-        k = min(result.family_size for result in results)
-        bound = qh_error_bound(k, confidence_level=first.confidence_level)
-        if k > 2 and bound > _LEAST_STATED_BOUND:
-            yield message("intervals.error-bound", bound=bound)
-
-
-def sampling_notes(data: Tally | Ticks) -> Iterator[Message]:
-    """What is true of every question: the weights, the design, and what the base is."""
-    if isinstance(data, Tally) and data.percent_of == "row":
-        yield message("notes.row-percentages")
-    if data.paired:
-        yield message("notes.paired")
-    design = data.design
-    if data.weighted and (not design or design.weight or design.population_sizes):
-        yield message("notes.weighted")
-    if design:
-        yield from design.notes
-    elif data.weighted:
-        yield message("notes.weights-alone")
-
-
-def base_notes(data: Tally | Ticks) -> Iterator[Message]:
-    """Who is missing from one question, or from a set of yes/no items."""
-    if isinstance(data, Ticks):
-        blanks = counted(f"notes.blank-{data.blank}", data, data.blanks)
-        yield sentences(message(f"notes.several-{'events' if data.events else 'items'}"), *blanks)
-    elif data.missing is not None:
-        yield from counted("notes.missing", data, data.missing.tolist())
-
-
-def counted(identifier: str, data: Tally | Ticks, counts: Sequence[int]) -> Iterator[Message]:
-    """A message about some respondents, with their number in each group of one variable."""
-    if any(counts):
-        parts = data.partitions()
-        # Without a Total, the variable that places the most of them comes nearest to their number.
-        part = max(parts, key=lambda own: sum(counts[j] for j in own), default=[])
-        n = sum(counts[j] for j in part) if data.total is None else counts[data.total]
-        some = (j for j in part if counts[j])
-        each = (message("notes.group-count", group=data.groups[j], n=counts[j]) for j in some)
-        listed = len(parts) == 1 and len(part) > 1
-        yield message(identifier + "-by-group" * listed, n=n, groups=tuple(each))
-
-
-def group_key(groups: Iterable[str], style: Style) -> Iterator[Message]:
-    if meanings := {g: style.group_meanings[g] for g in groups if g in style.group_meanings}:
-        yield key("notes.meanings", meanings)
-
-
-def key(identifier: str, meanings: Mapping[str, str]) -> Message:
-    each = (message("notes.meaning", code=code, meaning=meanings[code]) for code in meanings)
-    return message(identifier, meanings=tuple(each))
+        least = min(results, key=lambda result: result.family_size)
+        assert not isinstance(least, Contrasts)
+        if least.family_size > 2 and least.qh_error_bound > _LEAST_STATED_BOUND:
+            yield message("intervals.error-bound", bound=least.qh_error_bound)
 
 
 def _is_scheffe(result: Adjusted) -> bool:
@@ -221,9 +200,9 @@ def _has_error_bound(result: Proportions | ItemProportions) -> bool:
     return plain and _is_scheffe(result) and result.alternative == "two-sided"
 
 
-def _opening(results: Sequence[Intervals]) -> Message:
-    kind = interval_kind(results[0])
-    return message("intervals.method", methods=method_names(results), intervals=kind)
+def _opening(results: Sequence[Intervals], *, limits_shown: bool = True) -> Message:
+    identifier = "intervals.method" if limits_shown else "intervals.unseen-method"
+    return message(identifier, methods=method_names(results), intervals=interval_kind(results[0]))
 
 
 def _is_mirrored(result: Adjusted) -> bool:
@@ -266,9 +245,3 @@ def _critical_value(results: Sequence[Adjusted]) -> Message:
 
 def _values(results: Sequence[Intervals]) -> tuple[float, ...]:
     return tuple({z for r in results for z in np.ravel(r.critical_value).tolist() if not isnan(z)})
-
-
-def brief(values: Floats) -> Message:
-    """A few numbers in order, or else the range of many."""
-    form = "many" if len(values) > _MOST_LISTED else "few"
-    return message(f"grammar.{form}-numbers", count=len(values), values=tuple(values.tolist()))

@@ -1,0 +1,242 @@
+"""Comparisons among the columns of a table. Questions and yes/no items differ only in defaults."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from mnci_report.base.errors import InputError, quoted
+from mnci_report.base.phrases import Option
+from mnci_report.model.observed import Tally, Ticks
+from mnci_report.stats.analyses.comparison_warnings import comparison_notes
+from mnci_report.stats.analyses.safe import safe_method
+from mnci_report.stats.contrasts.bootstrap import bootstrap_adjustment
+from mnci_report.stats.contrasts.comparisons import comparisons
+from mnci_report.stats.contrasts.functions import Functions, between_columns, own_proportions
+from mnci_report.stats.contrasts.methods import (
+    CONTRAST_METHODS,
+    NEWCOMBE,
+    WALD,
+    contrast_method_named,
+)
+from mnci_report.stats.contrasts.pairings import Pairing, pairing_of
+from mnci_report.stats.contrasts.procedure import Procedure, checked_procedure
+from mnci_report.stats.kernel import critical
+from mnci_report.stats.kernel.batching import Pending
+from mnci_report.stats.kernel.effects import DIFFERENCE, Effect
+from mnci_report.stats.kernel.item_methods import (
+    DEFAULT_ITEM_METHOD,
+    ItemMethod,
+    item_method_named,
+)
+from mnci_report.stats.options import Rng, Shares, checked_resamples, checked_whole, sidedness
+from mnci_report.stats.results import Comparisons, Contrasts, ItemIntervals
+from mnci_report.stats.variance.estimates import Estimate, SizeRule, require_counts
+from mnci_report.stats.variance.reliability import nchs_flags
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComparisonSettings:
+    """The options of `compare_groups` and `compare_items`, and the scale of the comparison."""
+
+    effect: Effect = DIFFERENCE
+    reference: object = None
+    against: str | None = None
+    across_banners: bool = False
+    each_pair: bool = False
+    method: str | None = None
+    """For a question, the method of the limits; for yes/no items, one of their own methods."""
+    adjust: str = "bonferroni"
+    confidence_level: float = 0.95
+    alternative: str = "two-sided"
+    shares: Shares = None
+    rng: Rng = None
+    n_resamples: int = 10_000
+    batch: int | None = None
+    safe: bool = False
+    guard: bool = True
+    cap: bool = True
+    nchs: bool = False
+
+    @property
+    def size_rule(self) -> SizeRule:
+        return SizeRule(self.guard, self.cap, self.safe)
+
+    def procedure(self) -> Procedure:
+        return checked_procedure(
+            self.adjust, self.confidence_level, self.alternative, self.shares, self.rng, self.nchs
+        )
+
+
+@dataclass(frozen=True)
+class _Chosen:
+    """What the defaults, and any method that was named, come to on these data."""
+
+    procedure: Procedure
+    made_by_safe: bool
+    item_method: ItemMethod | None = None
+
+
+def compare_columns(data: Tally | Ticks, settings: ComparisonSettings) -> Pending[Comparisons]:
+    """Compare pairs of columns in every row. The result is `Contrasts` or `ItemIntervals`."""
+    procedure = settings.procedure()
+    pairing = pairing_of(
+        data, settings.reference, settings.against, across_banners=settings.across_banners
+    )
+    if isinstance(data, Ticks):
+        refuse_nothing_estimable(pairing)
+        choice = _for_items(pairing, procedure, settings)
+    else:
+        choice = _for_question(pairing, procedure, settings)
+
+    if pairing.pairs:
+        # Somebody who gives every interval a share of α has chosen the family too.
+        one_family = settings.shares is not None
+        functions = between_columns(
+            pairing, settings.effect, each_pair=settings.each_pair, one_family=one_family
+        )
+    else:
+        functions = own_proportions(pairing)
+    added = choice.item_method.added if choice.item_method else 0
+    estimate = Estimate(pairing.data, settings.size_rule, pairing.overlapping, added)
+
+    heeded = set(estimate.options_heeded)
+    if choice.made_by_safe:
+        heeded.add("safe")
+    if len(data.partitions()) > 1:
+        heeded.add("across_banners")
+    if choice.item_method:
+        return _item_intervals(estimate, functions, choice, settings, frozenset(heeded))
+    return contrast_intervals(estimate, functions, choice.procedure, frozenset(heeded))
+
+
+def contrast_intervals(
+    estimate: Estimate,
+    functions: Functions,
+    procedure: Procedure,
+    heeded: frozenset[str] = frozenset(),
+) -> Pending[Contrasts]:
+    """Give intervals for any functions of one question's proportions."""
+    tally = estimate.data
+    assert isinstance(tally, Tally)
+
+    def result(fields: dict[str, Any]) -> Contrasts:
+        method = procedure.method.name
+        return Contrasts(
+            **fields, method=method, tally=tally, assess=comparison_notes, heeded=heeded
+        )
+
+    return comparisons(estimate, functions, procedure).then(result)
+
+
+def refuse_nothing_estimable(pairing: Pairing) -> None:
+    """Refuse yes/no items for which no comparison has respondents on both sides."""
+    ticks = pairing.data
+    answered = ticks.bases > 0
+    pairs = pairing.pairs or ((0, 0),)
+    if any((answered[:, a] & answered[:, b]).any() for a, b in pairs):
+        return
+    occupied = np.asarray(answered.any(axis=0))
+    if any(occupied[a] and occupied[b] for a, b in pairs):
+        raise InputError("nothing can be estimated, since no item was asked in two groups")
+    empty = quoted(ticks.groups[j] for j in pairing.columns if not occupied[j])
+    raise InputError(f"nothing can be estimated, since nobody answered in {empty}")
+
+
+def _for_question(pairing: Pairing, procedure: Procedure, settings: ComparisonSettings) -> _Chosen:
+    data, effect = pairing.data, settings.effect
+    selected = None
+    if settings.safe and settings.method is None:
+        selected = _safe_for_question(pairing, procedure)
+    if selected and not CONTRAST_METHODS[selected].serves("pairs", effect):
+        selected = None
+
+    # Newcombe's limits held their level for paired answers, but not for a part against its whole.
+    suits_newcombe = data.design and (data.paired or not pairing.overlapping)
+    usual = NEWCOMBE if suits_newcombe and NEWCOMBE.serves("pairs", effect) else WALD
+    name = (selected or usual.name) if settings.method is None else settings.method
+    method = contrast_method_named(name, "pairs", effect)
+
+    k, by_safe = len(data.row_labels), selected is not None
+    statements = method.statements(k, procedure.alternative, procedure.shares, safe=by_safe)
+    return _Chosen(replace(procedure, method=method, mirrored=statements < k), by_safe)
+
+
+def _safe_for_question(pairing: Pairing, procedure: Procedure) -> str | None:
+    if pairing.data.paired:
+        return NEWCOMBE.name
+    if pairing.overlapping:
+        return None
+    adjust = procedure.adjustment.name
+    return safe_method("pairs", pairing.data, adjust=adjust, shares=procedure.shares)
+
+
+def _for_items(pairing: Pairing, procedure: Procedure, settings: ComparisonSettings) -> _Chosen:
+    ticks, effect = pairing.data, settings.effect
+    # Whole counts in disjoint groups are the case for which the bootstrap was published.
+    published = pairing.disjoint and not ticks.weighted
+    if settings.method:
+        method = item_method_named(settings.method)
+    elif published:
+        safe = safe_method("items", ticks) if settings.safe else None
+        method = item_method_named(safe or DEFAULT_ITEM_METHOD)
+    else:
+        method = item_method_named("bonferroni" if settings.safe else "max-t")
+
+    adjustment = method.adjustment
+    if adjustment is None:
+        _refuse_resampling(pairing, method)
+        resamples, batch = checked_resamples(settings.n_resamples), settings.batch
+        batch = None if batch is None else checked_whole("batch", batch, least=1)
+        adjustment = bootstrap_adjustment(method, pairing, effect, resamples, batch)
+
+    as_published = method.resampled or (published and not method.simulated)
+    wald = as_published or pairing.overlapping or not NEWCOMBE.serves("pairs", effect)
+    procedure = replace(
+        procedure, adjustment=adjustment, method=WALD if wald else NEWCOMBE, widened=method.widened
+    )
+    return _Chosen(procedure, not settings.method, method)
+
+
+def _refuse_resampling(pairing: Pairing, method: ItemMethod) -> None:
+    name, remedy = f"method {method.name!r}", Option("tick_method", "max-t", keyword="method")
+    require_counts(pairing.data, f"{name} resamples respondents, and so", "use ", remedy)
+    if pairing.overlapping:
+        raise InputError(f"{name} needs groups that have no respondent in common; use ", remedy)
+
+
+def _item_intervals(
+    estimate: Estimate,
+    functions: Functions,
+    choice: _Chosen,
+    settings: ComparisonSettings,
+    heeded: frozenset[str],
+) -> Pending[ItemIntervals]:
+    ticks, method, procedure = estimate.data, choice.item_method, choice.procedure
+    assert isinstance(ticks, Ticks)
+    assert method
+    limits = procedure.method.name
+    if procedure.method is NEWCOMBE and functions.kind == "proportions":
+        limits = "score"
+
+    def result(fields: dict[str, Any]) -> ItemIntervals:
+        alpha, size = 1 - procedure.level, max(fields["family_size"], 1)
+        sides = 2 // sidedness(procedure.alternative)
+        df = critical.least_df(fields["design_df"])
+        bonferroni = critical.normal_point(alpha / (sides * size))
+        return ItemIntervals(
+            **fields,
+            method=method.name,
+            limits=limits,
+            ticks=ticks,
+            bonferroni_critical_value=float(critical.student(bonferroni, df)),
+            sidak_critical_value=float(critical.student(critical.sidak(alpha, size, sides), df)),
+            n_resamples=checked_resamples(settings.n_resamples) if method.resampled else 0,
+            column_reliability=nchs_flags(estimate) if settings.nchs else None,
+            assess=comparison_notes,
+            heeded=heeded,
+        )
+
+    return comparisons(estimate, functions, procedure).then(result)

@@ -1,0 +1,96 @@
+"""The warnings of any comparison, of questions or of yes/no items."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from mnci_report.stats.analyses.cautions import (
+    bootstrap_notes,
+    contrast_notes,
+    effective_size_notes,
+    empty_group_notes,
+    item_data_notes,
+)
+from mnci_report.stats.contrasts.methods import CONTRAST_METHODS, NEWCOMBE, ContrastMethod
+from mnci_report.stats.contrasts.sparseness import sparse_notes
+from mnci_report.stats.results import Contrasts, ItemIntervals
+from mnci_report.stats.variance.reliability import design_notes
+from mnci_report.words.message import Message, message
+
+Compared = TypeVar("Compared", Contrasts, ItemIntervals)
+
+
+def comparison_notes(result: Contrasts | ItemIntervals) -> Iterator[Message]:
+    method = _limits_method(result)
+    wald = method.from_errors is not None
+    no_width = (result.standard_error == 0) & ~np.isnan(result.lower) & wald
+    if isinstance(result, ItemIntervals):
+        yield from item_data_notes(result.ticks, no_width)
+    else:
+        yield from empty_group_notes(result.tally)
+    yield from design_notes(result.basis, result.coefficients.used)
+    if result.effect.link:
+        yield from _zero_count_notes(result, method)
+    yield from _coverage_notes(result, wald)
+    if (np.isnan(result.lower) & ~np.isnan(result.estimate) & (result.design_df >= 1)).any():
+        yield message("comparisons.no-variance")
+    if isinstance(result, Contrasts) and no_width.any():
+        yield message("comparisons.no-width")
+
+
+def _limits_method(result: Contrasts | ItemIntervals) -> ContrastMethod:
+    if isinstance(result, Contrasts):
+        return CONTRAST_METHODS[result.method]
+    return NEWCOMBE if result.limits == "score" else CONTRAST_METHODS[result.limits]
+
+
+def _zero_count_notes(
+    result: Contrasts | ItemIntervals, method: ContrastMethod
+) -> Iterator[Message]:
+    data, c = result.basis.data, result.coefficients
+    unknown = c.rows(np.flatnonzero(np.isnan(result.estimate))).used
+    at_an_end = unknown & ~result.basis.inside & ~np.isnan(result.basis.value)
+    if not result.pairs:
+        at_an_end = unknown & (data.counts == 0)
+    rows = np.flatnonzero(at_an_end.any(axis=1)).tolist()
+    if rows:
+        key = "zero-counts" if method.allows_zeros else "zero-count"
+        names = tuple(data.row_labels[i] for i in rows)
+        yield message(f"comparisons.{key}", names=names).about(data.place(row=i) for i in rows)
+
+
+def _coverage_notes(result: Contrasts | ItemIntervals, wald: bool) -> Iterator[Message]:
+    """Estimate coverage where the sampling can be simulated, and otherwise look at the counts."""
+    data, overlapping = result.basis.data, result.overlapping
+    if (overlapping and not data.paired) or (wald and (overlapping or data.design)):
+        yield from sparse_notes(
+            result.basis, result.coefficients, pairs=bool(result.pairs), overlapping=overlapping
+        )
+    elif isinstance(result, Contrasts):
+        if not data.design and not overlapping:
+            yield from contrast_notes(_in_compared_columns(result))
+    elif wald and not data.weighted:
+        yield from bootstrap_notes(_in_compared_columns(result))
+    else:
+        yield from effective_size_notes(_in_compared_columns(result))
+
+
+def _in_compared_columns(result: Compared) -> Compared:
+    """Return the result without the columns that are only shown, which must not sway a warning."""
+    pairing = result.pairing
+    if pairing is None:
+        basis, c = result.basis.without_unused_total(result.coefficients)
+    elif len(pairing.columns) < len(pairing.data.groups):
+        basis = replace(result.basis, data=pairing.data.of_groups(pairing.columns))
+        c = result.coefficients.of_groups(pairing.columns)
+        place = {j: i for i, j in enumerate(pairing.columns)}
+        pairs = tuple((place[a], place[b]) for a, b in pairing.pairs)
+        pairing = replace(pairing, data=basis.data, pairs=pairs, references=())
+    else:
+        return result
+    field = "tally" if isinstance(result, Contrasts) else "ticks"
+    return replace(result, basis=basis, coefficients=c, pairing=pairing, **{field: basis.data})  # type: ignore[arg-type]

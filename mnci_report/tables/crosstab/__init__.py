@@ -1,0 +1,1 @@
+"""The one builder of tables that have questions down and groups across."""
