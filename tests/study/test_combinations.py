@@ -2,12 +2,8 @@
 
 import numpy as np
 import pandas as pd
-import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import mnci_report as mnci
-from mnci_report.study.kinds.registry import TABLE_KINDS
 
 SIZE = 240
 GENERATOR = np.random.default_rng(1)
@@ -23,31 +19,6 @@ PEOPLE = pd.DataFrame(
         **{f"tick{i}": GENERATOR.integers(2, size=SIZE) for i in range(3)},
     }
 )
-CHOICES = (
-    [{"items": ["before", "after"]}, {"ticks": "tick*"}, {"paired": ["before", "after"]}],
-    [{"by": "region"}, {"by": "sex", "total": True}, {"banner": ["region", "sex"]}, {}],
-    [{}, {"weight": "w"}, {"weight": "w", "strata": "stratum", "cluster": "psu"}],
-    [{}, {"safe": True}, {"nchs": True}, {"percent_of": "row"}, {"against": "rest"}],
-    [{}, {"tables": "summary"}, *({"tables": name} for name in TABLE_KINDS)],
-)
-
-
-def repeats(report, folder):
-    stored, _ = report.save(folder / "result.json", folder / "tables.html")
-    again = mnci.build(stored)
-    pd.testing.assert_frame_equal(again.to_frame(), report.to_frame())
-
-
-@pytest.mark.slow
-@settings(max_examples=60)
-@given(st.tuples(*map(st.sampled_from, CHOICES)))
-def test_a_combination_is_refused_or_stored_and_repeated(tmp_path_factory, chosen):
-    options = {key: value for part in chosen for key, value in part.items()}
-    try:
-        report = mnci.build(PEOPLE, check=False, resamples=200, **options)
-    except mnci.InputError:
-        return
-    repeats(report, tmp_path_factory.mktemp("combination"))
 
 
 def test_a_simulated_critical_value_ignores_the_order_of_respondents():

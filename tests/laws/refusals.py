@@ -1,0 +1,222 @@
+"""The combinations that the manual refuses. Any other refusal breaks a law."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+OF_ITEMS = ("ticks", "tick-methods", "joint-level")
+OF_NO_DATA = ("legends", "summary", "coverage", "sample-size")
+PAIRWISE = ("significance", "pair-tests", "pair-significance", "strongest")
+OF_GROUPS = (*PAIRWISE, "homogeneity", "contrasts", "custom-contrasts")
+KEYS_OF_TABLES = {
+    "legends": ["legends"],
+    "custom-contrasts": ["contrasts"],
+    "diverging": ["scales"],
+    "functions": ["functions"],
+    "log-contrasts": ["log_contrasts"],
+    "products": ["log_contrasts"],
+    "coverage": ["expected", "n"],
+    "sample-size": ["half_width"],
+    "published": ["published"],
+}
+FOR_WHOLE_COUNTS = {
+    *("sisonglaz", "cplus1", "blaker", "blaker-proportional", "fitzpatrick-scott"),
+    *("melded", "adjusted-wald", "bootstrap", "bootstrap-adjusted", "bootstrap-widened"),
+}
+TAKE_SHARES = ("goodman", "goodman-wald", "clopper-pearson", "blaker", "korn-graubard", "logit")
+METHOD_KEYS = ("method", "contrast_method", "difference_method", "ratio_method", "tick_method")
+
+
+@dataclass(frozen=True)
+class Refusal:
+    where: str
+    """The page of the manual that lists it."""
+    message: str
+    """A pattern that the error must match."""
+    applies: Callable
+    """Whether a case is of this kind."""
+    sure: bool = True
+    """False where it depends on the answers, so that such cases are still worth drawing."""
+
+
+def _named(case):
+    return {case[key] for key in METHOD_KEYS}
+
+
+def _table_lacks_data(case):
+    survey = case.survey
+    for table in case["tables"]:
+        if not all(case[key] for key in KEYS_OF_TABLES.get(table, ())):
+            return True
+        if table not in OF_NO_DATA and not (
+            survey.items if table in OF_ITEMS else survey.questions
+        ):
+            return True
+    if survey.paired:
+        return case.has(*PAIRWISE)
+    return case.has(*OF_GROUPS) and not survey.variables
+
+
+def _needs_counts(case):
+    tables = case.has("strongest", "ranks", "methods", "joint-level", "sample-size")
+    usual = not case["tables"] and (case["compare_methods"] or case["half_width"])
+    return case.survey.weighted and (tables or usual or _named(case) & FOR_WHOLE_COUNTS)
+
+
+def _pairs_overlap(case):
+    across = case["across_banners"] and case.survey.variables[1:]
+    return case["against"] == "total" or case.references == ["Total"] or across
+
+
+def _resamples_overlap(case):
+    resampled = case.has("joint-level") or "bootstrap" in (case["tick_method"] or "")
+    return resampled and _pairs_overlap(case)
+
+
+def _unsuitable_columns(case):
+    columns = set(case["columns"])
+    if not columns:
+        return False
+    comparing = columns & {"difference", "letters"}
+    alone = not (case.survey.variables or case.survey.paired)
+    return bool(
+        not columns & {"n", "percent", "interval"}
+        or ("letters" in columns and "percent" not in columns)
+        or (alone and (comparing or "p" in columns))
+        or (case.by_row and comparing)
+    )
+
+
+def _compares(case):
+    return case["reference"] or case["against"] or case["across_banners"]
+
+
+REFUSALS = (
+    Refusal("study.md, Tables", r"the table '[\w-]+' needs", _table_lacks_data),
+    Refusal(
+        "study.md, Tables",
+        r"needs every estimate to be shown",
+        lambda case: (
+            case["nchs"] and case.has("strongest", "ranking", "ranks", "methods", "tick-methods")
+        ),
+    ),
+    Refusal("methods.md, Survey weights", r"whole counts|weight|design", _needs_counts),
+    Refusal(
+        "methods.md, Differences",
+        r"bonferroni",
+        lambda case: (
+            case["adjust"] != "bonferroni"
+            and _named(case) & {"melded", "adjusted-wald", "conditional"}
+        ),
+    ),
+    Refusal(
+        "methods.md, Unequal shares",
+        r"shares",
+        lambda case: (
+            case["shares"]
+            and (
+                case["method"] not in (None, *TAKE_SHARES)
+                or case["nets"]
+                or case["missing"] == "category"
+                or case.by_row
+            )
+        ),
+    ),
+    Refusal("ticks.md, Methods", r"bootstrap|resampl", _resamples_overlap),
+    Refusal(
+        "ticks.md, Methods",
+        r"infinite",
+        lambda case: case["tick_method"] == "bootstrap",
+        sure=False,
+    ),
+    Refusal(
+        "variance.md, Contrasts",
+        r"degrees of freedom",
+        lambda case: case.survey.design and (case["adjust"] == "scheffe" or case["method"]),
+        sure=False,
+    ),
+    Refusal(
+        "surveys.md, Columns and rows",
+        r"yes/no items|paired|group",
+        lambda case: (
+            case.by_row and (case.survey.items or case.survey.paired or not case.survey.variables)
+        ),
+    ),
+    Refusal(
+        "surveys.md, A stratum with one PSU",
+        r"is for a design",
+        lambda case: case["lonely_psu"] != "refuse" and not case.survey.design,
+    ),
+    Refusal(
+        "law 6: a value that names no group is an error",
+        r"reference|no Total",
+        lambda case: (
+            (case.references and case.by_row)
+            or ((case.references == ["Total"] or case["against"] == "total") and not case["total"])
+        ),
+    ),
+)
+
+NOT_IN_THE_MANUAL = (
+    Refusal(
+        "",
+        r"needs two or more groups",
+        lambda case: not case.survey.variables and (_compares(case) or case["letters"]),
+    ),
+    Refusal(
+        "",
+        r"cannot be combined with",
+        lambda case: case["against"] and (case["reference"] or case["across_banners"]),
+    ),
+    Refusal(
+        "", r"with paired answers|reference", lambda case: case.survey.paired and _compares(case)
+    ),
+    Refusal(
+        "",
+        r"needs two-sided intervals",
+        lambda case: (
+            case["alternative"] != "two-sided"
+            and (case.has("ranking", "ranks") or case["half_width"])
+        ),
+    ),
+    Refusal(
+        "",
+        r"does not apply to ticks",
+        lambda case: case["missing"] == "category" and not case.survey.questions,
+    ),
+    Refusal(
+        "",
+        r"holds every category",
+        lambda case: case["nets"] and case.survey.questions,
+        sure=False,
+    ),
+    Refusal(
+        "",
+        r"cannot compare columns that have respondents in common",
+        lambda case: "melded" in _named(case) and (case.survey.paired or _pairs_overlap(case)),
+    ),
+    Refusal(
+        "",
+        r"two or more groups besides the Total",
+        lambda case: case.references == ["Total"] and case.has("pair-tests"),
+    ),
+    Refusal("", r"compare columns, and cannot", lambda case: case["letters"] and case.by_row),
+    Refusal("", r"columns|the column '", _unsuitable_columns),
+    Refusal(
+        "",
+        r"is not for yes/no items",
+        lambda case: case["method"] and not case.survey.questions,
+    ),
+)
+"""Stops that are sensible and clearly worded, but that the manual should list too."""
+
+
+def foreseen(case):
+    kinds = (*REFUSALS, *NOT_IN_THE_MANUAL)
+    return any(kind.sure and kind.applies(case) for kind in kinds)
+
+
+def must_be_listed(case, error):
+    kinds = (*REFUSALS, *NOT_IN_THE_MANUAL)
+    listed = any(kind.applies(case) and re.search(kind.message, str(error)) for kind in kinds)
+    assert listed, f"this refusal is not listed: {error} (with {case.options})"
