@@ -287,7 +287,8 @@ def cell_of(case, hand, compared, question, row, column):
     if column in hand.columns:
         return hand.cell(question, row, column)
     groups = [each["first"] for each in compared.get(question, []) if each["second"] == column]
-    assert groups and case["against"] == "rest", f"the heading {column!r} does not say who they are"
+    is_rest = groups and case["against"] == "rest"
+    assert is_rest, f"the heading {column!r} does not say who they are"
     return hand.of_column(question, row, hand.rest_of(groups[0]))
 
 
