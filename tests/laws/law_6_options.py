@@ -54,7 +54,7 @@ CONSULTED = {
             "tick_method",
         )
     },
-    "safe": lambda case, shown: _has(shown, "method"),
+    "safe": lambda case, shown: _has(shown, "method") or not case["safe"],
     "tables": lambda case, shown: True,
     "columns": lambda case, shown: shown.tables("summary"),
     "letters": lambda case, shown: any(is_lettered(case, t) for t in shown.tables("summary")),
@@ -73,8 +73,7 @@ CONSULTED = {
 
 def warned_options_do_nothing(case, shown, hand, random):
     # Every case is built with few resamples, so that option counts as given.
-    given = {name for name, value in case.options.items() if value or case[name] != value}
-    given |= {"resamples", *(name for name in ("guard", "cap", "safe") if name in case.options)}
+    given = {*case.options, "resamples"}
     assert set(shown.unused) <= given - NEVER_UNUSED, f"wrongly called unused: {shown.unused}"
     assert len(set(shown.unused)) == len(shown.unused), f"warned of twice: {shown.unused}"
     for name in shown.unused:
@@ -94,8 +93,6 @@ def other_options_do_something(case, shown, hand, random):
     names = [name for name in names if not foreseen(case.without(name))]
     names = [name for name in names if not (name in CONSULTED and CONSULTED[name](case, shown))]
     for name in random.sample(names, min(MOST_TRIED, len(names))):
-        if case[name] is False and name == "safe":
-            continue
         try:
             built = case.without(name).build()
         except InputError as error:

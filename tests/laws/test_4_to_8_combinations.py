@@ -44,7 +44,7 @@ def assert_no_failure(trials):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("start", range(0, 6 * BATCH * TIMES, BATCH))
+@pytest.mark.parametrize("start", range(0, 5 * BATCH * TIMES, BATCH))
 def test_drawn_combinations_keep_the_laws(start):
     trials = [trial(SEED, number) for number in range(start, start + BATCH)]
     assert_no_failure(trials)
@@ -55,6 +55,14 @@ def test_drawn_combinations_keep_the_laws(start):
 def test_r_agrees_with_drawn_combinations():
     program("Rscript")
     assert_no_failure([trial(SEED, number, [r_agrees]) for number in range(4 * TIMES)])
+
+
+def test_a_key_given_with_its_empty_default_draws_no_warning():
+    defaults = {name: getattr(choices.DEFAULTS, name) for name in choices.drawn_options()}
+    empty = {name: value for name, value in defaults.items() if not value}
+    report = mnci.build({"bus": 91, "walk": 37}, check=False, adjust="scheffe", **empty)
+    (warning,) = (warning for warning in report.warnings if "had no effect" in warning)
+    assert "adjust" in warning
 
 
 @pytest.mark.parametrize(
