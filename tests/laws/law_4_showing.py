@@ -93,7 +93,7 @@ def a_format_changes_no_number(case, shown, hand, random):
         shown.report.save(other, csv)
         if not shown.rows:
             return
-        saved = pd.read_csv(csv, float_precision="round_trip").to_dict("records")
+        saved = pd.read_csv(csv).to_dict("records")
     for row, written in zip(shown.rows, saved, strict=True):
         for column, value in row.items():
             if isinstance(value, float):
