@@ -58,11 +58,13 @@ def _without_paths(plan: Plan) -> Plan:
 
 def options_of(study: Study) -> dict[str, Any]:
     """Every key, defaults included, so that a later change of default cannot alter a repeat."""
-    keys: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(study))
+    # A key that names a file may hold the data themselves, which JSON cannot.
+    kept = {key: getattr(study, key) for key in declarations(Study) if key not in _LOCAL_KEYS}
+    keys: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(kept))
     if len(study.reference) < 2:
         # One reference, or none, keeps the form that programs which read result files know.
         keys["reference"] = next(iter(study.reference), None)
-    return {key: value for key, value in keys.items() if key not in _LOCAL_KEYS}
+    return keys
 
 
 def data_hash(dataset: Dataset) -> str:

@@ -14,6 +14,7 @@ import pytest
 
 import mnci_report as mnci
 from mnci_report.cli.main import main
+from mnci_report.stats.analyses.proportions import cell_intervals
 from mnci_report.study import analyses
 from tests.conftest import program
 from tests.examples import FLORIDA_CSV, FLORIDA_STUDY, MACHINES, TRIAL_CSV
@@ -184,8 +185,8 @@ def test_check_confirms_florida(run):
 
 def test_a_wrong_limit_fails_the_gate_and_heads_the_report(run, tmp_path, monkeypatch):
     def wrong(*arguments, **options):
-        result = mnci.proportions(*arguments, **options)
-        return replace(result, upper=result.upper + 1e-4)
+        pending = cell_intervals(*arguments, **options)
+        return pending.then(lambda result: replace(result, upper=result.upper + 1e-4))
 
     program("Rscript")
     monkeypatch.setattr(analyses, "cell_intervals", wrong)
@@ -260,3 +261,17 @@ def test_independent_needs_more_than_our_own_formula_in_r(run):
     assert run("check", 91, 49, 37, "--independent")[0] == 0
     retyped = ("check", 91, 49, 37, "--method", "fitzpatrick-scott")
     assert (run(*retyped, "--strict")[0], run(*retyped, "--independent")[0]) == (0, 3)
+
+
+def test_a_flag_that_a_later_one_replaces_draws_a_warning(run):
+    code, out, err = run("intervals", 5, 6, "--level", 90, "--level", 99, "--level", 99)
+    assert (code, "99% simultaneous" in out) == (0, True)
+    assert err.count("had no effect") == 1
+    assert "--level 90 had no effect, because --level 99 was given after it." in err
+
+
+def test_an_unused_flag_is_named_as_it_was_typed(run):
+    code, _, err = run("build", 5, 6, "--no-check", "--method", "newcombe", "--no-guard")
+    assert code == 0
+    assert "Nothing in this report uses --method newcombe, so it had no effect." in err
+    assert "Nothing in this report uses --no-guard, so it had no effect." in err

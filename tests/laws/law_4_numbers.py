@@ -114,7 +114,7 @@ def sides_of(case, hand, question, row):
         return hand.cell(question, first, category), hand.proportion(rest, column.members)
     if case["against"] != "rest":
         return hand.cell(question, category, first), hand.cell(question, category, second)
-    if f"Not {first}" in hand.columns:
+    if any(f"Not {group}" in hand.columns for group in hand.columns):
         assert second not in hand.columns, f"the rest of {first!r} has the name of a real group"
     else:
         assert second == f"Not {first}", f"the rest of {first!r} is called {second!r}"

@@ -108,7 +108,7 @@ def crosstabs_describe_what_they_show(case, shown, hand, random):
             r"rows of a group|groups of a row|a group’s rows": _group_limits(table),
             r"interval|coverage": _prints(table, "lower") or lettered,
             r"The Total includes": "Total" in _all_text(table),
-            r"compared only with": case.references,
+            r"compared only with “": case.references,
             r"one-sided": case["alternative"] != "two-sided",
             r"only within each variable|were not compared": case.survey.variables[1:],
         }
@@ -130,6 +130,8 @@ def marks_and_footnotes_match(case, shown, hand, random):
             else:
                 is_symbol = not mark.isalpha() and mark in notes_of(table)
                 assert is_symbol, f"{table.id} does not explain the mark {mark!r}"
+        if kind_of(table) in ("significance", "pair-significance", "pair-tests"):
+            continue  # Without the key to a grid's marks, its blanks would mean nothing.
         for mark in explained - used:
             # Some symbols stand on the line, in place of a number.
             on_the_line = any(mark in words(cell.text).split() for cell in cells)

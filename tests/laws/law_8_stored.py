@@ -17,7 +17,9 @@ def the_stored_result_repeats(case, shown, hand, random):
     changed = differences(shown, again)
     assert not changed, f"the stored result changes {changed}"
     assert again.report.methods == shown.report.methods, "the stored result has other methods"
-    assert again.report.warnings == shown.report.warnings, "the stored result has other warnings"
+    # An option that had no effect is not stored, so it is not warned of again.
+    warnings = tuple(words for words in shown.report.warnings if "had no effect" not in words)
+    assert again.report.warnings == warnings, "the stored result has other warnings"
 
 
 def r_agrees(case, shown, hand, random):

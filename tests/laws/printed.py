@@ -99,8 +99,7 @@ class Shown:
     def unused(self):
         """The options that are said to have had no effect."""
         said = (warning for warning in self.report.warnings if "had no effect" in warning)
-        names = (re.search(r"The option\W+(?:no-)?([\w-]+)", warning)[1] for warning in said)
-        return [name.replace("-", "_") for name in names]
+        return [re.search(r"uses (\w+)=", warning)[1] for warning in said]
 
     def analysis(self, name, table=""):
         """The rows behind a table. Beside other tables, the summary has analyses of its own."""

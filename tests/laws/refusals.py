@@ -155,24 +155,23 @@ REFUSALS = (
             or ((case.references == ["Total"] or case["against"] == "total") and not case["total"])
         ),
     ),
-)
-
-NOT_IN_THE_MANUAL = (
     Refusal(
-        "",
+        "study.md, Tables",
         r"needs two or more groups",
         lambda case: not case.survey.variables and (_compares(case) or case["letters"]),
     ),
     Refusal(
-        "",
+        "study.md, Tables",
         r"cannot be combined with",
         lambda case: case["against"] and (case["reference"] or case["across_banners"]),
     ),
     Refusal(
-        "", r"with paired answers|reference", lambda case: case.survey.paired and _compares(case)
+        "study.md, Tables",
+        r"with paired answers|reference",
+        lambda case: case.survey.paired and _compares(case),
     ),
     Refusal(
-        "",
+        "study.md, Tables",
         r"needs two-sided intervals",
         lambda case: (
             case["alternative"] != "two-sided"
@@ -180,43 +179,44 @@ NOT_IN_THE_MANUAL = (
         ),
     ),
     Refusal(
-        "",
+        "study.md, Tables",
         r"does not apply to ticks",
         lambda case: case["missing"] == "category" and not case.survey.questions,
     ),
     Refusal(
-        "",
+        "study.md, Tables",
         r"holds every category",
         lambda case: case["nets"] and case.survey.questions,
         sure=False,
     ),
     Refusal(
-        "",
+        "study.md, Tables",
         r"cannot compare columns that have respondents in common",
         lambda case: "melded" in _named(case) and (case.survey.paired or _pairs_overlap(case)),
     ),
     Refusal(
-        "",
+        "study.md, Tables",
         r"two or more groups besides the Total",
         lambda case: case.references == ["Total"] and case.has("pair-tests"),
     ),
-    Refusal("", r"compare columns, and cannot", lambda case: case["letters"] and case.by_row),
-    Refusal("", r"columns|the column '", _unsuitable_columns),
     Refusal(
-        "",
+        "study.md, Tables",
+        r"compare columns, and cannot",
+        lambda case: case["letters"] and case.by_row,
+    ),
+    Refusal("summary.md, Columns", r"columns|the column '", _unsuitable_columns),
+    Refusal(
+        "study.md, Tables",
         r"is not for yes/no items",
         lambda case: case["method"] and not case.survey.questions,
     ),
 )
-"""Stops that are sensible and clearly worded, but that the manual should list too."""
 
 
 def foreseen(case):
-    kinds = (*REFUSALS, *NOT_IN_THE_MANUAL)
-    return any(kind.sure and kind.applies(case) for kind in kinds)
+    return any(kind.sure and kind.applies(case) for kind in REFUSALS)
 
 
 def must_be_listed(case, error):
-    kinds = (*REFUSALS, *NOT_IN_THE_MANUAL)
-    listed = any(kind.applies(case) and re.search(kind.message, str(error)) for kind in kinds)
+    listed = any(kind.applies(case) and re.search(kind.message, str(error)) for kind in REFUSALS)
     assert listed, f"this refusal is not listed: {error} (with {case.options})"

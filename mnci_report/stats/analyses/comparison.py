@@ -99,8 +99,7 @@ def compare_columns(data: Tally | Ticks, settings: ComparisonSettings) -> Pendin
         )
     else:
         functions = own_proportions(pairing)
-    added = choice.item_method.added if choice.item_method else 0
-    estimate = Estimate(pairing.data, settings.size_rule, pairing.overlapping, added)
+    estimate = Estimate(pairing.data, settings.size_rule, pairing.overlapping)
 
     heeded = set(estimate.options_heeded)
     if choice.made_by_safe:
@@ -195,7 +194,11 @@ def _for_items(pairing: Pairing, procedure: Procedure, settings: ComparisonSetti
     as_published = method.resampled or (published and not method.simulated)
     wald = as_published or pairing.overlapping or not NEWCOMBE.serves("pairs", effect)
     procedure = replace(
-        procedure, adjustment=adjustment, method=WALD if wald else NEWCOMBE, widened=method.widened
+        procedure,
+        adjustment=adjustment,
+        method=WALD if wald else NEWCOMBE,
+        added=method.added,
+        widened=method.widened,
     )
     return _Chosen(procedure, not settings.method, method)
 

@@ -40,11 +40,11 @@ def comparisons(
     if not procedure.method.allows_zeros:
         value = np.where(np.isfinite(value), value, np.nan)
     gradient = replace(c, values=slopes)
-    errors = np.where(np.isfinite(value), estimate.covariance.errors(gradient), np.nan)
+    errors = np.where(np.isfinite(value), estimate.errors(gradient, procedure.added), np.nan)
     df = c.gather(estimate.design_df, np.inf).min(axis=(1, 2))
     centre = value
     if procedure.widened:
-        centre, _ = effect.apply(c.values, c.gather(estimate.adjusted_value))
+        centre, _ = effect.apply(c.values, c.gather(estimate.adjusted_value(procedure.added)))
 
     # A zero count is luck, so its ratio stays in the planned family. An absent group does not.
     planned: Flags = ~np.isnan(p.sum(axis=(1, 2)))

@@ -108,7 +108,7 @@ def _cell_arrays(
     if data.design or functions.overlapping or functions.kind == "differences":
         variances = of_cells(estimate.variances)
         product, varies = np.sqrt(variances.prod(axis=1)), (variances > NO_VARIANCE).all(axis=1)
-        errors = estimate.covariance.errors(c) if functions.effect.link else moments.errors
+        errors = estimate.errors(c) if functions.effect.link else moments.errors
         np.divide(variances.sum(axis=1) - errors**2, 2 * product, correlation, where=varies)
     alone = c.values.reshape(-1, 2)[:, 1] == 0
     return of_cells(x), of_cells(n, 1), z, np.clip(correlation, -1, 1), alone

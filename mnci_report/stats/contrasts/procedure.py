@@ -28,8 +28,10 @@ class Procedure:
     method: ContrastMethod = WALD
     mirrored: bool = False
     """Whether the rows come in mirrored pairs, each of which is one statement."""
+    added: int = 0
+    """Yeses, and noes, added to each group in its standard error."""
     widened: bool = False
-    """Whether one limit moves out by the shift that the estimate's added counts give."""
+    """Whether one limit moves out by the shift that those additions give the estimate."""
 
 
 def checked_procedure(

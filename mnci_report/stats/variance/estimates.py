@@ -53,8 +53,6 @@ class Estimate:
     rule: SizeRule = SizeRule()
     overlapping: bool = True
     """False if no covariance is needed between cells that may have respondents in common."""
-    added: int = 0
-    """Yeses, and noes, added to each unweighted yes/no item in its variance."""
 
     @cached_property
     def counts(self) -> Integers:
@@ -88,16 +86,21 @@ class Estimate:
         # The counts decide that a proportion is 1, since sums of weights carry rounding error.
         return np.where(self.counts == self.sizes, 1.0, joint.cells(joint.sums)[0] / self.totals)
 
-    @property
-    def adjusted_value(self) -> Floats:
-        """The proportions with the added yeses and noes."""
-        return (self.counts + self.added) / (self.sizes + 2 * self.added)
+    def adjusted_value(self, added: int) -> Floats:
+        """Return unweighted proportions after adding some yeses, and as many noes."""
+        return (self.counts + added) / (self.sizes + 2 * added)
+
+    def errors(self, c: Coefficients, added: int = 0) -> Floats:
+        """Return the standard errors of some functions, after any such addition."""
+        if added:
+            return SeparateCells(adjusted_variances(self.counts, self.sizes, added)).errors(c)
+        return self.covariance.errors(c)
 
     @cached_property
     def covariance(self) -> Independent | SeparateCells | Factored:
         data, p = self.data, self.value
         if isinstance(data, Ticks) and not (data.weighted or self.overlapping):
-            return SeparateCells(adjusted_variances(self.counts, self.sizes, self.added))
+            return SeparateCells(adjusted_variances(self.counts, self.sizes, added=0))
         if isinstance(data, Ticks):
             return Factored(p, factors.factor(data.as_joint(), p, self.totals))
         if data.joint and (self.overlapping or data.design or data.nets):
