@@ -38,4 +38,7 @@ class Phrase:
 
 def _flattened(parts: tuple[str | Option | Phrase, ...]) -> Iterator[str | Option]:
     for part in parts:
-        yield from part.parts if isinstance(part, Phrase) else (part,)
+        if isinstance(part, Phrase):
+            yield from part.parts
+        else:
+            yield part

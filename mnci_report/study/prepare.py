@@ -18,7 +18,9 @@ def recoded(dataset: Dataset, study: Study) -> Dataset:
     names = [tally.name for tally in dataset.tallies]
     tick_names = dataset.ticks.items if dataset.ticks else ()
     # The items' common question goes by its own name, or by what was given to `ticks`.
-    tick_sets = [*study.ticks[: len(study.ticks) == 1], dataset.ticks.name] if dataset.ticks else []
+    tick_sets = [dataset.ticks.name] if dataset.ticks else []
+    if dataset.ticks and len(study.ticks) == 1:
+        tick_sets.insert(0, study.ticks[0])
     tick_sets = [name for name in tick_sets if name and name not in (*names, *tick_names)]
     _refuse_unknown("item", study.item, names)
     _refuse_unknown("labels", study.labels, [*names, *tick_names, *tick_sets])

@@ -43,7 +43,10 @@ def keys_in(value: object) -> Iterator[str]:
     """The key of each source that a message, or a tuple of them, cites."""
     if isinstance(value, Message):
         values = dict(value.parameters)
-        yield from [str(values["key"])] if value.id == _CITATION else keys_in((*values.values(),))
+        if value.id == _CITATION:
+            yield str(values["key"])
+        else:
+            yield from keys_in(tuple(values.values()))
     elif isinstance(value, tuple):
         yield from (key for part in value for key in keys_in(part))
 

@@ -280,3 +280,9 @@ def test_withheld_counts_are_not_exported():
     rows = report.to_frame().set_index("first")
     assert rows.loc["a", ["first_count", "second_count", "estimate"]].isna().all()
     assert rows.loc["c", ["first_count", "second_count"]].tolist() == [64, 40]
+
+
+def test_a_label_to_keep_that_is_not_in_the_table_is_pointed_out(tmp_path):
+    (tmp_path / "a.csv").write_text("answer,A,B\nLeft,5,6\nRight,7,8\nBoth,12,14\n")
+    said = build(tmp_path / "a.csv", keep=["both", "Neither"]).messages
+    assert [words for words in said if "No cell" in words] == ["No cell matches keep='Neither'."]

@@ -2,7 +2,7 @@
 
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
-from mnci_report.model.labels import FEW_ROWS, name_key
+from mnci_report.model.labels import FEW_ROWS, label_key, name_key, text_of
 from mnci_report.model.plan import Plan
 from mnci_report.read.apply.frame import framed
 from mnci_report.read.files.opening import population_options
@@ -21,6 +21,7 @@ from mnci_report.read.guess.respondents import as_respondents
 from mnci_report.read.guess.shape import Shape, shape_of
 from mnci_report.read.options import AS_RESPONDENTS, ReadOptions
 from mnci_report.read.table.sheet import OpenedTable
+from mnci_report.words.message import message
 
 
 def first_draft(opened: OpenedTable, options: ReadOptions) -> Draft:
@@ -36,6 +37,7 @@ def first_draft(opened: OpenedTable, options: ReadOptions) -> Draft:
 def completed(draft: Draft, population: OpenedTable | None) -> Plan:
     options = draft.options
     check_declaration(options)
+    _point_out_unmatched_keep(draft)
     shape = shape_of(draft)
     if options.subject:
         people = first_draft(population, population_options(options)) if population else None
@@ -48,6 +50,22 @@ def completed(draft: Draft, population: OpenedTable | None) -> Plan:
         draft = as_respondents(with_conditions(draft))
     _refuse_idle_options(draft.plan, options)
     return draft.plan
+
+
+def _point_out_unmatched_keep(draft: Draft) -> None:
+    """Say which labels given to `keep` stand nowhere in a table that has been seen whole."""
+    table = draft.table
+    if not draft.options.keep or table.is_sampled:
+        return
+    texts = [part for column in table.columns for part in (column.name, *column.heading)]
+    texts += [label for column in table.columns for label in column.declared.values()]
+    texts += [text_of(cell) for j in range(len(table.columns)) for cell in table.sample(j)]
+    keys = set(map(label_key, texts))
+    for label in draft.options.keep:
+        # A label may have lost a footnote's mark, or gained the heading of its block.
+        own = label_key(label.rpartition(": ")[2])
+        if not any(own in key for key in keys):
+            draft.say(message("yes-no.unmatched", given=Option("keep", label)))
 
 
 def _crosstab(draft: Draft, shape: Shape) -> Draft:

@@ -28,7 +28,10 @@ def safe_method(
     `adjust` is the adjustment's registered name. Under weights, the method's limits also take
     the stricter rule for effective sample sizes.
     """
-    name = _SAFE[analysis][2 if data.design else int(data.weighted)]
+    for_counts, for_weights, for_design = _SAFE[analysis]
+    if data.design:
+        return for_design
+    name = for_weights if data.weighted else for_counts
     if name in CONTRAST_METHODS and CONTRAST_METHODS[name].bonferroni_only:
         return name if adjust == "bonferroni" else None
     partition = isinstance(data, Tally) and not data.nets

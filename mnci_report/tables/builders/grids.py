@@ -96,7 +96,8 @@ def _tables(
     for pairs, alike in groupby(grids, lambda grid: pairs_of(grid.result)):
         own = list(alike)
         turned = len(pairs) <= _MOST_PAIRS_ACROSS and any(grid.key for grid in own)
-        for run in [own] if turned else batches(own, _fit_across):
+        runs = [own] if turned else batches(own, _fit_across)
+        for run in runs:
             notes = _notes(run, meanings, style)
             layout = (_labels_down if turned else _labels_across)(run, pairs, notes, style)
             tables.append(notes.table(identifier, style.text(caption), *layout))
