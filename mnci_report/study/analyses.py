@@ -18,6 +18,7 @@ from mnci_report.stats.kernel.batching import Pending, finish_all
 from mnci_report.stats.kernel.effects import DIFFERENCE, Effect
 from mnci_report.stats.variance.estimates import Estimate
 from mnci_report.study.option_use import OptionUse
+from mnci_report.tables.parts.data_notes import data_of
 from mnci_report.words.message import Message
 
 Options = dict[str, Any]
@@ -44,6 +45,14 @@ class Analyses:
     def say(self, note: Message) -> None:
         """Tell the author something, once."""
         self.notes[note] = None
+
+    def note_nets(self, data: Tally | Ticks | None) -> None:
+        """Record that the nets were used, if these data have any."""
+        if data is None:
+            return
+        as_rows = data.nets if isinstance(data, Tally) else data.unions
+        if as_rows or any(heading.kind == "net" for heading in data.headings):
+            self.use.note(["nets"])
 
     def adopt(self, other: "Analyses", prefix: str) -> None:
         """Take in analyses that were run with other defaults."""
@@ -81,6 +90,7 @@ class Analyses:
         self, data: Tally | Ticks, basis: Estimate | None = None
     ) -> results.Description:
         """Describe some data. `basis` is an estimate of them that has been made already."""
+        self.note_nets(data)
         return results.Description(basis or Estimate(data, overlapping=False), self.study.nchs)
 
     def proportions(self, *, shown: bool = True) -> tuple[results.Proportions, ...]:
@@ -106,7 +116,7 @@ class Analyses:
         settings = replace(
             self._comparison_settings(effect),
             each_pair=(family or study.family) == "pair",
-            method=study.contrast_method if effect is DIFFERENCE else None,
+            method=study.contrast_method if effect == DIFFERENCE else None,
             **self.adjusted("contrasts"),
         )
         if family not in (None, study.family):
@@ -163,6 +173,9 @@ class Analyses:
             self.computed[name] = tuple(compute())
             for result in self.computed[name]:
                 self.use.note(result.options_heeded)
+                self.note_nets(
+                    data_of(result.intervals if isinstance(result, results.Ranking) else result)
+                )
         if shown:
             self.shown[name] = self.computed[name]
         return self.computed[name]
@@ -217,4 +230,4 @@ def _for_each(tallies: Sequence[Tally], analyse: Callable[[Tally], Iterable[T]])
 
 
 def _named_for(analysis: str, effect: Effect) -> str:
-    return analysis if effect is DIFFERENCE else f"{analysis}-{effect.name}"
+    return analysis if effect == DIFFERENCE else f"{analysis}-{effect.name}"

@@ -53,6 +53,7 @@ def _question_index(value: Published, analyses: Analyses) -> int:
 
 def _computed(value: Published, index: int, analyses: Analyses) -> float:
     tally = analyses.dataset.tallies[index]
+    analyses.note_nets(tally)
     groups = [position(group, tally.groups, "groups") for group in value.groups]
     if value.quantity in _OF_A_CELL:
         return _of_a_cell(value, tally, groups, index, analyses)

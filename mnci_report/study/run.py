@@ -58,6 +58,8 @@ def run(source: Any, options: Mapping[str, Any]) -> Outcome:
     use.note(_used_in_reading(opened.data))
     with errors_in(opened.name):
         dataset = recoded(opened.data, use.watched)
+        # Many analyses leave the nets out, so they count as used only once one takes them.
+        use.used.discard("nets")
         analyses = Analyses(use, dataset, safe=bool(opened.study.safe))
         blocks = tuple(contents.blocks(analyses))
     changed: tuple[str, ...] = ()

@@ -103,7 +103,7 @@ def items(found: Sequence[results.ItemIntervals]) -> Iterator[Message]:
 
 
 def _effect(result: results.Comparisons) -> Iterator[Message]:
-    if result.pairs and result.effect is not DIFFERENCE:
+    if result.pairs and result.effect != DIFFERENCE:
         yield message("paragraph.effect", effect=interval_notes.effect_name(result.effect))
 
 

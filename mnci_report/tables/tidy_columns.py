@@ -156,7 +156,7 @@ def _comparisons(
     if result.reliability is not None:
         columns["reliability"] = result.reliability
     keys = {name: list(labels) for name, labels in result.keys.items()}
-    if result.pairs and result.effect is not DIFFERENCE:
+    if result.pairs and result.effect != DIFFERENCE:
         columns["effect"] = result.effect.name
     return keys | _withheld(columns) | _options(result)
 

@@ -41,8 +41,8 @@ def _resampled(case, shown):
 
 CONSULTED = {
     # These limit an effective size, which may be within the limit already.
-    "cap": lambda case, shown: case.survey.weighted and _has(shown, "lower"),
-    "guard": lambda case, shown: case.survey.design and _has(shown, "lower"),
+    "cap": lambda case, shown: case.survey.weighted and _has(shown, "method"),
+    "guard": lambda case, shown: case.survey.design and _has(shown, "method"),
     # These may ask for what the report would have had anyway.
     **{
         name: _is_used(name)
@@ -65,6 +65,8 @@ CONSULTED = {
     "resamples": _resampled,
     # Every estimate may meet the standards.
     "nchs": lambda case, shown: _has(shown, "reliability"),
+    # Like the other options of reading, it decides who is tallied, stored and accounted for.
+    "total": lambda case, shown: case.survey.variables,
     # A table of one question need not print its title.
     "labels": lambda case, shown: True,
 }

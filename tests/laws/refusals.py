@@ -69,6 +69,8 @@ def _pairs_overlap(case):
 
 
 def _resamples_overlap(case):
+    if case.has("joint-level") and case.survey.variables[1:] and len(case.references) != 1:
+        return True
     resampled = case.has("joint-level") or "bootstrap" in (case["tick_method"] or "")
     return resampled and _pairs_overlap(case)
 
@@ -125,7 +127,7 @@ REFUSALS = (
     Refusal("ticks.md, Methods", r"bootstrap|resampl", _resamples_overlap),
     Refusal(
         "ticks.md, Methods",
-        r"infinite",
+        r"everybody gives the same answer",
         lambda case: case["tick_method"] == "bootstrap",
         sure=False,
     ),
@@ -159,6 +161,11 @@ REFUSALS = (
         "study.md, Tables",
         r"needs two or more groups",
         lambda case: not case.survey.variables and (_compares(case) or case["letters"]),
+    ),
+    Refusal(
+        "study.md, Tables",
+        r"names both",
+        lambda case: case["across_banners"] and case.references[1:],
     ),
     Refusal(
         "study.md, Tables",

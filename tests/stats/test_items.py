@@ -231,3 +231,9 @@ def test_average_coverage_and_the_saving_under_strong_dependence():
     bootstrap, bonferroni = table.itertuples()
     assert 0.92 < bootstrap.coverage < 0.975
     assert bootstrap.mean_width < 0.96 * bonferroni.mean_width
+
+
+def test_a_method_that_draws_nothing_leaves_the_callers_generator_alone():
+    generator, arm = np.random.default_rng(1), [[1, 0], [0, 1], [1, 1]] * 9
+    mnci.compare_items(arm, arm, method="sidak", rng=generator)
+    assert generator.random() == np.random.default_rng(1).random()

@@ -31,7 +31,14 @@ from mnci_report.stats.kernel.item_methods import (
     ItemMethod,
     item_method_named,
 )
-from mnci_report.stats.options import Rng, Shares, checked_resamples, checked_whole, sidedness
+from mnci_report.stats.options import (
+    Rng,
+    Shares,
+    checked_resamples,
+    checked_whole,
+    seed_of,
+    sidedness,
+)
 from mnci_report.stats.results import Comparisons, Contrasts, ItemIntervals
 from mnci_report.stats.variance.estimates import Estimate, SizeRule, require_counts
 from mnci_report.stats.variance.reliability import nchs_flags
@@ -81,7 +88,7 @@ class _Chosen:
 
 def compare_columns(data: Tally | Ticks, settings: ComparisonSettings) -> Pending[Comparisons]:
     """Compare pairs of columns in every row. The result is `Contrasts` or `ItemIntervals`."""
-    procedure = settings.procedure()
+    procedure = replace(settings, rng=None).procedure()
     pairing = pairing_of(
         data, settings.reference, settings.against, across_banners=settings.across_banners
     )
@@ -160,7 +167,10 @@ def _for_question(pairing: Pairing, procedure: Procedure, settings: ComparisonSe
 
     k, by_safe = len(data.row_labels), selected is not None
     statements = method.statements(k, procedure.alternative, procedure.shares, safe=by_safe)
-    return _Chosen(replace(procedure, method=method, mirrored=statements < k), by_safe)
+    procedure = replace(
+        procedure, method=method, mirrored=statements < k, seed=seed_of(settings.rng)
+    )
+    return _Chosen(procedure, by_safe)
 
 
 def _safe_for_question(pairing: Pairing, procedure: Procedure) -> str | None:
@@ -200,6 +210,9 @@ def _for_items(pairing: Pairing, procedure: Procedure, settings: ComparisonSetti
         added=method.added,
         widened=method.widened,
     )
+    # The baselines take no seed from a caller's generator, whose later draws must not change.
+    if adjustment.simulated or not published:
+        procedure = replace(procedure, seed=seed_of(settings.rng))
     return _Chosen(procedure, not settings.method, method)
 
 
@@ -229,6 +242,8 @@ def _item_intervals(
         sides = 2 // sidedness(procedure.alternative)
         df = critical.least_df(fields["design_df"])
         bonferroni = critical.normal_point(alpha / (sides * size))
+        if procedure.method is WALD and not (ticks.weighted or functions.overlapping):
+            fields = fields | {"design_df": np.inf}  # Programs know it as one number here.
         return ItemIntervals(
             **fields,
             method=method.name,

@@ -219,7 +219,7 @@ class Comparisons(Intervals):
         What each group is compared with, where that is not another group.
     overlapping : bool
         Whether some interval compares columns that have respondents in common.
-    design_df : ndarray
+    design_df : ndarray or float
         The degrees of freedom of each standard error; infinite without a survey design.
     """
 
@@ -229,7 +229,7 @@ class Comparisons(Intervals):
     reference: str | tuple[str, ...] | None = None
     against: str | None = None
     overlapping: bool = False
-    design_df: Floats
+    design_df: Floats | float
     kind: ContrastKind
     effect: Effect
     coefficients: Coefficients

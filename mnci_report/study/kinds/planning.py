@@ -74,6 +74,8 @@ def _sample_sizes(analyses: Analyses) -> Iterable[SampleSize]:
     if analyses.given.alternative != "two-sided":
         raise InputError("a sample size needs two-sided intervals; omit ", Option("alternative"))
     pilots = [] if study.expected or study.n_categories else analyses.samples()
+    for pilot in pilots:
+        analyses.note_nets(pilot.without_nets())
     yield sample_size(
         width,
         probabilities=study.expected or None,

@@ -17,7 +17,7 @@ def summary_note(
     questions: Sequence[QuestionResults], columns: ColumnChoice, style: Style
 ) -> Message:
     said = list(_joint_level(questions, columns))
-    if style.in_percent and any(kind.effect is DIFFERENCE for kind in columns.of_pairs):
+    if style.in_percent and any(kind.effect == DIFFERENCE for kind in columns.of_pairs):
         said.append(message("notes.points"))
     if columns.has_marks:
         differences = [question.differences for question in questions if question.differences]
@@ -56,7 +56,7 @@ def _families_of(results: Sequence[Comparisons]) -> Iterator[Message]:
         (together, "summary.differences", "summary.effect"),
     ):
         if own:
-            identifier = name if effect is DIFFERENCE else other
+            identifier = name if effect == DIFFERENCE else other
             family = message(identifier, methods=method_names(own), effect=effect_name(effect))
             only_items = len(own) < len(results) and isinstance(own[0], ItemIntervals)
             yield message("summary.for-items", family=family) if only_items else family

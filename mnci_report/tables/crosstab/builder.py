@@ -9,7 +9,13 @@ from mnci_report.stats.results import Comparisons
 from mnci_report.tables.crosstab.body import Body, pair_key, pvalue_key
 from mnci_report.tables.crosstab.columns import GroupColumn, HeaderFacts, PairColumn, PValueColumn
 from mnci_report.tables.crosstab.content import QuestionResults, all_comparisons, is_turned
-from mnci_report.tables.crosstab.frame import Frame, Variable, label_of, side_by_side_parts
+from mnci_report.tables.crosstab.frame import (
+    LOW_BASE,
+    Frame,
+    Variable,
+    label_of,
+    side_by_side_parts,
+)
 from mnci_report.tables.crosstab.marks import column_letters
 from mnci_report.tables.crosstab.preset import Preset
 from mnci_report.tables.parts.cells import EXCLUDES_NULL, RELIABILITY_MARKS, starred
@@ -155,8 +161,11 @@ def _without_unused_symbols(table: Table) -> Table:
     """Drop the explanation of a symbol that stands only in a row or column that is not shown."""
     doubtful = {note.mark for note in table.footnotes} & {
         EXCLUDES_NULL,
+        LOW_BASE,
         *RELIABILITY_MARKS.values(),
     }
+    for spanner in (spanner for row in table.spanners for spanner in row):
+        doubtful -= {mark for span in spanner.text if span.script for mark in span.text.split(",")}
     cells = (cell for section in table.sections for row in section.rows for cell in row[1:])
     for cell in cells:
         if not doubtful:

@@ -60,7 +60,7 @@ class PairColumn:
         estimate = effect_header(self.effect)
         if not result.pairs:
             estimate = message(f"headers.narrow-{style.scale}")
-        elif result.basis.data.paired and self.effect is DIFFERENCE:
+        elif result.basis.data.paired and self.effect == DIFFERENCE:
             estimate = message("summary.change")
         return style.interval_columns(estimate, result.confidence_level)
 

@@ -20,7 +20,7 @@ from mnci_report.words.message import message
 Grid = Sequence[Sequence[Sequence[Cell]]]
 """The cells of each row of a question in each group."""
 
-_LOW_BASE = "†"
+LOW_BASE = "†"
 _STATED_BASE = re.compile(r"\b[Nn]\s*=\s*(\d+(?:[,.\s]\d{3}\b)*)")
 
 
@@ -133,7 +133,7 @@ class Frame:
         if not low:
             return ""
         name = "notes.low-effective-base" if self._first.weighted else "notes.low-base"
-        return self._notes.symbol(_LOW_BASE, message(name, least=self._style.low_base))
+        return self._notes.symbol(LOW_BASE, message(name, least=self._style.low_base))
 
     def _usual_base(self) -> Base | None:
         """The base for the header, unless a group's label states another."""
