@@ -13,6 +13,7 @@ from mnci_report.model.observed import Flags, Floats
 from mnci_report.stats import special
 from mnci_report.stats.kernel import poisson
 from mnci_report.stats.kernel.binomial import clopper_pearson, tail_root
+from mnci_report.stats.kernel.repeats import distinct_columns
 
 _NODES = 32
 # B's probability beyond the range of integration, as a part of the tail that is sought.
@@ -29,8 +30,8 @@ def melded(x1: Floats, n1: Floats, x2: Floats, n2: Floats, tail: Floats) -> tupl
     # The upper limit is minus the lower limit with the groups exchanged.
     both = np.hstack([[x1, n1, x2, n2, tail], [x2, n2, x1, n1, tail]])
     where = np.arange(both.shape[1])
-    if len(where) > _LIMITS_AT_ONCE:  # so many come from simulation, where most repeat
-        both, where = np.unique(both, axis=1, return_inverse=True)
+    if len(where) > _LIMITS_AT_ONCE:  # among so many, repeats are worth finding
+        both, where = distinct_columns(both)
     known = np.flatnonzero(np.isfinite(both).all(axis=0) & (both[[1, 3]] > 0).all(axis=0))
     limits = np.full(both.shape[1], np.nan)
     for start in range(0, len(known), _LIMITS_AT_ONCE):
@@ -102,9 +103,7 @@ def _quantile(first: _Beta, second: _Beta, tail: Floats) -> Floats:
     """Solve P(A − B ≤ r) = tail by Newton's method on the normal scale, within a bracket."""
     z = special.ndtri(tail)
     r = np.clip(_cornish_fisher(first, second, z), -1, 1)
-    size = second.a + second.b - 1
-    least = tail_root(second.a, size, tail * _NEGLECTED, upper=False)
-    greatest = tail_root(second.a - 1, size, tail * _NEGLECTED, upper=True)
+    least, greatest = _range(second, tail * _NEGLECTED)
     low, high, unsettled = -np.ones_like(r), np.ones_like(r), np.ones(len(r), dtype=bool)
     least_shape = np.min([first.a, first.b, second.a, second.b], axis=0)
     last_step = _LAST_STEP * np.where(least_shape < _NEARLY_NORMAL, 1, 10)
@@ -124,6 +123,14 @@ def _quantile(first: _Beta, second: _Beta, tail: Floats) -> Floats:
         r[on] = np.where(inside, moved, (low[on] + high[on]) / 2)
         unsettled[on] = ~settled & (high[on] - low[on] > 1e-15)
     return r
+
+
+def _range(variable: _Beta, neglected: Floats) -> tuple[Floats, Floats]:
+    """The quantiles that leave out so much at each end. A cell is in many pairs, so they repeat."""
+    (a, b, tail), where = distinct_columns(np.array([variable.a, variable.b, neglected]))
+    least = tail_root(a, a + b - 1, tail, upper=False)
+    greatest = tail_root(a - 1, a + b - 1, tail, upper=True)
+    return least[where], greatest[where]
 
 
 def _cornish_fisher(first: _Beta, second: _Beta, z: Floats) -> Floats:
@@ -152,6 +159,12 @@ def _distribution(
     length = np.maximum(np.minimum(greatest, 1 - r) - start, 0)
     u = start + length * nodes
     weighted, shifted = length * weights * second.density(u, chosen), np.clip(u + r, 0, 1)
-    mass = (weighted * special.betainc(first.a[chosen], first.b[chosen], shifted)).sum(axis=0)
+    mass = _sum_down(weighted * special.betainc(first.a[chosen], first.b[chosen], shifted))
     mass += special.betainc(second.b[chosen], second.a[chosen], np.maximum(r, 0))  # P(B > 1 − r)
-    return mass, (weighted * first.density(shifted, chosen)).sum(axis=0)
+    return mass, _sum_down(weighted * first.density(shifted, chosen))
+
+
+def _sum_down(terms: Floats) -> Floats:
+    """Add row by row. `sum` adds a lone column in another order, which moves its last bit."""
+    sums: Floats = terms.cumsum(axis=0)[-1]
+    return sums

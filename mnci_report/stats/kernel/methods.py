@@ -12,6 +12,7 @@ from mnci_report.model.observed import Floats, Integers
 from mnci_report.stats import special
 from mnci_report.stats.kernel import binomial, critical, sison_glaz
 from mnci_report.stats.kernel.proportional import blaker_proportional
+from mnci_report.stats.kernel.repeats import distinct_columns
 from mnci_report.stats.options import Alternative, checked_alternative, checked_level, sidedness
 
 Limits = tuple[Floats, Floats]
@@ -68,9 +69,9 @@ def _exact(limits: Callable[..., Limits]) -> Formula:
     def formula(x: Floats, n: Any, z: Any, *size: int) -> Limits:
         cells = np.array(np.broadcast_arrays(x, n, special.ndtr(-z)))
         known = ~np.isnan(cells).any(axis=0)
-        distinct, where = np.unique(cells[:, known], axis=1, return_inverse=True)
+        distinct, where = distinct_columns(cells[:, known])
         both = np.full((2, *known.shape), np.nan)
-        both[:, known] = np.array(limits(*distinct, *size))[:, where.ravel()]
+        both[:, known] = np.array(limits(*distinct, *size))[:, where]
         return both[0], both[1]
 
     return formula
