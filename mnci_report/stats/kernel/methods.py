@@ -28,10 +28,16 @@ SMALL_COUNT = 5
 def score(x: Floats, n: Any, z: Any) -> Limits:
     """The roots of (p − π)² = z²π(1 − π)/n: Goodman's equation (2)."""
     a = z * z
-    centre = x + a / 2
-    reach = np.sqrt(x * (n - x) * (a / n) + a * a / 4)
-    total = n + a
-    return (centre - reach) / total, (centre + reach) / total
+    # In place, since for a large table fresh memory costs as much as the arithmetic.
+    reach = x * (n - x) * (a / n)
+    reach += a * a / 4
+    reach **= 0.5
+    centre, total = x + a / 2, n + a
+    lower, upper = centre - reach, reach
+    upper += centre
+    lower /= total
+    upper /= total
+    return lower, upper
 
 
 def _wald(x: Floats, n: Any, z: Any) -> Limits:
