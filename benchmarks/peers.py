@@ -70,12 +70,6 @@ def sison_glaz(work, counts, target):
 def goodman():
     table = np.random.default_rng(0).multinomial(500, [1 / 6] * 6, 100_000).T.copy()
     part = table[:, :5000]
-
-    def bare():
-        n, a = table.sum(axis=0), stats.chi2.isf(0.05 / 6, 1)
-        centre, reach = a + 2 * table, np.sqrt(a * (a + 4 * table * (n - table) / n))
-        return (centre - reach) / (2 * (n + a)), (centre + reach) / (2 * (n + a))
-
     seconds, result = timed(lambda: mnci.proportions(table))
     loops = {
         "a loop over statsmodels": by_statsmodels(
@@ -86,6 +80,17 @@ def goodman():
     scaled = {f"{name}, from 5%": peer and (20 * peer[0], peer[1]) for name, peer in loops.items()}
     work = "Goodman, 100,000 samples of 6"
     compare(work, (seconds, result.upper[:, :5000]), scaled, 50, 1e-12)
+    goodman_beside_formula(work, table)
+    varied = np.random.default_rng(0).integers(1, 201, table.shape)
+    goodman_beside_formula("The same, with counts of 1 to 200", varied)
+
+
+def goodman_beside_formula(work, table):
+    def bare():
+        n, a = table.sum(axis=0), stats.chi2.isf(0.05 / 6, 1)
+        centre, reach = a + 2 * table, np.sqrt(a * (a + 4 * table * (n - table) / n))
+        return (centre - reach) / (2 * (n + a)), (centre + reach) / (2 * (n + a))
+
     (seconds, result), peer = medians(lambda: mnci.proportions(table), bare)
     limits = result.lower, result.upper
     compare(work, (seconds, limits), {"the bare NumPy formula": peer}, 1 / 1.5, 1e-12)
