@@ -1,7 +1,7 @@
 """Lists, dicts, arrays and pandas objects become validated data, without importing pandas."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -32,6 +32,9 @@ class _Numbered(Sequence[str]):
 
     def __len__(self) -> int:
         return len(self._numbers)
+
+    def __iter__(self) -> Iterator[str]:
+        return map(str, self._numbers)
 
     def __getitem__(self, index: Any) -> Any:
         chosen = self._numbers[index]

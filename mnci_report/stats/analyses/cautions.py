@@ -65,7 +65,8 @@ def proportion_notes(result: Proportions) -> Iterator[Message]:
         yield _low_coverage(result, low if several else low[0], remedy)
     assessed = len(found) == np.count_nonzero(tally.sizes)
     least = TINY_COUNT if assessed else SMALL_COUNT
-    small = (_least_counts(basis) < least) & [j not in low for j in range(len(tally.groups))]
+    small = _least_counts(basis) < least
+    small[:, list(low)] = False
     if small.any():
         groups = tuple(compress(tally.groups, np.asarray(small.any(axis=0))))
         where = message("cautions.in-groups", groups=groups) if several else ""
@@ -243,7 +244,7 @@ def _about_items(
 
 
 def _empty_notes(data: Tally | Ticks, empty: Flags) -> Iterator[Message]:
-    columns = np.flatnonzero(empty).tolist()
+    columns = empty.nonzero()[0].tolist()
     if columns:
         note = message("cautions.empty-groups", groups=tuple(data.groups[j] for j in columns))
         yield note.about(data.place(column=j) for j in columns)
