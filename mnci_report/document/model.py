@@ -4,7 +4,7 @@ Every string here is plain text. Emphasis is data on a `Span`, never markup.
 """
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Final, Literal, NamedTuple
 
 from mnci_report.document.themes import DEFAULT_THEME, THEMES, Theme
 from mnci_report.words.wording import Wording
@@ -57,25 +57,27 @@ def needs_raising(mark: str) -> bool:
     return bool(mark.strip("*"))
 
 
-@dataclass(frozen=True, slots=True)
+# A report makes 100,000 cells, and `frozen` would make each take six times as long. So it is
+# `Final` that keeps them from being changed.
+@dataclass(slots=True, unsafe_hash=True)
 class Cell:
     """`role` and `indent` are read from the first cell of a row, and describe the row."""
 
-    text: Text = ()
-    value: float | None = None
+    text: Final[Text] = ()
+    value: Final[float | None] = None
     """Where the cell is a single number: that number unrounded, in the unit shown."""
-    mark: str = ""
+    mark: Final[str] = ""
     """Note marks or column letters, raised after the text and outside its alignment."""
-    underscored: bool = False
+    underscored: Final[bool] = False
     """Neighbouring underscored cells of a row share one unbroken bar."""
-    parts: tuple["Cell", ...] = ()
+    parts: Final[tuple["Cell", ...]] = ()
     """Where the cell holds several numbers: each alone, for a spreadsheet."""
-    role: Literal["", "heading", "base"] = ""
+    role: Final[Literal["", "heading", "base"]] = ""
     """A heading has cells of its own, and runs across the empty ones that follow it."""
-    indent: int = 0
+    indent: Final[int] = 0
 
     def with_text(self, spans: Text) -> "Cell":
-        """As `dataclasses.replace` would give it, in a third of the time."""
+        """As `dataclasses.replace` would give it, in a fraction of the time."""
         return Cell(
             spans, self.value, self.mark, self.underscored, self.parts, self.role, self.indent
         )
