@@ -19,7 +19,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -140,11 +140,15 @@ class Wording:
             parts.append(self.runs(message("grammar.more", count=len(values) - len(shown))))
         between = last = "; " if form.endswith(";") else " "
         if not form.endswith((";", " ")):
-            between, last = self.text(message("grammar.comma")), self.text(message("grammar.and"))
+            between, last = self._comma_and
         runs: list[TextRun] = []
         for i, part in enumerate(parts):
             runs += [(last if i == len(parts) - 1 else between, False), *part] if i else part
         return runs
+
+    @cached_property
+    def _comma_and(self) -> tuple[str, str]:
+        return self.text(message("grammar.comma")), self.text(message("grammar.and"))
 
     def _range(self, values: tuple[float, ...], form: str) -> list[TextRun]:
         ordered = sorted(value for value in values if not math.isnan(value)) or [math.nan]

@@ -103,7 +103,8 @@ class Coded:
         return np.array([not is_blank(cell) for cell in self.values], dtype=np.bool_)[self.codes]
 
     def cells(self) -> list[RawCell]:
-        return list(map(self.values.__getitem__, self.codes.tolist()))
+        cells: list[RawCell] = np.fromiter(self.values, object)[self.codes].tolist()
+        return cells
 
 
 @dataclass(frozen=True)

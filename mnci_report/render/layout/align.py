@@ -17,6 +17,7 @@ from mnci_report.render.layout.measure import REMEMBERED
 _SAME_WIDTH = str.maketrans("123456789+<>≤≥ ", "000000000−−−−−\u00a0")
 _WORD = re.compile(r"[^\W\d_]{4}")
 _WHOLE_PART = re.compile(r"[^\d.,]*(?:\d+(?:[^\w]\d{3}(?!\d))*)?")
+_NEW_LINE = Span(" ", new_line=True)
 
 
 _Shape = tuple[tuple[str, str], ...]
@@ -55,7 +56,7 @@ def stacked(table: Table) -> Table | None:
     def restacked(place: int, cell: Cell) -> Cell:
         if place not in places or not (halves := _two_lines(cell.text)):
             return cell
-        spans = (*marked(halves[0], cell.mark), Span(" ", new_line=True), *halves[1])
+        spans = (*marked(halves[0], cell.mark), _NEW_LINE, *halves[1])
         return Cell(spans, parts=cell.parts)
 
     sections = (
@@ -75,7 +76,12 @@ def _two_lines(spans: Text) -> tuple[Text, Text] | None:
         return None
     if not spans[1].text.startswith(" "):
         return None
-    return spans[:1], (spans[1]._replace(text=spans[1].text[1:]), *spans[2:])
+    return spans[:1], (_less_first_character(spans[1]), *spans[2:])
+
+
+@lru_cache(maxsize=64)
+def _less_first_character(span: Span) -> Span:
+    return span._replace(text=span.text[1:])
 
 
 def lines(spans: Text) -> list[Text]:

@@ -126,11 +126,11 @@ def _in_italics(spans: Text) -> Text:
 
 def printable(document: Document) -> Document:
     """The document with line breaks as spaces, and control characters spelled out."""
-    # Looking is far quicker than copying, and few tables need the copy.
+    # Looking is far quicker than copying, and few blocks need the copy.
     blocks = tuple(
-        block
-        if isinstance(block, Table) and not _UNPRINTABLE.search("".join(typeset_strings(block)))
-        else printable_copy(block)
+        printable_copy(block)
+        if isinstance(block, Figure) or _UNPRINTABLE.search("".join(typeset_strings(block)))
+        else block
         for block in document.blocks
     )
     title, subtitle = map(_printable_string, (document.title, document.subtitle))
