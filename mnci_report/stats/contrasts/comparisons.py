@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -109,7 +110,8 @@ def comparisons(
 
 def _members(numbers: Integers) -> list[Integers]:
     """The rows of each family."""
-    return np.split(np.argsort(numbers, kind="stable"), np.cumsum(np.bincount(numbers))[:-1])
+    rows, ends = numbers.argsort(kind="stable"), np.bincount(numbers).cumsum().tolist()
+    return [rows[start:end] for start, end in pairwise([0, *ends])]
 
 
 def _critical_values(family: Family, procedure: Procedure, shares: Floats | None) -> float | Floats:

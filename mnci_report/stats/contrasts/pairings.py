@@ -136,11 +136,12 @@ def overlap(data: Tally | Ticks, pairs: ColumnPairs) -> bool:
 
 def pair_rank(pairs: ColumnPairs, occupied: Flags) -> int:
     """Count the linearly independent differences among the pairs whose columns hold anybody."""
-    component = np.arange(len(occupied))
+    component, rank = np.arange(len(occupied)), 0
     for a, b in pairs:
-        if occupied[a] and occupied[b]:
+        if occupied[a] and occupied[b] and component[a] != component[b]:
             component[component == component[a]] = component[b]
-    return len(component) - len(np.unique(component))
+            rank += 1
+    return rank
 
 
 def _reference_names(reference: object, groups: Sequence[str]) -> list[str]:
