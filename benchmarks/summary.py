@@ -1,5 +1,6 @@
 """The summary table of a whole survey, beside the `tableone` package."""
 
+import compileall
 import importlib.util
 import tempfile
 from pathlib import Path
@@ -8,6 +9,7 @@ import lxml.html
 import numpy as np
 import pandas as pd
 
+import mnci_report
 from benchmarks.measure import duration, print_header, print_row, processes, python
 from benchmarks.survey import ANSWERS, GROUPS, QUESTIONS, RESPONDENTS, RUNS, build, survey
 
@@ -54,6 +56,8 @@ def theirs(cells):
 
 
 def main():
+    # An installed package has its bytecode, as tableone has.
+    compileall.compile_dir(Path(mnci_report.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as name:
         source, page, other, cells = (
             Path(name) / file for file in ("survey.csv", "ours.html", "theirs.html", "theirs.csv")
