@@ -12,6 +12,7 @@ from mnci_report.model.observed import Floats, Integers
 from mnci_report.stats import special
 from mnci_report.stats.kernel import binomial, critical, sison_glaz
 from mnci_report.stats.kernel.proportional import blaker_proportional
+from mnci_report.stats.kernel.repeats import distinct_columns
 from mnci_report.stats.options import Alternative, checked_alternative, checked_level, sidedness
 
 Limits = tuple[Floats, Floats]
@@ -27,10 +28,16 @@ SMALL_COUNT = 5
 def score(x: Floats, n: Any, z: Any) -> Limits:
     """The roots of (p − π)² = z²π(1 − π)/n: Goodman's equation (2)."""
     a = z * z
-    centre = x + a / 2
-    reach = np.sqrt(x * (n - x) * (a / n) + a * a / 4)
-    total = n + a
-    return (centre - reach) / total, (centre + reach) / total
+    # In place, since for a large table fresh memory costs as much as the arithmetic.
+    reach = x * (n - x) * (a / n)
+    reach += a * a / 4
+    reach **= 0.5
+    centre, total = x + a / 2, n + a
+    lower, upper = centre - reach, reach
+    upper += centre
+    lower /= total
+    upper /= total
+    return lower, upper
 
 
 def _wald(x: Floats, n: Any, z: Any) -> Limits:
@@ -68,9 +75,9 @@ def _exact(limits: Callable[..., Limits]) -> Formula:
     def formula(x: Floats, n: Any, z: Any, *size: int) -> Limits:
         cells = np.array(np.broadcast_arrays(x, n, special.ndtr(-z)))
         known = ~np.isnan(cells).any(axis=0)
-        distinct, where = np.unique(cells[:, known], axis=1, return_inverse=True)
+        distinct, where = distinct_columns(cells[:, known])
         both = np.full((2, *known.shape), np.nan)
-        both[:, known] = np.array(limits(*distinct, *size))[:, where.ravel()]
+        both[:, known] = np.array(limits(*distinct, *size))[:, where]
         return both[0], both[1]
 
     return formula
