@@ -111,6 +111,8 @@ def every_kind():
         "weighted pairs": mnci.compare_groups(weighted()),
         "weighted newcombe": mnci.compare_groups(weighted(), method="newcombe"),
         "weighted ratios": mnci.ratios(weighted().of_groups([1])),
+        "weighted conditional": mnci.ratios(LIGHT.of_groups([1]), method="conditional"),
+        "weighted max-t": mnci.compare_groups(weighted().of_groups([0, 1]), adjust="max-t"),
         "capped": mnci.proportions(LIGHT),
         "uncapped": mnci.proportions(LIGHT, cap=False),
         "uncapped newcombe": mnci.compare_groups(LIGHT, method="newcombe", cap=False),

@@ -102,7 +102,7 @@ def test_each_number_of_each_kind_is_checked():
             continue
         for field in fields(result):
             value = getattr(result, field.name)
-            simulated = field.name == "critical_value" and name == "max-t"
+            simulated = field.name == "critical_value" and name.endswith("max-t")
             if field.name in EXACT_FIELDS and np.isfinite(value).any() and not simulated:
                 wrong[f"{name}: {field.name}"] = replace(result, **{field.name: nudged(value)})
     record = check_by_name(wrong)
@@ -111,10 +111,14 @@ def test_each_number_of_each_kind_is_checked():
 
 
 def test_simulated_numbers_and_whole_numbers_are_checked():
+    need("mvtnorm")
+    need("survey")
     kinds = every_kind()
     ranked, level, strongest = kinds["ranking"], kinds["joint level"], kinds["strongest"]
     wrong = {
         "max-t": with_critical_value(kinds["max-t"], 1.02),
+        "weighted max-t": with_critical_value(kinds["weighted max-t"], 0.97),
+        "weighted Scheffé's df": replace(kinds["weighted pairs"], df=(6,)),
         "bootstrap": with_critical_value(kinds["items"], 1.08),
         "bootstrap limits": replace(kinds["items"], lower=kinds["items"].lower - 1e-6),
         "joint level": replace(level, estimate=level.estimate + 0.05),
@@ -138,6 +142,7 @@ def test_simulated_numbers_and_whole_numbers_are_checked():
     # The limits follow from the wrong multiplier, so only R's own point can object.
     assert verdicts(record, "max-t", "stats::prop.test") == {"agrees"}
     assert verdicts(record, "max-t", "simulation") == {"differs"}
+    assert verdicts(record, "weighted max-t", "mvtnorm") == {"differs"}
     assert verdicts(record, "bootstrap", "simulation") == {"differs"}
 
 

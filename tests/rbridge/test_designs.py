@@ -39,7 +39,7 @@ def usual_results(people, design):
         *map(mnci.proportions, (tally, paired)),
         *map(mnci.compare_groups, (tally, paired)),
         mnci.compare_groups(tally, against="total"),
-        *map(mnci.homogeneity, (parts_to_test(tally)[0], paired)),
+        *map(mnci.homogeneity, (next(iter(parts_to_test(tally).values())), paired)),
         item_proportions(ticks),
         mnci.compare_items(ticks, method="sidak"),
     ]

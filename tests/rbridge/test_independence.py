@@ -38,26 +38,29 @@ def without_covariance(self, c):
 
 
 @pytest.mark.parametrize(
-    ("old", "new"),
+    "changes",
     [
-        (
-            "  if (!is_logarithmic(kind)) return(list(value = p,",
-            "  if (missing(moments)) covariance <- diag(diag(covariance))\n"
-            "  if (!is_logarithmic(kind)) return(list(value = p,",
-        ),
-        (
-            "    variance <- rowSums(coefficients %*% cells$covariance * coefficients)",
-            "    variance <- drop(coefficients^2 %*% diag(cells$covariance))",
-        ),
+        {
+            "covariance = tcrossprod(scaled) /": "covariance = diag(rowSums(scaled^2)) /",
+            "covariance = covariance * multinomial_factor(records), df = df)": (
+                "covariance = diag(diag(covariance)), df = df)"
+            ),
+        },
+        {
+            "    variance <- rowSums(coefficients %*% cells$covariance * coefficients)": (
+                "    variance <- drop(coefficients^2 %*% diag(cells$covariance))"
+            )
+        },
     ],
     ids=["in the covariance", "in its use"],
 )
-def test_no_covariance_between_categories(monkeypatch, tmp_path, old, new):
+def test_no_covariance_between_categories(monkeypatch, tmp_path, changes):
     need("multcomp")
     need("survey")
     right = mnci.differences(COUNTS)
     monkeypatch.setattr(Independent, "errors", without_covariance)
-    mutate_r(monkeypatch, tmp_path, old, new)
+    for old, new in changes.items():
+        mutate_r(monkeypatch, tmp_path, old, new)
     wrong = {
         "differences": mnci.differences(COUNTS),
         "functions": mnci.linear_functions(COUNTS, {"mean": [1, 2, 3, 4]}),
@@ -86,8 +89,8 @@ def test_a_wrong_family_of_contrasts(monkeypatch, tmp_path):
     mutate_r(
         monkeypatch,
         tmp_path,
-        "size = tabulate(plan$family[counted_rows(plan)], length(plan$tables))",
-        "size = nrow(as.matrix(plan$tables[[1]]))",
+        "size = tabulate(plan$family[plan$counted], length(plan$spans))",
+        "size = nrow(as.matrix(plan$spans[[1]][[1]]))",
     )
     # The categories are counted in place of the comparisons.
     wrong = {

@@ -1,28 +1,22 @@
-"""Checks under a survey design, and of tables with a Total, a banner, nets or paired answers."""
+"""Checks from records: with weights or a design, or a Total, a banner, nets or paired answers."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from mnci_report.model.observed import Tally, Ticks
-from mnci_report.rbridge.checks import contrasts, proportions
+from mnci_report.rbridge.checks import comparisons, proportions
 from mnci_report.rbridge.checks.records import records_data
 from mnci_report.rbridge.checks.references import (
     Check,
     Part,
     Reference,
     formula,
-    matrix,
-    numbers,
     our_values,
     simulation,
-    titled,
 )
 from mnci_report.rbridge.process.wire import Value
-from mnci_report.stats.kernel.adjustments import MAX_T_DRAWS
-from mnci_report.stats.kernel.item_methods import ITEM_METHODS
-from mnci_report.stats.kernel.methods import METHODS
 from mnci_report.stats.results import (
     Contrasts,
     Homogeneity,
@@ -31,178 +25,122 @@ from mnci_report.stats.results import (
     Proportions,
     Result,
 )
+from mnci_report.stats.variance.estimates import SizeRule
+
+_MAX_T_BY_MVTNORM = Reference(
+    "table_max_t_by_mvtnorm", "mvtnorm::pmvnorm", (Part.CRITICAL_VALUE,), ("survey::svymean",)
+)
 
 
 def checks(result: Result) -> Iterable[Check] | None:
-    """Return None for a result of independent groups with no design, which has its own checks."""
+    """Return None for a result of whole counts in independent groups, which has its own checks."""
     match result:
-        case Proportions() | ItemProportions() if result.basis.data.joint:
+        case Proportions() | ItemProportions() if _needs_records(result.basis.data):
             return _limits(result)
-        case Contrasts() if result.tally.joint:
-            return _contrasts(result)
-        case ItemIntervals() if result.ticks.joint or result.limits != "wald":
-            return _items(result)
-        case Homogeneity() if result.tally.joint:
-            return _test(result)
+        case Contrasts() if _needs_records(result.tally):
+            return _comparisons(result, result.method)
+        case ItemIntervals() if result.limits != "wald":
+            return _comparisons(result, "newcombe")
+        case ItemIntervals() if result.ticks.weighted or result.overlapping:
+            return _comparisons(result, "wald")
+        case Homogeneity() if _needs_records(result.tally):
+            return f_test_checks(result)
     return None
 
 
+def f_test_checks(*tests: Homogeneity) -> Iterator[Check]:
+    """The F test of one table; or those of each pair of a question's groups, as one quantity."""
+    tally, pooled = tests[0].tally, len(tests) > 1
+    # Only with weights alone can R tell for itself that a table has no test.
+    if tally.joint and np.isnan(tests[0].f):
+        return
+    if tally.paired:
+        kind, name = "paired-test", "Marginal homogeneity"
+        references = [formula("marginal_test_by_formula"), _by_survey("marginal_test", tally)]
+    else:
+        kind, name = "rao-scott", "Rao–Scott F"
+        df = _counted_df(tally) if tally.design else (Part.DEGREES_OF_FREEDOM,)
+        by_survey = Reference("rao_scott_by_svychisq", "survey::svychisq", (*df, Part.TEST))
+        references = [formula("rao_scott_by_formula"), by_survey]
+    labels = [", ".join(test.tally.groups) for test in tests]
+    values = {
+        "statistic": [test.f for test in tests],
+        "numerator_df": [test.f_df[0] for test in tests],
+        "denominator_df": [test.f_df[1] for test in tests],
+        "p_value": [test.f_pvalue for test in tests],
+    }
+    yield Check(
+        subject=tally.title,
+        kind=f"quantities.{kind}",
+        quantity=f"{name} (each pair)" if pooled else name,
+        qualifier="" if pooled else labels[0],
+        given={"tables": [records_data(test.tally) for test in tests]},
+        ours=our_values(labels, values),
+        references=references,
+    )
+
+
+def _needs_records(data: Tally | Ticks) -> bool:
+    return data.weighted or data.joint is not None
+
+
 def _limits(result: Proportions | ItemProportions) -> Iterable[Check]:
-    data = result.basis.data
+    data = proportions.data_of(result)
     waves = 2 if data.paired and result.simultaneous else 1
     if isinstance(data, Tally) and not data.weighted and not data.nets:
         # Each column by itself is a multinomial sample, and a wave has its part of α.
         level = 1 - (1 - result.confidence_level) / waves
         alone = replace(result, confidence_level=level, family_size=result.family_size // waves)
         return proportions.checks(alone)
-    method, shape = METHODS[result.method], data.counts.shape
+    shape = data.counts.shape
     cells = {
         "standard_error": result.basis.standard_errors,
         "critical_value": np.reshape(result.critical_value, (shape[0], -1))
         if result.shares is not None
         else result.critical_value,
-        "df": result.design_df,
+        "design_df": result.design_df,
     }
     by_cell = {name: np.broadcast_to(values, shape).ravel("F") for name, values in cells.items()}
-    halved = result.simultaneous and result.family_size < waves * shape[0]
-    options = result.confidence_level, result.alternative
-    records = records_data(data)
-    check = Check(
-        subject=records.title,
-        kind="quantities.proportions",
-        quantity=titled(f"{method.title} limits", *options),
-        qualifier=", ".join(data.groups),
-        given={
-            "records": records,
-            "method": result.method,
-            "simultaneous": result.simultaneous,
-            "mirrored": halved and (result.safe or method.pairs_mirror),
-            "shares": numbers(result.shares),
-            **_options(result),
-        },
-        ours=proportions.values_of(replace(result, critical_value=0.0), **by_cell),
-        references=_references("table_limits", data),
-    )
-    return [check]
-
-
-def _contrasts(result: Contrasts) -> Iterator[Check]:
-    usual, *others = contrasts.checks(result)
     given: dict[str, Value] = {
-        "kind": result.kind,
-        "family": result.family,
-        "method": result.method,
-        "adjust": result.adjust,
-        "dimensions": numbers(result.df),
-        "mirrored": bool(usual.given["mirrored"]),
-        "coefficients": usual.given["coefficients"],
-        "shares": numbers(result.shares),
+        "records": records_data(data),
+        "simultaneous": result.simultaneous,
+        "mirrored": proportions.is_mirrored(result, waves),
+        **_size_options(result.size_rule),
     }
-    usual = replace(usual, kind="quantities.changes") if result.tally.paired else usual
-    yield from _comparisons(
-        result, result.tally, usual, given, others[0].quantity if others else ""
+    by_survey = _by_survey("table_limits", data)
+    if not data.design and waves == 1:
+        by_survey = by_survey.counted_by(proportions.counters_of(result))
+    references = [formula("table_limits_by_formula"), by_survey]
+    return [proportions.limits_check(result, given, references, **by_cell)]
+
+
+def _comparisons(result: comparisons.Compared, method: str) -> Iterator[Check]:
+    data = comparisons.data_of(result)
+    records: dict[str, Value] = {"records": records_data(data)}
+    by_survey = _by_survey("table_comparisons", data)
+    of_max_t = [simulation("table_max_t_by_simulation")]
+    # Under a design the multiplier is a point of t or F, which only our own formulas find.
+    if not data.design:
+        by_survey = by_survey.counted_by(comparisons.counters_of(result))
+        of_max_t.append(_MAX_T_BY_MVTNORM)
+    yield comparisons.limits_check(
+        result,
+        {**records, "method": method, **_size_options(result.size_rule)},
+        [formula("table_comparisons_by_formula"), by_survey],
+        design_df=result.design_df,
     )
+    yield from comparisons.max_t_checks(result, records, of_max_t)
 
 
-def _items(result: ItemIntervals) -> Iterator[Check]:
-    ticks, title = result.ticks, ITEM_METHODS[result.method].title
-    options = result.confidence_level, result.alternative, contrasts.against(result.reference)
-    given: dict[str, Value] = {
-        "kind": "pairs" if result.pairs else "items",
-        "family": result.family,
-        "method": "wald" if result.limits == "wald" else "newcombe",
-        "adjust": result.method,
-        "dimensions": ticks.counts.size,
-        "mirrored": False,
-    }
-    usual = Check(
-        subject=ticks.name,
-        kind="quantities.items",
-        quantity=titled(f"{title} limits", *options),
-        qualifier=", ".join(ticks.groups),
-        given={},
-        ours={},
-        references=(),
-    )
-    point = titled(f"{title} critical value", *options) if result.seed is not None else ""
-    yield from _comparisons(result, ticks, usual, given, point)
+def _size_options(rule: SizeRule) -> dict[str, Value]:
+    return {"guard": rule.guard, "cap": rule.cap, "kish": rule.kish}
 
 
-def _comparisons(
-    result: Contrasts | ItemIntervals,
-    data: Tally | Ticks,
-    named: Check,
-    options: Mapping[str, Value],
-    simulated_point: str,
-) -> Iterator[Check]:
-    """Check the limits, and also their multiplier if it was simulated and so has a name."""
-    given = {"records": records_data(data), **options, **_options(result)}
-    if options["kind"] == "pairs":
-        sides = [result.keys[side][:: len(data.counts)] for side in ("first", "second")]
-        pairs = [[data.groups.index(group) + 1 for group in side] for side in sides]
-        given["pairs"] = matrix(np.transpose(pairs), [""] * len(pairs[0]), ("first", "second"))
-    points = np.broadcast_to(result.critical_value, result.estimate.shape)
-    yield replace(
-        named,
-        given=given | {"simulated": numbers(points) if simulated_point else None},
-        ours=contrasts.values_of(result, df=result.design_df),
-        references=_references("table_comparisons", data),
-    )
-    if simulated_point:
-        n_families = len(result.df) if isinstance(result, Contrasts) else 1
-        known = np.where(np.isnan(result.estimate), np.nan, points).reshape(n_families, -1)
-        families = [f"family {number + 1}" for number in range(n_families)]
-        yield replace(
-            named,
-            kind="quantities.max-t",
-            quantity=simulated_point,
-            given=given | {"draws": MAX_T_DRAWS},
-            ours=our_values(families, {"critical_value": np.fmax.reduce(known, axis=1)}),
-            references=[simulation("table_max_t_by_simulation")],
-        )
-
-
-def _test(test: Homogeneity) -> Iterator[Check]:
-    if np.isnan(test.f):
-        return
-    tally, (numerator, denominator) = test.tally, test.f_df
-    if tally.paired:
-        kind, name = "paired-test", "Marginal homogeneity"
-        references = _references("marginal_test", tally)
-    else:
-        kind, name = "rao-scott", "Rao–Scott F"
-        parts = (Part.TEST, *_counted_df(tally))
-        by_survey = Reference("design_rao_scott_by_svychisq", "survey::svychisq", parts)
-        references = [formula("design_rao_scott_by_formula"), by_survey]
-    values = {"numerator_df": numerator, "denominator_df": denominator, "p_value": test.f_pvalue}
-    yield Check(
-        subject=tally.title,
-        kind=f"quantities.{kind}",
-        quantity=name,
-        qualifier=", ".join(tally.groups),
-        given={"records": records_data(tally)},
-        ours=our_values([""], {"statistic": [test.f], **values}),
-        references=references,
-    )
-
-
-def _options(result: Proportions | ItemProportions | Contrasts | ItemIntervals) -> dict[str, Value]:
-    rule = result.size_rule
-    return {
-        "level": result.confidence_level,
-        "alternative": result.alternative,
-        "guard": rule.guard,
-        "cap": rule.cap,
-        "kish": rule.kish,
-    }
-
-
-def _references(quantity: str, data: Tally | Ticks) -> list[Reference]:
+def _by_survey(quantity: str, data: Tally | Ticks) -> Reference:
     parts = (Part.ESTIMATES, Part.STANDARD_ERRORS, *_counted_df(data))
     replicated = data.design and data.design.replication
     also = ("survey::svrVar" if replicated else "survey::svyrecvar",)
-    by_survey = Reference(f"{quantity}_by_survey", "survey::svymean", parts, also)
-    return [formula(f"{quantity}_by_formula"), by_survey]
+    return Reference(f"{quantity}_by_survey", "survey::svymean", parts, also)
 
 
 def _counted_df(data: Tally | Ticks) -> tuple[Part, ...]:

@@ -1,4 +1,4 @@
-"""Checks of the tests of homogeneity, and of the strongest contrast."""
+"""Checks of the unweighted tests of homogeneity, and of the strongest contrast."""
 
 import math
 from collections.abc import Iterator
@@ -21,10 +21,6 @@ from mnci_report.stats.results import Homogeneity, StrongestContrast
 _TEST = (Part.DEGREES_OF_FREEDOM, Part.TEST)
 _MOMENTS = (Part.ESTIMATES, Part.STANDARD_ERRORS)
 _REFERENCES = {
-    "rao-scott": (
-        formula("rao_scott_by_formula"),
-        Reference("rao_scott_by_svychisq", "survey::svychisq", _TEST),
-    ),
     "x2": (Reference("x2_by_chisq_test", "stats::chisq.test", _TEST),),
     "y2": (Reference("y2_by_lm", "stats::lm.wfit", _TEST),),
     "monte-carlo": (Reference("simulated_x2_by_chisq_test", "stats::chisq.test", (Part.TEST,)),),
@@ -84,10 +80,6 @@ def strongest_checks(result: StrongestContrast) -> Iterator[Check]:
 
 def _statistics(test: Homogeneity) -> Iterator[tuple[str, str, dict[str, float]]]:
     """The kind, name and numbers of each test that a result holds."""
-    if test.tally.weighted:
-        df = {"numerator_df": test.f_df[0], "denominator_df": test.f_df[1]}
-        yield "rao-scott", "Rao–Scott F", {"statistic": test.f, **df, "p_value": test.f_pvalue}
-        return
     df = {"df": test.df or math.nan}
     yield "x2", "X²", {"statistic": test.x2, **df, "p_value": test.x2_pvalue}
     if not math.isnan(test.y2) or _has_y2(test.tally):

@@ -1,12 +1,13 @@
-"""Checks of yes/no items, and of their joint level."""
+"""Checks of unweighted yes/no items, and of their joint level."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from mnci_report.model.columns import ColumnPairs
 from mnci_report.model.observed import Ticks
-from mnci_report.rbridge.checks.contrasts import against, values_of
+from mnci_report.rbridge.checks.comparisons import against, limits_check, pairing_data, point_title
 from mnci_report.rbridge.checks.references import (
     Check,
     Data,
@@ -18,6 +19,7 @@ from mnci_report.rbridge.checks.references import (
     our_values,
     simulation,
     titled,
+    unlabelled_rows,
 )
 from mnci_report.rbridge.process.wire import Value
 from mnci_report.stats.kernel.item_methods import ITEM_METHODS
@@ -31,37 +33,33 @@ _BOOT = "boot::boot", (Part.RESAMPLES,)
 
 
 def checks(result: ItemIntervals) -> Iterator[Check]:
+    """Check Wald limits for pairs of columns that have nobody in common, or for one group."""
     method = ITEM_METHODS[result.method]
     given: dict[str, Value] = {
         "ticks": item_data(result.ticks),
-        "method": method.name,
+        "adjust": "bootstrap" if method.resampled else result.adjust,
         "added": method.added,
         "widened": method.widened,
-        "level": result.confidence_level,
-        "alternative": result.alternative,
-        "reference": result.reference,
     }
-    options = result.confidence_level, result.alternative, against(result.reference)
-    limits = Check(
-        subject=result.ticks.name,
-        kind="quantities.items",
-        quantity=titled(f"{method.title} limits", *options),
-        qualifier=", ".join(result.ticks.groups),
-        given=given | {"simulated": float(result.critical_value) if method.resampled else None},
-        ours=values_of(
-            result,
-            bonferroni=result.bonferroni_critical_value,
-            sidak=result.sidak_critical_value,
-        ),
-        references=[_PROP_TEST],
-    )
+    baselines = {
+        "bonferroni": result.bonferroni_critical_value,
+        "sidak": result.sidak_critical_value,
+    }
+    limits = limits_check(result, given, [_PROP_TEST], **baselines)
     yield limits
     if method.resampled:
         yield replace(
             limits,
             kind="quantities.bootstrap",
-            quantity=titled(f"{method.title} critical value", *options),
-            given=given | {"ticks": _pattern_data(result.ticks), "draws": result.n_resamples},
+            quantity=point_title(result),
+            given={
+                "answers": _answers(result.ticks, result.pairs),
+                "pairing": pairing_data(result),
+                "added": method.added,
+                "level": result.confidence_level,
+                "alternative": result.alternative,
+                "draws": result.n_resamples,
+            },
             ours=our_values([""], {"critical_value": [result.critical_value]}),
             references=[
                 simulation("bootstrap_by_simulation"),
@@ -71,10 +69,11 @@ def checks(result: ItemIntervals) -> Iterator[Check]:
 
 
 def joint_level_checks(result: JointLevel) -> Iterator[Check]:
-    # Only comparisons with a reference share their second group, or there is just one of them.
+    # The result keeps its pairs, and not the references from which they came.
     seconds = {second for _, second in result.pairs}
-    reference = result.ticks.groups[seconds.pop()] if len(seconds) == 1 else None
-    versus = against(reference if len(result.pairs) > 1 else None)
+    shared = len(result.pairs) > 1 and len(seconds) == 1
+    versus = against(result.ticks.groups[seconds.pop()]) if shared else ""
+    pairs = unlabelled_rows(np.add(result.pairs, 1), ("first", "second")) if result.pairs else None
     options = result.confidence_level, "two-sided", versus
     level = Check(
         subject=result.ticks.name,
@@ -82,9 +81,9 @@ def joint_level_checks(result: JointLevel) -> Iterator[Check]:
         quantity=titled("Joint level", *options),
         qualifier=", ".join(result.ticks.groups),
         given={
-            "ticks": _pattern_data(result.ticks),
+            "answers": _answers(result.ticks, result.pairs),
+            "pairs": pairs,
             "level": result.confidence_level,
-            "reference": reference,
             "draws": result.n_resamples,
         },
         ours=our_values([""], {"joint_level": [result.estimate]}),
@@ -118,13 +117,19 @@ def holm_checks(result: ItemTests) -> Iterator[Check]:
     )
 
 
-def _pattern_data(ticks: Ticks) -> Data:
-    samples: list[Value] = []
-    rows, columns = ticks.responses, ticks.items
-    if ticks.asked:
-        rows = tuple(map(np.hstack, zip(ticks.responses, ticks.asked, strict=True)))
-        columns += tuple(f"asked {item}" for item in ticks.items)
-    for distinct in map(Patterns.of, rows):
-        patterns = matrix(distinct.rows, [""] * len(distinct.rows), columns)
-        samples.append({"people": numbers(distinct.people), "patterns": patterns})
-    return Data(ticks.name, items=list(ticks.items), groups=list(ticks.groups), samples=samples)
+def _answers(ticks: Ticks, pairs: ColumnPairs) -> Data:
+    """How many people have each pattern of answers, of items asked and of columns compared."""
+    records, k, n_columns = ticks.as_joint(), len(ticks.items), len(ticks.groups)
+    compared = np.isin(np.arange(n_columns), pairs or [0])
+    parts = [records.members & compared, records.yes[0]]
+    if records.asked is not None:
+        parts.append(records.asked)
+    distinct = Patterns.of(np.repeat(np.hstack(parts), records.counts, axis=0))
+    members, yes, asked = np.hsplit(distinct.rows, [n_columns, n_columns + k])
+    return Data(
+        ticks.name,
+        people=numbers(distinct.people),
+        members=unlabelled_rows(members, ticks.groups),
+        yes=unlabelled_rows(yes, ticks.items),
+        asked=None if records.asked is None else unlabelled_rows(asked, ticks.items),
+    )

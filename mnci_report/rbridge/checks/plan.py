@@ -7,6 +7,7 @@ from typing import Any
 
 from mnci_report.base.errors import InputError
 from mnci_report.rbridge.checks import (
+    comparisons,
     contrast_coverage,
     contrasts,
     counts,
@@ -18,6 +19,7 @@ from mnci_report.rbridge.checks import (
 )
 from mnci_report.rbridge.checks.references import Check
 from mnci_report.stats import results as kinds
+from mnci_report.stats.kernel.effects import DIFFERENCE
 from mnci_report.stats.results import Homogeneity, Result
 from mnci_report.stats.results.ranks import Ranks
 from mnci_report.stats.results.summaries import ContrastCoverage
@@ -59,24 +61,32 @@ def checks_of(results: Results, file: counts.FileCounts | None = None) -> list[C
 def _each_check(results: Sequence[Result]) -> Iterator[Check]:
     pooled = {id(test): tests for tests in _tests_of_pairs(results) for test in tests}
     for result in results:
-        if tests := pooled.get(id(result)):
-            yield from homogeneity.checks(*tests) if result is tests[0] else ()
-        else:
-            # Designs and overlapping columns have references of their own, whatever the result.
-            own = designs.checks(result)
-            yield from BY_RESULT[type(result)](result) if own is None else own
+        tests = pooled.get(id(result))
+        if not tests:
+            yield from _checks_of_one(result)
+        elif result is tests[0]:
+            pooled_checks = designs.f_test_checks if tests[0].tally.weighted else homogeneity.checks
+            yield from pooled_checks(*tests)
+
+
+def _checks_of_one(result: Result) -> Iterable[Check]:
+    if isinstance(result, comparisons.Compared) and result.pairs and result.effect != DIFFERENCE:
+        return [comparisons.without_reference(result)]
+    # Weights, designs and overlapping columns have references of their own, whatever the result.
+    from_records = designs.checks(result)
+    return BY_RESULT[type(result)](result) if from_records is None else from_records
 
 
 def _tests_of_pairs(results: Sequence[Result]) -> list[list[Homogeneity]]:
     """For each question that has them, its tests of different pairs of groups."""
-    by_question: dict[str, dict[tuple[str, ...], Homogeneity]] = {}
+    by_question: dict[tuple[str, bool], dict[tuple[str, ...], Homogeneity]] = {}
     for result in results:
         if (
             isinstance(result, Homogeneity)
             and len(result.tally.groups) == 2
             and not result.tally.joint
         ):
-            tests = by_question.setdefault(result.tally.title, {})
+            tests = by_question.setdefault((result.tally.title, result.tally.weighted), {})
             tests.setdefault(tuple(result.tally.groups), result)
     return [list(tests.values()) for tests in by_question.values() if len(tests) > 1]
 

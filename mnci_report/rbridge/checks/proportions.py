@@ -1,6 +1,6 @@
 """Checks of proportions, and of what is built on them: ranking, coverage and sample size."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -37,8 +37,6 @@ _WALD = Reference("wald_by_prop_test", "stats::prop.test", _ALL)
 _DESCTOOLS = Reference("limits_by_multinom_ci", "DescTools::MultinomCI", _ALL)
 _SISON_GLAZ = Reference("limits_by_multinomial_ci", "MultinomialCI::multinomialCI", _ALL[1:])
 _PEERS = (_DESCTOOLS, _SISON_GLAZ)
-_SURVEY = Reference("limits_by_survey", "survey::svymean", (Part.ESTIMATES, Part.STANDARD_ERRORS))
-
 _EXACT = Reference("exact_by_binom_test", "stats::binom.test", _ALL, _FAMILY)
 
 # A method that is not listed is checked by its retyped formula alone.
@@ -60,49 +58,64 @@ BY_METHOD = {
 
 
 def checks(result: Proportions | ItemProportions) -> Iterator[Check]:
-    observed, method = _observed(result), METHODS[result.method]
-    data = (
-        tally_data(observed, result.size_rule)
-        if isinstance(observed, Tally)
-        else item_data(observed)
-    )
-    halved = result.simultaneous and result.family_size < len(observed.counts)
-    mirrored = halved and (result.safe or method.pairs_mirror)
-    references: Sequence[Reference] = BY_METHOD.get(
-        method.for_side(result.alternative).name, [FORMULA]
-    )
-    if observed.weighted:
-        counters = _DF if method.multiplier == "scheffe" else _FAMILY * method.splits_alpha
-        parts = _SURVEY.computes + (Part.CRITICAL_VALUE,) * bool(counters)
-        references = FORMULA, replace(_SURVEY, computes=parts, also=counters)
-    if mirrored or result.shares is not None or isinstance(observed, Ticks):
+    data, mirrored = data_of(result), is_mirrored(result)
+    method = METHODS[result.method].for_side(result.alternative)
+    references: Sequence[Reference] = BY_METHOD.get(method.name, [FORMULA])
+    if mirrored or result.shares is not None or isinstance(data, Ticks):
         references = [reference for reference in references if reference not in _PEERS]
     if result.shares is not None:
         references = [reference.given_critical_value() for reference in references]
-    yield Check(
-        subject=data.title,
-        kind="quantities.proportions",
-        quantity=_named(result, "limits"),
-        qualifier=", ".join(observed.groups),
-        given={"tally": data, "mirrored": mirrored or None, **_options(result)},
-        ours=values_of(result),
-        references=references,
-    )
-
-
-def values_of(result: Proportions | ItemProportions, **more: Any) -> dict[str, Value]:
-    """Our numbers, group by group."""
-    observed = _observed(result)
-    k, n_groups = observed.counts.shape
-    labels = list(observed.categories if isinstance(observed, Tally) else observed.items)
-    if n_groups > 1:
-        labels = [f"{group}: {category}" for group in observed.groups for category in labels]
-    columns = dict(zip(_LIMITS, (cells.ravel("F") for cells in result.by_group()), strict=True))
+    k, n_groups = data.counts.shape
     critical = result.critical_value
     if np.ndim(critical):
         # One for each group (Sison-Glaz), or for each category (unequal shares).
         critical = np.repeat(critical, k) if result.shares is None else np.tile(critical, n_groups)
-    return our_values(labels, {**columns, "critical_value": critical, **more})
+    counts = tally_data(data) if isinstance(data, Tally) else item_data(data)
+    given: dict[str, Value] = {"tally": counts, "mirrored": mirrored or None}
+    yield limits_check(result, given, references, critical_value=critical)
+
+
+def limits_check(
+    result: Proportions | ItemProportions,
+    given: Mapping[str, Value],
+    references: Sequence[Reference],
+    **more: Any,
+) -> Check:
+    """Check the limits and any `more` numbers, group by group. `given` has the data."""
+    data = data_of(result)
+    labels = list(data.row_labels)
+    if len(data.groups) > 1:
+        labels = [f"{group}: {category}" for group in data.groups for category in labels]
+    columns = dict(zip(_LIMITS, (cells.ravel("F") for cells in result.by_group()), strict=True))
+    return Check(
+        subject=data.title,
+        kind="quantities.proportions",
+        quantity=_named(result, "limits"),
+        qualifier=", ".join(data.groups),
+        given={**given, **_options(result)},
+        ours=our_values(labels, columns | more, withheld=result.suppressed.ravel("F")),
+        references=references,
+    )
+
+
+def data_of(result: Proportions | ItemProportions) -> Tally | Ticks:
+    return result.tally if isinstance(result, Proportions) else result.ticks
+
+
+def is_mirrored(result: Proportions | ItemProportions, waves: int = 1) -> bool:
+    """Whether it counts the intervals of two categories as one statement, as it may."""
+    halved = result.simultaneous and result.family_size < waves * len(result.estimate)
+    return halved and (result.safe or METHODS[result.method].pairs_mirror)
+
+
+def counters_of(result: Proportions | ItemProportions) -> tuple[str, ...]:
+    """The functions of the stats package that count the family, where that sets the multiplier."""
+    method = METHODS[result.method]
+    if result.shares is not None:
+        return ()
+    if method.multiplier == "scheffe":
+        return _DF
+    return _FAMILY if method.splits_alpha else ()
 
 
 def ranking_checks(result: Ranking) -> Iterator[Check]:
@@ -168,10 +181,6 @@ def sample_size_checks(result: SampleSize) -> Iterator[Check]:
         ours=our_values([""], {"n": [result.n]}),
         references=[formula("sample_size_by_search")],
     )
-
-
-def _observed(result: Proportions | ItemProportions) -> Tally | Ticks:
-    return result.tally if isinstance(result, Proportions) else result.ticks
 
 
 def _options(result: CellIntervals | Coverage) -> dict[str, Value]:

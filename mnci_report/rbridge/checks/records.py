@@ -1,14 +1,12 @@
 """A table's records and its survey design, as r/designs/moments.R takes them."""
 
-from typing import Any
-
 import numpy as np
 
 from mnci_report.model.design import Design
 from mnci_report.model.observed import Tally, Ticks
 from mnci_report.model.response_patterns import ResponsePatterns
-from mnci_report.rbridge.checks.references import Data, matrix, numbers
-from mnci_report.rbridge.process.wire import Matrix, Value
+from mnci_report.rbridge.checks.references import Data, numbers, positions, unlabelled_rows
+from mnci_report.rbridge.process.wire import Value
 
 MOST_ENTRIES = 20_000_000
 """R refuses more records times cells than this, so they are not sent."""
@@ -32,18 +30,18 @@ def records_data(data: Tally | Ticks) -> Data:
         title,
         size=size,
         items=isinstance(data, Ticks),
-        unions=_positions(unions),
-        families=_positions(families),
-        waves=_positions(joint.waves),
-        yes=[_by_record(wave, rows) for wave in joint.yes],
-        asked=None if joint.asked is None else _by_record(joint.asked, rows),
-        members=_by_record(joint.members, data.groups),
+        unions=positions(unions),
+        families=positions(families),
+        waves=positions(joint.waves),
+        yes=[unlabelled_rows(wave, rows) for wave in joint.yes],
+        asked=None if joint.asked is None else unlabelled_rows(joint.asked, rows),
+        members=unlabelled_rows(joint.members, data.groups),
         people=numbers(joint.counts),
         sums=numbers(joint.sums),
         squares=numbers(joint.squares),
         weighted=joint.weighted,
-        respondents=joint.respondents,
-        units=_positions(joint.units),
+        respondents=int(joint.respondents),
+        units=positions(joint.units),
         design=_design(joint.design) if joint.design else None,
         **_replicates(joint),
     )
@@ -60,10 +58,10 @@ def _design(design: Design) -> dict[str, Value]:
         }
     stages: list[Value] = [
         {
-            "strata": _positions(stage.strata),
+            "strata": positions(stage.strata),
             "sampled": numbers(stage.sampled),
             "fractions": numbers(stage.fractions),
-            "parents": _positions(stage.parents),
+            "parents": positions(stage.parents),
             "of_respondents": stage.of_respondents,
         }
         for stage in design.stages
@@ -81,17 +79,9 @@ def _replicates(joint: ResponsePatterns) -> dict[str, Value]:
     for number in range(classes.max() + 1):
         own = np.unique(joint.span_numbers[(classes == number) & (joint.counts > 0)])
         rows = np.vstack([np.zeros(len(names)), *(joint.spans[i] for i in own)])
-        spans.append(_by_record(np.linalg.qr(rows, mode="r"), names))
+        spans.append(unlabelled_rows(np.linalg.qr(rows, mode="r"), names))
     return {
-        "replicates": _by_record(joint.replicates, names),
+        "replicates": unlabelled_rows(joint.replicates, names),
         "spans": spans,
-        "span_numbers": _positions(classes),
+        "span_numbers": positions(classes),
     }
-
-
-def _by_record(cells: Any, columns: Any) -> Matrix:
-    return matrix(cells, [""] * len(cells), columns)
-
-
-def _positions(positions: Any) -> Value:
-    return numbers(np.add(positions, 1))

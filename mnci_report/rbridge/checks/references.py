@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from mnci_report.model.arrays import Flags
 from mnci_report.model.crosscheck import Part as Part
 from mnci_report.model.observed import Tally, Ticks
 from mnci_report.rbridge.process.wire import Matrix, Value, encode
-from mnci_report.stats.variance.estimates import SizeRule
 
 REFERENCE_FILES = sorted((Path(__file__).parents[1] / "r").rglob("*.R"))
 
@@ -32,6 +32,13 @@ class Reference:
     @property
     def package(self) -> str:
         return self.name.rpartition("::")[0] or "base"
+
+    def counted_by(self, counters: tuple[str, ...]) -> "Reference":
+        """The same reference, where these functions count the family that sets its multiplier."""
+        if not counters:
+            return self
+        computes = (*self.computes, Part.CRITICAL_VALUE)
+        return replace(self, computes=computes, also=(*self.also, *counters))
 
     def given_critical_value(self) -> "Reference":
         """The same reference, where it has to take the critical value from us."""
@@ -61,7 +68,10 @@ class Check:
 
     subject: str
     kind: str
-    """The message that names this kind of quantity. A report has a row for each kind."""
+    """The message that names this kind of quantity. A report has a row for each kind.
+
+    Where it is empty, the report prints `quantity`.
+    """
     quantity: str
     qualifier: str = ""
     """Distinguishes it from another check of the same subject and quantity."""
@@ -91,22 +101,35 @@ def numbers(values: Any) -> list[float] | None:
     return None if values is None else list(np.asarray(values, dtype=np.float64).ravel().tolist())
 
 
-def our_values(labels: Sequence[str], columns: Mapping[str, Any]) -> dict[str, Value]:
-    """Vectors become the columns of `rows`; a single number applies to every row."""
+def unlabelled_rows(cells: Any, columns: Sequence[str]) -> Matrix:
+    return matrix(cells, [""] * len(cells), columns)
+
+
+def positions(places: Any) -> list[float] | None:
+    """Count from 1, as R does."""
+    return numbers(np.add(places, 1))
+
+
+def our_values(
+    labels: Sequence[str], columns: Mapping[str, Any], withheld: Flags | None = None
+) -> dict[str, Value]:
+    """Vectors become the columns of `rows`; a single number applies to every row.
+
+    R never prints the values of the rows that are `withheld`.
+    """
     vectors = {name: column for name, column in columns.items() if np.ndim(column)}
-    singles = {name: float(column) for name, column in columns.items() if name not in vectors}
-    return {"rows": matrix(np.transpose(list(vectors.values())), labels, list(vectors)), **singles}
+    rows = matrix(np.transpose(list(vectors.values())), labels, list(vectors))
+    values: dict[str, Value] = {"rows": rows}
+    values |= {name: float(column) for name, column in columns.items() if name not in vectors}
+    if withheld is not None and withheld.any():
+        values["withheld"] = positions(np.flatnonzero(withheld))
+    return values
 
 
-def tally_data(tally: Tally, rule: SizeRule | None = None) -> Data:
-    data = Data(tally.title, counts=matrix(tally.counts, tally.categories, tally.groups))
-    if weights := tally.weights:
-        data["sums"] = matrix(weights.sums, tally.categories, tally.groups)
-        data["squares"] = matrix(weights.squares, tally.categories, tally.groups)
-        data["respondents"] = float(weights.respondents)
-        departures = {"uncapped": not rule.cap, "kish": rule.kish} if rule else {}
-        data |= {name: True for name, holds in departures.items() if holds}
-    return data
+def tally_data(tally: Tally) -> Data:
+    """Whole counts. Anything weighted is sent as records."""
+    assert not tally.weighted
+    return Data(tally.title, counts=matrix(tally.counts, tally.categories, tally.groups))
 
 
 def item_data(ticks: Ticks) -> Data:

@@ -1,22 +1,54 @@
 # Estimates and standard errors of linear functions. Each fit_by_ function returns a function of
 # the coefficients. Only fit_by_formula uses a covariance formula of ours.
 
-cell_values <- function(tally, moments = moments_by_formula(tally)) {
-  replace(as.vector(moments$p), tally$counts == 0, 0)
-}
-
-# The estimates of all cells, or their logarithms, and their covariance by the delta method.
-cell_parameters <- function(tally, kind, moments = moments_by_formula(tally)) {
-  counts <- tally$counts
+# The proportions of all cells, their covariance and their df, from moments_of(a group's counts).
+independent_moments <- function(counts, moments_of) {
   refuse_above(length(counts), 3000, "cells")
-  p <- cell_values(tally, moments)
+  p <- rep(NA_real_, length(counts))
   covariance <- matrix(0, length(p), length(p))
   for (j in which(colSums(counts) > 0)) {
-    covariance[col(counts) == j, col(counts) == j] <- moments$covariance(j)
+    own <- which(col(counts) == j)
+    found <- moments_of(counts[own])
+    p[own] <- found$p
+    covariance[own, own] <- found$covariance
   }
-  if (!is_logarithmic(kind)) return(list(value = p, covariance = covariance))
-  p[p == 0] <- 1
-  list(value = log(p), covariance = covariance / outer(p, p))
+  list(p = p, covariance = covariance, df = rep(Inf, length(p)))
+}
+
+moments_by_formula <- function(tally) {
+  independent_moments(tally$counts, function(x) {
+    residuals <- diag(length(x)) - x / sum(x)
+    scaled <- residuals * rep(sqrt(x), each = length(x))
+    list(p = x / sum(x), covariance = tcrossprod(scaled) / sum(x)^2)
+  })
+}
+
+# A group's proportions are the means of its people's indicators, whose covariance cov.wt finds.
+moments_by_cov_wt <- function(tally) {
+  independent_moments(tally$counts, function(x) {
+    moments <- cov.wt(diag(length(x)), x, method = "ML")
+    list(p = moments$center, covariance = moments$cov / sum(x))
+  })
+}
+
+# A cell that has no value on the scale gets a stand-in. Rows that use it are blanked later.
+with_stand_ins <- function(p, kind) replace(p, is.na(p) | (is_logarithmic(kind) & p == 0), 1)
+
+# The proportions or their logarithms, and their covariance by the delta method.
+on_scale <- function(m, kind) {
+  p <- with_stand_ins(m$p, kind)
+  if (!is_logarithmic(kind)) return(list(value = p, covariance = m$covariance))
+  list(value = log(p), covariance = m$covariance / outer(p, p))
+}
+
+# Fits a few rows at a time, on only the cells that they use, so that a family may be large.
+fitted_rows <- function(fit, plan, m, kind) {
+  rows <- seq_along(plan$labels)
+  for_each(split(rows, rows %/% 100), function(batch) {
+    used <- unique(as.vector(plan$cells[batch, ]))
+    own <- list(p = m$p[used], covariance = m$covariance[used, used, drop = FALSE])
+    fit(own, kind)(coefficients_of(plan, used, batch))
+  })
 }
 
 # A variance that is all rounding error is 0: its root would otherwise look like a real one.
@@ -25,7 +57,8 @@ root_of <- function(variance, coefficients, covariance) {
   sqrt(ifelse(variance > rounding, variance, 0))
 }
 
-fit_by_formula <- function(cells) {
+fit_by_formula <- function(m, kind) {
+  cells <- on_scale(m, kind)
   function(coefficients) {
     variance <- rowSums(coefficients %*% cells$covariance * coefficients)
     cbind(
@@ -57,21 +90,8 @@ fit_by_lm <- function(tally) {
   })
 }
 
-# Each group's proportions are the means of its people's indicators, whose covariance cov.wt finds.
-moments_by_cov_wt <- function(tally) {
-  counts <- tally$counts
-  p <- counts * NA
-  covariances <- list()
-  for (j in which(colSums(counts) > 0)) {
-    moments <- cov.wt(diag(nrow(counts)), counts[, j], method = "ML")
-    p[, j] <- moments$center
-    covariances[[j]] <- moments$cov / sum(counts[, j])
-  }
-  list(p = p, covariance = function(j) covariances[[j]])
-}
-
 fit_by_glht <- function(tally) {
-  cells <- cell_parameters(tally, "contrasts", moments_by_cov_wt(tally))
+  cells <- on_scale(moments_by_cov_wt(tally), "contrasts")
   function(coefficients) {
     refuse_above(nrow(coefficients), 3000, "contrasts")
     fit <- multcomp::glht(multcomp::parm(cells$value, cells$covariance), unname(coefficients))
@@ -95,23 +115,16 @@ fit_by_glm <- function(tally) {
   }
 }
 
-fit_by_survey <- function(tally, kind) {
-  by_group <- means_by_survey(tally)
-  summed_over_groups(tally$counts, function(j, coefficients) {
-    means <- by_group[[j]]
-    if (is_logarithmic(kind)) {
-      held <- tally$counts[, j] > 0
-      logarithm <- function(name) call("log", as.name(name))
-      logarithms <- sapply(names(means)[held], logarithm, simplify = FALSE)
-      means <- survey::svycontrast(means, logarithms)
-      coefficients <- coefficients[, held, drop = FALSE]
-    }
-    # In batches, since svycontrast finds the covariance of every pair of contrasts.
-    rows <- seq_len(nrow(coefficients))
-    for_each(split(rows, rows %/% 200), function(batch) {
-      chosen <- coefficients[batch, , drop = FALSE]
-      fit <- survey::svycontrast(means, split(chosen, row(chosen)))
-      cbind(unname(coef(fit)), root_of(diag(vcov(fit)), chosen, vcov(means))^2)
-    })
-  })
+fit_by_svycontrast <- function(m, kind) {
+  p <- setNames(with_stand_ins(m$p, kind), paste0("cell", seq_along(m$p)))
+  means <- structure(p, var = m$covariance, statistic = "mean", class = "svystat")
+  if (is_logarithmic(kind)) {
+    logarithm <- function(name) call("log", as.name(name))
+    means <- survey::svycontrast(means, sapply(names(p), logarithm, simplify = FALSE))
+  }
+  function(coefficients) {
+    fit <- survey::svycontrast(means, split(coefficients, row(coefficients)))
+    error <- root_of(diag(vcov(fit)), coefficients, vcov(means))
+    cbind(estimate = unname(coef(fit)), standard_error = error)
+  }
 }

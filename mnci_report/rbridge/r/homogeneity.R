@@ -46,41 +46,6 @@ y2_test <- function(tally) {
 
 y2_by_lm <- function(tallies) table_by_table(y2_test, tallies)
 
-F_COLUMNS <- c("statistic", "numerator_df", "denominator_df", "p_value")
-
-rao_scott_by_svychisq <- function(tallies) {
-  table_by_table(tallies = tallies, columns = F_COLUMNS, function(tally) {
-    refuse_above(tally$respondents * length(tally$counts), 2e7, "respondents times cells")
-    # Where no group's answers vary, its F would be a ratio of rounding errors.
-    if (all(colSums(occupied(tally$counts) > 0) == 1)) return(rep(NA, 4))
-    design <- rebuilt_design(tally)
-    design$variables <- droplevels(design$variables)
-    test <- survey::svychisq(~ answer + group, design, statistic = "F")
-    c(test$statistic, test$parameter, test$p.value)
-  })
-}
-
-rao_scott_by_formula <- function(tallies) {
-  table_by_table(tallies = tallies, columns = F_COLUMNS, function(tally) {
-    sums <- occupied(tally$sums, tally$counts)
-    refuse_above(length(sums), 1000, "cells")
-    moments <- moments_by_formula(list(
-      sums = cbind(as.vector(sums)),
-      squares = cbind(as.vector(occupied(tally$squares, tally$counts))),
-      respondents = tally$respondents
-    ))
-    interactions <- kronecker(contr.helmert(ncol(sums)), contr.helmert(nrow(sums)))
-    scaled <- interactions * ifelse(moments$p > 0, 1 / moments$p, 0)[, 1]
-    by_design <- t(scaled) %*% moments$covariance(1) %*% scaled
-    effects <- qr.coef(qr(crossprod(interactions, scaled), tol = 1e-12), by_design)
-    effects[is.na(effects)] <- 0
-    if (sum(diag(effects)) * sum(tally$counts) < 1e-12) return(rep(NA, 4))
-    f <- chisq.test(sums / sum(sums), correct = FALSE)$statistic / sum(diag(effects))
-    df <- sum(diag(effects))^2 / sum(effects * t(effects)) * c(1, tally$respondents - 1)
-    c(f, df, pf(f, df[1], df[2], lower.tail = FALSE))
-  })
-}
-
 # No contrast has a z^2 above Y^2, so one that reaches it is the strongest.
 strongest_by_lm <- function(tally, level, coefficients) {
   interval <- scheffe_interval(fit_by_lm(tally), tally, level, coefficients)
@@ -99,7 +64,7 @@ strongest_by_formula <- function(tally, level, ...) {
     coefficients[tally$counts > 0] <- n * (1 - expected / counts + sum(terms) / sum(counts))
     contributions[tally$counts > 0] <- terms / sum(terms)
   }
-  fit <- fit_by_formula(cell_parameters(tally, "contrasts"))
+  fit <- fit_by_formula(moments_by_formula(tally), "contrasts")
   interval <- scheffe_interval(fit, tally, level, coefficients)
   colnames(coefficients) <- paste("coefficient in", colnames(coefficients))
   every_row <- interval[rep(1, nrow(coefficients)), ]

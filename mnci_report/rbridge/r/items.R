@@ -1,40 +1,34 @@
-# Yes/no items. `ticks$counts` and `ticks$bases` have items down and groups across. For resampling,
-# each of `ticks$samples` holds a group's distinct rows of answers (`patterns`) and how many
-# `people` gave each. Where the bases differ, a row goes on to say which items were asked.
+# Unweighted yes/no items, where the two columns of a pair have nobody in common. `ticks$counts`
+# and `ticks$bases` have items down and groups across.
 
 # A method adds `added` yeses and noes to each group in its standard error, and may be `widened` by
-# the shift that they give. `simulated` is our bootstrap point, which a check of its own confirms.
-items_by_prop_test <- function(ticks, method, added, widened, level, alternative, reference = NULL,
-                               simulated = NULL) {
-  # One group is compared with a second in which nobody ticks anything.
-  alone <- ncol(ticks$counts) == 1
-  if (alone) {
-    plan <- list(labels = rownames(ticks$counts), cells = rep(seq_along(ticks$counts), 2))
-  } else {
-    plan <- plan_of_pairs(ticks$bases, "all", reference)
+# the shift that they give.
+items_by_prop_test <- function(ticks, kind, adjust, added, widened, level, alternative, ...) {
+  plan <- plan_of(ticks, kind, ...)
+  z <- multipliers(plan, adjust, level, alternative, ..., families_of = families_by_stats)
+  counts <- of_terms(plan, ticks$counts)
+  bases <- of_terms(plan, ticks$bases)
+  difference <- function(row, added) {
+    x <- counts[row, ] + added
+    # One group is compared with a second in which nobody ticks anything.
+    if (kind == "proportions") x[2] <- 0
+    prop_test_difference(x, bases[row, ] + 2 * added)
   }
-  of_cells <- function(values) matrix(values[as.vector(plan$cells)], ncol = 2)
-  counts <- of_cells(ticks$counts)
-  bases <- of_cells(ticks$bases)
-  planned <- bases[, 1] > 0 & bases[, 2] > 0
-  size <- size_by_p_adjust(planned)
-  sides <- sides_of(alternative)
-  bonferroni <- upper_normal((1 - level) / size / sides)
-  sidak <- upper_normal(-expm1(log(level) / size) / sides)
-  z <- switch(method, bonferroni = bonferroni, sidak = sidak, simulated)
-  found <- for_each(which(planned), function(row) {
-    used <- c(1, !alone)
-    plain <- prop_test_difference(counts[row, ] * used, bases[row, ])
-    adjusted <- prop_test_difference((counts[row, ] + added) * used, bases[row, ] + 2 * added)
+  found <- for_each(which(plan$planned), function(row) {
+    plain <- difference(row, 0)
+    adjusted <- difference(row, added)
     centres <- c(plain[["estimate"]], if (widened) adjusted[["estimate"]])
-    limits <- range(centres) + c(lower = -z, upper = z) * adjusted[["standard_error"]]
+    reach <- z[[row, "critical_value"]] * adjusted[["standard_error"]]
+    limits <- c(lower = min(centres) - reach, upper = max(centres) + reach)
     c(plain["estimate"], limits, adjusted["standard_error"])
   })
+  baseline <- function(name) max(multipliers(plan, name, level, alternative)[, "critical_value"])
   table <- cbind(
-    found[match(seq_along(planned), which(planned)), , drop = FALSE],
-    critical_value = z, family_size = size, bonferroni = bonferroni, sidak = sidak
+    found[match(seq_along(plan$labels), which(plan$planned)), , drop = FALSE], z,
+    bonferroni = baseline("bonferroni"), sidak = baseline("sidak")
   )
-  table <- bounded(table, alternative, if (alone) 0 else -1, 1)
+  range <- possible_range(plan, ticks, kind)
+  table <- bounded(table, alternative, range$least, range$greatest)
   structure(labelled(table, plan$labels), magnitude = 1)
 }
 
@@ -42,26 +36,41 @@ holm_by_p_adjust <- function(p_values) {
   labelled(cbind(p_value = p.adjust(p_values[, 1], "holm")), rownames(p_values))
 }
 
-# The groups that hold anybody, and the pairs among them; no pairs where there is one group.
-item_family <- function(ticks, reference = NULL) {
-  sizes <- vapply(ticks$samples, function(sample) sum(sample$people), 0)
-  family <- list(samples = ticks$samples[sizes > 0], sizes = sizes[sizes > 0])
-  if (length(sizes) > 1) {
-    pairs <- pairs_of(ticks$groups, reference)
-    planned <- sizes[pairs[, 1]] > 0 & sizes[pairs[, 2]] > 0
-    family$pairs <- matrix(match(pairs[planned, ], which(sizes > 0)), ncol = 2)
+# What is resampled: each column by itself, or everybody together if anybody is in two of them.
+# `answers` has each distinct row of answers (`yes`), of items `asked` and of columns (`members`),
+# and the `people` who have it. A sample's `patterns` hold the yeses and the bases of each of its
+# columns in turn. There are no pairs where there is one group.
+item_family <- function(answers, pairs) {
+  members <- answers$members > 0
+  present <- colSums(members) > 0
+  columns <- if (is.null(pairs)) 1 else intersect(which(present), pairs)
+  asked <- if (is.null(answers$asked)) array(1, dim(answers$yes)) else answers$asked
+  sample_of <- function(own) {
+    held <- rowSums(members[, own, drop = FALSE]) > 0
+    marks <- cbind(answers$yes * asked, asked)[held, , drop = FALSE]
+    patterns <- do.call(cbind, lapply(own, function(j) marks * answers$members[held, j]))
+    list(people = answers$people[held], patterns = patterns)
   }
-  c(family, k = length(ticks$items))
+  disjoint <- all(rowSums(members[, columns, drop = FALSE]) <= 1)
+  samples <- if (disjoint) lapply(columns, sample_of) else list(sample_of(columns))
+  sizes <- vapply(samples, function(sample) sum(sample$people), 0)
+  family <- list(samples = samples, sizes = sizes, k = ncol(answers$yes))
+  if (!is.null(pairs)) {
+    planned <- present[pairs[, 1]] & present[pairs[, 2]]
+    family$pairs <- matrix(match(pairs[planned, ], columns), ncol = 2)
+  }
+  family
 }
 
 observed_ticks <- function(samples) lapply(samples, function(one) one$people %*% one$patterns)
 
-# Estimates and standard errors, a row for each resample. `ticked` has a matrix for each group.
+# Estimates and standard errors, a row for each resample. `ticked` has each sample's totals.
 item_statistics <- function(family, ticked, added) {
-  items <- seq_len(family$k)
-  x <- lapply(ticked, function(totals) totals[, items, drop = FALSE])
-  base_of <- function(totals, n) if (ncol(totals) > family$k) totals[, -items, drop = FALSE] else n
-  n <- Map(base_of, ticked, family$sizes)
+  totals <- do.call(cbind, ticked)
+  k <- family$k
+  starts <- seq(0, ncol(totals) - 1, by = 2 * k)
+  x <- lapply(starts, function(start) totals[, start + seq_len(k), drop = FALSE])
+  n <- lapply(starts, function(start) totals[, start + k + seq_len(k), drop = FALSE])
   p <- Map(`/`, x, n)
   variance <- Map(function(x, n) (x + added) * (n + added - x) / (n + 2 * added)^3, x, n)
   if (is.null(family$pairs)) return(list(estimate = p[[1]], error = sqrt(variance[[1]])))
@@ -101,20 +110,19 @@ resample_by_boot <- function(family, draws) {
     unlist(Map(function(who, rows) times[who] %*% rows, members, answers), use.names = FALSE)
   }
   drawn <- boot::boot(group, ticked, R = draws, stype = "f", strata = group, parallel = "no")$t
-  k <- ncol(answers[[1]])
-  lapply(seq_along(answers), function(j) drawn[, (j - 1) * k + seq_len(k), drop = FALSE])
+  width <- ncol(answers[[1]])
+  lapply(seq_along(answers), function(j) drawn[, (j - 1) * width + seq_len(width), drop = FALSE])
 }
 
 # Fewer resamples for large samples. The tolerance widens to match.
 resamples_for <- function(family) min(10000, max(2000, ceiling(2e7 / sum(family$sizes))))
 
-bootstrap_point <- function(resample, ticks, added, level, alternative, draws, reference = NULL,
-                            ...) {
-  family <- item_family(ticks, reference)
+bootstrap_point <- function(resample, answers, added, level, alternative, draws, pairing = NULL) {
+  family <- item_family(answers, if (!is.null(pairing)) column_pairs(pairing))
   seed_generator()
   maxima <- largest_pivots(family, resample, resamples_for(family), added, alternative)
   # The adjusted form is never shorter than a single interval.
-  floor <- added * upper_normal((1 - level) / sides_of(alternative))
+  floor <- if (added > 0) upper_normal((1 - level) / sides_of(alternative)) else 0
   points <- pmax(simulated_point(maxima, level, draws), floor)
   if (is.infinite(points[["point"]]) && is.finite(points[["low"]])) {
     stop("so many resamples are infinite that Monte Carlo error cannot bound this point")
@@ -130,8 +138,8 @@ proportion_covering <- function(family, resample, level, draws) {
   mean(largest_pivots(family, resample, draws) <= upper_normal((1 - level) / 2))
 }
 
-joint_level_of <- function(resample, ticks, level, draws, reference = NULL, ...) {
-  family <- item_family(ticks, reference)
+joint_level_of <- function(resample, answers, level, draws, pairs = NULL) {
+  family <- item_family(answers, pairs)
   seed_generator()
   own_draws <- resamples_for(family)
   covering <- proportion_covering(family, resample, level, own_draws)
@@ -144,8 +152,8 @@ joint_level_by_boot <- function(...) joint_level_of(resample_by_boot, ...)
 joint_level_by_simulation <- function(...) joint_level_of(resample_by_rmultinom, ...)
 
 # The double bootstrap's standard error, less the noise that its inner resamples add.
-joint_error_by_simulation <- function(ticks, level, draws, outer, inner, reference = NULL) {
-  family <- item_family(ticks, reference)
+joint_error_by_simulation <- function(answers, level, draws, outer, inner, pairs = NULL) {
+  family <- item_family(answers, pairs)
   refuse_above(sum(lengths(lapply(family$samples, `[[`, "people"))), 600, "patterns of answers")
   seed_generator()
   own_outer <- 200

@@ -14,6 +14,8 @@ FRACTION_OF_SIZE <- 1e-6
 ROUNDING <- 2e-14
 
 # Gives a verdict. `ours` holds a matrix `rows`, and single numbers that apply to every row.
+# It may also give the positions of rows that are `withheld`, whose values are compared and never
+# printed, or `omitted`, whose values it does not hold.
 judge <- function(reference, package, given, ours, seconds = Inf) {
   version <- ""
   outcome <- tryCatch(
@@ -73,7 +75,7 @@ compare <- function(ours, theirs) {
     }
     rows <- match(labels, their_labels)
   }
-  single <- unlist(ours[names(ours) != "rows"])
+  single <- unlist(ours[!names(ours) %in% c("rows", "withheld", "omitted")])
   columns <- colnames(theirs)
   mine <- cbind(ours$rows, matrix(as.numeric(single), length(rows), length(single), byrow = TRUE))
   dimnames(mine) <- list(NULL, c(colnames(ours$rows), names(single)))
@@ -88,6 +90,10 @@ compare <- function(ours, theirs) {
   counted <- !(is.na(mine) & is.na(theirs))
   if ("estimate" %in% columns) counted[!counted[, "estimate"], columns %in% DESCRIPTIVE] <- FALSE
   if (!any(counted)) return(list(verdict = "not checked", detail = "nothing is estimable"))
+  counted[ours$omitted, ] <- FALSE
+  if (!any(counted)) {
+    return(list(verdict = "not checked", detail = "every value is withheld, so none was compared"))
+  }
   gap <- abs(mine - theirs)
   gap[is.na(gap)] <- Inf
   gap[which(mine == theirs)] <- 0
@@ -100,17 +106,23 @@ compare <- function(ours, theirs) {
     values = sum(values[!once], values[once] > 0),
     tolerance = max(TOLERANCE, signif(max((allowed / unit)[counted]), 2)),
     largest_difference = max((gap / unit)[counted]),
-    detail = ""
+    detail = describe_omitted(length(ours$omitted), length(labels))
   )
   if (any(wrong)) {
     worst <- arrayInd(which.max(ifelse(wrong, gap / unit, -1)), dim(mine))
     label <- if (once[worst[2]]) "" else labels[worst[1]]
-    found$detail <- describe_gap(columns[worst[2]], label, mine[worst], theirs[worst])
+    place <- chartr("_", " ", columns[worst[2]])
+    if (nzchar(label)) place <- paste0(place, " [", label, "]")
+    found$detail <- if (worst[1] %in% ours$withheld) {
+      paste0(place, ": the values are withheld")
+    } else {
+      sprintf("%s: ours %.15g, R's %.15g", place, mine[worst], theirs[worst])
+    }
   }
   found
 }
 
-DESCRIPTIVE <- c("critical_value", "family_size", "df")
+DESCRIPTIVE <- c("critical_value", "family_size", "df", "design_df")
 
 finite_size <- function(x) replace(abs(x), !is.finite(x), 0)
 
@@ -118,7 +130,7 @@ finite_size <- function(x) replace(abs(x), !is.finite(x), 0)
 allowances <- function(theirs) {
   size <- finite_size(theirs)
   columns <- colnames(theirs)
-  own_size <- size + Inf
+  own_size <- array(Inf, dim(size), dimnames(size))
   relative <- columns %in% c("p_value", "standard_error")
   own_size[, relative] <- size[, relative]
   magnitude <- size
@@ -126,7 +138,7 @@ allowances <- function(theirs) {
     reach <- finite_size(theirs[, c("lower", "upper"), drop = FALSE] - theirs[, "estimate"])
     own_size[, c("lower", "upper")] <- reach
     nearer <- pmin.int(reach[, 1], reach[, 2])
-    own_size[, "estimate"] <- nearer + (nearer == 0) * (reach[, 1] + reach[, 2])
+    own_size[, "estimate"] <- ifelse(nearer > 0, nearer, reach[, 1] + reach[, 2])
     magnitude[, c("estimate", "lower", "upper")] <- pmax.int(size[, "lower"], size[, "upper"])
   }
   cancelled <- !columns %in% c(DESCRIPTIVE, "p_value")
@@ -138,7 +150,7 @@ allowances <- function(theirs) {
 
 attribute <- function(x, name) if (is.null(attr(x, name))) 0 else attr(x, name)
 
-describe_gap <- function(column, label, mine, theirs) {
-  place <- paste0(chartr("_", " ", column), if (nzchar(label)) paste0(" [", label, "]"))
-  sprintf("%s: ours %.15g, R's %.15g", place, mine, theirs)
+describe_omitted <- function(omitted, rows) {
+  if (omitted == 0) return("")
+  sprintf("withheld values were not compared: %d of %d intervals", omitted, rows)
 }

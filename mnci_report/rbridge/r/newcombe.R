@@ -10,50 +10,46 @@ newcombe_limits <- function(x, n, z, correlation = 0, exact = FALSE, alone = FAL
     abs(limits - p[, j])
   }
   first <- distances(1)
-  second <- distances(2) * !alone
+  second <- distances(2)
+  second[alone, ] <- 0
   reach <- function(a, b) sqrt(pmax(a^2 + b^2 - 2 * correlation * a * b, 0))
-  estimate <- p[, 1] - p[, 2] * !alone
+  estimate <- p[, 1] - replace(p[, 2], alone, 0)
   cbind(
     lower = estimate - reach(first[, "lower"], second[, "upper"]),
     upper = estimate + reach(first[, "upper"], second[, "lower"])
   )
 }
 
-newcombe_by_formula <- function(tally, ...) newcombe_from(moments_by_formula(tally), tally, ...)
+# A variance below this is rounding error.
+NO_VARIANCE <- 1e-18
 
-newcombe_by_cov_wt <- function(tally, ...) newcombe_from(moments_by_cov_wt(tally), tally, ...)
+# The correlation between each row's two cells, which is 0 unless both vary.
+correlations <- function(plan, covariance) {
+  variances <- of_terms(plan, diag(covariance))
+  varies <- rowSums(variances > NO_VARIANCE) == 2
+  ifelse(varies, covariance[plan$cells] / sqrt(variances[, 1] * variances[, 2]), 0)
+}
 
-newcombe_by_survey <- function(tally, ...) newcombe_from(moments_by_survey(tally), tally, ...)
+newcombe_pairs_by_formula <- function(...) pair_by_pair(newcombe_limits, ...)
 
-newcombe_from <- function(moments, tally, kind, ...) {
-  sizes <- effective_sizes(tally, moments)
-  exact <- isTRUE(sizes$exact_small_counts)
-  if (kind != "pairs") return(newcombe_within(moments, sizes, exact, tally, kind = kind, ...))
-  plan <- plan_of(tally$counts, kind, ...)
-  variances <- array(NA, dim(tally$counts))
-  for (j in which(colSums(tally$counts) > 0)) variances[, j] <- diag(moments$covariance(j))
-  errors <- sqrt(rowSums(matrix(variances[as.vector(plan$cells[plan$planned, ])], ncol = 2)))
-  limits_of <- function(x, n, z) {
-    cbind(newcombe_limits(x, n, z, exact = exact), standard_error = errors)
-  }
-  pair_by_pair(limits_of, tally, kind = kind, ..., sizes = sizes, families_of = families_by_stats)
+newcombe_within_by_formula <- function(tally, ...) {
+  newcombe_within(moments_by_formula(tally), tally, ...)
+}
+
+newcombe_within_by_cov_wt <- function(tally, ...) {
+  newcombe_within(moments_by_cov_wt(tally), tally, ..., families_of = families_by_stats)
 }
 
 # Two categories of one sample are correlated.
-newcombe_within <- function(moments, sizes, exact, tally, alternative, ...) {
-  plan <- plan_of(tally$counts, ...)
-  z <- multipliers(plan, alternative = alternative, ..., families_of = families_by_stats)
-  coefficients <- plan$coefficients()
-  alone <- rowSums(coefficients) == 1
-  cells <- cbind(max.col(coefficients, "first"), max.col(-coefficients, "first"))
-  covariance <- unname(moments$covariance(1))
-  spread <- sqrt(diag(covariance)[cells[, 1]] * diag(covariance)[cells[, 2]])
-  correlation <- ifelse(spread > 0, covariance[cells] / spread, 0)
-  of_cells <- function(values) matrix(values[as.vector(cells)], ncol = 2)
-  table <- cbind(
-    fit_by_formula(cell_parameters(tally, "differences", moments))(coefficients),
-    newcombe_limits(of_cells(sizes$x), of_cells(sizes$n), z[, 1], correlation, exact, alone),
-    z
+newcombe_within <- function(m, tally, kind, alternative, ...) {
+  plan <- plan_of(tally, kind, ...)
+  z <- multipliers(plan, alternative = alternative, ...)
+  limits <- newcombe_limits(
+    of_terms(plan, tally$counts), of_terms(plan, bases_of(tally)), z[, "critical_value"],
+    correlations(plan, m$covariance), alone = is_alone(plan)
   )
-  structure(labelled(bounded(table, alternative, alone - 1, 1), plan$labels), magnitude = 1)
+  table <- cbind(fitted_rows(fit_by_formula, plan, m, kind), limits, z)
+  range <- possible_range(plan, tally, kind)
+  table <- bounded(table, alternative, range$least, range$greatest)
+  structure(labelled(table, plan$labels), magnitude = 1)
 }

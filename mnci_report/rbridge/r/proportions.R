@@ -38,22 +38,21 @@ by_group <- function(counts, limits_of) {
   labelled(table, paste0(prefix, rownames(counts)))
 }
 
-# Applies cell_limits(x, n, z) to each cell's effective count and size. Yes/no items have `bases`.
+# Applies cell_limits(x, n, z) to each cell's count and base. Yes/no items have `bases`.
 cell_by_cell <- function(cell_limits, tally, method, level, alternative, shares = NULL,
-                         mirrored = FALSE, sizes = effective_sizes(tally),
-                         multiplier_of = multiplier) {
+                         mirrored = FALSE, multiplier_of = multiplier) {
   k <- nrow(tally$counts)
   items <- !is.null(tally$bases)
+  bases <- bases_of(tally)
+  size <- statements(k, alternative, mirrored)
   # Items need not add up to 1, so they span one dimension more than categories do.
-  spanned <- items && isTRUE(definition_of(method)$scheffe)
-  size <- statements(k, alternative, mirrored) + spanned
+  if (items && isTRUE(definition_of(method)$scheffe)) size <- size + 1
   z <- rep_len(multiplier_of(method, level, alternative, size, shares), k)
   table <- by_group(if (items) tally$bases else tally$counts, function(j) {
-    asked <- which(sizes$n[, j] > 0)
-    x <- sizes$x[asked, j]
-    n <- sizes$n[asked, j]
+    asked <- which(bases[, j] > 0)
+    x <- unname(tally$counts[asked, j])
+    n <- bases[asked, j]
     limits <- for_each(seq_along(x), function(i) cell_limits(x[i], n[i], z[asked[i]]))
-    if (isTRUE(sizes$exact_small_counts)) limits <- with_exact_small_counts(limits, x, n, z)
     found <- cbind(with_estimate(limits, x / n), critical_value = z[asked])
     found[match(seq_len(k), asked), , drop = FALSE]
   })

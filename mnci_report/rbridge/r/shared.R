@@ -7,6 +7,16 @@ upper_normal <- function(tail) qnorm(tail, lower.tail = FALSE)
 
 scheffe_point <- function(alpha, df) sqrt(qchisq(alpha, df, lower.tail = FALSE))
 
+# The point of Student's t that has the tail of the normal point z.
+student <- function(z, df) qt(pnorm(-z), ifelse(df < 1, NA, df), lower.tail = FALSE)
+
+# Scheffe's point for a covariance that is estimated on `df`.
+hotelling <- function(alpha, dimensions, df) {
+  residual <- ifelse(df < dimensions, NA, df - dimensions + 1)
+  point <- qf(alpha, dimensions, residual, lower.tail = FALSE)
+  sqrt(dimensions / (1 - (dimensions - 1) / df) * point)
+}
+
 sides_of <- function(alternative) if (alternative == "two-sided") 2 else 1
 
 labelled <- function(table, labels) `rownames<-`(table, labels)
@@ -81,16 +91,10 @@ with_estimate <- function(limits, estimate) {
   if ("estimate" %in% colnames(limits)) limits else cbind(estimate = estimate, limits)
 }
 
-# Every pair of groups, or each against a reference, as two columns of positions.
-pairs_of <- function(groups, reference = NULL) {
-  if (is.null(reference)) return(t(utils::combn(length(groups), 2)))
-  base <- match(reference, groups)
-  cbind(seq_along(groups)[-base], base, deparse.level = 0)
-}
-
-pair_labels <- function(pairs, groups, categories) {
-  each_pair <- paste(groups[pairs[, 1]], "-", groups[pairs[, 2]])
-  paste0(rep(each_pair, each = length(categories)), ": ", categories)
+# The base of each cell. Yes/no items bring their own.
+bases_of <- function(tally) {
+  if (!is.null(tally$bases)) return(unname(tally$bases))
+  array(colSums(tally$counts)[col(tally$counts)], dim(tally$counts))
 }
 
 # The categories and groups that hold anybody.

@@ -1,15 +1,7 @@
 # Limits for proportions, which follow from the moments of moments.R.
 
-# A design's variance below this is rounding error.
-NO_VARIANCE <- 1e-18
-
-student <- function(z, df) qt(pnorm(-z), ifelse(df < 1, NA, df), lower.tail = FALSE)
-
-hotelling <- function(alpha, dimensions, df) {
-  residual <- ifelse(df < dimensions, NA, df - dimensions + 1)
-  point <- qf(alpha, dimensions, residual, lower.tail = FALSE)
-  sqrt(dimensions / (1 - (dimensions - 1) / df) * point)
-}
+# Only a design leaves rounding error where there is no variance.
+least_variance <- function(records) if (is.null(records$design)) 0 else NO_VARIANCE
 
 table_shape <- function(records) {
   names <- list(colnames(records$yes[[1]]), colnames(records$members))
@@ -20,7 +12,7 @@ table_shape <- function(records) {
 table_sizes <- function(records, m, guard, cap, kish) {
   designed <- !is.null(records$design)
   variance <- diag(m$covariance)
-  cell <- ifelse(m$inside & variance > NO_VARIANCE * designed, m$p * (1 - m$p) / variance, Inf)
+  cell <- ifelse(m$inside & variance > least_variance(records), m$p * (1 - m$p) / variance, Inf)
   capped <- function(size) if (cap) pmin(size, m$n) else ifelse(is.infinite(size), m$n, size)
   effective <- if (!records$weighted) {
     m$n
@@ -52,9 +44,8 @@ bounded_if_known <- function(table, ...) {
   table
 }
 
-table_limits <- function(fit, records, method, level, alternative, mirrored, simultaneous,
+table_limits <- function(m, records, method, level, alternative, mirrored, simultaneous,
                          shares = NULL, multiplier_of = multiplier, ...) {
-  m <- table_moments(fit, records)
   shape <- table_shape(records)
   definition <- definition_of(method)
   waves <- if (simultaneous) length(unique(records$waves)) else 1
@@ -85,15 +76,19 @@ table_limits <- function(fit, records, method, level, alternative, mirrored, sim
     if (sizes$exact) found <- with_exact_small_counts(found, x[i], n[i], z[i])
     found
   })
-  errors <- sqrt(diag(m$covariance)) + 0 * m$p
-  table <- cbind(estimate = m$p, limits, standard_error = errors, critical_value = point, df = m$df)
+  errors <- ifelse(is.na(m$p), NA, sqrt(diag(m$covariance)))
+  table <- cbind(
+    estimate = m$p, limits, standard_error = errors, critical_value = point, design_df = m$df
+  )
   prefix <- if (ncol(shape) > 1) paste0(colnames(shape)[col(shape)], ": ")
   table <- labelled(bounded_if_known(table, alternative, 0, 1), paste0(prefix, rownames(shape)))
   structure(table, magnitude = 1)
 }
 
-table_limits_by_formula <- function(...) table_limits(fit_table_by_formula, ...)
+table_limits_by_formula <- function(records, ...) {
+  table_limits(table_moments_by_formula(records), records, ...)
+}
 
-table_limits_by_survey <- function(...) {
-  table_limits(fit_table_by_survey, ..., multiplier_of = multiplier_by_stats)
+table_limits_by_survey <- function(records, ...) {
+  table_limits(table_moments_by_survey(records), records, ..., multiplier_of = multiplier_by_stats)
 }

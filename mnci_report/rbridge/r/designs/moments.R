@@ -1,4 +1,4 @@
-# The proportions of a table and their covariance, under a design or where columns overlap.
+# The proportions of a table and their covariance, with weights, a design or overlapping columns.
 #
 # `records` gathers respondents who are alike in sampling unit, answer and columns. It has:
 #   yes, asked, members    who is in each row (a matrix for each wave), row's base and column;
@@ -6,12 +6,14 @@
 #   units, design          their unit in the last stage, and the stages or replicate weights.
 # Cells are numbered down each column in turn.
 
+# So many are not even sent.
+refuse_many_records <- function(records) refuse_above(records$size, 2e7, "records times cells")
+
 # Whether each record is in each cell (a), and in its base (b).
 cell_indicators <- function(records) {
-  refuse_above(records$size, 2e7, "records times cells")
-  b <- do.call(cbind, lapply(seq_along(records$waves), function(j) {
-    records$members[, j] * if (is.null(records$asked)) 1 + 0 * records$yes[[1]] else records$asked
-  }))
+  refuse_many_records(records)
+  asked <- if (is.null(records$asked)) array(1, dim(records$yes[[1]])) else records$asked
+  b <- do.call(cbind, lapply(seq_along(records$waves), function(j) records$members[, j] * asked))
   list(a = unname(do.call(cbind, records$yes[records$waves]) * b), b = unname(b))
 }
 
@@ -23,18 +25,22 @@ table_moments <- function(fit, records) {
   present <- n > 0
   inside <- events > 0 & events < n
   found <- fit(records, marks$a[, present, drop = FALSE], marks$b[, present, drop = FALSE])
-  p <- df <- n * NA
+  p <- df <- rep(NA_real_, length(n))
   p[present] <- found$p
   p[present & !inside] <- (events / n)[present & !inside]
   df[present] <- if (is.null(records$design)) Inf else found$df
   if (!is.null(records$design$df)) df[] <- records$design$df
   covariance <- matrix(0, length(n), length(n))
   covariance[present, present] <- found$covariance
+  # Where everybody answered alike, anything else is rounding error.
+  if (is.null(records$design)) covariance[!inside, ] <- covariance[, !inside] <- 0
   list(
     p = p, covariance = covariance, df = df, n = ifelse(present, n, NA), events = events,
     inside = inside, kish = colSums(records$sums * marks$b)^2 / colSums(records$squares * marks$b)
   )
 }
+
+table_moments_by_formula <- function(records) table_moments(fit_table_by_formula, records)
 
 # With no design, respondents were drawn one by one from a single stratum.
 stages_of <- function(records) {
@@ -105,7 +111,9 @@ stratum_scales <- function(stage, rule, counted) {
 stage_covariance <- function(records, u, stage, units, scales) {
   strata <- stage$strata[units]
   size <- length(stage$sampled)
-  means <- sums_within(records$sums * u, strata, size) / stage$sampled * (stage$sampled > 1)
+  means <- sums_within(records$sums * u, strata, size) / stage$sampled
+  # A stratum's only unit is centred on the grand mean, which for proportions is zero.
+  means[stage$sampled == 1, ] <- 0
   if (stage$of_respondents) {
     times <- records$people
     totals <- records$sums / pmax(times, 1) * u
@@ -132,7 +140,7 @@ replicate_deviations <- function(estimates, p, design) {
 # Each span is a factor of the cross-products of the replicate weights of some records.
 ranks_less_one <- function(records, b) {
   each_base(b, function(cells) {
-    held <- unique(records$span_numbers[b[, cells[1]] * records$people > 0])
+    held <- unique(records$span_numbers[b[, cells[1]] > 0 & records$people > 0])
     values <- eigen(crossprod(do.call(rbind, records$spans[held])), TRUE, only.values = TRUE)$values
     cbind(rep(max(sum(values > 1e-12 * values[1]) - 1, 0), length(cells)))
   })[, 1]

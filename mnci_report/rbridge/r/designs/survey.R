@@ -1,23 +1,63 @@
 # The same moments from the survey package, on a design that is rebuilt from the records.
 
-# It estimates each base's proportions, and finds their covariance from the design.
+# A question's proportions and its comparisons rest on one fit, so that is kept.
+table_moments_by_survey <- function(records) {
+  key <- sprintf("survey %a", sum(records$sums * seq_along(records$sums)))
+  if (!identical(MEMORY[[key]]$records, records)) {
+    MEMORY[[key]] <- list(records = records, moments = table_moments(fit_table_by_survey, records))
+  }
+  MEMORY[[key]]$moments
+}
+
 fit_table_by_survey <- function(records, a, b) {
   if (!is.null(records$replicates)) return(fit_table_by_replicates(records, a, b))
   old <- options(survey_options(records))
   on.exit(options(old))
+  fit <- if (has_independent_groups(records)) fit_independent_groups else fit_all_bases
+  found <- fit(records, a, b)
+  found$covariance <- found$covariance * multinomial_factor(records)
+  found
+}
+
+has_independent_groups <- function(records) {
+  is.null(records$design) && is.null(records$asked) && all(rowSums(records$members) <= 1)
+}
+
+# What svymean gives for some cells that share a base; and that base's rows of the design.
+means_in_base <- function(design, records, a, b, cells) {
+  record <- design$variables$record
+  rows <- which(b[record, cells[1]] > 0 & records$people[record] > 0)
+  domain <- design[rows, ]
+  means <- survey::svymean(a[record[rows], cells, drop = FALSE], domain, influence = TRUE)
+  list(means = means, rows = rows, domain = domain)
+}
+
+# It estimates each base's proportions, and finds the covariance of them all from the design.
+fit_all_bases <- function(records, a, b) {
   design <- declared_design(records)
   refuse_above(nrow(design) * ncol(a), 2e7, "respondents times cells")
-  record <- design$variables$record
   influence <- matrix(0, nrow(design), ncol(a))
   found <- each_base(b, function(cells) {
-    rows <- which(b[record, cells[1]] * records$people[record] > 0)
-    domain <- design[rows, ]
-    means <- survey::svymean(a[record[rows], cells, drop = FALSE], domain, influence = TRUE)
-    influence[rows, cells] <<- attr(means, "influence")
-    cbind(p = as.vector(means), df = survey::degf(domain))
+    own <- means_in_base(design, records, a, b, cells)
+    influence[own$rows, cells] <<- attr(own$means, "influence")
+    cbind(p = as.vector(own$means), df = survey::degf(own$domain))
   })
   covariance <- survey::svyrecvar(influence, design$cluster, design$strata, design$fpc)
-  list(p = found[, "p"], covariance = covariance * multinomial_factor(records), df = found[, "df"])
+  list(p = found[, "p"], covariance = covariance, df = found[, "df"])
+}
+
+# Nothing joins such groups, so svymean's own covariances are all, and a large table is quick.
+fit_independent_groups <- function(records, a, b) {
+  k <- ncol(records$yes[[1]])
+  refuse_above(records$respondents * k, 2e7, "respondents times categories")
+  design <- declared_design(records)
+  covariance <- matrix(0, ncol(a), ncol(a))
+  p <- each_base(b, function(cells) {
+    means <- means_in_base(design, records, a, b, cells)$means
+    covariance[cells, cells] <<- vcov(means)
+    cbind(as.vector(means))
+  })
+  list(p = p[, 1], covariance = covariance)
 }
 
 fit_table_by_replicates <- function(records, a, b) {
@@ -56,14 +96,16 @@ declared_design <- function(records) {
   if (identical(records$design$lonely, "average") && any(lonely[-1])) {
     stop("the survey package cannot average over the strata of a later stage")
   }
-  refuse_above(sum(stages[[depth]]$sampled), if (depth > 1) 2e4 else 3e5, "sampling units")
+  most <- if (depth > 1) 2e4 else 3e5
+  if (has_independent_groups(records)) most <- max(most, 5e6 %/% ncol(records$yes[[1]]))
+  refuse_above(sum(stages[[depth]]$sampled), most, "sampling units")
   rows <- design_rows(records, stages[[depth]])
   units <- strata <- fractions <- list()
   for (s in rev(seq_len(depth))) {
     stage <- stages[[s]]
     stratum <- stage$strata[rows$unit]
     unit <- if (stage$of_respondents) seq_along(stratum) else rows$unit
-    # Each unit that holds no record becomes a row of weight 0, with nothing left to sample in it.
+    # Each unit that holds no record becomes a row in no base, with nothing left to sample in it.
     held <- tabulate(stratum[!duplicated(unit)], length(stage$sampled))
     empty <- rep(seq_along(held), stage$sampled - held)
     new <- -length(unit) - seq_along(empty)
@@ -72,7 +114,7 @@ declared_design <- function(records) {
     fractions <- c(list(stage$fractions[strata[[1]]]), lapply(fractions, c, rep(1, length(new))))
     rows <- list(
       record = c(rows$record, rep(NA, length(new))),
-      weight = c(rows$weight, rep(0, length(new))),
+      weight = c(rows$weight, rep(1, length(new))),
       unit = stage$parents[strata[[1]]]
     )
   }
