@@ -1,6 +1,7 @@
 """verify.R: the data, our values and the reference code, for someone who has only R."""
 
 import json
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -12,7 +13,7 @@ from mnci_report.base.resources import packaged
 from mnci_report.model.crosscheck import FILE_COUNTS
 from mnci_report.rbridge.checks.counts import FileCounts
 from mnci_report.rbridge.checks.plan import Results, checks_of
-from mnci_report.rbridge.checks.references import REFERENCE_FILES, Check, Data
+from mnci_report.rbridge.checks.references import REFERENCE_FILES, Check, Data, positions
 from mnci_report.rbridge.process.wire import Matrix, Value, r_text
 
 _WIDTH = 96
@@ -24,7 +25,7 @@ def verification_script(
     results: Results, *, title: str = "", file: FileCounts | None = None
 ) -> str:
     """A stand-alone R script that confirms the results, and exits with 1 if any differs."""
-    checks = list(map(_without_paths, checks_of(results, file)))
+    checks = [_without_withheld(_without_paths(check)) for check in checks_of(results, file)]
     first_seen = {subject: i for i, subject in enumerate(dict.fromkeys(c.subject for c in checks))}
     checks.sort(key=lambda check: first_seen[check.subject])
     writer = _Writer()
@@ -40,6 +41,7 @@ def verification_script(
     return environment.get_template("verify.R.j2").render(
         title=title,
         version=__version__,
+        withholds=any("omitted" in check.ours for check in checks),
         data=[(name, one.title, dict(one)) for name, one in writer.data.items()],
         checks=written.rstrip(),
         code=_code_for(f"judge {written}"),
@@ -55,6 +57,19 @@ def _without_paths(check: Check) -> Check:
     if check.kind != FILE_COUNTS:
         return check
     return replace(check, given={**check.given, "paths": _Code("data_files"), "most_bytes": None})
+
+
+def _without_withheld(check: Check) -> Check:
+    """Blank our values in the rows that are withheld, and tell R to omit those rows."""
+    if "withheld" not in check.ours:
+        return check
+    ours = dict(check.ours)
+    rows, withheld = ours["rows"], ours.pop("withheld")
+    assert isinstance(rows, Matrix)
+    assert isinstance(withheld, list)
+    hidden, k = set(withheld), len(rows.rows)
+    cells = [math.nan if i % k + 1 in hidden else cell for i, cell in enumerate(rows.cells)]
+    return replace(check, ours=ours | {"rows": replace(rows, cells=cells), "omitted": withheld})
 
 
 class _Writer:
@@ -82,14 +97,13 @@ class _Writer:
         )
 
     def _name_of(self, data: Data) -> str:
-        counts = data.get("counts")
         for name, known in self.data.items():
             if known.title != data.title:
                 continue
             if known == data:
                 return name
-            if isinstance(counts, Matrix) and _of_groups(known, counts.columns) == data:
-                return f"of_groups({name}, {self.literal(counts.columns)})"
+            if columns := _columns_giving(known, data):
+                return f"of_groups({name}, {self.literal(positions(columns))})"
         name = f"data_{len(self.data) + 1}"
         self.data[name] = data
         return name
@@ -106,17 +120,22 @@ class _Writer:
         return _block("labelled_rows", [heading, *map(str.rstrip, lines)], indent)
 
 
-def _of_groups(data: Data, groups: Sequence[str]) -> dict[str, Value]:
-    """What the script's function of this name gives."""
+def _columns_giving(whole: Data, part: Data) -> list[int]:
+    """The columns of one tally that make up another, if there are such."""
+    if whole.keys() != {"counts"} or part.keys() != {"counts"}:
+        return []
+    table, wanted = whole["counts"], part["counts"]
+    assert isinstance(table, Matrix)
+    assert isinstance(wanted, Matrix)
+    have, needed = _labelled_columns(table), _labelled_columns(wanted)
+    if table.rows != wanted.rows or any(column not in have for column in needed):
+        return []
+    return [have.index(column) for column in needed]
 
-    def columns(table: Matrix) -> Matrix | None:
-        if not set(groups) <= set(table.columns):
-            return None
-        k = len(table.rows)
-        starts = [k * table.columns.index(group) for group in groups]
-        return Matrix([cell for i in starts for cell in table.cells[i : i + k]], table.rows, groups)
 
-    return {name: columns(v) if isinstance(v, Matrix) else v for name, v in data.items()}
+def _labelled_columns(table: Matrix) -> list[tuple[str, Sequence[float]]]:
+    k = len(table.rows)
+    return [(label, table.cells[j * k : (j + 1) * k]) for j, label in enumerate(table.columns)]
 
 
 def _call(function: str, parts: Sequence[str], indent: int) -> str:
