@@ -118,10 +118,10 @@ class Design:
     def notes(self) -> tuple[Message, ...]:
         """The sentences that state the design in a report."""
         notes = [self._replicated(self.replication) if self.replication else self._linearised()]
-        if self.strata:
-            notes.append(message("designs.strata-adjust-nothing"))
         if self.n_lonely:
             notes.append(message(f"designs.lonely-{self.lonely}", strata=self.n_lonely))
+        if self.strata:
+            notes.append(message("designs.strata-adjust-nothing"))
         if self.df is not None:
             notes.append(message("designs.declared-df", df=self.df))
         elif self.clusters:
