@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 from mnci_report.base.errors import InputError
@@ -79,7 +80,7 @@ class Columns:
         category = "" if row is None else self.row_labels[row]
         return Place("", group, category, row, column)
 
-    @property
+    @cached_property
     def columns(self) -> tuple[Heading, ...]:
         """What each of the groups is."""
         return self.headings or tuple(map(Heading, self.groups))

@@ -107,7 +107,7 @@ class Tally(Columns):
     def row_labels(self) -> Sequence[str]:
         return self.categories
 
-    @property
+    @cached_property
     def bases(self) -> Integers:
         """The unweighted base of each cell."""
         return np.broadcast_to(self.sizes, self.counts.shape)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,7 +64,7 @@ def between_columns(
             "second": tuple(data.groups[second] for _, second in pairs for _ in range(k)),
             "category": tuple(data.row_labels) * len(pairs),
         },
-        tuple(_dimensions(data, tuple(own)) for own in by_family),
+        tuple(_dimensions(data, list(map(tuple, by_family)))),
         effect,
         family="pair" if each_pair else family,
         families=np.repeat(numbers, k),
@@ -93,15 +93,16 @@ def pair_coefficients(pairs: ColumnPairs, k: int, n_columns: int) -> Coefficient
     return Coefficients(values, rows.reshape(-1, 2, 1), columns, (k, n_columns))
 
 
-def _dimensions(data: Tally | Ticks, pairs: ColumnPairs) -> int:
-    """Scheffé's degrees of freedom for a family of pairs."""
-    columns = sorted({j for pair in pairs for j in pair})
-    if isinstance(data, Ticks):
-        # It only bounds max-t, and that bound holds in any space that contains the family.
-        return len(data.items) * len(columns)
-    occupied = data.counts[: data.n_categories, columns] > 0
-    places = {j: place for place, j in enumerate(columns)}
-    rank = pair_rank(
-        tuple((places[a], places[b]) for a, b in pairs), np.asarray(occupied.any(axis=0))
-    )
-    return max(int(occupied.any(axis=1).sum()) - 1, 0) * rank
+def _dimensions(data: Tally | Ticks, families: Sequence[ColumnPairs]) -> Iterator[int]:
+    """Yield Scheffé's degrees of freedom for each family of pairs."""
+    by_column = data.counts[: data.n_categories].T.tolist() if isinstance(data, Tally) else []
+    chosen = [{i for i, count in enumerate(counts) if count} for counts in by_column]
+    for pairs in families:
+        columns = {j for pair in pairs for j in pair}
+        if isinstance(data, Ticks):
+            # It only bounds max-t, and that bound holds in any space that contains the family.
+            yield len(data.items) * len(columns)
+        else:
+            categories = set().union(*(chosen[j] for j in columns))
+            occupied = [(a, b) for a, b in pairs if chosen[a] and chosen[b]]
+            yield max(len(categories) - 1, 0) * pair_rank(occupied)

@@ -11,7 +11,6 @@ import numpy as np
 
 from mnci_report.base.errors import InputError, choose
 from mnci_report.base.phrases import Option
-from mnci_report.model.arrays import Flags
 from mnci_report.model.columns import ColumnPairs
 from mnci_report.model.observed import Tally, Ticks
 from mnci_report.stats.kernel.coefficients import position
@@ -134,12 +133,14 @@ def overlap(data: Tally | Ticks, pairs: ColumnPairs) -> bool:
     return any((members[:, a] & members[:, b]).any() for a, b in pairs)
 
 
-def pair_rank(pairs: ColumnPairs, occupied: Flags) -> int:
-    """Count the linearly independent differences among the pairs whose columns hold anybody."""
-    component, rank = np.arange(len(occupied)), 0
+def pair_rank(pairs: Sequence[tuple[int, int]]) -> int:
+    """Count the linearly independent differences among some pairs of columns."""
+    linked = {j: {j} for pair in pairs for j in pair}
+    rank = 0
     for a, b in pairs:
-        if occupied[a] and occupied[b] and component[a] != component[b]:
-            component[component == component[a]] = component[b]
+        if linked[a] is not linked[b]:
+            both = linked[a] | linked[b]
+            linked.update(dict.fromkeys(both, both))
             rank += 1
     return rank
 
