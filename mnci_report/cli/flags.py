@@ -20,6 +20,8 @@ _LATER_CHOICES = {"tables": TABLE_KINDS, "outputs": OUTPUT_SUFFIXES}
 
 
 def flags_of(key: str) -> list[str]:
+    if "." in key:  # It is a key of one question, in a study file.
+        return []
     flag = _DECLARED[key].flag if key in _DECLARED else ""
     return [] if flag is None else flag.split() or [f"--{key.replace('_', '-')}"]
 

@@ -121,7 +121,9 @@ class Design:
         if self.n_lonely:
             notes.append(message(f"designs.lonely-{self.lonely}", strata=self.n_lonely))
         if self.strata:
-            notes.append(message("designs.strata-adjust-nothing"))
+            gives_weights = self.population_sizes and not self.weight
+            role = "give-weights" if gives_weights else "adjust-nothing"
+            notes.append(message(f"designs.strata-{role}"))
         if self.df is not None:
             notes.append(message("designs.declared-df", df=self.df))
         elif self.clusters:

@@ -78,10 +78,10 @@ class Analyses:
 
     def adjusted(self, table: str) -> Options:
         """The options that every table of contrasts takes."""
-        study = self.study
+        study, has_shares = self.study, table in self.given.contrast_shares
         return self.sided | {
             "adjust": study.adjust,
-            "shares": study.contrast_shares.get(table),
+            "shares": study.contrast_shares[table] if has_shares else None,
             "rng": self.given.seed,
             "nchs": study.nchs,
         }

@@ -77,7 +77,7 @@ def _chosen(analyses: Analyses) -> list[str]:
         raise InputError(Option("expected"), " needs ", *wanted)
     if not study.tables and len(tallies) > 2 and all(len(t.categories) == 2 for t in tallies):
         analyses.say(message("study.separate-families"))
-    if absent := sorted(study.contrast_shares.keys() - set(chosen)):
+    if absent := sorted(analyses.given.contrast_shares.keys() - set(chosen)):
         raise InputError(f"contrast_shares: the report has no table {absent[0]!r}")
     return chosen
 
@@ -87,7 +87,9 @@ def _refuse_unmet_needs(analyses: Analyses) -> None:
     for key in ("reference", "against", "letters"):
         if getattr(study, key) and not GROUPS.met(analyses):
             raise InputError(Option(key), " needs ", GROUPS.description)
-    _refuse_unknown_references(study.reference, dataset)
+    # A stored result must open, though a release ignored its reference.
+    if "reference" in analyses.use.typed:
+        _refuse_unknown_references(study.reference, dataset)
     item_proportions = any(TABLE_KINDS[name].item_proportions for name in study.tables)
     if study.method and dataset.ticks and not dataset.tallies and not item_proportions:
         choices = quoted(ITEM_METHODS)

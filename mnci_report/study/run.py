@@ -16,6 +16,7 @@ from mnci_report.model.crosscheck import CrossCheck
 from mnci_report.model.observed import Dataset
 from mnci_report.model.robjects import argument_from_r
 from mnci_report.read.dataset import read
+from mnci_report.read.design_options import DesignOptions
 from mnci_report.read.files.formats import r_fallback
 from mnci_report.read.options import ReadOptions
 from mnci_report.stats import special
@@ -24,7 +25,7 @@ from mnci_report.study import contents
 from mnci_report.study.analyses import Analyses
 from mnci_report.study.keys.load import overlaid, read_study_file, to_study, with_wording_file
 from mnci_report.study.keys.spec import CHANGE_NO_NUMBER, Study
-from mnci_report.study.option_use import OptionUse, given_options
+from mnci_report.study.option_use import OptionUse
 from mnci_report.study.outcome import Outcome
 from mnci_report.study.outputs import output_paths
 from mnci_report.study.prepare import recoded
@@ -54,7 +55,7 @@ class OpenedStudy:
 
 def run(source: Any, options: Mapping[str, Any]) -> Outcome:
     opened = open_source(source, options)
-    use = OptionUse(opened.study, given_options(opened.study, opened.typed))
+    use = OptionUse(opened.study, opened.typed)
     use.note(_used_in_reading(opened.data))
     with errors_in(opened.name):
         dataset = recoded(opened.data, use.watched)
@@ -90,12 +91,19 @@ def run(source: Any, options: Mapping[str, Any]) -> Outcome:
 
 
 def _used_in_reading(data: Dataset) -> set[str]:
-    """The reader uses or refuses each of its options, but a Total needs groups to add up."""
+    """Return the options of reading, less those for a Total or a design that the data lack."""
     first = data.tallies[0] if data.tallies else data.ticks
     if first is None:
         return set()
     used = set(declarations(ReadOptions))
-    return used if first.total is not None else used - {"total"}
+    if first.total is None:
+        used.remove("total")
+    if first.design is None:
+        used -= declarations(DesignOptions).keys()
+    # A result of release 0.1 is repeated without the cap, though its user did not ask for that.
+    if any(said.id == "stored.uncapped" for said in data.messages):
+        used.add("cap")
+    return used
 
 
 def _checked(opened: OpenedStudy, analyses: Analyses) -> CrossCheck:

@@ -115,7 +115,9 @@ def _row(pool: Sequence[Comparison], notes: Notes, style: Style) -> tuple[Cell, 
         Cell(_capitalized(style.text(_kind(first)))),
         Cell(
             text(", ".join([f"{first.reference} {worst.version}".strip(), *also])),
-            mark="" if first.independent else notes.symbol("†", message("check.retyped")),
+            mark=notes.symbol("†", message("check.retyped"))
+            if ran and not first.independent
+            else "",
         ),
         Cell(text(", ".join(map(style.wording.text, parts)))) if parts else DASH,
         style.count(values) if values else DASH,

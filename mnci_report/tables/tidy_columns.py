@@ -158,7 +158,10 @@ def _comparisons(
     keys = {name: list(labels) for name, labels in result.keys.items()}
     if result.pairs and result.effect != DIFFERENCE:
         columns["effect"] = result.effect.name
-    return keys | _withheld(columns) | _options(result)
+    options = _options(result)
+    if result.total_apart:
+        options["family_size"] = np.take(result.family_sizes, result.families)
+    return keys | _withheld(columns) | options
 
 
 def _withheld(columns: TidyColumns) -> TidyColumns:

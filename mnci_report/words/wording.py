@@ -1,7 +1,8 @@
 """Messages become sentences, from the catalogue or from a user's own wording.
 
 An entry of `catalogue/TOPIC.toml` is the text that a report prints, or a table with `text` and
-`advice`. Advice is for the author alone: it may name options, and no report prints it.
+`advice`. Advice is for the author alone: it may name options, and no report prints it. An entry
+that `replaces` another in some places takes a user's text for that one, unless it is given its own.
 
     {label}                  text, exactly as given
     {n} {z:.2} {level:%}     numbers, in the forms of `numbers.written`
@@ -77,15 +78,17 @@ class Wording:
 
     def runs(self, said: Message) -> list[TextRun]:
         """What a report prints, which is nothing for a message that is only advice."""
-        runs = self._filled(self.own.get(said.id, entry(said.id).get("text", "")), said)
+        usual = entry(said.id)
+        reworded = said.id if said.id in self.own else usual.get("replaces", said.id)
+        runs = self._filled(self.own.get(reworded, usual.get("text", "")), said)
         alike = groupby(filter(itemgetter(0), runs), itemgetter(1))
         try:
             return [("".join(words for words, _ in run), italic) for italic, run in alike]
         except TypeError:
-            if said.id not in self.own:
+            if reworded not in self.own:
                 raise
             raise InputError(
-                f"the wording of {said.id} gives a value a form that does not suit it; "
+                f"the wording of {reworded} gives a value a form that does not suit it; "
                 f"the usual text is {entry(said.id)['text']!r}"
             ) from None
 

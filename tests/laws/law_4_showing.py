@@ -71,8 +71,10 @@ def _keeps(before, after, said):
         for key, row in before[name].items():
             assert key in after[name], f"{said}, {key} is lost"
             now = after[name][key]
+            # An empty group has no interval, and so no use for a critical value.
+            ignored = {"analysis"} if "estimate" in row else {"analysis", "critical_value"}
             for column, value in row.items():
-                same = column == "analysis" or _same(value, now.get(column))
+                same = column in ignored or _same(value, now.get(column))
                 assert same, f"{said}, {column} of {key} went from {value} to {now.get(column)}"
 
 

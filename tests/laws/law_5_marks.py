@@ -50,8 +50,7 @@ def is_lettered(case, table):
     if kind_of(table) != "summary":
         return case["letters"]
     if case["columns"]:
-        asked = case["letters"] and "percent" in case["columns"] and not case.survey.paired
-        return "letters" in case["columns"] or asked
+        return "letters" in case["columns"]
     one_pair = len({h.over for h in headings_of(table) if "count" in h.fields} - {("Total",)}) < 3
     usual = not (one_pair or case.references or case["against"])
     return not case.survey.paired and (case["letters"] or usual)

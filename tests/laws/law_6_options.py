@@ -4,6 +4,7 @@ import re
 
 from mnci_report import InputError
 from mnci_report.base.options import declarations
+from mnci_report.read.design_options import DesignOptions
 from mnci_report.read.options import ReadOptions
 from mnci_report.study.keys.options import NumberOptions, OutputOptions
 from mnci_report.study.wording import WordingOptions
@@ -16,7 +17,7 @@ NEVER_UNUSED = {
     *declarations(NumberOptions),
     *declarations(OutputOptions),
     *declarations(WordingOptions),
-    *declarations(ReadOptions).keys() - {"total"},
+    *declarations(ReadOptions).keys() - {"total", *declarations(DesignOptions)},
 }
 MOST_TRIED = 2
 
@@ -64,9 +65,11 @@ CONSULTED = {
     "seed": _resampled,
     "resamples": _resampled,
     # Every estimate may meet the standards.
-    "nchs": lambda case, shown: _has(shown, "reliability"),
+    "nchs": lambda case, shown: _has(shown, "reliability") or shown.tables("sample-size"),
     # Like the other options of reading, it decides who is tallied, stored and accounted for.
     "total": lambda case, shown: case.survey.variables,
+    # No stratum may have a single unit, and the degrees of freedom need a result to bear on.
+    **dict.fromkeys(declarations(DesignOptions), lambda case, shown: case.survey.design),
     # A table of one question need not print its title.
     "labels": lambda case, shown: True,
 }

@@ -75,7 +75,7 @@ def test_two_questions_with_one_header_keep_their_own_differences_and_tests(tmp_
     ],
 )
 def test_arrows_mark_groups_above_and_below_the_whole(question, options, whole):
-    table = table_of(by="g", letters=True, columns="percent", **question, **options)
+    table = table_of(by="g", columns=["percent", "letters"], **question, **options)
     assert marks(table, "Yes" if "items" in question else "t1")[-3:] == ["↓", "", "↑"]
     assert f"higher (↑) or lower (↓) than {whole}." in notes(table)
     assert "capital letter" not in notes(table)
@@ -88,7 +88,7 @@ def test_the_rest_of_a_group_is_never_taken_for_a_real_group():
     result = build(people, **options).results["contrasts"][0]
     assert result.labels[1] == "Hispanic − All but Hispanic: Yes"
     assert result.estimate[1] == pytest.approx(48 / 80 - 48 / 160)
-    table = table_of(source=people, letters=True, columns="percent", **options)
+    table = table_of(source=people, columns=["percent", "letters"], **options)
     assert marks(table, "Yes") == ["↑", "", "↓"]
 
 
@@ -154,6 +154,9 @@ def test_the_changes_in_a_total_are_a_family_of_their_own():
     report = build(people, paired=["y", "later"], by="g", total=True, safe=False)
     points = report.results["contrasts"][0].critical_value
     assert_allclose(points, stats.norm.isf(0.05 / 2 / np.repeat([2, 6], [2, 6])))
+    rows = report.to_frame().query("analysis == 'contrasts'")
+    assert rows.family_size.tolist() == [2] * 2 + [6] * 6
+    assert "2.241 for 2 intervals; 2.638 for 6." in report.methods
     assert "separately to the changes in the Total" in notes(blocks_in(report)["summary"])
 
 
@@ -198,6 +201,20 @@ def test_the_bootstrap_refuses_a_group_against_its_own_total():
         ({"items": "y", "by": "g", "cap": False, "guard": False, **DESIGN}, set()),
         ({"items": "y", "by": "g", "across_banners": True, "safe": False}, {"across_banners"}),
         ({"items": "y", "tables": "proportions", "safe": True, "method": "qh"}, {"safe"}),
+        ({"items": "y", "later_strata": "stratum"}, {"later_strata"}),
+        (
+            {"items": "y", "by": "g", "tables": "contrasts", "weight": "w", "cap": False},
+            {"cap"},
+        ),
+        (
+            {"items": "y", "item": {"y": {"functions": {"Lead": [1, -1]}}}},
+            {"item.y.functions"},
+        ),
+        (
+            {"items": "y", "tables": "frequencies", "contrast_shares": {"frequencies": [1]}},
+            {"contrast_shares"},
+        ),
+        ({"items": "y", "by": "g", "columns": "percent", "letters": True}, {"letters"}),
         ({"items": "y", "sort": "label", "title": "Mine", "timeout": 5}, {"sort", "timeout"}),
     ],
 )
@@ -286,3 +303,51 @@ def test_a_label_to_keep_that_is_not_in_the_table_is_pointed_out(tmp_path):
     (tmp_path / "a.csv").write_text("answer,A,B\nLeft,5,6\nRight,7,8\nBoth,12,14\n")
     said = build(tmp_path / "a.csv", keep=["both", "Neither"]).messages
     assert [words for words in said if "No cell" in words] == ["No cell matches keep='Neither'."]
+
+
+def test_the_dagger_of_a_small_base_is_explained_where_counts_stand_apart():
+    table = table_of("frequencies", PEOPLE[72:], items="y", by="g")
+    assert words(table.columns[1].header) == "a (n = 8)†"
+    assert footnotes(table) == {"†": "The base is under 30."}
+
+
+def test_strata_that_supply_the_weights_are_not_said_to_adjust_nothing():
+    people = PEOPLE.assign(size=100 * (1 + PEOPLE.stratum))
+    said = notes(table_of(source=people, items="y", strata="stratum", fpc="size"))
+    assert "The weights follow from the population sizes" in said
+    assert "no estimate is adjusted" not in said
+
+
+def test_a_withheld_interval_is_marked_though_it_stands_alone():
+    table = table_of(source=PEOPLE[72:], items="y", by="g", nchs=True, columns="interval")
+    assert [row[1] for row in cells(table)[1:]] == ["‡", "‡"]
+    assert "‡" in footnotes(table)
+
+
+def test_a_caution_about_row_percentages_stays_at_its_cells_whatever_question_comes_first():
+    answers = np.where(PEOPLE.index == 0, "d", np.take(list("abc"), PEOPLE.index % 3))
+    options = {"source": PEOPLE.assign(four=answers), "by": "g", "percent_of": "row"}
+    for items in (["y", "four"], ["four", "y"]):
+        table = table_of("proportions", items=items, **options)
+        assert any(mark.islower() for mark in marks(table, "d"))
+
+
+def test_a_stored_reference_that_was_ignored_does_not_stop_its_result_from_opening(tmp_path):
+    (stored,) = build(items="y", by="g", tables="frequencies").save(tmp_path / "result.json")
+    record = json.loads(stored.read_text())
+    record["study"]["reference"] = "nonsense"
+    stored.write_text(json.dumps(record))
+    assert unused(mnci.build(stored)) == {"reference"}
+
+
+def test_a_translation_also_serves_the_sentences_that_replace_its_own():
+    wording = {"intervals.method": "Nach {methods}.", "summary.level-question": "Je Frage."}
+    options = {"items": "y", "by": "g", "wording": wording}
+    assert notes(table_of("significance", **options)).startswith("Nach Wald.")
+    assert notes(table_of(columns=["percent", "letters"], **options)).startswith("Je Frage.")
+
+
+def test_a_withheld_group_is_no_pilot_for_a_sample_size():
+    options = {"items": "y", "by": "g", "tables": "sample-size", "half_width": 0.1}
+    sizes = build(PEOPLE[72:], nchs=True, **options).results["sample-size"]
+    assert [size.subject for size in sizes] == ["", "y: b", "y: c"]

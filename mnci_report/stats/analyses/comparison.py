@@ -106,9 +106,9 @@ def compare_columns(data: Tally | Ticks, settings: ComparisonSettings) -> Pendin
         )
     else:
         functions = own_proportions(pairing)
-    estimate = Estimate(pairing.data, settings.size_rule, pairing.overlapping)
-
-    heeded = set(estimate.options_heeded)
+    estimate, heeded = estimate_for(
+        choice.procedure, pairing.data, settings.size_rule, overlapping=pairing.overlapping
+    )
     if choice.made_by_safe:
         heeded.add("safe")
     if len(data.partitions()) > 1:
@@ -116,6 +116,18 @@ def compare_columns(data: Tally | Ticks, settings: ComparisonSettings) -> Pendin
     if choice.item_method:
         return _item_intervals(estimate, functions, choice, settings, frozenset(heeded))
     return contrast_intervals(estimate, functions, choice.procedure, frozenset(heeded))
+
+
+def estimate_for(
+    procedure: Procedure, data: Tally | Ticks, rule: SizeRule, *, overlapping: bool = True
+) -> tuple[Estimate, set[str]]:
+    """Return the estimate for a procedure, and the options behind the rule that bear on it."""
+    if procedure.method.from_cells:
+        estimate = Estimate(data, rule, overlapping)
+        return estimate, set(estimate.options_heeded)
+    # Wald limits use no effective sizes, so the guard and the cap must not sway their warnings.
+    estimate = Estimate(data, SizeRule(kish=rule.kish), overlapping)
+    return estimate, set(estimate.options_heeded) - {"guard", "cap"}
 
 
 def contrast_intervals(
@@ -185,10 +197,10 @@ def _safe_for_question(pairing: Pairing, procedure: Procedure) -> str | None:
 def _for_items(pairing: Pairing, procedure: Procedure, settings: ComparisonSettings) -> _Chosen:
     ticks, effect = pairing.data, settings.effect
     # Whole counts in disjoint groups are the case for which the bootstrap was published.
-    published = pairing.disjoint and not ticks.weighted
+    separate_counts = pairing.disjoint and not ticks.weighted
     if settings.method:
         method = item_method_named(settings.method)
-    elif published:
+    elif separate_counts:
         safe = safe_method("items", ticks) if settings.safe else None
         method = item_method_named(safe or DEFAULT_ITEM_METHOD)
     else:
@@ -201,8 +213,8 @@ def _for_items(pairing: Pairing, procedure: Procedure, settings: ComparisonSetti
         batch = None if batch is None else checked_whole("batch", batch, least=1)
         adjustment = bootstrap_adjustment(method, pairing, effect, resamples, batch)
 
-    as_published = method.resampled or (published and not method.simulated)
-    wald = as_published or pairing.overlapping or not NEWCOMBE.serves("pairs", effect)
+    as_in_the_paper = method.resampled or (separate_counts and not method.simulated)
+    wald = as_in_the_paper or pairing.overlapping or not NEWCOMBE.serves("pairs", effect)
     procedure = replace(
         procedure,
         adjustment=adjustment,
@@ -211,7 +223,7 @@ def _for_items(pairing: Pairing, procedure: Procedure, settings: ComparisonSetti
         widened=method.widened,
     )
     # The baselines take no seed from a caller's generator, whose later draws must not change.
-    if adjustment.simulated or not published:
+    if adjustment.simulated or not separate_counts:
         procedure = replace(procedure, seed=seed_of(settings.rng))
     return _Chosen(procedure, not settings.method, method)
 

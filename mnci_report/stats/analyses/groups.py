@@ -17,6 +17,7 @@ from mnci_report.stats.analyses.comparison import (
     ComparisonSettings,
     compare_columns,
     contrast_intervals,
+    estimate_for,
 )
 from mnci_report.stats.contrasts.functions import Functions
 from mnci_report.stats.contrasts.methods import WALD, contrast_method_named
@@ -145,9 +146,10 @@ def compare_groups(
         raise InputError(
             "written contrasts form one Wald family; omit the family, reference and method"
         )
-    procedure, estimate = settings.procedure(), Estimate(tally, settings.size_rule)
+    procedure = settings.procedure()
+    estimate, heeded = estimate_for(procedure, tally, settings.size_rule)
     functions = _written(estimate, contrasts)
-    return contrast_intervals(estimate, functions, procedure, estimate.options_heeded).result()
+    return contrast_intervals(estimate, functions, procedure, frozenset(heeded)).result()
 
 
 def degrees_of_freedom(tally: Tally) -> int:

@@ -137,7 +137,7 @@ def joint_level(
     first: Responses,
     second: Responses | None = None,
     *others: Responses,
-    reference: str | None = None,
+    reference: str | Sequence[str] | None = None,
     confidence_level: float = 0.95,
     n_resamples: int = 10_000,
     n_outer: int = 200,

@@ -12,7 +12,7 @@ from mnci_report.base.errors import InputError
 from mnci_report.model.coerce import Counts, as_one_sample
 from mnci_report.model.observed import Tally
 from mnci_report.model.robjects import takes_r
-from mnci_report.stats.analyses.comparison import contrast_intervals
+from mnci_report.stats.analyses.comparison import contrast_intervals, estimate_for
 from mnci_report.stats.analyses.safe import Analysis, safe_method
 from mnci_report.stats.contrasts.functions import Functions
 from mnci_report.stats.contrasts.methods import contrast_method_named
@@ -96,8 +96,9 @@ def differences(
     tally = as_one_sample(counts, "differences").without_nets()
     procedure = checked_procedure(adjust, confidence_level, alternative, shares, rng, nchs)
     functions = _all_pairs(tally, "differences", DIFFERENCE, with_proportions=with_proportions)
-    estimate = Estimate(tally, SizeRule(guard, cap, safe))
-    return _by_method("differences", estimate, functions, procedure, method)
+    return _by_method(
+        "differences", tally, SizeRule(guard, cap, safe), functions, procedure, method
+    )
 
 
 @takes_r
@@ -166,7 +167,7 @@ def ratios(
     functions = (
         _all_pairs(tally, "log-ratios", LOG_RATIO) if log else _all_pairs(tally, "ratios", RATIO)
     )
-    return _by_method("ratios", Estimate(tally, SizeRule(kish=safe)), functions, procedure, method)
+    return _by_method("ratios", tally, SizeRule(kish=safe), functions, procedure, method)
 
 
 @takes_r
@@ -300,23 +301,25 @@ def log_contrasts(
 
 def _by_method(
     analysis: Analysis,
-    estimate: Estimate,
+    tally: Tally,
+    rule: SizeRule,
     functions: Functions,
     procedure: Procedure,
     method: str | None,
 ) -> Contrasts:
     """Use the method that is named, or else any safe one that is asked for, or else Wald's."""
-    heeded = set(estimate.options_heeded)
-    if analysis == "ratios":
-        heeded -= {"guard", "cap"}
-    if estimate.rule.kish and method is None:
+    selected = None
+    if rule.kish and method is None:
         adjust, shares = procedure.adjustment.name, procedure.shares
-        method = safe_method(analysis, estimate.data, adjust=adjust, shares=shares)
-        if method:
-            heeded.add("safe")
+        method = selected = safe_method(analysis, tally, adjust=adjust, shares=shares)
     if method is not None:
         chosen = contrast_method_named(method, functions.kind, functions.effect)
         procedure = replace(procedure, method=chosen)
+    estimate, heeded = estimate_for(procedure, tally, rule)
+    if selected:
+        heeded.add("safe")
+    if analysis == "ratios":  # They take neither option.
+        heeded -= {"guard", "cap"}
     return contrast_intervals(estimate, functions, procedure, frozenset(heeded)).result()
 
 

@@ -79,6 +79,7 @@ def comparisons(
         "family": functions.family,
         "family_size": max(sizes),
         "families": numbers,
+        "family_sizes": tuple(sizes),
         "seed": procedure.seed if procedure.adjustment.simulated else None,
         "safe": estimate.rule.kish,
         "reliability": _reliability(estimate, c) if procedure.nchs else None,

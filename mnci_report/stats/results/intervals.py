@@ -236,6 +236,7 @@ class Comparisons(Intervals):
     pairing: Pairing | None
     families: Integers
     """The number of each interval's family."""
+    family_sizes: tuple[int, ...]
     adjust: str
     adjust_used: tuple[str, ...]
     df: tuple[int, ...]
@@ -245,6 +246,11 @@ class Comparisons(Intervals):
     @property
     def pairs(self) -> ColumnPairs:
         return self.pairing.pairs if self.pairing else ()
+
+    @property
+    def total_apart(self) -> bool:
+        """Whether the changes in a Total are a second family, beside those in the groups."""
+        return len(self.family_sizes) > 1 and self.family != "pair"
 
     @property
     def labels(self) -> list[str]:

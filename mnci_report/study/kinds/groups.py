@@ -71,7 +71,8 @@ def _with_letters(questions: list[QuestionResults], analyses: Analyses) -> list[
 def _significance(analyses: Analyses, style: Style) -> Sequence[Block]:
     results = analyses.contrasts()
     # A banner has a test for each of its variables, which the grid has no place for.
-    one_each = len(analyses.homogeneity(shown=False)) == len(results)
+    analyses.homogeneity(shown=False)
+    one_each = all(len(analyses.tests_of(tally)) == 1 for tally in analyses.dataset.tallies)
     return grids.significance_tables(results, analyses.homogeneity() if one_each else (), style)
 
 

@@ -74,8 +74,8 @@ def _sample_sizes(analyses: Analyses) -> Iterable[SampleSize]:
     if analyses.given.alternative != "two-sided":
         raise InputError("a sample size needs two-sided intervals; omit ", Option("alternative"))
     pilots = [] if study.expected or study.n_categories else analyses.samples()
-    for pilot in pilots:
-        analyses.note_nets(pilot.without_nets())
+    # A sample size would give away the proportions that it rests on.
+    pilots = [pilot for pilot in pilots if not _is_withheld(pilot.without_nets(), analyses)]
     yield sample_size(
         width,
         probabilities=study.expected or None,
@@ -89,6 +89,11 @@ def _sample_sizes(analyses: Analyses) -> Iterable[SampleSize]:
         observed = pilot.without_nets().counts[:, 0] / pilot.sizes[0]
         found = sample_size(width, probabilities=observed, method=method, **analyses.level)
         yield replace(found, subject=subject(pilot) or "the data")
+
+
+def _is_withheld(sample: Tally, analyses: Analyses) -> bool:
+    reliability = analyses.description(sample).reliability
+    return reliability is not None and bool((reliability == "suppress").any())
 
 
 def _sample_size(analyses: Analyses, style: Style) -> list[Block]:

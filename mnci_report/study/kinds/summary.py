@@ -27,9 +27,6 @@ def _build(analyses: Analyses, style: Style) -> list[Block]:
     first = dataset.tallies[0] if dataset.tallies else dataset.ticks
     assert first
     columns = ColumnChoice(tuple(dict.fromkeys(study.columns)) or _usual_columns(first, analyses))
-    can_mark = columns.shows_estimates and not (first.paired or is_turned(first))
-    if can_mark and not columns.has_marks and study.letters:
-        columns = ColumnChoice((*columns.names, "letters"))
     _refuse_unsuitable(columns, first)
     _refuse_unknown_answers(study.one_row, dataset.tallies)
     if len(first.groups) > _MOST_ACROSS and not (study.columns or is_turned(first)):

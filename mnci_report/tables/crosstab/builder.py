@@ -164,8 +164,10 @@ def _without_unused_symbols(table: Table) -> Table:
         LOW_BASE,
         *RELIABILITY_MARKS.values(),
     }
-    for spanner in (spanner for row in table.spanners for spanner in row):
-        doubtful -= {mark for span in spanner.text if span.script for mark in span.text.split(",")}
+    headers = [column.header for column in table.columns]
+    headers += [spanner.text for row in table.spanners for spanner in row]
+    for header in headers:
+        doubtful -= {mark for span in header if span.script for mark in span.text.split(",")}
     cells = (cell for section in table.sections for row in section.rows for cell in row[1:])
     for cell in cells:
         if not doubtful:

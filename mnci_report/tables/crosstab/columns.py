@@ -10,7 +10,7 @@ from mnci_report.document.style import Style
 from mnci_report.stats.kernel.effects import DIFFERENCE, EFFECTS, Effect
 from mnci_report.stats.results import Comparisons
 from mnci_report.tables.crosstab.content import QuestionResults
-from mnci_report.tables.parts.cells import comparison_cells, count_cell, sample_cells
+from mnci_report.tables.parts.cells import HIDDEN, comparison_cells, count_cell, sample_cells
 from mnci_report.tables.parts.interval_notes import effect_header
 from mnci_report.words.message import Message, message
 
@@ -91,6 +91,8 @@ def _estimate(cell: GroupCell, style: Style) -> list[Cell]:
 
 
 def _interval(cell: GroupCell, style: Style) -> list[Cell]:
+    if cell.estimate.text == HIDDEN.text:
+        return [HIDDEN]
     lower, upper = style.proportion(cell.lower), style.proportion(cell.upper)
     return [style.limits_cell(cell.estimate, lower, upper)]
 

@@ -80,7 +80,7 @@ def scope_of_comparisons(results: Sequence[Comparisons]) -> Iterator[Message]:
         return
     data = pairing.data
     if data.paired:
-        if any(len(result.df) > 1 and result.family != "pair" for result in results):
+        if any(result.total_apart for result in results):
             yield message("compared.total-apart")
         return
     variables = {data.columns[first].variable for first, _ in pairing.pairs}
@@ -162,13 +162,25 @@ def critical_values(results: Iterable[Adjusted]) -> tuple[Message, ...]:
     """A clause for each size of family."""
     alike: dict[tuple[int, str], list[Adjusted]] = {}
     for result in results:
-        alike.setdefault((result.family_size, result.method), []).append(result)
+        for part in _families_apart(result):
+            alike.setdefault((part.family_size, part.method), []).append(part)
     clauses = [_critical_value(alike[key]) for key in sorted(alike)]
     # Words that every clause would repeat are said in the first alone.
     forms = {(said.id, dict(said.parameters).get("titles")) for said in clauses}
     if len(forms) == 1 and clauses[0].id in _SHORTER:
         clauses[1:] = [replace(said, id=_SHORTER[said.id]) for said in clauses[1:]]
     return tuple(clauses)
+
+
+def _families_apart(result: Adjusted) -> list[Adjusted]:
+    """Split off a Total that is a family of its own, with its own size and critical value."""
+    if not (isinstance(result, Contrasts) and result.total_apart):
+        return [result]
+    points = np.broadcast_to(result.critical_value, result.families.shape)
+    return [
+        replace(result, family_size=size, critical_value=points[result.families == number])
+        for number, size in enumerate(result.family_sizes)
+    ]
 
 
 def critical_remarks(results: Sequence[Adjusted]) -> Iterator[Message]:
@@ -217,7 +229,7 @@ def _joint_level(results: Sequence[Adjusted]) -> Iterator[Message]:
     critical = critical_values(results)
     if all(map(_is_mirrored, results)):
         yield message("intervals.mirrored")
-    elif len(critical) == 1:
+    elif len(critical) == 1 or len(results) == 1:
         yield message("intervals.use", critical=critical)
         yield from critical_remarks(results)
     else:

@@ -41,10 +41,8 @@ class Notes:
         by_row: bool = False,
         n_columns: int | None = None,
     ) -> None:
-        """`n_columns` is for a table whose columns are not the first question's groups."""
+        """`n_columns` is for a table whose columns are not its questions' groups."""
         self._style, self._questions = style, tuple(questions)
-        if n_columns is None:
-            n_columns = len(self._questions[0].groups) if self._questions else 0
         self._n_columns = n_columns
         self._by_group, self._by_cell, self._by_row = by_group, by_cell, by_row
         self._spots: dict[Text, dict[Spot, None]] = {}
@@ -167,12 +165,20 @@ class Notes:
                 cells.setdefault(question, []).append((row, column))
         return cells
 
+    def _columns_of(self, question: Question | None) -> int:
+        """Count a question's columns. With row percentages they are its answers, and so vary."""
+        if self._n_columns is not None:
+            return self._n_columns
+        question = question or next(iter(self._questions), None)
+        return len(question.groups) if question else 0
+
     def _anchors(self, spots: Iterable[Spot]) -> Iterable[Spot]:
         questions_of: dict[int | None, dict[Question | None, None]] = {}
         for question, row, column in spots:
-            if column is not None and column >= self._n_columns:
+            n_columns = self._columns_of(question)
+            if column is not None and column >= n_columns:
                 column = None  # The rest of a group has no column of its own.
-            cell_column = 0 if self._n_columns == 1 else column
+            cell_column = 0 if n_columns == 1 else column
             if row is not None and self._by_row and isinstance(question, Ticks):
                 yield question, row, None
             elif row is not None and self._by_cell and question and cell_column is not None:
@@ -186,7 +192,7 @@ class Notes:
             for column, own in questions_of.items()
             if None in own or len(own) >= len(self._questions)
         ]
-        if self._n_columns and set(whole) >= set(range(self._n_columns)):
+        if self._questions and set(whole) >= set(range(self._columns_of(None))):
             yield None, None, None
         else:
             yield from ((None, None, column) for column in whole)
