@@ -151,7 +151,7 @@ def _compare_tests(data, theirs):
     if isinstance(data, mnci.Tally):
         ours = {
             (part.name, _tested_column(part)): mnci.homogeneity(part)
-            for part in parts_to_test(data)
+            for part in parts_to_test(data).values()
             if len(part.groups) > 1
         }
     else:
