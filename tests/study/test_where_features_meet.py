@@ -303,6 +303,10 @@ def test_a_label_to_keep_that_is_not_in_the_table_is_pointed_out(tmp_path):
     (tmp_path / "a.csv").write_text("answer,A,B\nLeft,5,6\nRight,7,8\nBoth,12,14\n")
     said = build(tmp_path / "a.csv", keep=["both", "Neither"]).messages
     assert [words for words in said if "No cell" in words] == ["No cell matches keep='Neither'."]
+    (tmp_path / "b.csv").write_text(
+        ",N,N,N,S,S,S\n,a,b,Both,c,d,e\nYes,3,4,7,5,6,2\nNo,3,5,8,9,4,3\n"
+    )
+    assert "No cell" not in " ".join(build(tmp_path / "b.csv", keep="N, Both").messages)
 
 
 def test_the_dagger_of_a_small_base_is_explained_where_counts_stand_apart():
@@ -351,3 +355,5 @@ def test_a_withheld_group_is_no_pilot_for_a_sample_size():
     options = {"items": "y", "by": "g", "tables": "sample-size", "half_width": 0.1}
     sizes = build(PEOPLE[72:], nchs=True, **options).results["sample-size"]
     assert [size.subject for size in sizes] == ["", "y: b", "y: c"]
+    alone = blocks_in(build(PEOPLE[8:20], nchs=True, method="goodman", **options))["sample-size"]
+    assert "No size is given for “y: a”" in notes(alone)

@@ -1,5 +1,7 @@
 """The guesses in order: where the table lies, what the flags mean, its shape, and its roles."""
 
+import re
+
 from mnci_report.base.errors import InputError
 from mnci_report.base.phrases import Option
 from mnci_report.model.labels import FEW_ROWS, label_key, name_key, text_of
@@ -63,7 +65,7 @@ def _point_out_unmatched_keep(draft: Draft) -> None:
     keys = set(map(label_key, texts))
     for label in draft.options.keep:
         # A label may have lost a footnote's mark, or gained the heading of its block.
-        own = label_key(label.rpartition(": ")[2])
+        own = label_key(re.split("[,:] ", label)[-1])
         if not any(own in key for key in keys):
             draft.say(message("yes-no.unmatched", given=Option("keep", label)))
 

@@ -73,9 +73,7 @@ def _sample_sizes(analyses: Analyses) -> Iterable[SampleSize]:
     study, width = analyses.study, analyses.study.half_width or 0.0
     if analyses.given.alternative != "two-sided":
         raise InputError("a sample size needs two-sided intervals; omit ", Option("alternative"))
-    pilots = [] if study.expected or study.n_categories else analyses.samples()
-    # A sample size would give away the proportions that it rests on.
-    pilots = [pilot for pilot in pilots if not _is_withheld(pilot.without_nets(), analyses)]
+    pilots = _pilots(analyses)
     yield sample_size(
         width,
         probabilities=study.expected or None,
@@ -86,19 +84,28 @@ def _sample_sizes(analyses: Analyses) -> Iterable[SampleSize]:
     method = study.method or DEFAULT_METHOD
     for pilot in pilots:
         require_counts(pilot, "a sample size", "give proportions with ", Option("expected"))
+        if _is_withheld(pilot, analyses):
+            continue
         observed = pilot.without_nets().counts[:, 0] / pilot.sizes[0]
         found = sample_size(width, probabilities=observed, method=method, **analyses.level)
         yield replace(found, subject=subject(pilot) or "the data")
 
 
-def _is_withheld(sample: Tally, analyses: Analyses) -> bool:
-    reliability = analyses.description(sample).reliability
+def _pilots(analyses: Analyses) -> list[Tally]:
+    study = analyses.study
+    return [] if study.expected or study.n_categories else analyses.samples()
+
+
+def _is_withheld(pilot: Tally, analyses: Analyses) -> bool:
+    """A sample size would give away the proportions that it rests on."""
+    reliability = analyses.description(pilot.without_nets()).reliability
     return reliability is not None and bool((reliability == "suppress").any())
 
 
 def _sample_size(analyses: Analyses, style: Style) -> list[Block]:
     found = analyses.once("sample-size", lambda: _sample_sizes(analyses))
-    return [planning.sample_size_table(found, style)]
+    withheld = [subject(pilot) for pilot in _pilots(analyses) if _is_withheld(pilot, analyses)]
+    return [planning.sample_size_table(found, style, withheld)]
 
 
 KINDS = {

@@ -37,7 +37,11 @@ def coverage_table(results: Sequence[Coverage], style: Style) -> Table:
     return notes.table("coverage", caption, columns, [Section(rows)])
 
 
-def sample_size_table(results: Sequence[SampleSize], style: Style) -> Table:
+def sample_size_table(
+    results: Sequence[SampleSize], style: Style, withheld: Sequence[str] = ()
+) -> Table:
+    """Make the table. `withheld` names the samples that are too unreliable to serve as pilots."""
+
     def assumption(result: SampleSize) -> Cell:
         if result.subject:
             return style.label("headers.assumed-observed", subject=result.subject)
@@ -49,6 +53,8 @@ def sample_size_table(results: Sequence[SampleSize], style: Style) -> Table:
 
     first, notes = results[0], Notes(style)
     notes.add(message("notes.sample-size", level=first.confidence_level))
+    if withheld:
+        notes.add(message("notes.withheld-pilots", samples=tuple(withheld)))
     rows = tuple((assumption(r), _method_cell(r.method, notes), style.count(r.n)) for r in results)
     caption = style.say(f"captions.sample-size-{style.scale}", width=first.half_width * style.unit)
     columns = style.stub("headers.assumed"), style.stub("headers.method"), style.column("headers.n")
