@@ -164,6 +164,29 @@ REFUSALS = (
     ),
     Refusal(
         "study.md, Tables",
+        r"there is no '|coefficients for",
+        lambda case: (
+            case.by_row and (case["functions"] or case["log_contrasts"] or case["contrasts"])
+        ),
+        sure=False,
+    ),
+    Refusal(
+        "study.md, Tables",
+        r"rows that add up to 100%",
+        lambda case: (
+            case["method"] in ("sisonglaz", "cplus1", "fitzpatrick-scott", "blaker-proportional")
+            and (case.survey.items or case["nets"])
+        ),
+        sure=False,
+    ),
+    Refusal(
+        "summary.md, Rows",
+        r"not one of a question's two answers",
+        lambda case: case["one_row"],
+        sure=False,
+    ),
+    Refusal(
+        "study.md, Tables",
         r"names both",
         lambda case: case["across_banners"] and case.references[1:],
     ),

@@ -196,8 +196,8 @@ def _remedy(result: Intervals, data: Tally | Ticks, analysis: Analysis | None) -
         return message("cautions.remedy-merge")
     safe, name = Option("safe", True), safe_method(analysis, data)
     if data.weighted:
-        exists = (name or analysis == "items") and not data.design
-        return message("cautions.remedy-weighted" if exists else "cautions.remedy-merge", safe=safe)
+        remedy = "cautions.remedy-merge" if data.design else "cautions.remedy-weighted"
+        return message(remedy, safe=safe)
     wald_pairs = analysis == "pairs" and CONTRAST_METHODS[result.method].from_errors
     return message(f"cautions.remedy-{'pairs' if wald_pairs else 'safe'}", safe=safe, method=name)
 
