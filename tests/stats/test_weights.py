@@ -124,3 +124,18 @@ def test_perfectly_separated_groups_have_no_test_and_say_so(weight):
     test = mnci.homogeneity(tallied(people))
     assert np.isnan([test.f, test.f_pvalue]).all()
     assert test.notes[-1].id == "variance.separated"
+
+
+def test_weights_that_follow_from_population_sizes_give_kishs_size():
+    # All the men say "a", so no variance gives them an effective size.
+    people = pd.DataFrame(
+        {
+            "stratum": np.repeat([1, 2], [20, 40]),
+            "population": np.repeat([1000, 200], [20, 40]),
+            "sex": ["f", "m"] * 30,
+            "answer": list("baca") * 15,
+        }
+    )
+    tally = mnci.tabulate(people, "answer", by="sex", strata="stratum", fpc="population")
+    w = np.repeat([1000 / 20, 200 / 40], [10, 20])
+    assert_allclose(mnci.proportions(tally).effective_n[:, 1], w.sum() ** 2 / (w**2).sum())
