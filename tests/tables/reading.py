@@ -31,3 +31,16 @@ def footnotes(table):
 def notes(table):
     marked = (f"{mark} {meaning}" for mark, meaning in footnotes(table).items())
     return " ".join([*map(words, table.notes + table.warnings), *marked])
+
+
+def headers(table):
+    return [words(column.header) for column in table.columns]
+
+
+def headings(table):
+    return [words(section.heading) for section in table.sections]
+
+
+def sentences(block):
+    """The general notes of a table or figure, one by one."""
+    return [words(note) for note in block.notes]

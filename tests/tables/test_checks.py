@@ -87,3 +87,64 @@ def test_three_hundred_questions_take_one_row_for_each_reference():
     differing, missing = (plain(note.text) for note in table.footnotes)
     assert differing.endswith("“q5” and 94 more. In the first of these, lower [0] is wrong.")
     assert missing == "Not checked: it is not installed."
+
+
+def test_the_terminal_says_where_r_read_the_file():
+    agreed = "The results were recomputed in R 4.4.0 (through Rscript), and agree."
+    assert check_statement(record(PROP_TEST)) == agreed
+    assert check_statement(record(COUNTS, PROP_TEST)).startswith(f"{agreed} R recounted the file")
+    assert methods_text(PROP_TEST).endswith("formulas of mnci-report, retyped in R.")
+
+
+def test_a_row_gives_the_largest_difference_and_the_functions_used():
+    close = replace(PROP_TEST, version="4.4", largest_difference=0.0, tolerance=1e-9)
+    far = replace(close, subject="q2", largest_difference=2.5e-12, also=("stats::qnorm", "a::b"))
+    table = check_block(record(close, far), Style())
+    [row] = table.sections[0].rows
+    assert (table.id, plain(table.caption), table.stub) == (
+        "cross-check",
+        "Cross-check against R",
+        2,
+    )
+    assert {
+        plain(c.header): plain(cell.text) for c, cell in zip(table.columns, row, strict=True)
+    } == {
+        "Quantity": "Differences between groups",
+        "R function and version": "stats::prop.test 4.4, qnorm, a::b",
+        "Computed independently": "estimates, limits",
+        "Values": "20",
+        "Largest difference": "2.5 × 10−12",
+        "Tolerance": "10−9",
+        "Verdict": "agrees",
+    }
+    assert (row[4].value, row[4].text[-1].script) == (2.5e-12, "sup")
+    assert not any(cell.mark for cell in row)
+    assert plain(check_block(record(close), Style()).sections[0].rows[0][4].text) == "0"
+
+
+@pytest.mark.parametrize(
+    ("verdict", "details", "footnote"),
+    [
+        ("differs", ["too low.", "too low."], "“q1” and “q2”: too low."),
+        (
+            "not checked",
+            ["too large", "too small"],
+            "Not checked for “q1” and “q2”. For the first of these, too large.",
+        ),
+    ],
+)
+def test_a_footnote_names_the_questions_that_its_detail_is_about(verdict, details, footnote):
+    some = [
+        replace(PROP_TEST, subject=f"q{i}", verdict=verdict, detail=d)
+        for i, d in enumerate(details, 1)
+    ]
+    table = check_block(record(*some, replace(PROP_TEST, subject="q3")), Style())
+    assert [plain(note.text) for note in table.footnotes] == [footnote]
+    assert "differences between groups for “q1” and “q2”." in plain(table.notes[0])
+    assert table.sections[0].rows[0][-1].text[0].bold == (verdict == "differs")
+
+
+def test_where_r_did_not_run_a_sentence_stands_for_the_table():
+    prose = check_block(CrossCheck(reason="R was not found."), Style())
+    assert (prose.id, prose.heading) == ("cross-check", "Cross-check against R")
+    assert plain(prose.paragraphs[0]) == "The results were not checked against R: R was not found."

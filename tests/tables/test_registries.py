@@ -71,3 +71,9 @@ def test_a_new_column_shows_each_groups_own_value(rows):
     table = blocks_in(summary(columns=["percent", "se"], **rows))["summary"]
     errors = [f"{100 * np.sqrt(p * (1 - p) / 80):.1f}" for p in (0.2, 0.5)]
     assert cells(table)[-1][1:] == ["20.0", errors[0], "50.0", errors[1]]
+
+
+def test_a_new_effect_names_the_category_whose_count_is_zero():
+    table = {"N": {"a": 50, "b": 40, "c": 0}, "S": {"a": 30, "b": 40, "c": 20}}
+    report = mnci.build(table, tables="summary", columns=["percent", "odds-ratio"], check=False)
+    assert any("Ratios that involve “c” are not estimable" in said for said in report.warnings)
