@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 from scipy import stats
-from statsmodels.stats.proportion import multinomial_proportions_confint
+from statsmodels.stats.proportion import multinomial_proportions_confint, proportion_confint
 
 import mnci_report as mnci
 from mnci_report.stats.assessment import screens
-from mnci_report.stats.kernel import melded, sison_glaz
+from mnci_report.stats.assessment.populations import Population
+from mnci_report.stats.kernel import binomial, melded, sison_glaz
+from mnci_report.stats.kernel.methods import with_exact_small_counts
 
 
 def studentised_error(values, probabilities, n, z, sides):
@@ -52,3 +54,43 @@ def test_the_first_guess_at_a_melded_limit_is_the_quantile_to_second_order(tail)
     )
     guess = melded._cornish_fisher(first, second, stats.norm.ppf([tail]))
     assert guess[0] + 0.5 == pytest.approx(stats.beta.ppf(tail, 20, 180), abs=3e-5)
+
+
+@pytest.mark.parametrize("p", [0.01, 0.4])
+def test_binomial_tails_are_scipys_at_both_ends_and_beyond_them(p):
+    x, n, each = np.arange(-2.0, 10), np.full(12, 7.0), np.full(12, p)
+    assert binomial.at_most(x, n, each) == pytest.approx(stats.binom.cdf(x, 7, p))
+    assert binomial.at_least(x, n, each) == pytest.approx(stats.binom.sf(x - 1, 7, p))
+
+
+def test_only_counts_and_complements_under_5_get_exact_limits():
+    x = np.arange(41.0)
+    score, exact = (np.array(proportion_confint(x, 40, 0.01, m)) for m in ("wilson", "beta"))
+    lower, upper = with_exact_small_counts(tuple(score.copy()), x, 40, stats.norm.isf(0.005))
+    assert lower == pytest.approx(np.where(x < 5, exact[0], score[0]))
+    assert upper == pytest.approx(np.where(x > 35, exact[1], score[1]))
+
+
+@pytest.mark.parametrize(("side", "factor"), [("two-sided", 1), ("less", 4)])
+def test_a_screen_passes_only_ample_yeses_and_ample_noes(side, factor):
+    z = stats.norm.isf(0.05 / 3 / (2 if side == "two-sided" else 1))
+    least = int(factor * (z**4 / 3 + 10))
+    for rarer, ample in ((least, False), (least + 1, True)):
+        for yes in (rarer, 300 - rarer):
+            groups = (np.arange(300)[:, None] < [x, 150, 150] for x in (yes, 150))
+            result = mnci.compare_items(*groups, method="bonferroni", alternative=side)
+            assert screens.ample_comparisons(result) == ample
+
+
+def test_a_simulated_population_expects_half_a_respondent_in_an_empty_cell():
+    population = Population.like(mnci.proportions([18, 1, 0]).basis)
+    assert population.probabilities[:, 0] == pytest.approx(np.array([18, 1, 0.5]) / 19.5)
+
+
+@pytest.mark.parametrize("n", [60, 900])
+def test_simulated_weights_have_the_design_effect_asked_for(n):
+    population = Population(np.array([[0.7], [0.3]]), np.array([n]), np.array([1.3]))
+    sample = population.sample(np.random.default_rng(0), 4000)
+    assert sample.value[0].mean() == pytest.approx(0.7, abs=0.005)
+    assert sample.value[0].var() == pytest.approx(1.3 * 0.21 / n, rel=0.1)
+    assert (n / sample.kish_sizes).mean() == pytest.approx(1.3, rel=0.03)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import mnci_report as mnci
+from tests.stats.surveys import survey, tallied
 
 
 def group(n, **yeses):
@@ -65,3 +66,78 @@ def test_changes_with_no_variance_are_not_tested():
     )
     assert np.isnan(test.pvalue)
     assert test.warnings == ("No test is possible, because nobody's answer changed.",)
+
+
+def stratified(yes, n=200):
+    """Two groups in strata of their own, so that each effective size is n − 1."""
+    answers = np.where(np.concatenate([np.arange(n) < yes, np.arange(n) < 80]), "yes", "no")
+    return pd.DataFrame({"q": answers, "g": np.repeat(["a", "b"], n), "h": ["x", "y"] * n})
+
+
+FEW = (
+    "Some comparisons rest on an effective count of fewer than 10 respondents, so coverage may be "
+    "below the stated level."
+)
+
+
+@pytest.mark.parametrize("yes", [9, 191])
+def test_wald_limits_under_a_design_need_ten_yeses_and_ten_noes(yes):
+    tally = mnci.tabulate(stratified(yes), "q", by="g", strata="g")
+    advice = "Use method='newcombe', which is more reliable for small counts."
+    assert mnci.compare_groups(tally, method="wald").warnings == (f"{FEW} {advice}",)
+    assert mnci.differences(tally.of_groups([0]), method="wald").warnings == (FEW,)
+    assert mnci.differences(tally.of_groups([1]), method="wald").warnings == ()
+
+
+@pytest.mark.parametrize(("changed", "warned"), [(9, True), (10, False)])
+def test_a_change_needs_ten_respondents_who_changed(changed, warned):
+    before, after = (np.where(np.arange(128) < n, "a", "b") for n in (64, 64 + changed))
+    tally = mnci.tabulate(pd.DataFrame({"x": before, "y": after}), paired=["x", "y"])
+    assert (FEW in " ".join(mnci.compare_groups(tally, method="wald").warnings)) == warned
+
+
+def test_a_sparse_comparison_with_the_total_advises_the_rest():
+    tally = mnci.tabulate(stratified(5), "q", by="g", total=True)
+    [warning] = mnci.compare_groups(tally, against="total", method="wald").warnings
+    assert warning.startswith(f"{FEW} Comparing each group with the rest")
+
+
+def test_a_warning_of_a_design_names_the_groups_that_it_is_about():
+    people = survey().assign(area=lambda p: np.where(p.stratum < 2, "small", "large"))
+    said = "The design has fewer than 8 degrees of freedom{}, so the standard errors are imprecise."
+    tally = tallied(people, by="area")
+    assert said.format(" for “small”") in mnci.proportions(tally).warnings
+    assert said.format("") in mnci.proportions(tallied(people[people.stratum < 2])).warnings
+
+
+SPARSE = pd.DataFrame(
+    {"q": list("a" * 58 + "bc") * 2, "t": np.arange(120) % 60 == 0, "g": np.repeat(["x", "y"], 60)}
+).assign(w=np.resize([1.0, 1.5], 120))
+
+
+@pytest.mark.parametrize(
+    ("analyse", "options", "remedy"),
+    [
+        (mnci.proportions, {}, "selects method blaker-proportional unless"),
+        (mnci.differences, {}, "selects method adjusted-wald unless"),
+        (mnci.ratios, {}, "selects method conditional unless"),
+        (
+            mnci.compare_groups,
+            {"by": "g"},
+            "selects method melded unless another method or adjustment is named. Method newcombe",
+        ),
+        (lambda t: mnci.linear_functions(t, {"f": [0, 1, 2]}), {}, "No safer method"),
+        (mnci.proportions, {"weight": "w"}, "Use safe=True, which guards against"),
+        (mnci.ratios, {"weight": "w"}, "Use safe=True, which guards against"),
+        (mnci.proportions, {"weight": "w", "strata": "g"}, "No safer method"),
+        (lambda t: mnci.proportions(t, safe=True), {"weight": "w"}, "No safer method"),
+    ],
+)
+def test_a_warning_names_the_remedy_that_the_sampling_allows(analyse, options, remedy):
+    assert remedy in " ".join(analyse(mnci.tabulate(SPARSE, "q", **options)).warnings)
+
+
+def test_safe_is_heeded_where_it_chose_the_method():
+    table = [[50, 30], [20, 45]]
+    assert "safe" in mnci.compare_groups(table, safe=True).options_heeded
+    assert "safe" not in mnci.compare_groups(table, safe=True, method="wald").options_heeded

@@ -141,3 +141,9 @@ def test_the_rows_of_plans():
 def test_rows_of_different_results_share_their_columns_with_the_warnings_last():
     rows = [{"a": 1, "warnings": "x"}, {"b": 2, "warnings": ""}]
     assert rectangular(rows) == (["a", "b", "warnings"], [[1, None, "x"], [None, 2, ""]])
+
+
+def test_r_is_handed_the_rows_of_the_result(monkeypatch):
+    monkeypatch.setattr("mnci_report.rbridge.rds.data_frame", list)
+    monkeypatch.setattr("mnci_report.rbridge.rds.live", list)
+    assert [row["estimate"] for row in mnci.proportions([30, 10]).to_r()] == [0.75, 0.25]

@@ -638,3 +638,15 @@ def test_a_base_is_low_if_it_has_somebody_and_under_30(n, low):
         "proportions"
     ]
     assert ("The base is under 30." in footnotes(table).values()) == low
+
+
+def test_the_baselines_of_three_groups_have_a_section_for_each_pair():
+    source = pd.concat([ITEMS, ITEMS[:50].assign(arm="C")], ignore_index=True)
+    table = blocks_of(source, tables="tick-methods", **OF_ITEMS)["tick-methods"]
+    percent = 100 * source.groupby("arm").mean()
+    assert headings(table) == ["A − B", "A − C", "B − C"]
+    assert [row[:2] for row in cells(table)] == [
+        [item, fixed(percent[item][a] - percent[item][b], 1)]
+        for a, b in combinations("ABC", 2)
+        for item in ("tea", "milk")
+    ]
