@@ -67,3 +67,11 @@ def test_a_group_with_nobody_in_it_is_no_evidence_of_a_sum():
 def test_a_subtotal_that_adds_up_nothing_is_named_in_the_refusal():
     with pytest.raises(mnci.InputError, match="'Subtotal' seems to overlap with other counts"):
         mnci.proportions({"a": 31, "b": 44, "Subtotal": 70, "c": 58})
+
+
+def test_only_a_plain_grand_total_shows_that_total_is_an_answer():
+    surgery = {"None": 57, "Partial": 41, "Total": 33}
+    tally = mnci.proportions(surgery | {"Grand Total": 131}).tally
+    assert list(tally.categories) == list(surgery)
+    with pytest.raises(mnci.InputError, match="'Total'"):
+        mnci.proportions(surgery | {"Overall": 131})

@@ -3,6 +3,7 @@
 import json
 from dataclasses import fields, is_dataclass
 
+import msgspec
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +11,7 @@ import pytest
 import mnci_report as mnci
 from mnci_report.model.design import Design
 from mnci_report.model.observed import Dataset
+from mnci_report.model.plan import DesignPlan, Origin
 from mnci_report.model.stored import restored, stored, version_of
 from mnci_report.words.wording import Wording
 from tests.stats.surveys import DESIGN, survey
@@ -138,3 +140,8 @@ def test_among_25_people_or_fewer_a_vague_name_does_not_make_a_sum_suspect():
     assert list(mnci.proportions(few).tally.categories) == list(few.index)
     with pytest.raises(mnci.InputError, match="keep='Both'"):
         mnci.proportions({"Left": 12, "Right": 14, "Both": 26})
+
+
+@pytest.mark.parametrize("kind", [DesignPlan, Origin])
+def test_a_part_of_a_plan_can_be_stored_with_its_defaults(kind):
+    assert msgspec.json.decode(msgspec.json.encode(kind()), type=kind) == kind()

@@ -8,7 +8,7 @@ from statsmodels.stats.proportion import multinomial_proportions_confint, propor
 import mnci_report as mnci
 from mnci_report.stats.assessment import screens
 from mnci_report.stats.assessment.populations import Population
-from mnci_report.stats.kernel import binomial, melded, sison_glaz
+from mnci_report.stats.kernel import binomial, melded, resampling, sison_glaz
 from mnci_report.stats.kernel.methods import with_exact_small_counts
 
 
@@ -94,3 +94,13 @@ def test_simulated_weights_have_the_design_effect_asked_for(n):
     assert sample.value[0].mean() == pytest.approx(0.7, abs=0.005)
     assert sample.value[0].var() == pytest.approx(1.3 * 0.21 / n, rel=0.1)
     assert (n / sample.kish_sizes).mean() == pytest.approx(1.3, rel=0.03)
+
+
+def test_a_simulated_limit_that_equals_the_truth_covers_it():
+    assert mnci.coverage([1.0, 0.0], 10, method="sisonglaz", n_resamples=50).probability == 1
+
+
+def test_a_lone_respondents_answers_add_up_in_packed_rows():
+    yes = np.arange(45)[None] % 3 == 0
+    rows = resampling._PackedRows(resampling.Patterns.of(yes), 2)
+    assert rows.totals(np.zeros((1, 2), dtype=int))[:, :45].tolist() == [yes[0].tolist()] * 2

@@ -650,3 +650,14 @@ def test_the_baselines_of_three_groups_have_a_section_for_each_pair():
         for a, b in combinations("ABC", 2)
         for item in ("tea", "milk")
     ]
+
+
+def test_the_coverage_of_melded_limits_stands_under_their_name():
+    options = {"expected": [0.5, 0.5], "n": [5, 5], "resamples": 20}
+    table = blocks_of(None, contrast_method="melded", **options)["coverage"]
+    assert "Melded" in [row[0] for row in cells(table)]
+
+
+def test_an_unknown_order_of_items_is_refused_with_the_choices():
+    with pytest.raises(mnci.InputError, match="'file', 'frequency', 'difference', 'label'"):
+        blocks_of(ITEMS, sort="nonsense", **OF_ITEMS)
