@@ -46,7 +46,8 @@ def stated(design):
             [
                 f"{LINEARISED} 8 strata, 24 primary sampling units, 2 stages of sampling and a "
                 "finite population correction.",
-                STRATA,
+                "The weights follow from the population sizes of the sampling strata; groups are "
+                "not compared within strata.",
                 "The whole sample has 16 degrees of freedom.",
             ],
         ),

@@ -83,7 +83,7 @@ def test_a_generator_gives_seeds_that_hardly_ever_repeat():
     [
         lambda tally, **o: mnci.proportions(tally, **o),
         lambda tally, **o: mnci.compare_groups(tally, **o),
-        lambda tally, **o: mnci.differences(tally.of_groups([0]), **o),
+        lambda tally, **o: mnci.differences(tally.of_groups([0]), method="newcombe", **o),
         lambda tally, **o: mnci.ranking(tally.of_groups([0]), **o).intervals,
     ],
 )
@@ -94,9 +94,10 @@ def test_the_guard_and_the_cap_are_on_unless_turned_off(analyse):
         assert (rule.guard, rule.cap) == ("guard" not in options, "cap" not in options)
 
 
-def test_ratios_use_no_effective_size_so_they_heed_no_rule_for_one():
+def test_wald_limits_use_no_effective_size_so_they_heed_no_rule_for_one():
     tally = tallied(survey())
-    assert {"guard", "cap"} <= mnci.differences(tally).options_heeded
+    assert {"guard", "cap"} <= mnci.differences(tally, method="newcombe").options_heeded
+    assert not {"guard", "cap"} & mnci.differences(tally).options_heeded
     assert not {"guard", "cap"} & mnci.ratios(tally).options_heeded
 
 
