@@ -104,6 +104,12 @@ REFUSALS = (
     ),
     Refusal("methods.md, Survey weights", r"whole counts|weight|design", _needs_counts),
     Refusal(
+        "study.md, Tables",
+        r"cannot honour a survey design",
+        lambda case: case.survey.design and case["ratio_method"] == "conditional",
+        sure=False,
+    ),
+    Refusal(
         "methods.md, Differences",
         r"bonferroni",
         lambda case: (

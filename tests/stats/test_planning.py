@@ -65,3 +65,11 @@ def test_a_ranking_sorts_by_estimate():
     ranking = mnci.ranking({"common": 860, "rare": 50, "unusual": 60})
     assert ranking.order == ("rare", "unusual", "common")
     assert ranking.letters == {"rare": "a", "unusual": "a", "common": "b"}
+
+
+def test_blakers_sample_size_is_below_clopper_and_pearsons():
+    blaker, exact = (
+        mnci.sample_size(0.15, probabilities=[0.2, 0.3, 0.5], method=method).n
+        for method in ("blaker", "clopper-pearson")
+    )
+    assert blaker < exact

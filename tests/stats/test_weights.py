@@ -139,3 +139,12 @@ def test_weights_that_follow_from_population_sizes_give_kishs_size():
     tally = mnci.tabulate(people, "answer", by="sex", strata="stratum", fpc="population")
     w = np.repeat([1000 / 20, 200 / 40], [10, 20])
     assert_allclose(mnci.proportions(tally).effective_n[:, 1], w.sum() ** 2 / (w**2).sum())
+
+
+def test_weighted_items_with_moderate_counts_draw_no_warning_of_low_coverage():
+    # Newcombe's limits cover well with 12 of 40, though these counts are too few to skip the
+    # simulation.
+    i = np.arange(80)
+    people = pd.DataFrame({"g": i // 40, "t1": i % 10 < 3, "t2": i % 4 < 1, "w": 1 + i % 3 / 10})
+    ticks = mnci.tabulate(people, ticks="t*", by="g", weight="w")
+    assert mnci.compare_items(ticks, method="bonferroni").warnings == ()

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import mnci_report as mnci
+from mnci_report.model.derived import common_categories
 from tests.tables.reading import blocks_in, cells, footnotes, notes, spanners, words
 
 DESIGN = {"weight": "w", "strata": "stratum", "cluster": "psu"}
@@ -357,3 +358,8 @@ def test_a_withheld_group_is_no_pilot_for_a_sample_size():
     assert [size.subject for size in sizes] == ["", "y: b", "y: c"]
     alone = blocks_in(build(PEOPLE[8:20], nchs=True, method="goodman", **options))["sample-size"]
     assert "No size is given for “y: a”" in notes(alone)
+
+
+def test_an_answer_given_only_later_follows_the_one_before_it():
+    labels, _ = common_categories([["low", "high"], ["low", "middle", "high"]], ["a", "b"])
+    assert labels == ("low", "middle", "high")

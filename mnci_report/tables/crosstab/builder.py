@@ -77,7 +77,7 @@ def _notes(questions: Sequence[QuestionResults], preset: Preset, style: Style) -
     notes.add(*preset.opening_notes)
     notes.add_data()
     notes.add(*preset.closing_notes)
-    compared = all_comparisons(questions) if columns.of_pairs else []
+    compared = all_comparisons(questions)
     notes.add_reliability(
         [*(q.description.reliability for q in questions), *(r.reliability for r in compared)]
     )
