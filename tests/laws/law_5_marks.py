@@ -45,7 +45,7 @@ def stars_are_true(case, shown, hand, random):
 
 def is_lettered(case, table):
     """Whether the options ask for letters, or arrows, in this crosstab."""
-    if not case.survey.variables or case.by_row:
+    if not (case.survey.variables or case.survey.paired) or case.by_row:
         return False
     if kind_of(table) != "summary":
         return case["letters"]

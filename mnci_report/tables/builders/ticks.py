@@ -79,7 +79,7 @@ def baseline_table(
         message(
             "notes.saving",
             method=title,
-            value=np.nanmax(r.critical_value),
+            value=np.fmax.reduce(np.ravel(r.critical_value)),
             saved=100 * r.width_saved,
         )
         for title, r in methods.items()
