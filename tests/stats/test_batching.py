@@ -6,6 +6,7 @@ import pytest
 from mnci_report.model.coerce import as_tally
 from mnci_report.stats.analyses.comparison import ComparisonSettings, compare_columns
 from mnci_report.stats.analyses.proportions import cell_intervals
+from mnci_report.stats.kernel import batching
 from mnci_report.stats.kernel.batching import finish_all
 from mnci_report.stats.kernel.melded import melded
 from mnci_report.stats.kernel.repeats import distinct_columns
@@ -49,6 +50,14 @@ def test_batched_proportions_equal_single_ones(method, side):
 def test_batched_differences_equal_single_ones(method, side):
     settings = ComparisonSettings(method=method, alternative=side)
     assert_batches_change_nothing([compare_columns(tally, settings) for tally in questions()])
+
+
+def test_a_batch_that_is_shared_among_threads_gives_the_same_limits(monkeypatch):
+    monkeypatch.setattr(batching, "_LEAST_FOR_A_THREAD", 2)
+    monkeypatch.setattr(batching.os, "cpu_count", lambda: 3)
+    settings = ComparisonSettings(method="melded")
+    assert_batches_change_nothing([compare_columns(tally, settings) for tally in questions()])
+    assert_batches_change_nothing([cell_intervals(tally, method="blaker") for tally in questions()])
 
 
 def test_melded_limits_are_the_same_in_a_batch_that_is_computed_in_parts():
