@@ -175,7 +175,7 @@ def test_scheffe_counts_only_the_columns_compared(monkeypatch):
     results["pairs"] = mnci.compare_groups(tally, adjust="scheffe")
     assert [result.df for result in results.values()] == [(2,), (6,), (2,)]
     assert_agree(results)
-    monkeypatch.setattr(functions, "_dimensions", lambda *_: 6)
+    monkeypatch.setattr(functions, "_dimensions", lambda *_: [6])
     assert_differ({"every column": mnci.compare_groups(tally, adjust="scheffe")})
 
 

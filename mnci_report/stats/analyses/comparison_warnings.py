@@ -21,7 +21,7 @@ from mnci_report.stats.results import Contrasts, ItemIntervals
 from mnci_report.stats.variance.reliability import design_notes
 from mnci_report.words.message import Message, message
 
-Compared = TypeVar("Compared", Contrasts, ItemIntervals)
+AnyComparison = TypeVar("AnyComparison", Contrasts, ItemIntervals)
 
 
 def comparison_notes(result: Contrasts | ItemIntervals) -> Iterator[Message]:
@@ -79,7 +79,7 @@ def _coverage_notes(result: Contrasts | ItemIntervals, wald: bool) -> Iterator[M
         yield from effective_size_notes(_in_compared_columns(result))
 
 
-def _in_compared_columns(result: Compared) -> Compared:
+def _in_compared_columns(result: AnyComparison) -> AnyComparison:
     """Return the result without the columns that are only shown, which must not sway a warning."""
     pairing = result.pairing
     if pairing is None:
